@@ -1,0 +1,85 @@
+#include "cli/common.h"
+
+#include <fmt/format.h>
+
+#include "cli/console.h"
+#include "core/text.h"
+
+namespace linklab {
+
+std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector<Parameter>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+std::vector<Parameter> scenario_argument(Parameter::Count count) {
+  return {{"SCENARIO", "", "A YAML or JSON file, - for standard input, or a bundled name", count}};
+}
+
+std::vector<Parameter> scenario_parameters() {
+  return {{"--set", "PATH=VALUE", "Change a key: load=0.9, line.bandwidth=4Mbit/s. Repeatable", Parameter::Count::kAny},
+          {"--json", "", "Print the whole result as JSON"}};
+}
+
+std::vector<Parameter> run_parameters(Clock usual_clock) {
+  return {
+      {"--clock", "real|virtual",
+       fmt::format("Real datagrams, or as fast as possible ({})", usual_clock == Clock::kReal ? "real" : "virtual")},
+      {"--seed", "N", "Fixes every random draw (1)"},
+      {"--duration", "TIME", "Run for that long (10s)"},
+      {"--packets", "N", "Send that many, and wait until all are settled"},
+      {"--precision", "SHARE", "Run until the mean delay is known that well, such as 1%"},
+      {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
+      {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
+}
+
+std::vector<Setting> settings_from(const Arguments& arguments) {
+  std::vector<Setting> settings;
+  for (const std::string& text : arguments.all("--set")) settings.push_back(parse_setting(text, "--set"));
+  std::vector<std::string> lengths;
+  for (const std::string key : {"seed", "duration", "packets", "precision"}) {
+    const std::string option = "--" + key;
+    if (!arguments.has(option)) continue;
+    if (trim(arguments.one(option)).empty()) throw InputError({option}, "the value is empty", "Give a value.");
+    settings.push_back({key, arguments.one(option), {option}});
+    if (key != "seed") lengths.push_back(option);
+  }
+  if (lengths.size() > 1)
+    throw InputError({join_words(lengths, "and")}, "each sets the length of the run", "Keep one of them.");
+  return settings;
+}
+
+Scenario scenario_from(const Arguments& arguments) {
+  return load_scenario(open_scenario(arguments.one("SCENARIO")), settings_from(arguments));
+}
+
+RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {
+  RunOptions options{
+      .clock = usual_clock, .interrupted = &catch_interrupts(), .offload = !arguments.has("--no-offload")};
+  if (!arguments.has("--clock")) return options;
+  const std::string clock = lower_case(arguments.one("--clock"));
+  if (clock != "real" && clock != "virtual") {
+    throw InputError({"--clock"}, "there is no clock " + in_quotes(clock), suggest(clock, {"real", "virtual"}));
+  }
+  options.clock = clock == "real" ? Clock::kReal : Clock::kVirtual;
+  return options;
+}
+
+void try_each(const std::vector<std::function<void()>>& outputs) {
+  std::exception_ptr first_failure;
+  for (const auto& output : outputs) {
+    try {
+      output();
+    } catch (const std::exception&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  if (first_failure) std::rethrow_exception(first_failure);
+}
+
+int exit_status(const Arguments& arguments, const RunOptions& options, bool all_agree) {
+  if (options.interrupted->load()) return kInterrupted;
+  return arguments.has("--check") && !all_agree ? kFailed : kDone;
+}
+
+}  // namespace linklab

@@ -1,0 +1,121 @@
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "core/text.h"
+#include "core/version.h"
+
+namespace linklab {
+namespace {
+
+constexpr const char* kOverview = R"(Examples:
+  linklab run mm1                     ten seconds of M/M/1 on real UDP datagrams
+  linklab run mm1 --clock virtual --precision 1%
+  linklab predict mm1 --set load=0.95
+  linklab examples mm1 > mine.yaml    a scenario to start from
+
+`linklab COMMAND --help` lists a command's options.
+Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
+
+std::vector<Command> all_commands() { return {run_command(), predict_command(), examples_command(), schema_command()}; }
+
+void declare(CLI::App& app, const Parameter& parameter) {
+  using Count = Parameter::Count;
+  const bool is_option = parameter.name.starts_with('-');
+  if (is_option && parameter.value.empty()) {
+    app.add_flag(parameter.name)->description(parameter.help);
+    return;
+  }
+  CLI::Option* option = app.add_option(parameter.name)->description(parameter.help)->type_name(parameter.value);
+  option->required(parameter.count == Count::kOne || parameter.count == Count::kSome);
+  if (parameter.count == Count::kAtMostOne || parameter.count == Count::kOne) {
+    if (is_option) option->take_last();
+    return;
+  }
+  option->take_all();
+  if (!is_option) option->expected(1, -1)->allow_extra_args();
+}
+
+// The names that --help shows first: "--out" of "--out,-o".
+std::string main_name(const Parameter& parameter) { return split(parameter.name, ',').front(); }
+
+void refuse_leftovers(const CLI::App& app, const std::vector<std::string>& known, const std::string& program) {
+  for (const std::string& word : app.remaining()) {
+    if (word == "--") continue;
+    const bool is_name = word.starts_with('-') || app.get_parent() == nullptr;
+    throw InputError({program}, in_quotes(word) + (is_name ? " is not known here" : " is one argument too many"),
+                     is_name ? suggest(split(word, '=').front(), known) : "See `" + program + " --help`.");
+  }
+}
+
+int run_chosen(const Command& command, const CLI::App& app) {
+  std::vector<std::string> options;
+  Arguments arguments;
+  for (const Parameter& parameter : command.parameters) {
+    const std::string name = main_name(parameter);
+    if (name.starts_with('-')) options.push_back(name);
+    if (const CLI::Option* option = app.get_option(name); option->count() > 0) arguments.set(name, option->results());
+  }
+  refuse_leftovers(app, options, "linklab " + command.name);
+  start_logging(app.count("--verbose") > 0);
+  return command.run(arguments);
+}
+
+int dispatch(int argc, const char* const* argv) {
+  CLI::App app("linklab sends real UDP datagrams through emulated links and holds the delays against queueing theory.",
+               "linklab");
+  app.set_version_flag("--version", fmt::format("linklab {}", version()));
+  app.allow_extras()->require_subcommand(0, 1);
+  app.get_formatter()->column_width(26);
+  const std::vector<Command> commands = all_commands();
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    CLI::App& sub = *app.add_subcommand(command.name, command.summary)->footer("Examples:\n" + command.examples);
+    for (const Parameter& parameter : command.parameters) declare(sub, parameter);
+    declare(sub, {"--verbose,-v", "", "Log details to standard error"});
+    names.push_back(command.name);
+  }
+  app.footer(kOverview);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const std::string program =
+        "linklab" + (app.get_subcommands().empty() ? "" : " " + app.get_subcommands().front()->get_name());
+    throw InputError({program}, printable(error.what()), "See `" + program + " --help`.");
+  }
+  refuse_leftovers(app, names, "linklab");
+  for (const Command& command : commands) {
+    if (app.got_subcommand(command.name)) return run_chosen(command, *app.get_subcommand(command.name));
+  }
+  complain(app.help());
+  return kBadInput;
+}
+
+}  // namespace
+
+int run_program(int argc, const char* const* argv) {
+  // Writes report these as errors, after the results have been saved.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return dispatch(argc, argv);
+  } catch (const InputError& error) {
+    complain(fmt::format("error: {}\n", error.what()));
+    return kBadInput;
+  } catch (const ClosedPipe&) {
+    return kFailed;
+  } catch (const std::bad_alloc&) {
+    complain("error: out of memory\n");
+    return kFailed;
+  } catch (const std::exception& error) {
+    complain(fmt::format("error: {}\n", error.what()));
+    return kFailed;
+  }
+}
+
+}  // namespace linklab

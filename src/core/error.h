@@ -1,0 +1,29 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace linklab {
+
+// Where a piece of input came from: a file and its line, or an option (line 0).
+struct Place {
+  std::string source;
+  int line = 0;
+
+  std::string text() const { return line > 0 ? source + ":" + std::to_string(line) : source; }
+};
+
+// The user's input is at fault: exit status 2.
+class InputError : public std::runtime_error {
+ public:
+  InputError(const Place& place, const std::string& cause, const std::string& fix)
+      : std::runtime_error(place.text() + ": " + cause + "\n  " + fix) {}
+};
+
+// The host let the run down: exit status 1.
+class RunError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace linklab

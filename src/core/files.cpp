@@ -1,0 +1,126 @@
+#include "core/files.h"
+
+#include <fmt/format.h>
+#include <iconv.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <memory>
+#include <optional>
+#include <random>
+#include <utility>
+#include <vector>
+
+#include "core/error.h"
+#include "core/limits.h"
+#include "core/text.h"
+
+namespace linklab {
+namespace {
+
+std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
+  iconv_t converter = iconv_open(to, from);
+  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
+  std::string input(bytes);
+  std::string output(4 * bytes.size(), '\0');
+  char* in = input.data();
+  char* out = output.data();
+  size_t in_left = input.size();
+  size_t out_left = output.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  output.resize(output.size() - out_left);
+  return output;
+}
+
+const char* encoding_of(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32";
+  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) return "UTF-16";
+  if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+  // Text in a Windows code page is next to never valid UTF-8.
+  return convert(bytes, "UTF-8", "UTF-32LE") ? "UTF-8" : "CP1252";
+}
+
+}  // namespace
+
+void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take) {
+  const auto unreadable = [&] {
+    return InputError({printable(path)}, fmt::format("cannot be read: {}", std::strerror(errno)),
+                      "Give the path of a file that you may read.");
+  };
+  const auto close = [](std::FILE* file) { return file == stdin ? 0 : std::fclose(file); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(path == "-" ? stdin : std::fopen(path.c_str(), "rb"));
+  if (!file) throw unreadable();
+  std::vector<char> piece(1 << 16);
+  while (const size_t size = std::fread(piece.data(), 1, piece.size(), file.get())) take({piece.data(), size});
+  if (std::ferror(file.get()) != 0) throw unreadable();
+}
+
+std::string read_text_file(const std::string& path) {
+  const std::string source = path == "-" ? "standard input" : printable(path);
+  std::string bytes;
+  read_pieces(path, [&](std::string_view piece) {
+    bytes += piece;
+    if (bytes.size() > limits::kFileBytes) {
+      throw InputError({source}, fmt::format("is larger than the limit of {} MiB", limits::kFileBytes >> 20),
+                       "Check that it is the right file.");
+    }
+  });
+  return decode_text(bytes, source);
+}
+
+std::string decode_text(std::string_view bytes, const std::string& source) {
+  const std::optional<std::string> decoded = convert(bytes, encoding_of(bytes), "UTF-8");
+  if (!decoded || decoded->find('\0') != std::string::npos) {
+    throw InputError({source}, "is not a text file", "Save it as plain text in UTF-8.");
+  }
+  std::string_view rest = *decoded;
+  while (rest.starts_with("\ufeff")) rest.remove_prefix(3);
+  if (rest.ends_with('\x1a')) rest.remove_suffix(1);
+  std::string text;
+  for (size_t i = 0; i < rest.size(); ++i) {
+    if (!rest.substr(i).starts_with("\r\n")) text += rest[i] == '\r' ? '\n' : rest[i];
+  }
+  return text;
+}
+
+OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target_(path) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  const fs::file_status status = fs::status(target_, ignored);
+  if (path.empty() || (fs::exists(status) && !fs::is_regular_file(status))) {
+    file_ = std::fopen(path.c_str(), "w");
+  } else {
+    if (fs::exists(status)) target_ = fs::canonical(target_);
+    draft_ = target_.parent_path() / fmt::format(".linklab-{:08x}.part", std::random_device()());
+    file_ = std::fopen(draft_.c_str(), "wx");
+  }
+  if (file_ == nullptr) {
+    throw InputError({name_}, fmt::format("cannot be written: {}", std::strerror(errno)),
+                     "Name a file in a folder that exists and that you may write to.");
+  }
+}
+
+OutputFile::~OutputFile() {
+  if (file_ != nullptr) std::fclose(file_);
+  if (!draft_.empty()) unlink(draft_.c_str());
+}
+
+void OutputFile::write(std::string_view text) {
+  if (error_ == 0 && std::fwrite(text.data(), 1, text.size(), file_) != text.size()) error_ = errno;
+}
+
+void OutputFile::commit() {
+  const bool direct = draft_.empty();
+  if (error_ == 0 && (std::fflush(file_) != 0 || (!direct && fsync(fileno(file_)) != 0))) error_ = errno;
+  if (std::fclose(std::exchange(file_, nullptr)) != 0 && error_ == 0) error_ = errno;
+  if (error_ == 0 && !direct && std::rename(draft_.c_str(), target_.c_str()) != 0) error_ = errno;
+  if (error_ != 0) throw RunError(fmt::format("{} was not written: {}", name_, std::strerror(error_)));
+  draft_.clear();
+}
+
+}  // namespace linklab

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/units.h"
+
+// Limits that span layers. The range of each scenario key stands beside the key in proto/scenario.proto.
+namespace linklab::limits {
+
+inline constexpr size_t kFileBytes = 16 << 20;
+inline constexpr size_t kNesting = 32;
+inline constexpr size_t kValuesInFile = 1'000'000;  // with every alias expanded
+inline constexpr size_t kNodes = 10'000;
+inline constexpr uint64_t kStations = 2'000'000;
+inline constexpr Rate kSenderRate{1e9};
+
+inline constexpr size_t kPacketsInFlight = 1'000'000;
+inline constexpr size_t kPayloadBytesInFlight = 256 << 20;
+inline constexpr size_t kStates = 1024;
+
+inline constexpr uint64_t kPrecisionPackets = 500'000'000;
+inline constexpr Time kPrecisionRealTime = std::chrono::minutes(10);
+
+}  // namespace linklab::limits

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/units.h"
+
+namespace linklab {
+
+enum class DropReason : uint8_t {
+  kQueueFull,
+  kAqm,
+  kLoss,
+  kCollision,
+  kStationBusy,
+  kOversize,
+  kCorrupt,
+  kNodeDown,
+  kHost
+};
+inline constexpr std::array<std::string_view, 9> kDropReasonNames = {
+    "queue_full", "aqm", "loss", "collision", "station_busy", "oversize", "corrupt", "node_down", "host"};
+
+// The four parts of a packet's delay so far.
+struct DelayParts {
+  Time processing{};
+  Time queueing{};
+  Time transmission{};
+  Time propagation{};
+};
+
+// What travels from node to node, beside the payload.
+struct PacketHeader {
+  Time born{};
+  DelayParts parts;
+  Bits size;
+  uint64_t sequence = 0;  // counts over all stations of the sender
+  uint32_t sender = 0;
+  uint32_t station = 0;
+  uint32_t route = 0;  // position in the table of fixed routes; 0 follows each node's `to`
+};
+
+struct Packet : PacketHeader {
+  // How long after its model time the host handed the packet to the node that holds it.
+  Time lateness{};
+  // For the use of the node that holds the packet.
+  Time entered{};
+  Time due{};
+  Packet* next = nullptr;
+  // Empty until something needs real bytes.
+  std::string payload;
+};
+
+// Owns every packet of a run and reuses them, payload buffers included.
+class PacketPool {
+ public:
+  Packet& acquire() {
+    if (free_ == nullptr) grow();
+    Packet& packet = *free_;
+    free_ = packet.next;
+    ++in_use_;
+    static_cast<PacketHeader&>(packet) = {};
+    packet.lateness = {};
+    packet.payload.clear();
+    return packet;
+  }
+
+  void release(Packet& packet) {
+    packet.next = free_;
+    free_ = &packet;
+    --in_use_;
+  }
+
+  size_t in_use() const { return in_use_; }
+
+ private:
+  using Block = std::array<Packet, 256>;
+
+  void grow() {
+    for (Packet& packet : *blocks_.emplace_back(std::make_unique<Block>())) {
+      packet.next = free_;
+      free_ = &packet;
+    }
+  }
+
+  std::vector<std::unique_ptr<Block>> blocks_;
+  Packet* free_ = nullptr;
+  size_t in_use_ = 0;
+};
+
+// A line of packets, linked through the packets themselves.
+class PacketQueue {
+ public:
+  bool empty() const { return head_ == nullptr; }
+  Packet& front() const { return *head_; }
+
+  void push_back(Packet& packet) {
+    packet.next = nullptr;
+    (head_ == nullptr ? head_ : tail_->next) = &packet;
+    tail_ = &packet;
+  }
+
+  void push_front(Packet& packet) {
+    if (head_ == nullptr) tail_ = &packet;
+    packet.next = head_;
+    head_ = &packet;
+  }
+
+  Packet& pop_front() {
+    Packet& packet = *head_;
+    head_ = packet.next;
+    return packet;
+  }
+
+ private:
+  Packet* head_ = nullptr;
+  Packet* tail_ = nullptr;
+};
+
+}  // namespace linklab

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+namespace linklab {
+
+// Layers of equal area under e^-x, for Marsaglia and Tsang's ziggurat method.
+struct Ziggurat {
+  static constexpr size_t kLayers = 256;
+  std::array<double, kLayers + 1> edge;
+  std::array<double, kLayers + 1> height;
+};
+extern const Ziggurat kExponentialZiggurat;
+
+// One stream of the xoshiro256++ generator, with our own transforms: those of std:: differ between libraries.
+class Random {
+ public:
+  // Streams are keyed by name, so that changing one node leaves the draws of the others alone.
+  Random(uint64_t seed, std::string_view node, std::string_view purpose);
+
+  uint64_t bits() {
+    const uint64_t result = std::rotl(state_[0] + state_[3], 23) + state_[0];
+    const uint64_t shifted = state_[1] << 17;
+    state_[2] ^= state_[0];
+    state_[3] ^= state_[1];
+    state_[1] ^= state_[2];
+    state_[0] ^= state_[3];
+    state_[2] ^= shifted;
+    state_[3] = std::rotl(state_[3], 45);
+    return result;
+  }
+
+  // In [0, 1).
+  double uniform() { return unit_interval(bits()); }
+  bool chance(double probability) { return uniform() < probability; }
+  // In [0, count).
+  uint32_t below(size_t count) { return static_cast<uint32_t>(uniform() * static_cast<double>(count)); }
+
+  // With mean 1.
+  double exponential() {
+    const uint64_t word = bits();
+    const size_t layer = word % Ziggurat::kLayers;
+    const double x = unit_interval(word) * kExponentialZiggurat.edge[layer];
+    return x < kExponentialZiggurat.edge[layer + 1] ? x : exponential_at_rim(layer, x);
+  }
+
+  double normal();
+  // With scale 1, for a shape of at least 1.
+  double gamma(double shape);
+  // Failures before the first success; at most 2^62.
+  uint64_t geometric(double success);
+
+ private:
+  static double unit_interval(uint64_t word) { return static_cast<double>(static_cast<int64_t>(word >> 11)) * 0x1p-53; }
+  double exponential_at_rim(size_t layer, double x);
+
+  std::array<uint64_t, 4> state_{};
+};
+
+}  // namespace linklab

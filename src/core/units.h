@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <compare>
+#include <cstdint>
+
+namespace linklab {
+
+// A real amount of one kind, which the compiler keeps apart from the other kinds.
+template <class Kind>
+struct Quantity {
+  double value = 0;
+
+  constexpr Quantity() = default;
+  constexpr explicit Quantity(double amount) : value(amount) {}
+
+  friend constexpr auto operator<=>(Quantity, Quantity) = default;
+  friend constexpr Quantity operator+(Quantity a, Quantity b) { return Quantity(a.value + b.value); }
+  friend constexpr Quantity operator-(Quantity a, Quantity b) { return Quantity(a.value - b.value); }
+  friend constexpr Quantity operator*(Quantity a, double factor) { return Quantity(a.value * factor); }
+  friend constexpr Quantity operator/(Quantity a, double divisor) { return Quantity(a.value / divisor); }
+  friend constexpr double operator/(Quantity a, Quantity b) { return a.value / b.value; }
+  constexpr Quantity& operator+=(Quantity other) { return *this = *this + other; }
+  constexpr Quantity& operator-=(Quantity other) { return *this = *this - other; }
+};
+
+using Seconds = Quantity<struct SecondsKind>;
+using Rate = Quantity<struct PerSecondKind>;
+using Bits = Quantity<struct BitsKind>;
+using Bandwidth = Quantity<struct BitsPerSecondKind>;
+
+constexpr Bits bytes(double count) { return Bits(8 * count); }
+constexpr double in_bytes(Bits size) { return size.value / 8; }
+constexpr Seconds operator/(Bits size, Bandwidth bandwidth) { return Seconds(size.value / bandwidth.value); }
+constexpr double operator*(Rate rate, Seconds time) { return rate.value * time.value; }
+constexpr Seconds period_of(Rate rate) { return Seconds(1 / rate.value); }
+constexpr Rate rate_of(Seconds period) { return Rate(1 / period.value); }
+
+// Model time: whole nanoseconds since the start of the run, or a span of them.
+using Time = std::chrono::nanoseconds;
+
+inline constexpr Time kNever = Time::max();
+// Runs and single draws stop at a century, so that adding two times cannot overflow.
+inline constexpr Time kLongestTime = std::chrono::hours(24 * 365 * 100);
+
+constexpr double in_nanos(Time time) { return static_cast<double>(time.count()); }
+constexpr Seconds to_seconds(Time time) { return Seconds(in_nanos(time) / 1e9); }
+
+// The nearest model time to a span that is not negative.
+constexpr Time nearest_time(double nanos) {
+  const double shifted = std::min(nanos + 0.5, in_nanos(kLongestTime));
+  return Time(static_cast<int64_t>(shifted));
+}
+constexpr Time to_time(Seconds span) { return nearest_time(span.value * 1e9); }
+
+// Rounds a series of spans to nanoseconds and carries each remainder into the next,
+// so that a stream of 5.12 ns packets keeps its rate.
+class TimeRounder {
+ public:
+  Time operator()(Seconds span) {
+    const double nanos = std::min(span.value * 1e9, in_nanos(kLongestTime)) + carry_;
+    const Time whole = nearest_time(nanos);
+    carry_ = nanos - in_nanos(whole);
+    return whole;
+  }
+
+ private:
+  double carry_ = 0;
+};
+
+}  // namespace linklab

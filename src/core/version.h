@@ -1,0 +1,7 @@
+#pragma once
+
+namespace linklab {
+
+const char* version();
+
+}  // namespace linklab

@@ -1,0 +1,189 @@
+#include "experiment/conclusion.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/limits.h"
+#include "core/text.h"
+
+namespace linklab {
+namespace {
+
+struct Conclusion {
+  Verdict verdict = Verdict::kNoModel;
+  std::string message;
+};
+
+std::string show(const Claim& claim, double value) {
+  if (claim.scale == Scale::kTime) return format_time(Seconds(value));
+  return claim.scale == Scale::kRate ? format_rate(Rate(value)) : format_number(value);
+}
+
+// "the mean delay is 4.9 ms (± 6.1%)".
+std::string measured_clause(const Claim& claim) {
+  const std::string subject = "the " + claim.what + (claim.whose.empty() ? "" : " of " + claim.whose);
+  if (!claim.measured) return subject + " was not measured";
+  const bool has_spread = claim.measured->has_interval() && claim.measured->value > 0 &&
+                          claim.measured->half_width() > 1e-6 * claim.measured->value;
+  const std::string value = show(claim, claim.measured->value);
+  if (!has_spread) return subject + " is " + value;
+  const double percent = 100 * claim.measured->half_width() / claim.measured->value;
+  return fmt::format("{} is {} (± {}%)", subject, value, format_fixed(percent, decimals_for(percent, 2)));
+}
+
+std::string both_clauses(const Claim& claim) {
+  return fmt::format("{}, and theory gives {}{}", measured_clause(claim), claim.exact ? "" : "about ",
+                     show(claim, claim.predicted.value_or(0)));
+}
+
+std::optional<Conclusion> find_distortion(const Evidence& evidence) {
+  const Measurement& run = *evidence.run;
+  if (run.clock != Clock::kReal) return std::nullopt;
+  const auto& sums = run.ledger->total().sums;
+  const Window all{0, run.ledger->slices()};
+  const Seconds added = run.ledger->mean_error();
+  const Seconds model(sums.total(all, FlowSum::kModelDelay) * kNanosecond /
+                      std::max(1.0, sums.total(all, FlowSum::kDelivered)));
+  const bool slowed = added > model * 0.05 && added > Seconds(50e-6);
+  if (!slowed && run.host.drops == 0 && run.ending != Ending::kHostTooSlow) return std::nullopt;
+
+  std::string cause = fmt::format("added {} to a mean delay of {}", format_time(added), format_time(model));
+  if (run.host.drops > 0) cause = "dropped " + format_count(run.host.drops, "datagram");
+  std::string advice = "Stop other busy programs, scale all rates and bandwidths down together";
+  const Seconds wall = to_seconds(run.elapsed + run.lag);
+  if (to_seconds(run.lag) > wall * 0.02 && run.lag > std::chrono::milliseconds(20)) {
+    const Rate held(static_cast<double>(run.ledger->total().counts.sent) / wall.value);
+    cause = fmt::format("carried only {} of the {} asked for", format_rate(held),
+                        format_rate(evidence.scenario.total_rate()));
+    advice = fmt::format("Keep the rate under about {}", format_rate(held / 2));
+  }
+  return Conclusion{
+      Verdict::kDistorted,
+      fmt::format("The host {}, so the wall-clock figures are not the model's. {}, or use --clock virtual.", cause,
+                  advice)};
+}
+
+std::optional<Conclusion> find_instability(const result::Result& result) {
+  for (const result::Link& link : result.links()) {
+    if (link.stable()) continue;
+    const result::Figure& growth = link.growth();
+    std::string fate = "its queue drifts without bound";
+    if (growth.predicted() > 0) fate = "its queue grows by " + format_number(growth.predicted()) + " packets a second";
+    if (growth.has_measured()) fate += " (measured: " + format_number(growth.measured()) + ")";
+    const std::string cause = link.has_note()
+                                  ? link.note()
+                                  : "it is offered " + format_percent(link.offered_load()) + " of what it can carry";
+    return Conclusion{Verdict::kUnstable,
+                      fmt::format("{} has no steady state: {}, so {}. Lower the load or speed the link up.",
+                                  in_quotes(link.name()), cause, fate)};
+  }
+  return std::nullopt;
+}
+
+std::string why_inconclusive(const Evidence& evidence, const Patience& patience, const Claim& claim) {
+  const Measurement& run = *evidence.run;
+  const bool has_width = claim.measured && claim.measured->has_interval() && claim.measured->value > 0;
+  if (has_width && !is_too_wide(*claim.measured) && !std::isfinite(patience.packets)) {
+    return fmt::format("This run cannot tell: {}, but {}.", both_clauses(claim), patience.reason);
+  }
+  // The width falls with the root of the length. Aiming at 10% leaves room for chance.
+  const auto sent = static_cast<double>(run.ledger->total().counts.sent);
+  double packets = std::max(10'000.0, 4 * sent);
+  if (has_width)
+    packets = std::max(2 * sent, sent * std::pow(claim.measured->half_width() / claim.measured->value / 0.1, 2));
+  if (std::isfinite(patience.packets)) packets = std::max(packets, patience.packets);
+  const double step = std::pow(10, std::floor(std::log10(packets)));
+  packets = std::ceil(packets / step) * step;
+  const Seconds time = period_of(evidence.scenario.total_rate()) * packets + to_seconds(run.all_started) +
+                       to_seconds(evidence.scenario.warm_up.value_or(Time()));
+  return fmt::format("The run is too short to tell: {}. About {} would do (--packets {:.0f}){}.", both_clauses(claim),
+                     format_time(time), packets, run.clock == Clock::kReal ? ", or a moment with --clock virtual" : "");
+}
+
+// Where delay has no model, the worst of the figures that have one speaks for the run.
+const Claim* deciding_claim(const Evidence& evidence, const result::Result& result) {
+  const Claim* chosen = nullptr;
+  for (const Claim& claim : evidence.judge.claims()) {
+    if (claim.verdict == Verdict::kDiffers) return &claim;
+    if (!claim.predicted || (chosen != nullptr && chosen->figure == &result.total().delay())) continue;
+    const bool is_delay = claim.figure == &result.total().delay();
+    if (is_delay || (claim.is_headline && (chosen == nullptr || claim.verdict > chosen->verdict))) chosen = &claim;
+  }
+  return chosen;
+}
+
+Conclusion compare_with_theory(const Evidence& evidence, const Patience& patience, const result::Result& result) {
+  const std::string& doubt = evidence.prediction.total.doubt;
+  const Claim* claim = deciding_claim(evidence, result);
+  if (claim == nullptr) return {Verdict::kNoModel, fmt::format("Theory has no prediction here: {}.", doubt)};
+  std::string message;
+  if (claim->verdict == Verdict::kInconclusive) {
+    message = why_inconclusive(evidence, patience, *claim);
+  } else if (claim->verdict == Verdict::kApproximate) {
+    message = fmt::format("Theory is only approximate here: {}. For comparison, {}.", doubt, both_clauses(*claim));
+  } else if (claim->verdict == Verdict::kDiffers) {
+    message = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(*claim));
+    const auto imposed = std::ranges::find_if(evidence.prediction.links, &LinkPrediction::imposed);
+    if (imposed != evidence.prediction.links.end()) message += " The link was " + imposed->remark + ".";
+  } else {
+    message = fmt::format("The run agrees with theory: {}.", both_clauses(*claim));
+  }
+  if (!result.total().delay().has_predicted() && !doubt.empty()) message += " Delay has no model: " + doubt + ".";
+  return {claim->verdict, message};
+}
+
+std::string explain_ending(const Measurement& run) {
+  const std::string when = format_time(to_seconds(run.elapsed));
+  const std::string in_flight = format_count(run.ledger->total().counts.in_flight(), "packet");
+  switch (run.ending) {
+    case Ending::kFinished:
+      return "";
+    case Ending::kInterrupted:
+      return fmt::format(" The run was interrupted after {}.", when);
+    case Ending::kTooManyInFlight:
+      return fmt::format(" The run stopped after {} with {} in flight, the limit that bounds its memory.", when,
+                         in_flight);
+    case Ending::kStalled:
+      return fmt::format(" The run stopped after {}, since nothing more was getting through; {} stayed in flight.",
+                         when, in_flight);
+    case Ending::kPrecisionNotReached:
+      return fmt::format(" The precision was not reached within the limit of {}.",
+                         run.clock == Clock::kReal ? format_time(to_seconds(limits::kPrecisionRealTime))
+                                                   : format_count(limits::kPrecisionPackets, "packet"));
+    case Ending::kHostTooSlow:
+      return fmt::format(" The run was stopped after {} of model time.", when);
+    case Ending::kEndOfTime:
+      break;
+  }
+  return fmt::format(" The run stopped at the limit of {}.", when);
+}
+
+// Theory describes the time when all senders are at work.
+Patience patience_for(const Evidence& evidence) {
+  const Measurement& run = *evidence.run;
+  const Time from = run.ledger->edge(run.steady.loaded.first);
+  if (to_seconds(run.all_started - from) <= to_seconds(run.elapsed - from) * 1e-4) return evidence.prediction.patience;
+  return {INFINITY, fmt::format("not all senders start until {}; lengthen the run, or set 'warmup' past that",
+                                format_time(to_seconds(run.all_started)))};
+}
+
+}  // namespace
+
+void conclude(const Evidence& evidence, result::Result& result) {
+  std::optional<Conclusion> conclusion = find_instability(result);
+  if (evidence.run != nullptr) {
+    const std::optional<Conclusion> distortion = find_distortion(evidence);
+    const Patience patience = patience_for(evidence);
+    evidence.judge.decide(patience, distortion.has_value());
+    if (distortion) conclusion = distortion;
+    if (!conclusion) conclusion = compare_with_theory(evidence, patience, result);
+    conclusion->message += explain_ending(*evidence.run);
+  }
+  if (!conclusion) return;
+  result.set_verdict(name_of(conclusion->verdict));
+  result.set_message(conclusion->message);
+}
+
+}  // namespace linklab

@@ -1,0 +1,79 @@
+#include "experiment/experiment.h"
+
+#include <fmt/format.h>
+#include <sys/utsname.h>
+
+#include <fstream>
+#include <thread>
+
+#include "core/text.h"
+#include "core/version.h"
+#include "experiment/conclusion.h"
+
+namespace linklab {
+namespace {
+
+std::string processor_name() {
+  std::ifstream lines("/proc/cpuinfo");
+  for (std::string line; std::getline(lines, line);) {
+    if (line.starts_with("model name")) return std::string(trim(line.substr(line.find(':') + 1)));
+  }
+  return "unknown";
+}
+
+void describe_run(const Measurement& run, result::Result& result) {
+  result.set_clock(run.clock == Clock::kReal ? "real" : "virtual");
+  result.set_complete(run.ending == Ending::kFinished);
+  result.set_elapsed(to_seconds(run.elapsed).value);
+  result.set_warmup(to_seconds(run.ledger->edge(run.steady.settled.first)).value);
+  const Histogram& errors = run.ledger->errors();
+  result::Fidelity& fidelity = *result.mutable_fidelity();
+  fidelity.set_error_mean(run.ledger->mean_error().value);
+  fidelity.set_error_p50(errors.quantile(0.5).value);
+  fidelity.set_error_p99(errors.quantile(0.99).value);
+  fidelity.set_error_max(errors.most().value);
+  fidelity.set_datagrams(run.host.datagrams);
+  fidelity.set_host_drops(run.host.drops);
+  fidelity.set_strangers(run.host.strangers);
+}
+
+}  // namespace
+
+result::Host describe_host() {
+  static const std::string kProcessor = processor_name();
+  result::Host host;
+  utsname system{};
+  uname(&system);
+  host.set_linklab(version());
+  host.set_system(fmt::format("{} {} {}", system.sysname, system.release, system.machine));
+  host.set_processor(kProcessor);
+  host.set_cores(std::thread::hardware_concurrency());
+  return host;
+}
+
+result::Result make_result(const Scenario& scenario, const Measurement* run) {
+  result::Result result;
+  result.set_format(kResultFormat);
+  result.set_name(scenario.name);
+  result.set_seed(scenario.seed);
+  result.set_scenario(scenario.json);
+  *result.mutable_host() = describe_host();
+  if (run != nullptr) describe_run(*run, result);
+
+  const Prediction prediction = predict(scenario);
+  Judge judge;
+  const Evidence evidence{scenario, prediction, run, judge};
+  describe_flow(evidence, std::nullopt, *result.mutable_total());
+  describe_delays(evidence, *result.mutable_total());
+  for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(evidence, i, *result.add_senders());
+  for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(evidence, i, *result.add_links());
+  conclude(evidence, result);
+  return result;
+}
+
+result::Result run_scenario(const Scenario& scenario, const RunOptions& options) {
+  const Measurement run = measure(scenario, options);
+  return make_result(scenario, &run);
+}
+
+}  // namespace linklab

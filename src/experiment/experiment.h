@@ -1,0 +1,20 @@
+#pragma once
+
+#include "experiment/measurement.h"
+#include "experiment/options.h"
+#include "result.pb.h"
+#include "scenario/scenario.h"
+
+namespace linklab {
+
+inline constexpr uint32_t kResultFormat = 1;
+
+// Sets a run, if there is one, beside theory.
+result::Result make_result(const Scenario& scenario, const Measurement* run);
+
+result::Result run_scenario(const Scenario& scenario, const RunOptions& options);
+inline result::Result predict_scenario(const Scenario& scenario) { return make_result(scenario, nullptr); }
+
+result::Host describe_host();
+
+}  // namespace linklab

@@ -1,0 +1,191 @@
+#include "experiment/measurement.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/limits.h"
+#include "experiment/trace_writer.h"
+#include "model/model.h"
+#include "net/real_driver.h"
+#include "sim/virtual_driver.h"
+
+namespace linklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+Time when_all_have_started(const Scenario& scenario) {
+  Seconds latest;
+  for (const SenderSpec& sender : scenario.senders) {
+    latest = std::max(latest, Seconds(std::min(sender.start.law.most(), 5 * sender.start.law.mean())));
+  }
+  return to_time(latest);
+}
+
+// The real clock also holds each packet's bytes.
+size_t most_in_flight(const Scenario& scenario, Clock clock) {
+  double largest = 1;
+  for (const SenderSpec& sender : scenario.senders) largest = std::max(largest, in_bytes(sender.size.mean()));
+  const auto by_bytes =
+      static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
+  return clock == Clock::kReal ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
+}
+
+// How long a run without a duration waits while no packet is born or settled.
+Time longest_silence(const Scenario& scenario) {
+  const SenderSpec& largest =
+      *std::ranges::max_element(scenario.senders, {}, [](const auto& s) { return s.size.mean(); });
+  Seconds crossing;
+  for (const LinkSpec& link : scenario.links) {
+    crossing += link.processing.mean() + link.transmission(largest).mean() + link.propagation.mean();
+  }
+  return std::max<Time>(60s, to_time(crossing * 1000));
+}
+
+// Slices start short, so that a run stopped early has enough of them, and double as it goes on.
+// With a duration, the last one ends exactly with the run.
+Seconds first_slice_length(const Scenario& scenario) {
+  const Seconds gap = period_of(scenario.total_rate());
+  const auto& length = scenario.length;
+  const Seconds expected = length.duration ? to_seconds(*length.duration - scenario.warm_up.value_or(Time()))
+                                           : gap * static_cast<double>(length.packets.value_or(10'000));
+  const Seconds wanted = std::max({gap / 4, std::min(expected / 1024, Seconds(1e-3)), Seconds(1e-9)});
+  if (!length.duration) return wanted;
+  Seconds slice = expected / kMostSlices;
+  while (slice >= wanted * 2) slice = slice / 2;
+  return slice;
+}
+
+// Takes a driver through the slices of a run, and decides when it is over. Whatever can be decided at the
+// end of a slice is decided there, in model time, so that both clocks stop at the same packet.
+class Conductor {
+ public:
+  Conductor(const Scenario& scenario, const RunOptions& options, Measurement& measurement)
+      : scenario_(scenario),
+        length_(scenario.length),
+        options_(options),
+        measurement_(measurement),
+        ledger_(*measurement.ledger),
+        model_(scenario, ledger_),
+        most_in_flight_(most_in_flight(scenario, options.clock)),
+        longest_silence_(longest_silence(scenario)) {}
+
+  void run() {
+    if (options_.clock == Clock::kReal) {
+      driver_ = std::make_unique<RealDriver>(model_.network(), SocketOptions{.offload = options_.offload});
+    } else {
+      driver_ = std::make_unique<VirtualDriver>(model_.network());
+    }
+    const Time origin = scenario_.warm_up.value_or(Time());
+    if (origin > Time()) {
+      run_slice(origin);
+      ledger_.forget_slices();
+    }
+    for (Seconds slice = first_slice_length(scenario_); !ending_;) {
+      const size_t count = ledger_.slices() + 1;
+      Time end = std::min(origin + to_time(slice * static_cast<double>(count)), kLongestTime);
+      if (length_.duration && to_seconds(*length_.duration - end) < slice / 2) end = *length_.duration;
+      run_slice(end);
+      if (ledger_.slices() < count) slice = slice * 2;
+    }
+    measurement_.ending = *ending_;
+    measurement_.elapsed = ledger_.edge(ledger_.slices());
+    measurement_.lag = driver_->lag();
+    measurement_.host = driver_->host_counts();
+    measurement_.steady = steady_state();
+  }
+
+ private:
+  const FlowCounts& counts() const { return ledger_.total().counts; }
+  bool is_idle() const { return !length_.duration && driver_->next_due() == kNever; }
+
+  SteadyState steady_state() const {
+    return find_steady_state(ledger_, !scenario_.warm_up, measurement_.all_started, counts().sent == length_.packets);
+  }
+
+  void run_slice(Time end) {
+    while (!ending_ && driver_->now() < end && !is_idle()) {
+      driver_->step(end);
+      if (options_.trace != nullptr) options_.trace->write_until(driver_->now());
+      ending_ = reason_to_break_off();
+    }
+    if (!ending_) ending_ = reason_to_end();
+    const Time now = is_idle() ? std::max(ledger_.last_settled(), ledger_.edge(ledger_.slices())) : driver_->now();
+    ledger_.close_slice(now, ending_.has_value());
+    if (!ending_ && length_.precision && is_precise(*length_.precision)) ending_ = Ending::kFinished;
+    report_progress();
+  }
+
+  std::optional<Ending> reason_to_break_off() {
+    if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
+    if (model_.network().pool.in_use() > most_in_flight_) return Ending::kTooManyInFlight;
+    // A host that was only held up catches up within the grace.
+    const Time lag = driver_->lag();
+    const Time wall = driver_->now() + lag;
+    const bool overdue = length_.duration ? wall > *length_.duration : lag > 10s;
+    overdue_since_ = overdue ? std::min(overdue_since_, wall) : kNever;
+    return overdue && wall - overdue_since_ > 250ms ? std::optional(Ending::kHostTooSlow) : std::nullopt;
+  }
+
+  std::optional<Ending> reason_to_end() const {
+    const Time now = driver_->now();
+    if (length_.duration) return now == *length_.duration ? std::optional(Ending::kFinished) : std::nullopt;
+    if (counts().sent == length_.packets && counts().in_flight() == 0) return Ending::kFinished;
+    const Time silence = now - std::max(ledger_.last_birth(), ledger_.last_settled());
+    if (is_idle() || (counts().in_flight() > 0 && silence > longest_silence_)) return Ending::kStalled;
+    const bool at_cap =
+        options_.clock == Clock::kReal ? now >= limits::kPrecisionRealTime : counts().sent >= limits::kPrecisionPackets;
+    if (length_.precision && at_cap) return Ending::kPrecisionNotReached;
+    return now >= kLongestTime ? std::optional(Ending::kEndOfTime) : std::nullopt;
+  }
+
+  // Looking often would stop the run at a lucky dip in the interval's width, so it looks twice per doubling.
+  bool is_precise(double precision) {
+    constexpr uint64_t kFewestPackets = 2000;
+    constexpr double kSpare = 0.95;
+    if (ledger_.slices() % (kMostSlices / 4) != 0 || counts().delivered < kFewestPackets) return false;
+    const auto delay = ledger_.total().sums.ratio(steady_state().settled, FlowSum::kModelDelay, FlowSum::kDelivered);
+    if (!delay || !delay->has_interval()) return false;
+    const double goal = kSpare * precision * delay->value;
+    if (delay->half_width() <= goal) return true;
+    precision_share_ = std::pow(goal / delay->half_width(), 2);
+    return false;
+  }
+
+  void report_progress() const {
+    if (options_.progress == nullptr) return;
+    double share = precision_share_;
+    if (length_.duration) share = to_seconds(driver_->now()) / to_seconds(*length_.duration);
+    if (length_.packets)
+      share = static_cast<double>(counts().sent - counts().in_flight()) / static_cast<double>(*length_.packets);
+    options_.progress->share = share;
+    options_.progress->packets = counts().sent;
+  }
+
+  const Scenario& scenario_;
+  const RunLength& length_;
+  const RunOptions& options_;
+  Measurement& measurement_;
+  Ledger& ledger_;
+  Model model_;
+  std::unique_ptr<Driver> driver_;
+  size_t most_in_flight_;
+  Time longest_silence_;
+  Time overdue_since_ = kNever;
+  double precision_share_ = 0;
+  std::optional<Ending> ending_;
+};
+
+}  // namespace
+
+Measurement measure(const Scenario& scenario, const RunOptions& options) {
+  Measurement measurement{
+      .clock = options.clock,
+      .ledger = std::make_unique<Ledger>(scenario.senders.size(), scenario.links.size(), options.clock == Clock::kReal),
+      .all_started = when_all_have_started(scenario)};
+  if (options.trace != nullptr) measurement.ledger->watch(*options.trace);
+  Conductor(scenario, options, measurement).run();
+  return measurement;
+}
+
+}  // namespace linklab

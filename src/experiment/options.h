@@ -1,0 +1,28 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace linklab {
+
+enum class Clock { kReal, kVirtual };
+
+// Written by a run, for another thread to show.
+struct Progress {
+  std::atomic<double> share{0};
+  std::atomic<uint64_t> packets{0};
+};
+
+class TraceWriter;
+
+struct RunOptions {
+  Clock clock = Clock::kVirtual;
+  // Once it is set, the run ends with what it has.
+  const std::atomic<bool>* interrupted = nullptr;
+  Progress* progress = nullptr;
+  TraceWriter* trace = nullptr;
+  // Whether the real clock may use the kernel's GSO and GRO.
+  bool offload = true;
+};
+
+}  // namespace linklab

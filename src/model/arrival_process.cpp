@@ -1,0 +1,100 @@
+#include "model/arrival_process.h"
+
+#include <vector>
+
+#include "core/agenda.h"
+
+namespace linklab {
+namespace {
+
+// Poisson stations that start together are one Poisson stream in which each packet picks its station,
+// so their number costs nothing.
+class PoissonCrowd final : public ArrivalProcess {
+ public:
+  PoissonCrowd(const Context& context, const SenderSpec& sender)
+      : mean_gap_(period_of(sender.rate())),
+        count_(sender.count),
+        gaps_(context.stream(sender.name, "arrivals")),
+        stations_(context.stream(sender.name, "stations")) {
+    set_next(to_time(sender.start.mean()) + gap());
+  }
+
+  uint32_t pop() override {
+    set_next(next() + gap());
+    return count_ == 1 ? 0 : stations_.below(count_);
+  }
+
+ private:
+  Time gap() { return round_(mean_gap_ * gaps_.exponential()); }
+
+  Seconds mean_gap_;
+  uint32_t count_;
+  Random gaps_;
+  Random stations_;
+  TimeRounder round_;
+};
+
+// Stations that each keep their own time.
+class SeparateStations final : public ArrivalProcess {
+ public:
+  SeparateStations(const Context& context, const SenderSpec& sender)
+      : arrivals_(sender.arrivals),
+        gaps_(context.stream(sender.name, "arrivals")),
+        bursts_(context.stream(sender.name, "bursts")),
+        stations_(sender.count),
+        agenda_(sender.count) {
+    Random starts = context.stream(sender.name, "start");
+    for (uint32_t i = 0; i < sender.count; ++i) {
+      if (arrivals_.kind == Arrivals::Kind::kBursts) stations_[i].busy_left = arrivals_.busy.draw(bursts_);
+      schedule(i, to_time(sender.start.draw(starts)));
+    }
+  }
+
+  uint32_t pop() override {
+    const auto station = static_cast<uint32_t>(agenda_.earliest_entry());
+    schedule(station, next());
+    return station;
+  }
+
+ private:
+  struct Station {
+    TimeRounder round;
+    Seconds busy_left;
+  };
+
+  void schedule(uint32_t index, Time from) {
+    Station& station = stations_[index];
+    const Seconds gap = arrivals_.gaps.draw(gaps_);
+    const Seconds idle = arrivals_.kind == Arrivals::Kind::kBursts ? idle_within(gap, station) : Seconds();
+    agenda_.set(index, from + station.round(gap + idle));
+    set_next(agenda_.earliest());
+  }
+
+  // A gap runs only while the station is busy. This is the idle time that falls into it.
+  Seconds idle_within(Seconds gap, Station& station) {
+    Seconds idle;
+    while (gap > station.busy_left && gap < to_seconds(kLongestTime)) {
+      gap -= station.busy_left;
+      idle += arrivals_.idle.draw(bursts_);
+      station.busy_left = arrivals_.busy.draw(bursts_);
+    }
+    station.busy_left -= gap;
+    return idle;
+  }
+
+  Arrivals arrivals_;
+  Random gaps_;
+  Random bursts_;
+  std::vector<Station> stations_;
+  Agenda agenda_;
+};
+
+}  // namespace
+
+std::unique_ptr<ArrivalProcess> make_arrival_process(const Context& context, const SenderSpec& sender) {
+  if (sender.arrivals.is_poisson() && sender.start.law.is_constant())
+    return std::make_unique<PoissonCrowd>(context, sender);
+  return std::make_unique<SeparateStations>(context, sender);
+}
+
+}  // namespace linklab

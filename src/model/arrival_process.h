@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "model/context.h"
+
+namespace linklab {
+
+// When the stations of one sender have a new packet.
+class ArrivalProcess {
+ public:
+  virtual ~ArrivalProcess() = default;
+
+  Time next() const { return next_; }
+  // Moves past the next arrival and returns its station.
+  virtual uint32_t pop() = 0;
+
+ protected:
+  void set_next(Time next) { next_ = next; }
+
+ private:
+  Time next_ = kNever;
+};
+
+std::unique_ptr<ArrivalProcess> make_arrival_process(const Context& context, const SenderSpec& sender);
+
+}  // namespace linklab

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "core/node.h"
+#include "core/random.h"
+#include "scenario/scenario.h"
+#include "stats/ledger.h"
+
+namespace linklab {
+
+// What the nodes of one run share, and the few things that they may do to a packet.
+class Context {
+ public:
+  Context(const Scenario& scenario, Network& network, Ledger& ledger)
+      : scenario_(scenario),
+        network_(network),
+        ledger_(ledger),
+        unsent_(scenario.length.packets.value_or(UINT64_MAX)) {}
+
+  const Scenario& scenario() const { return scenario_; }
+  Network& network() { return network_; }
+  Ledger& ledger() { return ledger_; }
+  Random stream(std::string_view node, std::string_view purpose) const { return {scenario_.seed, node, purpose}; }
+
+  // Whether the run's `packets` allow one more.
+  bool may_send() const { return unsent_ > 0; }
+  Packet& new_packet() {
+    --unsent_;
+    return network_.pool.acquire();
+  }
+
+  void send(NodeId from, NodeId to, Packet& packet, Time now) { network_.outbox.push_back({now, &packet, from, to}); }
+
+  void deliver(Packet& packet, Time now) {
+    ledger_.delivered(packet, now);
+    network_.pool.release(packet);
+  }
+
+  void drop(Packet& packet, DropReason reason, Time now) {
+    ledger_.dropped(packet, reason, now);
+    network_.pool.release(packet);
+  }
+
+  // Returns the position that a packet starts from to follow these nodes.
+  uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes) {
+    const auto first = static_cast<uint32_t>(routes_.size());
+    for (const NodeId node : nodes) {
+      routes_.push_back(node);
+      network_.edges.emplace_back(std::exchange(from, node), node);
+    }
+    return first;
+  }
+  NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
+
+ private:
+  const Scenario& scenario_;
+  Network& network_;
+  Ledger& ledger_;
+  uint64_t unsent_;
+  std::vector<NodeId> routes_ = {0};
+};
+
+}  // namespace linklab

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "core/distribution.h"
+#include "core/packet.h"
+#include "model/timed_queue.h"
+
+namespace linklab {
+
+// A pure delay: it holds any number of packets, and none takes a queue place.
+class DelayLine {
+ public:
+  // Unless it may reorder, a packet with a short draw waits for the one before it.
+  DelayLine(TimeDistribution delay, bool may_reorder, Random random)
+      : delay_(std::move(delay)),
+        takes_time_(!delay_.law.is_zero()),
+        reorders_(may_reorder && !delay_.law.is_constant()),
+        random_(random) {}
+
+  bool takes_time() const { return takes_time_; }
+  Time next_due() const { return due_; }
+
+  // Returns how long the packet will stay.
+  Time push(Packet& packet, Time now) {
+    packet.due = now + to_time(delay_.draw(random_));
+    if (reorders_) {
+      shuffled_.push(packet.due, &packet);
+    } else {
+      packet.due = last_ = std::max(packet.due, last_);
+      ordered_.push_back(packet);
+    }
+    due_ = std::min(due_, packet.due);
+    return packet.due - now;
+  }
+
+  Packet& pop() {
+    Packet& packet = reorders_ ? *shuffled_.pop() : ordered_.pop_front();
+    due_ = ordered_.empty() ? shuffled_.next_due() : ordered_.front().due;
+    return packet;
+  }
+
+ private:
+  TimeDistribution delay_;
+  bool takes_time_;
+  bool reorders_;
+  Time due_ = kNever;
+  Time last_{};
+  PacketQueue ordered_;
+  TimedQueue<Packet*> shuffled_;
+  Random random_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "model/delay_line.h"
+#include "model/router.h"
+
+namespace linklab {
+
+// What every link does around its queue: processing before it, and propagation and forwarding after it.
+// A subclass decides who is transmitted when.
+class Link : public Node {
+ public:
+  Link(Context& context, size_t index);
+
+ protected:
+  // A packet has passed processing.
+  virtual void admit(Packet& packet, Time now) = 0;
+  // The time given to serve_at has come.
+  virtual void serve(Time now) = 0;
+  void serve_at(Time due) { serve_due_ = due; }
+
+  // At full speed.
+  Seconds transmission_of(const Packet& packet) {
+    return spec_.bandwidth ? packet.size / *spec_.bandwidth : spec_.service.draw(service_random_);
+  }
+
+  // The packet's last bit has left. The rest of the time since `entered` was its wait.
+  void transmitted(Packet& packet, Time transmission, Time now) {
+    const Time wait = now - packet.entered - transmission;
+    packet.parts.queueing += wait;
+    packet.parts.transmission += transmission;
+    meter_.departed(wait, transmission);
+    if (propagation_.takes_time()) {
+      packet.parts.propagation += propagation_.push(packet, now);
+    } else {
+      router_.forward(packet, now);
+    }
+  }
+
+  Context& context() { return context_; }
+  const LinkSpec& spec() const { return spec_; }
+  LinkMeter& meter() { return meter_; }
+
+ private:
+  void on_packet(Packet& packet, Time now) final;
+  void on_due(Time now) final;
+  void enter(Packet& packet, Time now);
+  void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due()})); }
+
+  Context& context_;
+  const LinkSpec& spec_;
+  LinkMeter& meter_;
+  Time serve_due_ = kNever;
+  Random service_random_;
+  Router router_;
+  DelayLine processing_;
+  DelayLine propagation_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "model/context.h"
+
+namespace linklab {
+
+// The nodes of a scenario, wired up and ready for a driver. The scenario and the ledger must outlive it.
+class Model {
+ public:
+  Model(const Scenario& scenario, Ledger& ledger);
+
+  Network& network() { return network_; }
+
+ private:
+  Network network_;
+  Context context_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "model/context.h"
+
+namespace linklab {
+
+// Sends a node's packets on: along a packet's fixed route if it has one, or else by the node's `to`.
+class Router {
+ public:
+  Router(Context& context, NodeId self, std::string_view name, const Target& target);
+
+  void forward(Packet& packet, Time now) {
+    const NodeId next = packet.route != 0 ? context_.next_on_route(packet) : choose();
+    context_.send(self_, next, packet, now);
+  }
+
+ private:
+  NodeId choose() { return nodes_.size() == 1 ? nodes_.front() : nodes_[choose_among_many()]; }
+  size_t choose_among_many();
+
+  Context& context_;
+  NodeId self_;
+  Balance balance_;
+  std::vector<NodeId> nodes_;
+  std::vector<double> cumulative_;
+  Random random_;
+  size_t turn_ = 0;
+};
+
+}  // namespace linklab

@@ -1,0 +1,135 @@
+#include "net/batch_io.h"
+
+#include <linux/sock_diag.h>
+#include <netinet/udp.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "net/envelope.h"
+
+namespace linklab {
+namespace {
+
+constexpr size_t kMostDatagrams = 256;
+constexpr size_t kMostBytes = 256 << 10;
+constexpr size_t kMostSegments = 64;
+// The kernel counts an offloaded run as one datagram. Short runs go singly, so that its counters
+// can be held against ours at the rates where people do that.
+constexpr size_t kFewestSegments = 4;
+
+}  // namespace
+
+bool enable_offloads(int descriptor) {
+  const int on = 1;
+  const int no_fixed_size = 0;
+  return setsockopt(descriptor, SOL_UDP, UDP_SEGMENT, &no_fixed_size, sizeof no_fixed_size) == 0 &&
+         setsockopt(descriptor, SOL_UDP, UDP_GRO, &on, sizeof on) == 0;
+}
+
+size_t set_receive_buffer(int descriptor, size_t bytes) {
+  auto size = static_cast<int>(bytes);
+  socklen_t length = sizeof size;
+  setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &size, length);
+  getsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &size, &length);
+  return size;
+}
+
+uint32_t drops_at(int descriptor) {
+  std::array<uint32_t, SK_MEMINFO_VARS> counters{};
+  socklen_t length = sizeof counters;
+  getsockopt(descriptor, SOL_SOCKET, SO_MEMINFO, counters.data(), &length);
+  return counters[SK_MEMINFO_DROPS];
+}
+
+SendBatch::SendBatch() : buffer_(kMostBytes + kLargestDatagram), messages_(kMostDatagrams), headers_(kMostDatagrams) {
+  datagrams_.reserve(kMostDatagrams);
+}
+
+void SendBatch::add(size_t size) {
+  datagrams_.emplace_back(space(), size);
+  used_ += size;
+}
+
+bool SendBatch::is_full(size_t receive_buffer) const {
+  // The kernel charges a datagram up to twice its size and about 1 kB more. Half the buffer is left for the last.
+  const size_t charge = 2 * used_ + 1024 * datagrams_.size();
+  return datagrams_.size() == kMostDatagrams || used_ >= kMostBytes || 2 * charge >= receive_buffer;
+}
+
+size_t SendBatch::plan(size_t first, const sockaddr_in& to, bool offload) {
+  size_t count = 0;
+  while (first < datagrams_.size()) {
+    const size_t size = datagrams_[first].size();
+    const size_t most = offload ? std::min({kMostSegments, kLargestDatagram / size, datagrams_.size() - first}) : 1;
+    size_t run = 1;
+    while (run < most && datagrams_[first + run].size() == size) ++run;
+    if (run < kFewestSegments) run = 1;
+
+    Message& message = messages_[count];
+    message.data = {datagrams_[first].data(), run * size};
+    message.first = first;
+    msghdr& header = headers_[count++].msg_hdr;
+    header = {const_cast<sockaddr_in*>(&to), sizeof to, &message.data, 1, nullptr, 0, 0};
+    first += run;
+    if (run == 1) continue;
+    header.msg_control = message.control.data();
+    header.msg_controllen = message.control.size();
+    const auto segment = static_cast<uint16_t>(size);
+    cmsghdr* control = CMSG_FIRSTHDR(&header);
+    control->cmsg_level = SOL_UDP;
+    control->cmsg_type = UDP_SEGMENT;
+    control->cmsg_len = CMSG_LEN(sizeof segment);
+    std::memcpy(CMSG_DATA(control), &segment, sizeof segment);
+  }
+  return count;
+}
+
+void SendBatch::send(int descriptor, const sockaddr_in& to, bool& offload) {
+  size_t count = plan(0, to, offload);
+  for (size_t next = 0; next < count;) {
+    const int sent = sendmmsg(descriptor, &headers_[next], static_cast<unsigned>(count - next), 0);
+    if (sent > 0) {
+      next += sent;
+    } else if (headers_[next].msg_hdr.msg_control != nullptr && errno != EINTR) {
+      offload = false;
+      count = plan(messages_[next].first, to, offload);
+      next = 0;
+    } else if (errno != EINTR) {
+      ++next;
+    }
+  }
+  datagrams_.clear();
+  used_ = 0;
+}
+
+// The buffer is left unwritten, so that only the pages in use take memory.
+ReceiveBatch::ReceiveBatch() : buffer_(std::make_unique_for_overwrite<Buffer>()) {
+  for (size_t i = 0; i < kSlots; ++i) {
+    Slot& slot = slots_[i];
+    (*buffer_)[i * kSlotBytes] = 0;
+    slot.data = {&(*buffer_)[i * kSlotBytes], kSlotBytes};
+    headers_[i].msg_hdr = {nullptr, 0, &slot.data, 1, slot.control.data(), slot.control.size(), 0};
+  }
+}
+
+std::span<const std::span<const char>> ReceiveBatch::receive(int descriptor, size_t most) {
+  datagrams_.clear();
+  const int count =
+      recvmmsg(descriptor, headers_.data(), static_cast<unsigned>(std::min(most, kSlots)), MSG_DONTWAIT, nullptr);
+  for (int i = 0; i < count; ++i) {
+    msghdr& header = headers_[i].msg_hdr;
+    std::span<const char> rest(static_cast<const char*>(slots_[i].data.iov_base), headers_[i].msg_len);
+    auto segment = static_cast<int>(rest.size());
+    const cmsghdr* control = CMSG_FIRSTHDR(&header);
+    if (control != nullptr && control->cmsg_type == UDP_GRO) std::memcpy(&segment, CMSG_DATA(control), sizeof segment);
+    header.msg_controllen = slots_[i].control.size();
+    for (; rest.size() > static_cast<size_t>(segment); rest = rest.subspan(segment))
+      datagrams_.push_back(rest.first(segment));
+    datagrams_.push_back(rest);
+  }
+  return datagrams_;
+}
+
+}  // namespace linklab

@@ -1,0 +1,76 @@
+#include "net/envelope.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/random.h"
+#include "wire.pb.h"
+
+namespace linklab {
+namespace {
+
+constexpr size_t kLargestPayload = kLargestDatagram - 160;
+
+}  // namespace
+
+EnvelopeCodec::EnvelopeCodec(uint64_t run)
+    : run_(run),
+      outgoing_(std::make_unique<wire::Envelope>()),
+      incoming_(std::make_unique<wire::Envelope>()),
+      filler_(kLargestPayload, '\0') {
+  Random random(0, "", "filler");
+  for (char& byte : filler_) byte = static_cast<char>(random.bits());
+}
+
+EnvelopeCodec::~EnvelopeCodec() = default;
+
+size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
+  Packet& packet = *hop.packet;
+  wire::Envelope& envelope = *outgoing_;
+  envelope.set_run(run_);
+  envelope.set_serial(serial);
+  envelope.set_at(hop.at.count());
+  envelope.set_born(packet.born.count());
+  envelope.set_processing(packet.parts.processing.count());
+  envelope.set_queueing(packet.parts.queueing.count());
+  envelope.set_transmission(packet.parts.transmission.count());
+  envelope.set_propagation(packet.parts.propagation.count());
+  envelope.set_bits(packet.size.value);
+  envelope.set_sequence(packet.sequence);
+  envelope.set_sender(packet.sender);
+  envelope.set_station(packet.station);
+  envelope.set_route(packet.route);
+
+  if (packet.payload.empty()) {
+    const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(kLargestPayload));
+    packet.payload.assign(filler_, 0, static_cast<size_t>(length));
+  }
+  envelope.mutable_payload()->swap(packet.payload);
+  const size_t size = envelope.ByteSizeLong();
+  envelope.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(out));
+  envelope.mutable_payload()->swap(packet.payload);
+  return size;
+}
+
+std::optional<uint64_t> EnvelopeCodec::open(std::span<const char> datagram) {
+  if (!incoming_->ParseFromArray(datagram.data(), static_cast<int>(datagram.size())) || incoming_->run() != run_) {
+    return std::nullopt;
+  }
+  return incoming_->serial();
+}
+
+Time EnvelopeCodec::read(Packet& packet) {
+  wire::Envelope& envelope = *incoming_;
+  static_cast<PacketHeader&>(packet) = {.born = Time(envelope.born()),
+                                        .parts = {Time(envelope.processing()), Time(envelope.queueing()),
+                                                  Time(envelope.transmission()), Time(envelope.propagation())},
+                                        .size = Bits(envelope.bits()),
+                                        .sequence = envelope.sequence(),
+                                        .sender = envelope.sender(),
+                                        .station = envelope.station(),
+                                        .route = envelope.route()};
+  packet.payload.swap(*envelope.mutable_payload());
+  return Time(envelope.at());
+}
+
+}  // namespace linklab

@@ -1,0 +1,63 @@
+#include "net/pacer.h"
+
+#include <spdlog/spdlog.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+
+#include <utility>
+
+namespace linklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A sleep ends some tens of microseconds late.
+constexpr Time kSpin = 200us;
+constexpr Time kLongestSleep = 50ms;
+constexpr Time kStall = 1ms;
+constexpr Time kFirstRest = 1s;
+
+long count_preemptions() {
+  rusage usage{};
+  getrusage(RUSAGE_THREAD, &usage);
+  return usage.ru_nivcsw;
+}
+
+}  // namespace
+
+Pacer::Pacer(Reactor& reactor, const WallClock& clock)
+    : reactor_(reactor),
+      clock_(clock),
+      old_timer_slack_(prctl(PR_GET_TIMERSLACK)),
+      preemptions_(count_preemptions()),
+      rest_(kFirstRest) {
+  prctl(PR_SET_TIMERSLACK, 1);
+}
+
+Pacer::~Pacer() { prctl(PR_SET_TIMERSLACK, old_timer_slack_); }
+
+Time Pacer::wait_until(Time deadline) {
+  Time now = clock_.now();
+  const Time wake = now < contended_until_ ? deadline : deadline - kSpin;
+  if (wake - now > kLongestSleep) {
+    reactor_.sleep_until(clock_.moment(now + kLongestSleep / 2));
+    return clock_.now();
+  }
+  if (wake > now) reactor_.sleep_until(clock_.moment(wake));
+  while ((now = clock_.now()) < deadline) {
+  }
+  if (now - deadline > kStall && now >= contended_until_) notice_stall(now);
+  return now;
+}
+
+// One stall can be chance, and one without preemption is the hypervisor's, which sleeping would not help.
+void Pacer::notice_stall(Time now) {
+  const long preemptions = count_preemptions();
+  if (std::exchange(preemptions_, preemptions) == preemptions) return;
+  if (now - std::exchange(last_preemption_, now) > 250ms) return;
+  rest_ = now - contended_until_ < 1s ? std::min<Time>(2 * rest_, 16s) : kFirstRest;
+  contended_until_ = now + rest_;
+  spdlog::debug("the processor is contended: sleeping instead of spinning for {} s", to_seconds(rest_).value);
+}
+
+}  // namespace linklab

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "net/reactor.h"
+#include "net/wall_clock.h"
+
+namespace linklab {
+
+// Waits for deadlines: it sleeps until just before each and spins the rest. While other programs compete for the
+// processor it only sleeps, since the scheduler takes a spinner off for milliseconds at a time.
+class Pacer {
+ public:
+  Pacer(Reactor& reactor, const WallClock& clock);
+  Pacer(const Pacer&) = delete;
+  Pacer& operator=(const Pacer&) = delete;
+  ~Pacer();
+
+  // Returns the time, which is before the deadline if that is more than a moment away.
+  Time wait_until(Time deadline);
+
+ private:
+  void notice_stall(Time now);
+
+  Reactor& reactor_;
+  const WallClock& clock_;
+  int old_timer_slack_;
+  long preemptions_ = 0;
+  Time last_preemption_ = -kLongestTime;
+  Time contended_until_{};
+  Time rest_;
+};
+
+}  // namespace linklab

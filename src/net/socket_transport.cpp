@@ -1,0 +1,115 @@
+#include "net/socket_transport.h"
+
+#include <poll.h>
+
+#include <algorithm>
+#include <random>
+#include <tuple>
+
+namespace linklab {
+namespace {
+
+// Loopback delivers within the send call, unless the kernel defers its work to another thread.
+constexpr Time kPatience = std::chrono::milliseconds(100);
+
+uint64_t new_run_id() {
+  std::random_device device;
+  return static_cast<uint64_t>(device()) << 32 | device() | 1;
+}
+
+}  // namespace
+
+SocketTransport::SocketTransport(Network& network, Reactor& reactor, const WallClock& clock,
+                                 const SocketOptions& options)
+    : network_(network), clock_(clock), offload_(options.offload), codec_(new_run_id()), patience_(kPatience) {
+  for (NodeId node = 0; node < network.nodes.size(); ++node) {
+    const LoopbackSocket socket = reactor.open_socket([this, node] { clear_socket(node); });
+    offload_ = offload_ && enable_offloads(socket.descriptor);
+    receive_buffer_ = set_receive_buffer(socket.descriptor, options.receive_buffer);
+    ends_.push_back({socket});
+  }
+}
+
+void SocketTransport::carry(std::span<Hop> hops) {
+  by_way_.clear();
+  for (Hop& hop : hops) by_way_.push_back(&hop);
+  const auto way = [](const Hop* hop) { return std::tuple(hop->from, hop->to, hop); };
+  if (!std::ranges::is_sorted(by_way_, {}, way)) std::ranges::sort(by_way_, {}, way);
+
+  for (Hop* hop : by_way_) {
+    if (!awaited_.empty()) {
+      const Hop& first = *awaited_.front();
+      if (hop->from != first.from || hop->to != first.to || outgoing_.is_full(receive_buffer_)) exchange();
+    }
+    outgoing_.add(codec_.encode(*hop, counts_.datagrams + awaited_.size(), outgoing_.space()));
+    awaited_.push_back(hop);
+  }
+  exchange();
+}
+
+void SocketTransport::exchange() {
+  const NodeId to = awaited_.front()->to;
+  outgoing_.send(ends_[awaited_.front()->from].socket.descriptor, address_of(to), offload_);
+  missing_ = awaited_.size();
+  read(to, missing_);
+  if (missing_ > 0) {
+    const Time since = clock_.now();
+    while (missing_ > 0 &&
+           (read(to, missing_) > 0 ? clock_.now() < since + kPatience : more_may_come(ends_[to], since))) {
+    }
+  }
+  // Where datagrams keep vanishing, as behind a firewall, waiting for each would hold the run up.
+  patience_ = missing_ > 0 ? patience_ / 2 : kPatience;
+
+  for (size_t i = 0; missing_ > 0; ++i) {
+    if (awaited_[i] == nullptr) continue;
+    network_.on_host_drop(*awaited_[i]);
+    awaited_[i]->packet = nullptr;
+    ++counts_.drops;
+    --missing_;
+  }
+  counts_.datagrams += awaited_.size();
+  awaited_.clear();
+}
+
+bool SocketTransport::more_may_come(End& end, Time waiting_since) {
+  const uint32_t drops = drops_at(end.socket.descriptor);
+  if (std::exchange(end.kernel_drops, drops) != drops || clock_.now() >= waiting_since + patience_) return false;
+  pollfd waiting{end.socket.descriptor, POLLIN, 0};
+  poll(&waiting, 1, 1);
+  return true;
+}
+
+size_t SocketTransport::read(NodeId node, size_t most) {
+  const auto datagrams = incoming_.receive(ends_[node].socket.descriptor, most);
+  const Time now = clock_.now();
+  for (const auto datagram : datagrams) {
+    const std::optional<uint64_t> serial = codec_.open(datagram);
+    if (!serial) {
+      ++counts_.strangers;
+      continue;
+    }
+    // One that comes after it was given up is already counted as dropped.
+    const uint64_t position = *serial - counts_.datagrams;
+    if (position >= awaited_.size() || awaited_[position] == nullptr) continue;
+    Hop& hop = *std::exchange(awaited_[position], nullptr);
+    // The packet's memory is reused, but all that the next node sees of it comes from the datagram.
+    hop.at = codec_.read(*hop.packet);
+    hop.packet->lateness = std::max(now - hop.at, Time());
+    --missing_;
+  }
+  return datagrams.size();
+}
+
+void SocketTransport::clear_socket(NodeId node) {
+  // Bounded, so that a flood cannot hold the run here.
+  constexpr int kMostReads = 16;
+  for (int i = 0; i < kMostReads && read(node, ReceiveBatch::kSlots) > 0; ++i) {
+  }
+}
+
+void SocketTransport::clear_sockets() {
+  for (NodeId node = 0; node < ends_.size(); ++node) clear_socket(node);
+}
+
+}  // namespace linklab

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <vector>
+
+#include "net/batch_io.h"
+#include "net/envelope.h"
+#include "net/reactor.h"
+#include "net/wall_clock.h"
+#include "sim/driver.h"
+#include "sim/engine.h"
+
+namespace linklab {
+
+struct SocketOptions {
+  bool offload = true;
+  size_t receive_buffer = 4 << 20;
+};
+
+// Gives every node a UDP socket, and makes every hop a datagram from one to another. Each batch is read at its
+// destination before the next is sent, so the run cannot overflow its own buffers, and a missing datagram shows at
+// once.
+class SocketTransport final : public Transport {
+ public:
+  SocketTransport(Network& network, Reactor& reactor, const WallClock& clock, const SocketOptions& options);
+
+  void carry(std::span<Hop> hops) override;
+
+  // Reads and counts what strangers left in the sockets.
+  void clear_sockets();
+  const HostCounts& counts() const { return counts_; }
+  const sockaddr_in& address_of(NodeId node) const { return ends_[node].socket.address; }
+
+ private:
+  struct End {
+    LoopbackSocket socket;
+    uint32_t kernel_drops = 0;
+  };
+
+  void exchange();
+  size_t read(NodeId node, size_t most);
+  bool more_may_come(End& end, Time waiting_since);
+  void clear_socket(NodeId node);
+
+  Network& network_;
+  const WallClock& clock_;
+  std::vector<End> ends_;
+  bool offload_;
+  size_t receive_buffer_ = 0;
+  EnvelopeCodec codec_;
+  SendBatch outgoing_;
+  ReceiveBatch incoming_;
+  std::vector<Hop*> by_way_;
+  // The batch under way, whose serial numbers follow those counted. A hop is crossed out when it arrives.
+  std::vector<Hop*> awaited_;
+  size_t missing_ = 0;
+  Time patience_;
+  HostCounts counts_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,69 @@
+#include "report/figure_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.h"
+
+namespace linklab {
+namespace {
+
+DisplayUnit unit_for(Measure measure, double size) {
+  switch (measure) {
+    case Measure::kTime:
+      return time_unit_for(Seconds(size));
+    case Measure::kRate:
+      return {1, "/s"};
+    case Measure::kBandwidth:
+      if (size >= 1e6) return size >= 1e9 ? DisplayUnit{1e9, "Gbit/s"} : DisplayUnit{1e6, "Mbit/s"};
+      return size >= 1e3 ? DisplayUnit{1e3, "kbit/s"} : DisplayUnit{1, "bit/s"};
+    case Measure::kPercent:
+      return {0.01, "%"};
+    case Measure::kNumber:
+      break;
+  }
+  return {1, ""};
+}
+
+std::string with_unit(const std::string& number, const std::string& unit) {
+  return number.empty() || unit.empty() ? number : number + " " + unit;
+}
+
+}  // namespace
+
+std::string FigureText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit); }
+
+std::string FigureText::predicted_with_unit() const { return with_unit(predicted, unit); }
+
+FigureText show_figure(const result::Figure& figure, Measure measure) {
+  const double size = std::abs(figure.measured() != 0 ? figure.measured() : figure.predicted());
+  const DisplayUnit unit = unit_for(measure, size);
+  const bool bounded = figure.has_low() && figure.has_high();
+  const double spread = bounded ? std::max(figure.high() - figure.measured(), figure.measured() - figure.low()) : 0;
+  const bool has_spread = spread > 1e-6 * size;
+  int decimals = decimals_for(size / unit.size, figure.has_measured() ? 3 : 4);
+  if (has_spread && size > 0) {
+    decimals = std::min(decimals_for(spread / unit.size, 2), decimals_for(size / unit.size, 5));
+  }
+  const auto number = [&](double value) {
+    if (value == 0) return std::string("0");
+    const double shown = value / unit.size;
+    const int needed = std::max(decimals, decimals_for(shown, 1));
+    return needed > 7 ? fmt::format("{:.2e}", shown) : format_fixed(shown, needed);
+  };
+  FigureText text{.unit = std::string(unit.name)};
+  if (figure.has_measured()) text.measured = number(figure.measured());
+  if (has_spread)
+    text.spread = figure.measured() == 0 ? "(< " + format_number(spread / unit.size) + ")" : "± " + number(spread);
+  if (figure.has_predicted()) text.predicted = (figure.approximate() ? "≈ " : "") + number(figure.predicted());
+  return text;
+}
+
+std::string verdict_words(std::string verdict) {
+  std::ranges::replace(verdict, '_', ' ');
+  return verdict;
+}
+
+}  // namespace linklab

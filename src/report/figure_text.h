@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+
+#include "result.pb.h"
+
+namespace linklab {
+
+enum class Measure { kTime, kRate, kBandwidth, kPercent, kNumber };
+
+// A figure's numbers in one unit, and with no more digits than its interval supports.
+struct FigureText {
+  std::string measured;
+  // "± 0.12", or empty.
+  std::string spread;
+  // Starts with "≈" if it is approximate.
+  std::string predicted;
+  std::string unit;
+
+  // "4.91 ± 0.12 ms".
+  std::string measured_with_unit() const;
+  std::string predicted_with_unit() const;
+};
+
+FigureText show_figure(const result::Figure& figure, Measure measure);
+
+// "no model" for "no_model".
+std::string verdict_words(std::string verdict);
+
+}  // namespace linklab

@@ -1,0 +1,132 @@
+#include "scenario/load.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "core/files.h"
+#include "core/limits.h"
+#include "core/text.h"
+#include "scenario/bundled.h"
+#include "scenario/reader.h"
+#include "scenario/walk.h"
+
+namespace linklab {
+namespace {
+
+constexpr Time kDefaultDuration = std::chrono::seconds(10);
+
+void read_length(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
+  RunLength& length = scenario.length;
+  if (message.has_packets()) {
+    length.packets = message.packets();
+  } else if (message.has_precision()) {
+    length.precision = message.precision();
+  } else {
+    length.duration =
+        message.has_duration() ? std::max(to_time(Seconds(message.duration())), Time(1)) : kDefaultDuration;
+  }
+  if (!message.warmup().has_time()) return;
+  scenario.warm_up = to_time(Seconds(message.warmup().time()));
+  if (length.duration && *scenario.warm_up >= *length.duration) {
+    throw reader.error(
+        message, "warmup",
+        fmt::format("the warm-up leaves nothing of a run of {}", format_time(to_seconds(*length.duration))),
+        "Shorten the warm-up or lengthen the run.");
+  }
+}
+
+void apply_load(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
+  const std::vector<double> loads = offered_loads(scenario);
+  if (!message.has_load()) return;
+  const double busiest = loads.empty() ? 0 : std::ranges::max(loads);
+  if (busiest == 0) {
+    throw reader.error(message, "load", "no link that packets reach takes any time, so none has a load",
+                       "Give a link a 'bandwidth' or a 'service', or remove 'load'.");
+  }
+  for (SenderSpec& sender : scenario.senders) {
+    sender.arrivals.gaps.law = sender.arrivals.gaps.law.scaled(busiest / message.load());
+  }
+}
+
+void check_senders(const Scenario& scenario) {
+  uint64_t stations = 0;
+  for (const SenderSpec& sender : scenario.senders) {
+    if ((stations += sender.count) > limits::kStations) {
+      throw InputError(sender.place, "there are more stations than the limit of " + format_count(limits::kStations),
+                       "Lower 'count'.");
+    }
+    if (sender.rate() > limits::kSenderRate * (1 + 1e-9)) {
+      throw InputError(sender.place,
+                       fmt::format("{} sends {}, above the limit of {}", in_quotes(sender.name),
+                                   format_rate(sender.rate()), format_rate(limits::kSenderRate)),
+                       "Model time counts nanoseconds. Scale all rates down together: the queues behave the same.");
+    }
+  }
+}
+
+void add_if_absent(Tree& tree, const std::string& key, const std::string& text, bool is_literal) {
+  if (tree.find(key) != nullptr) return;
+  tree.children.insert(tree.children.begin(), {Tree::Kind::kValue, key, text, is_literal, {}, {}});
+}
+
+}  // namespace
+
+ScenarioSource scenario_from_text(const std::string& text, const std::string& source) {
+  Tree tree = parse_tree(text, {printable(source), 1});
+  if (const Tree* saved = tree.find("scenario"); saved != nullptr && tree.find("format") != nullptr)
+    tree = Tree(*saved);
+  if (tree.kind != Tree::Kind::kMap) {
+    throw InputError(tree.place, "a scenario is a map of keys, but this is " + tree.describe(),
+                     "`linklab examples mm1` prints one to start from.");
+  }
+  return {std::move(tree), decode_text(std::filesystem::path(source).stem().string(), source)};
+}
+
+ScenarioSource open_scenario(const std::string& argument) {
+  if (argument == "-") return scenario_from_text(read_text_file(argument), "standard input");
+  std::error_code ignored;
+  const auto status = std::filesystem::status(argument, ignored);
+  const BundledScenario* bundled = find_bundled(argument);
+  if (bundled != nullptr && !is_regular_file(status)) return scenario_from_text(std::string(bundled->text), argument);
+  if (!exists(status) && argument.find_first_of("./") == std::string::npos) {
+    throw InputError({in_quotes(argument)}, "there is no such file or bundled scenario",
+                     suggest(argument, bundled_names()));
+  }
+  return scenario_from_text(read_text_file(argument), argument);
+}
+
+Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings) {
+  Tree tree = source.tree;
+  for (const Setting& setting : settings) apply_setting(tree, setting);
+  schema::Scenario message;
+  schema::Binder binder;
+  binder.bind(tree, message);
+  const Reader reader(binder, message);
+  if (message.senders().empty()) {
+    throw reader.error(message, "senders", "the scenario has no senders",
+                       "`linklab examples mm1` prints one to start from.");
+  }
+
+  Scenario scenario{.name = message.has_name() ? message.name() : source.name,
+                    .description = message.description(),
+                    .seed = message.seed(),
+                    .against_mm1 = message.theory() == "M/M/1"};
+  read_length(reader, message, scenario);
+  for (const auto& sender : message.senders()) scenario.senders.push_back(read_sender(reader, sender));
+  for (const auto& link : message.links()) scenario.links.push_back(read_link(reader, link));
+  for (const auto& receiver : message.receivers())
+    scenario.receivers.push_back({receiver.name(), reader.place(receiver)});
+  apply_load(reader, message, scenario);
+  check_senders(scenario);
+
+  if (scenario.length.duration)
+    add_if_absent(tree, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);
+  add_if_absent(tree, "seed", std::to_string(scenario.seed), true);
+  add_if_absent(tree, "name", scenario.name, false);
+  scenario.json = to_json(tree);
+  return scenario;
+}
+
+}  // namespace linklab

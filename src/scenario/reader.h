@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "scenario/binder.h"
+#include "scenario/scenario.h"
+
+namespace linklab {
+
+// What is needed to turn any part of a bound scenario into its typed form: where each value stood, and the nodes'
+// names.
+class Reader {
+ public:
+  // Refuses names that clash.
+  Reader(const schema::Binder& binder, const schema::Scenario& scenario);
+
+  const Place& place(const schema::Message& message, const std::string& key = "") const {
+    return binder_.place(message, key);
+  }
+  bool given(const schema::Message& message, const std::string& key) const { return binder_.given(message, key); }
+  InputError error(const schema::Message& message, const std::string& key, const std::string& cause,
+                   const std::string& fix) const {
+    return {place(message, key), cause, fix};
+  }
+
+  Distribution distribution(const schema::Dist& dist) const;
+  TimeDistribution times(const schema::Dist& dist) const { return {distribution(dist)}; }
+
+  // A node that packets can be sent to.
+  NodeId destination(const std::string& name, const Place& place) const;
+  bool is_link(NodeId node) const { return node >= first_link_ && node < first_receiver_; }
+  // `owner` is the sender or link that holds `to` and `balance`.
+  Target target(const schema::Message& owner, const schema::Target& to, const std::string& balance) const;
+  // Links, followed by one receiver if `ends_at_receiver`.
+  std::vector<NodeId> route(const schema::Route& route, bool ends_at_receiver) const;
+
+ private:
+  void check_sum(double sum, const schema::Message& message) const;
+
+  const schema::Binder& binder_;
+  std::map<std::string, NodeId> nodes_;
+  std::vector<std::string> destinations_;
+  NodeId first_link_;
+  NodeId first_receiver_;
+};
+
+SenderSpec read_sender(const Reader& reader, const schema::Sender& sender);
+LinkSpec read_link(const Reader& reader, const schema::Link& link);
+
+}  // namespace linklab

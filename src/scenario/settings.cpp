@@ -1,0 +1,131 @@
+#include "scenario/settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+
+#include "core/text.h"
+#include "scenario/schema.h"
+
+namespace linklab {
+namespace {
+
+using schema::Field;
+using schema::Type;
+
+// A place in the tree, and the type of what stands there.
+struct Spot {
+  Tree* tree = nullptr;
+  const Type* type = nullptr;
+  std::string rest;
+};
+
+// Names may hold dots, so the longest name that starts the path wins.
+Spot find_start(Tree& scenario, const Setting& setting) {
+  const Type& top = *schema::Scenario::descriptor();
+  Spot start{&scenario, &top, setting.path};
+  std::vector<std::string> names;
+  for (Tree& section : scenario.children) {
+    const Field* field = schema::find_key(top, section.key);
+    if (field == nullptr || !field->is_repeated()) continue;
+    for (Tree& node : section.children) {
+      for (const Tree& entry : node.children) {
+        if (schema::normal_spelling(entry.key) != "name") continue;
+        names.push_back(entry.text);
+        const size_t length = entry.text.size() + 1;
+        if (setting.path.starts_with(entry.text + ".") && setting.path.size() - length < start.rest.size()) {
+          start = {&node, field->message_type(), setting.path.substr(length)};
+        }
+      }
+    }
+  }
+  const std::string first = split(setting.path, '.').front();
+  if (start.tree != &scenario || schema::find_key(top, first) != nullptr) return start;
+  if (first != setting.path)
+    throw InputError(setting.place, "no node is named " + in_quotes(first), suggest(first, names));
+  const bool is_node = std::ranges::count(names, first) > 0;
+  throw InputError(setting.place, "the scenario has no key " + in_quotes(first),
+                   is_node ? fmt::format("Name one of the node's keys: {}.KEY.", printable(first))
+                           : suggest(first, schema::keys_of(top)) + " A node's key is written NODE.KEY.");
+}
+
+const Field& field_for(const Type& type, const std::string& key, const Setting& setting) {
+  if (const Field* field = schema::find_key(type, key)) return *field;
+  if (const Field* bare = schema::bare_field_taking(type, key)) return *schema::find_key(*bare->message_type(), key);
+  throw InputError(setting.place, "there is no key " + in_quotes(key) + " here", suggest(key, schema::keys_of(type)));
+}
+
+void remove_rivals(Tree& map, const Type& type, const Field& field) {
+  std::erase_if(map.children, [&](const Tree& child) {
+    const Field* other = schema::find_key(type, child.key);
+    if (schema::normal_spelling(child.key) == field.name()) return false;
+    return schema::is_choice(type) || (other != nullptr && field.containing_oneof() != nullptr &&
+                                       other->containing_oneof() == field.containing_oneof());
+  });
+}
+
+Tree& child_of(Tree& map, const std::string& key, bool any_spelling, const Place& place) {
+  if (map.kind != Tree::Kind::kMap) map = {.kind = Tree::Kind::kMap, .key = map.key, .place = place};
+  for (Tree& child : map.children) {
+    if ((any_spelling ? schema::normal_spelling(child.key) : child.key) == key) return child;
+  }
+  return map.children.emplace_back(Tree{.key = key, .place = place});
+}
+
+void set_value(Tree& tree, bool is_text, const Setting& setting) {
+  Tree value = is_text ? Tree{.kind = Tree::Kind::kValue, .text = setting.value, .place = setting.place}
+                       : parse_tree(setting.value, setting.place);
+  value.key = tree.key;
+  tree = std::move(value);
+}
+
+// `type` is that of the value at `tree`, or of its entries if it is a list; a single value has none.
+void set_below(Tree& tree, const Type* type, bool is_list, std::span<const std::string> steps, const Setting& setting) {
+  const std::string& step = steps.front();
+  const Field* field = nullptr;
+  Tree* child = nullptr;
+  if (is_list) {
+    const uint64_t position = parse_count(step, setting.place, "the position in the list");
+    if (position >= tree.children.size()) {
+      throw InputError(setting.place, fmt::format("the list has no entry {}", position), "Entries count from 0.");
+    }
+    child = &tree.children[position];
+  } else if (type == nullptr) {
+    throw InputError(setting.place, "a single value has no key " + in_quotes(step), "End the path before it.");
+  } else if (schema::field_with_form(*type, schema::MAP) != nullptr) {
+    child = &child_of(tree, step, false, setting.place);
+    type = nullptr;
+  } else {
+    field = &field_for(*type, step, setting);
+    if (!trim(setting.value).empty()) remove_rivals(tree, *type, *field);
+    child = &child_of(tree, field->name(), true, setting.place);
+    type = field->message_type();
+  }
+  const bool repeated = field != nullptr && field->is_repeated();
+  if (steps.size() > 1) {
+    set_below(*child, type, repeated, steps.subspan(1), setting);
+  } else if (trim(setting.value).empty()) {
+    tree.children.erase(tree.children.begin() + (child - tree.children.data()));
+  } else {
+    set_value(*child, type == nullptr && !repeated, setting);
+  }
+}
+
+}  // namespace
+
+Setting parse_setting(const std::string& text, const std::string& option) {
+  const Place place{option + " " + printable(text)};
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos || equals == 0) {
+    throw InputError(place, "this is not of the form PATH=VALUE", "Write, for instance, line.bandwidth=4Mbit/s.");
+  }
+  return {std::string(trim(text.substr(0, equals))), text.substr(equals + 1), place};
+}
+
+void apply_setting(Tree& scenario, const Setting& setting) {
+  const Spot start = find_start(scenario, setting);
+  set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);
+}
+
+}  // namespace linklab

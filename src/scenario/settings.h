@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+
+#include "scenario/quantity.h"
+#include "scenario/tree.h"
+
+namespace linklab {
+
+// One change to a scenario, as --set gives it.
+struct Setting {
+  // A top-level key, or a node's name and its keys, joined by dots.
+  std::string path;
+  // YAML. An empty value removes the key.
+  std::string value;
+  // The option, for messages.
+  Place place;
+};
+
+// From "PATH=VALUE".
+Setting parse_setting(const std::string& text, const std::string& option);
+
+// Sets the key, and removes those that it excludes.
+void apply_setting(Tree& scenario, const Setting& setting);
+
+}  // namespace linklab

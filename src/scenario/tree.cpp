@@ -1,0 +1,227 @@
+#include "scenario/tree.h"
+
+#include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/mark.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+#include <optional>
+#include <set>
+#include <sstream>
+
+#include "core/limits.h"
+#include "core/text.h"
+
+namespace linklab {
+namespace {
+
+// Builds the tree from parser events. yaml-cpp's own nodes would hide duplicate keys and let aliases form cycles.
+class TreeBuilder final : public YAML::EventHandler {
+ public:
+  explicit TreeBuilder(Place origin) : origin_(std::move(origin)) {}
+
+  Place place_of(const YAML::Mark& mark) const { return {origin_.source, origin_.line > 0 ? mark.line + 1 : 0}; }
+  Tree take() { return root_ ? std::move(*root_) : Tree{.place = origin_}; }
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add({.place = place_of(mark)}, anchor); }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
+    add({.kind = Tree::Kind::kValue, .text = value, .place = place_of(mark)}, anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) {
+      throw InputError(place_of(mark), "an alias refers to the value that holds it", "Write the value out.");
+    }
+    charge(found->second, open_.size(), place_of(mark));
+    add(found->second, YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(Tree::Kind::kList, mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(Tree::Kind::kMap, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Tree tree;
+    YAML::anchor_t anchor = YAML::NullAnchor;
+    std::optional<Tree> key;
+    std::set<std::string> keys;
+    std::vector<Tree> inherited;
+  };
+
+  static void check_depth(size_t depth, const Place& place) {
+    if (depth <= limits::kNesting) return;
+    throw InputError(place, fmt::format("values are nested deeper than the limit of {}", limits::kNesting),
+                     "Check the brackets and the indentation.");
+  }
+
+  // Long text counts as several values, so that aliases cannot multiply it either.
+  void charge(const Tree& tree, size_t depth, const Place& place) {
+    check_depth(depth, place);
+    values_ += 1 + (tree.text.size() + tree.key.size()) / 64;
+    if (values_ > limits::kValuesInFile) {
+      throw InputError(place,
+                       fmt::format("the file holds more than the limit of {} values, counting every alias in full",
+                                   format_count(limits::kValuesInFile)),
+                       "Use fewer aliases, or `count` for many equal senders.");
+    }
+    for (const Tree& child : tree.children) charge(child, depth + 1, place);
+  }
+
+  void open(Tree::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    check_depth(open_.size() + 1, place_of(mark));
+    open_.push_back({.tree = {.kind = kind, .place = place_of(mark)}, .anchor = anchor});
+  }
+
+  void close() {
+    Open done = std::move(open_.back());
+    open_.pop_back();
+    for (Tree& child : done.inherited) {
+      if (done.keys.insert(child.key).second) done.tree.children.push_back(std::move(child));
+    }
+    add(std::move(done.tree), done.anchor);
+  }
+
+  void add(Tree tree, YAML::anchor_t anchor) {
+    charge({.text = tree.text}, 0, tree.place);
+    if (anchor != YAML::NullAnchor) {
+      charge(tree, 0, tree.place);
+      anchors_[anchor] = tree;
+    }
+    if (open_.empty()) {
+      if (!root_) {
+        root_ = std::move(tree);
+      } else if (tree.kind != Tree::Kind::kNothing) {
+        throw InputError(tree.place, "a second document starts here", "Keep one document in a file.");
+      }
+    } else if (open_.back().tree.kind == Tree::Kind::kList) {
+      open_.back().tree.children.push_back(std::move(tree));
+    } else {
+      add_to_map(open_.back(), std::move(tree));
+    }
+  }
+
+  static void add_to_map(Open& map, Tree tree) {
+    if (!map.key) {
+      if (tree.kind != Tree::Kind::kValue) {
+        throw InputError(tree.place, "a key must be a word, but this is " + tree.describe(), "Write `key: value`.");
+      }
+      if (!map.keys.insert(tree.text).second) {
+        throw InputError(tree.place, in_quotes(tree.text) + " is given twice", "Keep one of them.");
+      }
+      map.key = std::move(tree);
+      return;
+    }
+    tree.key = map.key->text;
+    tree.place = map.key->place;
+    map.key.reset();
+    if (tree.key != "<<") {
+      map.tree.children.push_back(std::move(tree));
+      return;
+    }
+    for (const Tree& parent : tree.kind == Tree::Kind::kList ? tree.children : std::vector{tree}) {
+      if (parent.kind != Tree::Kind::kMap) throw InputError(tree.place, "`<<` merges only maps", "Write `<<: *name`.");
+      map.inherited.insert(map.inherited.end(), parent.children.begin(), parent.children.end());
+    }
+  }
+
+  Place origin_;
+  std::optional<Tree> root_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Tree> anchors_;
+  size_t values_ = 0;
+};
+
+// JSON spells characters above U+FFFF as two escapes, which yaml-cpp refuses.
+std::string join_surrogates(std::string_view json) {
+  const auto escape_at = [&](size_t at) {
+    unsigned code = 0;
+    if (at + 6 <= json.size() && json.substr(at, 2) == "\\u")
+      std::from_chars(&json[at + 2], &json[at + 5] + 1, code, 16);
+    return code;
+  };
+  std::string joined;
+  for (size_t at = 0; at < json.size();) {
+    const unsigned high = escape_at(at);
+    const unsigned low = escape_at(at + 6);
+    const bool is_pair = high >> 10 == 0x36 && low >> 10 == 0x37;
+    const size_t length = json[at] == '\\' ? 2 : 1;
+    joined += is_pair ? fmt::format("\\U{:08x}", 0x10000 + ((high & 0x3ff) << 10) + (low & 0x3ff))
+                      : std::string(json.substr(at, length));
+    at += is_pair ? 12 : length;
+  }
+  return joined;
+}
+
+void refuse_odd_indentation(const std::string& text, const Place& place) {
+  int number = 0;
+  for (const std::string& line : split(text, '\n')) {
+    ++number;
+    const std::string_view content = trim(line);
+    if (content.empty() || content.starts_with('#')) continue;
+    if (line.find_first_not_of(' ') < static_cast<size_t>(content.data() - line.data())) {
+      throw InputError({place.source, place.line > 0 ? number : 0},
+                       "the line is indented with a tab or a no-break space", "YAML is indented with plain spaces.");
+    }
+  }
+}
+
+}  // namespace
+
+const Tree* Tree::find(std::string_view child_key) const {
+  const auto found = std::ranges::find(children, child_key, &Tree::key);
+  return found == children.end() ? nullptr : &*found;
+}
+
+std::string Tree::describe() const {
+  if (kind == Kind::kValue) return in_quotes(text);
+  if (kind == Kind::kList) return "a list";
+  return kind == Kind::kMap ? "a map" : "empty";
+}
+
+Tree parse_tree(const std::string& text, const Place& place) {
+  const bool is_json = trim(text).starts_with('{');
+  // Text of a block scalar may start with a tab, so such files are checked only once they fail.
+  const bool has_blocks = text.find_first_of("|>") != std::string::npos;
+  if (!is_json && !has_blocks) refuse_odd_indentation(text, place);
+  std::istringstream stream(is_json ? join_surrogates(text) : text);
+  TreeBuilder builder(place);
+  try {
+    YAML::Parser parser(stream);
+    // Not a loop: on a lone comma the parser finds empty documents for ever.
+    if (parser.HandleNextDocument(builder)) parser.HandleNextDocument(builder);
+  } catch (const YAML::Exception& error) {
+    if (!is_json) refuse_odd_indentation(text, place);
+    throw InputError(builder.place_of(error.mark), "this is not valid YAML or JSON: " + printable(error.msg),
+                     "Check the indentation, brackets and quotes here and just above; text with `: ` needs quotes.");
+  }
+  return builder.take();
+}
+
+std::string to_json(const Tree& tree) {
+  if (tree.kind == Tree::Kind::kNothing) return "null";
+  if (tree.kind == Tree::Kind::kValue) return tree.is_literal ? tree.text : json_string(tree.text);
+  const bool is_map = tree.kind == Tree::Kind::kMap;
+  std::string json;
+  for (const Tree& child : tree.children) {
+    if (!json.empty()) json += ", ";
+    if (is_map) json += json_string(child.key) + ": ";
+    json += to_json(child);
+  }
+  return is_map ? "{" + json + "}" : "[" + json + "]";
+}
+
+}  // namespace linklab

@@ -1,0 +1,159 @@
+#include "sim/engine.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "maths/graph.h"
+
+namespace linklab {
+namespace {
+
+// Enough to share out the cost of a turn, and few enough to stay in the processor's cache.
+constexpr size_t kHopsPerTurn = 256;
+constexpr size_t kEventsPerTurn = 4096;
+constexpr size_t kHopsPerGroup = 24;
+
+bool earlier(const Hop& a, const Hop& b) { return a.at < b.at; }
+
+}  // namespace
+
+Engine::Engine(Network& network, Transport* transport)
+    : network_(network), transport_(transport), seats_(network.nodes.size()) {
+  Graph graph(network.nodes.size());
+  for (const auto& [from, to] : network.edges) graph[from].push_back(to);
+  const auto components = components_in_order(graph);
+  agenda_ = Agenda(components.size());
+  for (const auto& members : components) {
+    const auto index = static_cast<uint32_t>(groups_.size());
+    Group& group = groups_.emplace_back(Group{members, !is_cyclic(graph, members), Agenda(members.size()), {}});
+    for (uint32_t member = 0; member < members.size(); ++member) {
+      seats_[members[member]] = {index, member};
+      group.agenda.set(member, network.nodes[members[member]]->next_due());
+    }
+    agenda_.set(index, group.agenda.earliest());
+  }
+}
+
+void Engine::sweep(Time limit) {
+  const Time start = std::min(next_due(), limit);
+  const Time planned = std::min(limit, start + stretch_);
+  Time horizon = planned;
+  size_t turns = 0;
+  size_t hops = 0;
+  // A group that has done its share pulls the horizon in. Earlier groups are then ahead, which does no harm.
+  for (size_t index = 0; (index = agenda_.first_due_by(horizon)) != Agenda::kNone; ++turns) {
+    Group& group = groups_[index];
+    sort(group.inbox);
+    horizon = group.alone ? run_alone(group, horizon) : run_together(group, horizon);
+    group.inbox.earliest = group.inbox.next();
+    agenda_.set(index, std::min(group.agenda.earliest(), group.inbox.earliest));
+    hops += leaving_.size();
+    post(leaving_);
+  }
+  now_ = std::max(now_, horizon);
+  if (horizon < planned || hops > 2 * kHopsPerTurn + kHopsPerGroup * turns) {
+    stretch_ = (horizon - start) * 3 / 4 + Time(1);
+  } else if (planned < limit) {
+    stretch_ = std::min(stretch_ + stretch_ / 8 + Time(1), kLongestTime / 4);
+  }
+}
+
+Time Engine::run_alone(Group& group, Time horizon) {
+  Node& node = *network_.nodes[group.members.front()];
+  Inbox& inbox = group.inbox;
+  const size_t most_hops = kHopsPerTurn + 2 * (inbox.hops.size() - inbox.taken);
+  for (size_t events = 0;;) {
+    const Time arrival = inbox.next();
+    const Time due = node.next_due();
+    if (due <= std::min(arrival, horizon)) {
+      node.advance(due);
+      if (network_.outbox.size() >= most_hops || ++events > kEventsPerTurn + 2 * most_hops) horizon = due;
+    } else if (arrival <= horizon) {
+      node.take(*inbox.hops[inbox.taken++].packet, arrival);
+    } else {
+      break;
+    }
+  }
+  group.agenda.set(0, node.next_due());
+  leaving_.swap(network_.outbox);
+  return horizon;
+}
+
+// At one instant: the members' own events, then what they sent each other, then arrivals from outside.
+Time Engine::run_together(Group& group, Time horizon) {
+  const uint32_t index = seats_[group.members.front()].group;
+  Inbox& inbox = group.inbox;
+  for (size_t events = 0;;) {
+    const Time now = std::min(group.agenda.earliest(), inbox.next());
+    if (now > horizon) return horizon;
+    if (group.agenda.earliest() > now) hand_over(group, inbox.hops[inbox.taken++]);
+    while (group.agenda.earliest() <= now) {
+      const size_t member = group.agenda.earliest_entry();
+      Node& node = *network_.nodes[group.members[member]];
+      node.advance(now);
+      group.agenda.set(member, node.next_due());
+    }
+    settle_inside(group, index);
+    if (leaving_.size() >= kHopsPerTurn || ++events > kEventsPerTurn) horizon = now;
+  }
+}
+
+void Engine::settle_inside(Group& group, uint32_t index) {
+  while (!network_.outbox.empty()) {
+    for (const Hop& hop : network_.outbox) (seats_[hop.to].group == index ? inside_ : leaving_).push_back(hop);
+    network_.outbox.clear();
+    if (transport_ != nullptr && !inside_.empty()) transport_->carry(inside_);
+    for (const Hop& hop : inside_) {
+      if (hop.packet != nullptr) hand_over(group, hop);
+    }
+    inside_.clear();
+  }
+}
+
+void Engine::hand_over(Group& group, const Hop& hop) {
+  Node& node = *network_.nodes[hop.to];
+  node.take(*hop.packet, hop.at);
+  group.agenda.set(seats_[hop.to].member, node.next_due());
+}
+
+void Engine::post(std::vector<Hop>& hops) {
+  if (transport_ != nullptr && !hops.empty()) transport_->carry(hops);
+  for (const Hop& hop : hops) {
+    if (hop.packet == nullptr) continue;
+    const uint32_t index = seats_[hop.to].group;
+    Inbox& inbox = groups_[index].inbox;
+    if (inbox.sorted == inbox.hops.size() && (inbox.hops.empty() || inbox.hops.back().at <= hop.at)) ++inbox.sorted;
+    inbox.hops.push_back(hop);
+    if (hop.at >= inbox.earliest) continue;
+    if (index <= seats_[hop.from].group) throw std::logic_error("a node sent against the network's edges");
+    inbox.earliest = hop.at;
+    agenda_.set(index, std::min(agenda_.due(index), hop.at));
+  }
+  hops.clear();
+}
+
+// Merges the ordered runs that earlier groups left, pair by pair. std::stable_sort would allocate every time.
+void Engine::sort(Inbox& inbox) {
+  std::vector<Hop>& hops = inbox.hops;
+  bool in_order = inbox.sorted == hops.size();
+  if (!in_order || 2 * inbox.taken >= hops.size()) {
+    hops.erase(hops.begin(), hops.begin() + static_cast<ptrdiff_t>(inbox.taken));
+    inbox.taken = 0;
+  }
+  while (!in_order) {
+    scratch_.resize(hops.size());
+    auto out = scratch_.begin();
+    size_t merges = 0;
+    for (auto first = hops.begin(); first != hops.end(); ++merges) {
+      const auto middle = std::is_sorted_until(first, hops.end(), earlier);
+      const auto last = std::is_sorted_until(middle, hops.end(), earlier);
+      out = std::merge(first, middle, middle, last, out, earlier);
+      first = last;
+    }
+    std::ranges::copy(scratch_, hops.begin());
+    in_order = merges <= 1;
+  }
+  inbox.sorted = hops.size();
+}
+
+}  // namespace linklab

@@ -1,0 +1,93 @@
+#include "stats/histogram.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace linklab {
+
+double Histogram::start_of(size_t bucket) {
+  const size_t shift = std::max<size_t>(bucket >> kFractionBits, 1) - 1;
+  return std::ldexp(static_cast<double>(bucket - (shift << kFractionBits)), static_cast<int>(shift));
+}
+
+void Histogram::cover(size_t from, size_t to) {
+  constexpr size_t kStep = 1 << kFractionBits;
+  from -= from % kStep;
+  if (counts_.empty()) first_ = from;
+  if (from < first_) {
+    counts_.insert(counts_.begin(), first_ - from, 0);
+    first_ = from;
+  }
+  counts_.resize(std::max(counts_.size(), (to - first_ + kStep - 1) / kStep * kStep));
+}
+
+void Histogram::merge(const Histogram& other) {
+  if (other.least_ == kNever) return;
+  const size_t from = bucket_of(other.least_);
+  const size_t to = bucket_of(other.most_) + 1;
+  cover(from, to);
+  for (size_t bucket = from; bucket < to; ++bucket) counts_[bucket - first_] += other.counts_[bucket - other.first_];
+  least_ = std::min(least_, other.least_);
+  most_ = std::max(most_, other.most_);
+}
+
+void Histogram::clear() {
+  if (least_ == kNever) return;
+  std::ranges::fill(counts_, 0);
+  least_ = kNever;
+  most_ = {};
+}
+
+double Histogram::count() const { return static_cast<double>(std::reduce(counts_.begin(), counts_.end())); }
+
+Seconds Histogram::quantile(double share) const {
+  double left = std::clamp(share, 0.0, 1.0) * count();
+  for (size_t i = 0; i < counts_.size(); ++i) {
+    const auto here = static_cast<double>(counts_[i]);
+    if (here > 0 && left <= here) {
+      const double low = std::max(start_of(first_ + i), in_nanos(least_));
+      const double high = std::min(start_of(first_ + i + 1) - 1, in_nanos(most_));
+      return Seconds((low + (high - low) * left / here) / 1e9);
+    }
+    left -= here;
+  }
+  return most();
+}
+
+double Histogram::count_above(Seconds value) const {
+  const Time time = to_time(value);
+  if (time >= most_) return 0;
+  if (time < least_) return count();
+  const size_t bucket = bucket_of(time);
+  const auto here = counts_.begin() + static_cast<ptrdiff_t>(bucket - first_);
+  const double share_above = (start_of(bucket + 1) - 1 - in_nanos(time)) / (start_of(bucket + 1) - start_of(bucket));
+  return static_cast<double>(std::reduce(here + 1, counts_.end())) + static_cast<double>(*here) * share_above;
+}
+
+Histogram merged(std::span<const Histogram> slices) {
+  Histogram all;
+  for (const Histogram& slice : slices) all.merge(slice);
+  return all;
+}
+
+std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, const Histogram& all, double share) {
+  const Seconds value = all.quantile(share);
+  std::vector<Ratio> above;
+  for (const Histogram& slice : slices) above.push_back({slice.count_above(value), slice.count()});
+  const std::optional<Estimate> tail = estimate_ratio(above);
+  if (!tail) return std::nullopt;
+  Estimate estimate{.value = value.value, .degrees = tail->degrees, .weight = tail->weight};
+  if (!tail->has_interval()) return estimate;
+
+  const double spread = tail->half_width();
+  estimate.low = all.quantile(share - spread).value;
+  constexpr double kFewestBeyond = 5;
+  const bool beyond_sample = share + spread >= 1 || (1 - share) * tail->weight < kFewestBeyond;
+  if (beyond_sample && all.most() > all.least()) return estimate;
+  estimate.high = all.quantile(share + spread).value;
+  if (spread > 0) estimate.standard_error = estimate.half_width() * tail->standard_error / spread;
+  return estimate;
+}
+
+}  // namespace linklab

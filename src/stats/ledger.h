@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/packet.h"
+#include "stats/flow_meter.h"
+#include "stats/link_meter.h"
+
+namespace linklab {
+
+// Hears of each packet's birth and fate.
+class PacketObserver {
+ public:
+  virtual ~PacketObserver() = default;
+  virtual void born(const Packet& packet) = 0;
+  // A packet with no reason was delivered.
+  virtual void settled(const Packet& packet, Time now, std::optional<DropReason> reason) = 0;
+};
+
+// Every measurement of one run. Nodes write to it; it never sees theory.
+class Ledger {
+ public:
+  Ledger(size_t senders, size_t links, bool wall_clock);
+
+  void watch(PacketObserver& observer) { observers_.push_back(&observer); }
+
+  void born(const Packet& packet) {
+    for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.sent; });
+    last_birth_ = std::max(last_birth_, packet.born);
+    for (PacketObserver* observer : observers_) observer->born(packet);
+  }
+
+  void delivered(const Packet& packet, Time now) {
+    for_flows_of(packet, [&](FlowMeter& flow) { flow.delivered(packet, now); });
+    if (wall_clock_) {
+      errors_.add(packet.lateness);
+      error_sum_ += in_nanos(packet.lateness);
+    }
+    settled(packet, now, std::nullopt);
+  }
+
+  void dropped(const Packet& packet, DropReason reason, Time now) {
+    for_flows_of(packet, [&](FlowMeter& flow) { flow.dropped(reason); });
+    settled(packet, now, reason);
+  }
+
+  // Acts on the meter of all packets and on that of the packet's sender, which are one if there is one sender.
+  template <class Action>
+  void for_flows_of(const PacketHeader& packet, Action action) {
+    action(total_);
+    if (!senders_.empty()) action(senders_[packet.sender]);
+  }
+
+  // Ends the slice under way. Unless it is the last, slices merge when they are used up.
+  void close_slice(Time now, bool is_last);
+  // Starts the estimates afresh; the counts go on.
+  void forget_slices();
+  size_t slices() const { return edges_.size() - 1; }
+  // When a slice starts; edge(slices()) is when the last one ends.
+  Time edge(size_t slice) const { return edges_[slice]; }
+
+  const FlowMeter& total() const { return total_; }
+  const FlowMeter& sender(size_t index) const { return senders_.empty() ? total_ : senders_[index]; }
+  LinkMeter& link(size_t index) { return links_[index]; }
+  const std::vector<LinkMeter>& links() const { return links_; }
+  Time last_birth() const { return last_birth_; }
+  Time last_settled() const { return last_settled_; }
+  // What the host added to each delivered packet's delay.
+  const Histogram& errors() const { return errors_; }
+  Seconds mean_error() const { return Seconds(error_sum_ / 1e9 / std::max(1.0, errors_.count())); }
+
+ private:
+  void settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
+    last_settled_ = std::max(last_settled_, now);
+    for (PacketObserver* observer : observers_) observer->settled(packet, now, reason);
+  }
+
+  FlowMeter total_{1};
+  std::vector<FlowMeter> senders_;
+  std::vector<LinkMeter> links_;
+  std::vector<Time> edges_ = {Time()};
+  std::vector<PacketObserver*> observers_;
+  Time last_birth_{};
+  Time last_settled_{};
+  bool wall_clock_;
+  Histogram errors_;
+  double error_sum_ = 0;
+};
+
+}  // namespace linklab

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "theory/traffic.h"
+
+namespace linklab {
+
+// One sender's figures from end to end.
+FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, size_t sender);
+
+// Those of all packets together.
+FlowPrediction combine_flows(std::span<const FlowPrediction> flows);
+
+}  // namespace linklab

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "theory/prediction.h"
+#include "theory/stream.h"
+
+namespace linklab {
+
+// One sender's packets at a link.
+struct Input {
+  const SenderSpec* sender = nullptr;
+  Rate rate;
+  // At full speed.
+  TimeDistribution transmission;
+};
+
+// All that a formula may know: one link, and the traffic that reaches its queue.
+struct Offer {
+  const LinkSpec* link = nullptr;
+  std::vector<Input> inputs;
+  Stream stream;
+
+  // Of the transmission time of a packet picked at random, in seconds to that power.
+  double moment(int order) const;
+  Seconds mean_transmission() const { return Seconds(moment(1)); }
+  double transmission_variability() const;
+  Seconds longest_transmission() const;
+  // The law of the transmission time, if it is the same for every input.
+  std::optional<Distribution> common_law() const;
+  bool is_exponential() const;
+  bool is_constant() const;
+  // In busy servers.
+  double load() const { return stream.rate * mean_transmission(); }
+  // Why arrivals are not Poisson with independent transmission times. Empty if they are.
+  std::string why_not_poisson() const;
+  // Such as "M/D/1".
+  std::string kendall() const;
+  // Visits that all have this wait.
+  std::vector<VisitPrediction> visits_waiting(std::optional<Seconds> wait) const;
+};
+
+// A formula's answer: the link's figures, and how its departures are timed.
+struct Solution {
+  LinkPrediction link;
+  // Whether Poisson arrivals leave as a Poisson stream that says nothing of the queue (quasi-reversibility).
+  bool keeps_poisson = false;
+  // Whether every packet takes the same time, so that any timing is kept.
+  bool keeps_timing = false;
+};
+
+// The first formula in the table that fits, with the figures that follow from Little's law filled in.
+Solution solve(const Offer& offer);
+
+// The formulas. Each gives nothing where it does not fit.
+std::optional<Solution> solve_unused(const Offer& offer);
+std::optional<Solution> solve_without_queue(const Offer& offer);
+std::optional<Solution> solve_periodic_batches(const Offer& offer);
+std::optional<Solution> solve_overloaded(const Offer& offer);
+std::optional<Solution> solve_mm1(const Offer& offer);
+std::optional<Solution> solve_mg1(const Offer& offer);
+std::optional<Solution> solve_approximately(const Offer& offer);
+
+}  // namespace linklab

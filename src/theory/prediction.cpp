@@ -1,0 +1,72 @@
+#include "theory/prediction.h"
+
+#include <cmath>
+
+#include "core/text.h"
+#include "theory/flows.h"
+#include "theory/traffic.h"
+
+namespace linklab {
+namespace {
+
+// A mean wait follows the second moment of a law, and how fast that settles follows the fourth.
+Patience patience_for_rare_values(const Scenario& scenario) {
+  constexpr double kMeetings = 50;
+  Patience patience{kMeetings * 6, "the run has too few packets"};
+  if (scenario.against_mm1) return patience;
+  const auto consider = [&](const std::string& node, const Distribution& law) {
+    if (law.is_constant()) return;
+    const double packets =
+        std::isfinite(law.moment(4)) ? kMeetings * law.moment(4) / std::pow(law.moment(2), 2) : law.moment(4);
+    if (packets > patience.packets * 1.01)
+      patience = {packets, in_quotes(node) + " draws rare, huge values, so means settle slowly"};
+  };
+  for (const SenderSpec& sender : scenario.senders) {
+    const Arrivals& arrivals = sender.arrivals;
+    for (const auto* law : {&sender.size.law, &arrivals.gaps.law, &arrivals.busy.law, &arrivals.idle.law})
+      consider(sender.name, *law);
+  }
+  for (const LinkSpec& link : scenario.links) {
+    for (const auto* law : {&link.service.law, &link.processing.law, &link.propagation.law}) consider(link.name, *law);
+  }
+  return patience;
+}
+
+}  // namespace
+
+DelayLaw DelayLaw::of(const Distribution& law) {
+  DelayLaw result{[law](Seconds time) { return law.survival(time.value); }};
+  if (law.is_constant()) result.fixed = Seconds(law.mean());
+  if (law.shape() == Distribution::Shape::kExponential) result.exponential_mean = Seconds(law.mean());
+  return result;
+}
+
+// Bisection, since a law may have steps.
+Seconds DelayLaw::quantile(double share, Seconds scale) const {
+  if (fixed) return *fixed;
+  const auto too_low = [&](Seconds time) { return survival(time) > 1 - share; };
+  Seconds low;
+  Seconds high = std::max(scale, Seconds(1e-12));
+  if (!too_low(low)) return low;
+  while (too_low(high) && high < Seconds(1e30)) high = high * 2;
+  for (int i = 0; i < 100 && high - low > high * 1e-11; ++i) {
+    const Seconds middle = (low + high) / 2;
+    (too_low(middle) ? low : high) = middle;
+  }
+  return high;
+}
+
+std::optional<Seconds> FlowPrediction::delay() const {
+  if (!processing || !queueing || !transmission || !propagation) return std::nullopt;
+  return *processing + *queueing + *transmission + *propagation;
+}
+
+Prediction predict(const Scenario& scenario) {
+  const Traffic traffic(scenario);
+  Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
+  for (size_t i = 0; i < scenario.senders.size(); ++i) prediction.senders.push_back(predict_flow(scenario, traffic, i));
+  prediction.total = combine_flows(prediction.senders);
+  return prediction;
+}
+
+}  // namespace linklab

@@ -1,0 +1,190 @@
+#include "theory/traffic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/text.h"
+#include "maths/graph.h"
+#include "theory/pure_delay.h"
+
+namespace linklab {
+namespace {
+
+Solution solve_as_mm1(const Offer& offer) {
+  Solution own = solve(offer);
+  if (offer.load() == 0) return own;
+  const LinkSpec plain{.name = offer.link->name};
+  Offer imposed{&plain, offer.inputs, Stream::poisson(offer.stream.rate)};
+  for (Input& input : imposed.inputs) input.transmission = {Distribution::exponential(offer.mean_transmission().value)};
+  Solution solution = solve(imposed);
+  solution.link.imposed = own.link.model != solution.link.model || !own.link.doubt.empty();
+  if (solution.link.imposed) {
+    solution.link.remark =
+        "held against M/M/1 as asked, though " + (own.link.doubt.empty() ? "it is " + own.link.model : own.link.doubt);
+  }
+  return solution;
+}
+
+Stream departures_of(const Offer& offer, const Solution& solution) {
+  if (solution.keeps_timing) return offer.stream;
+  Rate rate;
+  for (size_t i = 0; i < offer.inputs.size(); ++i) rate += offer.inputs[i].rate * solution.link.visits[i].carried;
+  Stream out = Stream::poisson(rate);
+  if (!solution.keeps_poisson || !offer.why_not_poisson().empty()) {
+    out = offer.stream.irregular(in_quotes(offer.link->name) + " changes their timing");
+    out.rate = rate;
+    // Whitt's interpolation between the arrivals, at light load, and the transmissions, at full load.
+    const double weight = std::pow(solution.link.utilization.value_or(1), 2);
+    out.variability = (1 - weight) * offer.stream.variability + weight * offer.transmission_variability();
+    if (offer.is_constant()) out.least_gap = offer.mean_transmission();
+  }
+  out.lengths_used_at = offer.link->bandwidth && !offer.is_constant() ? offer.link->name : offer.stream.lengths_used_at;
+  return out;
+}
+
+}  // namespace
+
+Traffic::Traffic(const Scenario& scenario)
+    : scenario_(scenario),
+      visitors_(scenario.links.size()),
+      entrances_(scenario.links.size()),
+      departures_(scenario.receiver_node(0)),
+      links_(scenario.links.size()) {
+  for (uint32_t sender = 0; sender < scenario.senders.size(); ++sender) map_journey(sender);
+  Graph graph(links_.size());
+  for (uint32_t link = 0; link < links_.size(); ++link) {
+    for (const auto& [from, ways] : entrances_[link]) {
+      if (scenario.is_link(from)) graph[scenario.link_index(from)].push_back(link);
+    }
+  }
+  for (const auto& component : components_in_order(graph)) {
+    if (is_cyclic(graph, component)) {
+      solve_loop(component);
+    } else {
+      solve_link(component.front(), nullptr);
+      update_visits(component);
+    }
+  }
+}
+
+void Traffic::map_journey(uint32_t sender) {
+  Journey& journey = journeys_.emplace_back(Journey{Walk(scenario_, scenario_.senders[sender])});
+  const auto& steps = journey.walk.steps();
+  journey.passed.assign(steps.size(), 1);
+  journey.visits = journey.walk.visits(journey.passed);
+  departures_[sender] = Stream::of(scenario_.senders[sender]);
+  const auto enter = [&](NodeId from, std::optional<uint32_t> step, const std::vector<Walk::Move>& moves) {
+    for (const auto& [to, share] : moves) {
+      if (to != Walk::kReceiver) entrances_[steps[to].link][from].push_back({sender, step, share});
+    }
+  };
+  enter(sender, std::nullopt, journey.walk.entries());
+  for (uint32_t step = 0; step < steps.size(); ++step) {
+    enter(scenario_.link_node(steps[step].link), step, steps[step].moves);
+    std::vector<Visitor>& visitors = visitors_[steps[step].link];
+    const Visitor* last = visitors.empty() ? nullptr : &visitors.back();
+    journey.input.push_back(
+        last == nullptr ? 0 : journeys_[last->sender].input[last->step] + (last->sender == sender ? 0 : 1));
+    visitors.push_back({sender, step});
+  }
+}
+
+std::vector<Input> Traffic::inputs_of(size_t link) const {
+  std::vector<Input> inputs;
+  for (const auto& [sender, step] : visitors_[link]) {
+    const SenderSpec& spec = scenario_.senders[sender];
+    const Journey& journey = journeys_[sender];
+    if (journey.input[step] == inputs.size())
+      inputs.push_back({&spec, Rate(), scenario_.links[link].transmission(spec)});
+    inputs.back().rate += spec.rate() * journey.visits[step];
+  }
+  return inputs;
+}
+
+std::vector<Stream> Traffic::feeds_of(size_t link, const std::vector<uint32_t>& except_from) const {
+  std::vector<Stream> feeds;
+  for (const auto& [from, entrances] : entrances_[link]) {
+    const bool from_link = scenario_.is_link(from);
+    if (from_link && std::ranges::binary_search(except_from, scenario_.link_index(from))) continue;
+    Rate rate;
+    for (const auto& [sender, step, share] : entrances) {
+      const Journey& journey = journeys_[sender];
+      rate += scenario_.senders[sender].rate() * (share * (step ? journey.visits[*step] * journey.passed[*step] : 1));
+    }
+    if (rate.value == 0) continue;
+    const Target& target = from_link ? scenario_.links[scenario_.link_index(from)].to : scenario_.senders[from].to;
+    feeds.push_back(departures_[from].split(rate / departures_[from].rate, target.balance));
+  }
+  return feeds;
+}
+
+bool Traffic::arrives_exactly(size_t link) const {
+  return std::ranges::all_of(entrances_[link], [&](const auto& entrance) {
+    return !scenario_.is_link(entrance.first) || links_[scenario_.link_index(entrance.first)].rates_exact;
+  });
+}
+
+// Returns whether a Poisson stream came out.
+bool Traffic::solve_link(size_t link, const Stream* assumed) {
+  const LinkSpec& spec = scenario_.links[link];
+  Offer offer{&spec, inputs_of(link), assumed != nullptr ? *assumed : merge_streams(feeds_of(link, {}))};
+  offer.stream.rate = Rate();
+  for (const Input& input : offer.inputs) offer.stream.rate += input.rate;
+
+  const PureDelay processing = pass_through_delay(spec, spec.processing, offer.stream);
+  const Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
+  Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
+  const bool rates_exact = solution.link.rates_exact && arrives_exactly(link);
+  LinkPrediction& prediction = links_[link] = solution.link;
+  prediction.rates_exact = rates_exact;
+  prediction.processing = processing;
+  prediction.propagation = pass_through_delay(spec, spec.propagation, departures);
+  return departures.is_poisson() && departures.lengths_used_at != spec.name;
+}
+
+// Returns the largest change in the share that a link passes on.
+double Traffic::update_visits(const std::vector<uint32_t>& links) {
+  double change = 0;
+  std::set<uint32_t> changed;
+  for (const uint32_t link : links) {
+    for (const auto& [sender, step] : visitors_[link]) {
+      Journey& journey = journeys_[sender];
+      const double passed = links_[link].visits[journey.input[step]].carried;
+      if (passed == journey.passed[step]) continue;
+      change = std::max(change, std::abs(passed - std::exchange(journey.passed[step], passed)));
+      changed.insert(sender);
+    }
+  }
+  for (const uint32_t sender : changed)
+    journeys_[sender].visits = journeys_[sender].walk.visits(journeys_[sender].passed);
+  return change;
+}
+
+// Inside a loop no stream is Poisson. Yet if those from outside are, and every link would keep a Poisson stream so,
+// each link behaves as if its arrivals were (Jackson's theorem, as Kelly widened it).
+void Traffic::solve_loop(const std::vector<uint32_t>& links) {
+  std::vector<Stream> outside;
+  bool by_chance = true;
+  for (const uint32_t link : links) {
+    for (Stream& feed : feeds_of(link, links)) outside.push_back(std::move(feed));
+    const Balance balance = scenario_.links[link].to.balance;
+    by_chance = by_chance && (balance == Balance::kShares || balance == Balance::kRandom);
+  }
+  Stream assumed = merge_streams(outside);
+  if (!assumed.is_poisson() || !by_chance) assumed = assumed.irregular("packets come round in a loop");
+  assumed.peak.reset();
+  constexpr int kMostRounds = 500;
+  for (int round = 0; round < kMostRounds; ++round) {
+    bool all_poisson = true;
+    for (const uint32_t link : links) all_poisson = solve_link(link, &assumed) && all_poisson;
+    if (assumed.is_poisson() && !all_poisson) {
+      assumed =
+          assumed.irregular("packets come round in a loop of links that do not all draw exponential times afresh");
+    } else if (update_visits(links) < 1e-11) {
+      return;
+    }
+  }
+}
+
+}  // namespace linklab
