@@ -98,7 +98,7 @@ class FlowFigures {
         const Seconds added = evidence_.run->ledger->errors().quantile(1 - (1 - share) / 100);
         claim.tolerance = rounding_ + claim.measured->value / 128 + added.value;
         // Only the packets beyond a percentile say where it lies.
-        claim.packets = packets_ * std::min(1.0, 10 * (1 - share));
+        claim.packets = packets_ * std::min(1.0, 30 * (1 - share));
       }
       add(field, claim);
     }

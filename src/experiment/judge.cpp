@@ -42,7 +42,7 @@ bool is_too_wide(const Estimate& estimate) {
   return !estimate.has_interval() || estimate.half_width() > kWidest * estimate.value;
 }
 
-Verdict judge_claim(const Claim& claim, double chance, double patience) {
+Verdict judge_claim(const Claim& claim, double chance, const Patience& patience) {
   if (!claim.stable) return Verdict::kUnstable;
   if (!claim.predicted) return Verdict::kNoModel;
   if (!claim.exact) return Verdict::kApproximate;
@@ -58,15 +58,15 @@ Verdict judge_claim(const Claim& claim, double chance, double patience) {
   constexpr double kManyEvents = 1000;
   if (measured.value == 0) {
     const bool many = claim.scale == Scale::kShareOfPackets && predicted * claim.packets > kManyEvents;
-    return many && claim.packets >= patience ? Verdict::kDiffers : Verdict::kInconclusive;
+    return many && claim.packets >= patience.packets ? Verdict::kDiffers : Verdict::kInconclusive;
   }
-  if (is_too_wide(measured)) return Verdict::kInconclusive;
+  if (is_too_wide(measured) || claim.packets < patience.settling) return Verdict::kInconclusive;
   const double by_chance = student_critical(std::max(measured.degrees, 1.0), chance) * measured.standard_error;
   if (gap <= by_chance * skew_allowance(claim, measured.value, predicted) + tolerance) return Verdict::kAgrees;
 
   const bool rests_on_rare_side = is_share(claim.scale) && gap * claim.packets < kManyEvents &&
                                   measured.half_width() >= kWidest * (1 - measured.value);
-  return rests_on_rare_side || claim.packets < patience ? Verdict::kInconclusive : Verdict::kDiffers;
+  return rests_on_rare_side || claim.packets < patience.packets ? Verdict::kInconclusive : Verdict::kDiffers;
 }
 
 void Judge::enter(Claim claim) {
@@ -90,7 +90,7 @@ void Judge::decide(const Patience& patience, bool distorted) {
   };
   const auto tests = static_cast<double>(std::max<ptrdiff_t>(1, std::ranges::count_if(claims_, is_tested)));
   for (Claim& claim : claims_) {
-    claim.verdict = judge_claim(claim, kFalseAlarms / tests, patience.packets);
+    claim.verdict = judge_claim(claim, kFalseAlarms / tests, patience);
     if (distorted && claim.verdict == Verdict::kDiffers) claim.verdict = Verdict::kDistorted;
     claim.figure->set_verdict(name_of(claim.verdict));
   }

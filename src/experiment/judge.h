@@ -39,7 +39,7 @@ struct Claim {
 };
 
 // `chance` is how often a correct figure may be called different.
-Verdict judge_claim(const Claim& claim, double chance, double patience);
+Verdict judge_claim(const Claim& claim, double chance, const Patience& patience);
 
 // Collects the figures of one result and judges them together, so that their number does not raise false alarms.
 class Judge {

@@ -147,8 +147,9 @@ class Conductor {
     const auto delay = ledger_.total().sums.ratio(steady_state().settled, FlowSum::kModelDelay, FlowSum::kDelivered);
     if (!delay || !delay->has_interval()) return false;
     const double goal = kSpare * precision * delay->value;
-    if (delay->half_width() <= goal) return true;
-    precision_share_ = std::pow(goal / delay->half_width(), 2);
+    const double reach = std::max(*delay->high - delay->value, delay->value - *delay->low);
+    if (reach <= goal) return true;
+    precision_share_ = std::pow(goal / reach, 2);
     return false;
   }
 

@@ -41,7 +41,7 @@ FigureText show_figure(const result::Figure& figure, Measure measure) {
   const double size = std::abs(figure.measured() != 0 ? figure.measured() : figure.predicted());
   const DisplayUnit unit = unit_for(measure, size);
   const bool bounded = figure.has_low() && figure.has_high();
-  const double spread = bounded ? std::max(figure.high() - figure.measured(), figure.measured() - figure.low()) : 0;
+  const double spread = bounded ? (figure.high() - figure.low()) / (figure.measured() == 0 ? 1 : 2) : 0;
   const bool has_spread = spread > 1e-6 * size;
   int decimals = decimals_for(size / unit.size, figure.has_measured() ? 3 : 4);
   if (has_spread && size > 0) {

@@ -42,6 +42,14 @@ double border_factor(double r, double slices_per_batch) {
   return 1 / (1 - 2 * r * (1 - std::pow(r, slices_per_batch)) / (slices_per_batch * (1 - r * r)));
 }
 
+// Willink's correction of Student's t for the skewness of the mean, which leans the interval towards the long tail.
+double skewed(double t, double skew) {
+  // Beyond this the formula turns over.
+  const double most = 0.12 / std::abs(t);
+  const double a = std::clamp(skew / 6, -most, most);
+  return std::abs(a) < 1e-6 ? t : (std::cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a);
+}
+
 }  // namespace
 
 Estimate Estimate::scaled(double factor) const {
@@ -61,27 +69,33 @@ std::optional<Estimate> estimate_ratio(std::span<const Ratio> slices) {
   const size_t batches = std::min(kBatches, slices.size());
   size_t filled = 0;
   double squares = 0;
+  double cubes = 0;
   for (size_t i = 0; i < batches; ++i) {
     const size_t first = i * slices.size() / batches;
     const Ratio batch = total_of(slices.subspan(first, (i + 1) * slices.size() / batches - first));
     filled += batch.weight > 0 ? 1 : 0;
     squares += std::pow(residual(batch, estimate.value), 2);
+    cubes += std::pow(residual(batch, estimate.value), 3);
   }
   if (filled < kFewestBatches) return estimate;
 
-  estimate.degrees = static_cast<double>(filled - 1);
+  const auto degrees = static_cast<double>(filled - 1);
   const double factor = border_factor(neighbour_correlation(slices, estimate.value),
                                       static_cast<double>(slices.size()) / static_cast<double>(batches));
-  estimate.standard_error = std::sqrt(squares * factor * (1 + 1 / estimate.degrees)) / total.weight;
-  const double half_width = student_critical(estimate.degrees, 0.05) * estimate.standard_error;
-  estimate.low = estimate.value - half_width;
-  estimate.high = estimate.value + half_width;
+  estimate.standard_error = std::sqrt(squares * factor * (1 + 1 / degrees)) / total.weight;
+  // Correlated batches are worth fewer independent ones.
+  estimate.degrees = std::max(2.0, std::round(degrees / factor));
+  const double t = student_critical(estimate.degrees, 0.05);
+  // Skewness from a sample is noisy and falls short, so it is doubled, and may widen a side but never narrow one.
+  const double skew = squares > 0 ? 2 * cubes / std::pow(squares, 1.5) : 0;
+  estimate.low = estimate.value - std::max(t, skewed(t, skew)) * estimate.standard_error;
+  estimate.high = estimate.value - std::min(-t, skewed(-t, skew)) * estimate.standard_error;
   return estimate;
 }
 
 size_t warm_up_slices(std::span<const Ratio> slices) {
   // Plain MSER also cuts a chance burst out of a steady run, which biases the mean. So a cut must clearly pay.
-  constexpr double kClearGain = 0.75;
+  constexpr double kClearGain = 0.6;
   std::vector<double> errors;
   for (size_t cut = 0; cut <= slices.size() / 2; ++cut) {
     const auto kept = slices.subspan(cut);

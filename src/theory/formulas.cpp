@@ -49,6 +49,9 @@ Solution solve(const Offer& offer) {
   if (link.model.empty()) link.model = offer.kendall();
   link.offered_load = offer.load();
   add_up(offer, link);
+  if (link.memory == 0 && link.wait_probability != 0 && link.utilization && *link.utilization < 1 - 1e-9) {
+    link.memory = (offer.stream.variability + offer.transmission_variability()) / std::pow(1 - *link.utilization, 2);
+  }
   return *solution;
 }
 

@@ -66,6 +66,11 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
   for (size_t i = 0; i < scenario.senders.size(); ++i) prediction.senders.push_back(predict_flow(scenario, traffic, i));
   prediction.total = combine_flows(prediction.senders);
+  Patience& patience = prediction.patience;
+  for (const LinkPrediction& link : prediction.links) {
+    patience.settling = std::max(patience.settling, 10 * link.memory);
+    patience.packets = std::max(patience.packets, 40 * link.memory);
+  }
   return prediction;
 }
 

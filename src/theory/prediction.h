@@ -57,6 +57,8 @@ struct LinkPrediction {
   // Whether the rates into and out of the link are exact, as they often are where delays are not.
   bool rates_exact = true;
   double offered_load = 0;
+  // How many packets it takes the queue to forget where it was.
+  double memory = 0;
 
   std::optional<double> utilization;
   std::optional<Rate> throughput;
@@ -97,6 +99,8 @@ struct FlowPrediction {
 struct Patience {
   double packets = 0;
   std::string reason;
+  // With fewer than this, a run has not reached its steady state, so even a match would be luck.
+  double settling = 0;
 };
 
 struct Prediction {
