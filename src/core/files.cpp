@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <iconv.h>
 #include <unistd.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -74,11 +75,15 @@ std::string read_text_file(const std::string& path) {
 }
 
 std::string decode_text(std::string_view bytes, const std::string& source) {
-  const std::optional<std::string> decoded = convert(bytes, encoding_of(bytes), "UTF-8");
+  const char* const encoding = encoding_of(bytes);
+  const std::optional<std::string> decoded = convert(bytes, encoding, "UTF-8");
   if (!decoded || decoded->find('\0') != std::string::npos) {
     throw InputError({source}, "is not a text file", "Save it as plain text in UTF-8.");
   }
-  std::string_view rest = *decoded;
+  if (std::string_view(encoding) == "CP1252") {
+    spdlog::warn("{} is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.", source);
+  }
+std::string_view rest = *decoded;
   while (rest.starts_with("\ufeff")) rest.remove_prefix(3);
   if (rest.ends_with('\x1a')) rest.remove_suffix(1);
   std::string text;

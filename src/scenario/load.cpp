@@ -109,7 +109,7 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
                        "`linklab examples mm1` prints one to start from.");
   }
 
-  Scenario scenario{.name = message.has_name() ? message.name() : source.name,
+  Scenario scenario{.name = message.name().empty() ? source.name : message.name(),
                     .description = message.description(),
                     .seed = message.seed(),
                     .against_mm1 = message.theory() == "M/M/1"};
