@@ -79,7 +79,7 @@ TEST(Cli, BadUsageExitsWithTwoAndSaysWhy) {
 }
 
 TEST(Cli, HelpHasExamples) {
-  for (const std::string command : {"", "run", "predict", "examples"}) {
+  for (const std::string command : {"", "run", "predict", "compare", "examples"}) {
     const Outcome help = shell("linklab " + command + " --help");
     EXPECT_EQ(help.status, 0);
     EXPECT_THAT(help.out, HasSubstr("Examples:\n  linklab " + command));

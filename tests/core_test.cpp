@@ -1,10 +1,12 @@
 #include <cmath>
+#include <map>
 #include <numbers>
 
 #include "core/agenda.h"
 #include "core/distribution.h"
 #include "core/files.h"
 #include "core/text.h"
+#include "model/timed_queue.h"
 #include "support.h"
 
 namespace linklab {
@@ -89,6 +91,23 @@ TEST(AgendaTree, MatchesASearchOfAllEntries) {
     const size_t entry = random.below(times.size());
     agenda.set(entry, times[entry] = Time(random.below(50)));
     ASSERT_EQ(agenda.earliest_entry(), static_cast<size_t>(std::ranges::min_element(times) - times.begin()));
+  }
+}
+
+TEST(TimedQueues, MatchAnOrderedMap) {
+  Random random(1, "test", "timed queue");
+  TimedQueue<int> queue;
+  std::multimap<Time, int> expected;
+  Time now{};
+  for (int i = 0; i < 50'000; ++i) {
+    if (expected.empty() || random.chance(i < 25'000 ? 0.6 : 0.4)) {
+      const Time due = now + Time(random.bits() >> (20 + random.below(44)));
+      queue.push(due, i);
+      expected.emplace(due, i);
+    } else {
+      ASSERT_EQ(now = queue.next_due(), expected.begin()->first);
+      ASSERT_EQ(queue.pop(), expected.extract(expected.begin()).mapped());
+    }
   }
 }
 

@@ -19,12 +19,12 @@ TEST(RandomScenarios, HoldExactlyThePacketsThatAreInFlight) {
   for (int i = 0; i < 200; ++i) {
     const std::string text = random_scenario(random);
     const Scenario scenario = load(text);
-    Ledger ledger(scenario.senders.size(), scenario.links.size(), false);
+    Ledger ledger(scenario.stations(), scenario.links.size(), false);
     Model model(scenario, ledger);
     VirtualDriver driver(model.network());
     for (Time end{}; end < std::chrono::milliseconds(100); end += Time(random.below(5'000'000))) {
       while (driver.now() < end) driver.step(end);
-      ASSERT_EQ(model.network().pool.in_use(), ledger.total().counts.in_flight()) << text;
+      ASSERT_EQ(model.network().pool.count(PacketKind::kData), ledger.total().counts.in_flight()) << text;
     }
     ASSERT_GT(ledger.total().counts.sent, 0U);
   }

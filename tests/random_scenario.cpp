@@ -40,11 +40,24 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
   return fmt::format("- {{name: s{}, {}}}\n", index, keys);
 }
 
+std::string random_sharing(Random& random) {
+  const std::string contention = ", slot: 50us" + pick(random, {"", ", buffered: false"});
+  const std::string retry = pick(random, {"", ", retry: 0.2", ", retry: never", ", retry: binary_exponential"});
+  return ", access: " + pick(random, {"fdm", "fdm", "tdm", "tdm, slot: 20us", "tree" + contention,
+                                      "slotted_aloha" + contention + retry, "slotted_aloha" + contention + retry,
+                                      "aloha" + contention + retry, "csma" + contention + retry});
+}
+
 std::string random_link(Random& random, uint32_t index, uint32_t links) {
   std::string keys = pick(random, {", bandwidth: 16Mbit/s", ", service: {exponential: 40us}",
                                    ", service: " + random_times(random, 50), ""});
   keys += pick(random, {"", "", ", processing: " + random_times(random, 100)});
-  keys += pick(random, {"", ", propagation: 200us", ", propagation: " + random_times(random, 400)});
+  const std::string sharing =
+      keys.empty() || keys.starts_with(", processing") || random.chance(0.6) ? "" : random_sharing(random);
+  const bool senses = sharing.find("csma") != std::string::npos;
+  keys +=
+      sharing + (senses ? ", propagation: 5us"
+                        : pick(random, {"", ", propagation: 200us", ", propagation: " + random_times(random, 400)}));
   keys += pick(random, {"", ", reorder: true"});
   return fmt::format("- {{name: l{}, to: {}{}}}\n", index, random_target(random, index + 1, links), keys);
 }

@@ -67,10 +67,10 @@ const std::atomic<bool>& catch_interrupts() {
   return interrupted;
 }
 
-ProgressBar::ProgressBar(std::string label) {
+ProgressBar::ProgressBar(const std::string& label) {
   if (isatty(STDERR_FILENO) == 0) return;
-  painter_ = std::jthread(
-      [this, text = printable(std::move(label))](const std::stop_token& stop) { paint(stop, text, progress_); });
+  painter_ =
+      std::jthread([this, text = printable(label)](const std::stop_token& stop) { paint(stop, text, progress_); });
 }
 
 }  // namespace linklab

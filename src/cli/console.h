@@ -25,7 +25,7 @@ const std::atomic<bool>& catch_interrupts();
 // so that a slow terminal cannot make a packet late.
 class ProgressBar {
  public:
-  explicit ProgressBar(std::string label);
+  explicit ProgressBar(const std::string& label);
 
   Progress& progress() { return progress_; }
 

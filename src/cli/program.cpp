@@ -15,12 +15,15 @@ constexpr const char* kOverview = R"(Examples:
   linklab run mm1                     ten seconds of M/M/1 on real UDP datagrams
   linklab run mm1 --clock virtual --precision 1%
   linklab predict mm1 --set load=0.95
+  linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha
   linklab examples mm1 > mine.yaml    a scenario to start from
 
 `linklab COMMAND --help` lists a command's options.
 Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
 
-std::vector<Command> all_commands() { return {run_command(), predict_command(), examples_command(), schema_command()}; }
+std::vector<Command> all_commands() {
+  return {run_command(), predict_command(), compare_command(), examples_command(), schema_command()};
+}
 
 void declare(CLI::App& app, const Parameter& parameter) {
   using Count = Parameter::Count;

@@ -13,6 +13,7 @@ inline constexpr size_t kNesting = 32;
 inline constexpr size_t kValuesInFile = 1'000'000;  // with every alias expanded
 inline constexpr size_t kNodes = 10'000;
 inline constexpr uint64_t kStations = 2'000'000;
+inline constexpr uint64_t kStationsAtLinks = 10'000'000;  // counting a station at each shared link that it feeds
 inline constexpr Rate kSenderRate{1e9};
 
 inline constexpr size_t kPacketsInFlight = 1'000'000;

@@ -61,7 +61,7 @@ struct Network {
   std::vector<std::unique_ptr<Node>> nodes;
   // From one node to another that it sends to. Nodes that share state have edges both ways.
   std::vector<std::pair<NodeId, NodeId>> edges;
-  // Takes over a packet whose datagram the host dropped.
+  // Takes over a data packet whose datagram the host dropped.
   std::function<void(const Hop&)> on_host_drop;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
@@ -25,6 +26,18 @@ enum class DropReason : uint8_t {
 inline constexpr std::array<std::string_view, 9> kDropReasonNames = {
     "queue_full", "aqm", "loss", "collision", "station_busy", "oversize", "corrupt", "node_down", "host"};
 
+// Only a data packet has a fate that is counted. The rest are the protocols' own.
+enum class PacketKind : uint8_t {
+  kData,
+  // From a station to a contended channel, and the channel's answers.
+  kAttempt,
+  kSucceeded,
+  kCollided,
+  kSensedBusy,
+};
+
+constexpr bool is_outcome(PacketKind kind) { return kind >= PacketKind::kSucceeded; }
+
 // The four parts of a packet's delay so far.
 struct DelayParts {
   Time processing{};
@@ -42,6 +55,7 @@ struct PacketHeader {
   uint32_t sender = 0;
   uint32_t station = 0;
   uint32_t route = 0;  // position in the table of fixed routes; 0 follows each node's `to`
+  PacketKind kind = PacketKind::kData;
 };
 
 struct Packet : PacketHeader {
@@ -49,10 +63,18 @@ struct Packet : PacketHeader {
   Time lateness{};
   // For the use of the node that holds the packet.
   Time entered{};
-  Time due{};
+  // When it leaves a delay line, or how much transmission it still needs.
+  Time held{};
   Packet* next = nullptr;
   // Empty until something needs real bytes.
   std::string payload;
+
+  // Asks for a packet that has long been waiting to be brought into the cache.
+  void prefetch() const {
+    __builtin_prefetch(&born);
+    __builtin_prefetch(&lateness);
+    __builtin_prefetch(&payload);
+  }
 };
 
 // Owns every packet of a run and reuses them, payload buffers included.
@@ -76,6 +98,14 @@ class PacketPool {
   }
 
   size_t in_use() const { return in_use_; }
+
+  // Looks at every packet, so it is for checks alone.
+  size_t count(PacketKind kind) const {
+    size_t found = 0;
+    for (const auto& block : blocks_) found += std::ranges::count(*block, kind, &Packet::kind);
+    for (const Packet* unused = free_; unused != nullptr; unused = unused->next) found -= unused->kind == kind ? 1 : 0;
+    return found;
+  }
 
  private:
   using Block = std::array<Packet, 256>;

@@ -12,6 +12,8 @@ namespace linklab {
 std::string lower_case(std::string_view text);
 std::string_view trim(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
+// At the commas that no bracket or brace encloses.
+std::vector<std::string> split_outside_brackets(std::string_view text);
 // "a, b or c".
 std::string join_words(const std::vector<std::string>& words, std::string_view last_joint = "or");
 // Columns that the text fills on a terminal, taking each character as one.

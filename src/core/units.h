@@ -53,6 +53,10 @@ constexpr Time nearest_time(double nanos) {
   return Time(static_cast<int64_t>(shifted));
 }
 constexpr Time to_time(Seconds span) { return nearest_time(span.value * 1e9); }
+constexpr bool is_whole_nanoseconds(Seconds span) {
+  const double rest = span.value * 1e9 - in_nanos(to_time(span));
+  return -1e-6 < rest && rest < 1e-6;
+}
 
 // Rounds a series of spans to nanoseconds and carries each remainder into the next,
 // so that a stream of 5.12 ns packets keeps its rate.

@@ -75,9 +75,10 @@ std::optional<Conclusion> find_instability(const result::Result& result) {
     const std::string cause = link.has_note()
                                   ? link.note()
                                   : "it is offered " + format_percent(link.offered_load()) + " of what it can carry";
-    return Conclusion{Verdict::kUnstable,
-                      fmt::format("{} has no steady state: {}, so {}. Lower the load or speed the link up.",
-                                  in_quotes(link.name()), cause, fate)};
+    return Conclusion{
+        Verdict::kUnstable,
+        fmt::format("{} has no steady state: {}, so {}. Lower the load, or raise what the link can carry.",
+                    in_quotes(link.name()), cause, fate)};
   }
   return std::nullopt;
 }
@@ -85,7 +86,7 @@ std::optional<Conclusion> find_instability(const result::Result& result) {
 std::string why_inconclusive(const Evidence& evidence, const Patience& patience, const Claim& claim) {
   const Measurement& run = *evidence.run;
   const bool has_width = claim.measured && claim.measured->has_interval() && claim.measured->value > 0;
-  if (has_width && !is_too_wide(*claim.measured) && !std::isfinite(patience.packets)) {
+  if (!std::isfinite(patience.packets)) {
     return fmt::format("This run cannot tell: {}, but {}.", both_clauses(claim), patience.reason);
   }
   // The width falls with the root of the length. Aiming at 10% leaves room for chance.
@@ -93,7 +94,7 @@ std::string why_inconclusive(const Evidence& evidence, const Patience& patience,
   double packets = std::max(10'000.0, 4 * sent);
   if (has_width)
     packets = std::max(2 * sent, sent * std::pow(claim.measured->half_width() / claim.measured->value / 0.1, 2));
-  if (std::isfinite(patience.packets)) packets = std::max(packets, patience.packets);
+  packets = std::max(packets, patience.packets);
   const double step = std::pow(10, std::floor(std::log10(packets)));
   packets = std::ceil(packets / step) * step;
   const Seconds time = period_of(evidence.scenario.total_rate()) * packets + to_seconds(run.all_started) +
@@ -181,9 +182,13 @@ void conclude(const Evidence& evidence, result::Result& result) {
     if (!conclusion) conclusion = compare_with_theory(evidence, patience, result);
     conclusion->message += explain_ending(*evidence.run);
   }
+  std::string warnings;
+  for (const LinkPrediction& link : evidence.prediction.links)
+    warnings += link.warning.empty() ? "" : " " + link.warning;
+  if (!conclusion && !warnings.empty()) result.set_message(warnings.substr(1));
   if (!conclusion) return;
   result.set_verdict(name_of(conclusion->verdict));
-  result.set_message(conclusion->message);
+  result.set_message(conclusion->message + warnings);
 }
 
 }  // namespace linklab

@@ -105,7 +105,7 @@ class FlowFigures {
   }
 
   void add_rates() {
-    const bool exact = theory_.rates_exact;
+    const bool exact = theory_.rates == Rates::kExact;
     // A run that starts empty delivers nothing for about one delay.
     const double span = meter_ != nullptr ? meter_->sums.total(steady_.loaded, FlowSum::kSpan) * kNanosecond : 0;
     const auto add_rate = [&](FlowField field, const std::string& what, FlowSum sum, std::optional<double> predicted) {
@@ -151,6 +151,10 @@ class FlowFigures {
 void describe_flow(const Evidence& evidence, std::optional<size_t> sender, result::Flow& flow) {
   if (sender) flow.set_name(evidence.scenario.senders[*sender].name);
   FlowFigures(evidence, sender, flow).describe();
+  if (sender) return;
+  const auto fairness = evidence.run != nullptr ? evidence.run->ledger->fairness() : std::nullopt;
+  if (fairness) flow.mutable_fairness()->set_measured(*fairness);
+  if (evidence.prediction.fairness) flow.mutable_fairness()->set_predicted(*evidence.prediction.fairness);
 }
 
 }  // namespace linklab

@@ -16,7 +16,10 @@ using Terms = std::initializer_list<std::pair<LinkSum, double>>;
 class LinkFigures {
  public:
   LinkFigures(const Evidence& evidence, size_t index, result::Link& link)
-      : evidence_(evidence), theory_(evidence.prediction.links[index]), link_(link) {
+      : evidence_(evidence),
+        spec_(evidence.scenario.links[index]),
+        theory_(evidence.prediction.links[index]),
+        link_(link) {
     if (evidence.run == nullptr) return;
     meter_ = &evidence.run->ledger->links()[index];
     window_ = evidence.run->steady.loaded;
@@ -33,12 +36,15 @@ class LinkFigures {
     if (!note.empty()) link_.set_note(note);
     add_rates();
     add_queue();
-    add_states();
+    if (theory_.stable) add_states("in the system", &LinkMeter::states, theory_.states, &result::Link::add_states);
+    if (spec_.sharing.slot.value > 0) link_.set_slot(spec_.sharing.slot.value);
+    if (spec_.sharing.is_contention()) add_contention();
     if (packets_ > 0 && theory_.stable) add_laws();
   }
 
  private:
   double total(LinkSum sum) const { return meter_->sums.total(window_, sum); }
+  bool counts_busy_servers() const { return spec_.sharing.access <= Access::kFdm; }
 
   std::optional<Estimate> ratio(Terms terms, LinkSum weight, double factor = 1) const {
     if (meter_ == nullptr) return std::nullopt;
@@ -75,19 +81,22 @@ class LinkFigures {
     using enum LinkSum;
     using result::Link;
     const auto add_rate = [&](LinkField field, Claim rate) {
-      rate.exact = theory_.rates_exact;
+      rate.exact = theory_.rates == Rates::kExact;
       add(field, rate);
     };
     add_rate(&Link::mutable_utilization,
-             claim("utilization", Scale::kShareOfTime, ratio({{kBusy, 1}}, kSpan), theory_.utilization));
+             claim("utilization", Scale::kShareOfTime,
+                   ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
+                   theory_.utilization));
     add_rate(&Link::mutable_throughput,
              claim("throughput", Scale::kRate, ratio({{kDepartures, 1}}, kSpan, 1 / kNanosecond),
                    plain(theory_.throughput)));
     add_rate(&Link::mutable_blocking,
              claim("blocking", Scale::kShareOfPackets, ratio({{kBlocked, 1}}, kArrivals), theory_.blocking));
     if (theory_.stable) return;
-    const auto growth = ratio({{kArrivals, 1}, {kDepartures, -1}, {kBlocked, -1}}, kSpan, 1 / kNanosecond);
-    add(&Link::mutable_growth, claim("growth", Scale::kRate, growth, plain(theory_.growth)));
+    const auto growth =
+        ratio({{kArrivals, 1}, {kDepartures, -1}, {kBlocked, -1}, {kAbandoned, -1}}, kSpan, 1 / kNanosecond);
+    add_rate(&Link::mutable_growth, claim("growth", Scale::kRate, growth, plain(theory_.growth)));
   }
 
   void add_queue() {
@@ -106,35 +115,67 @@ class LinkFigures {
         claim("number in the queue", Scale::kNumber, ratio({{kInSystem, 1}, {kBusy, -1}}, kSpan), theory_.in_queue));
   }
 
-  void add_states() {
-    if (!theory_.stable) return;
-    const size_t count = std::max(theory_.states.size(), meter_ != nullptr ? meter_->states_seen(window_) : 0);
+  void add_states(const std::string& where, StateTimes LinkMeter::*times, const std::vector<double>& theory,
+                  LinkField add_figure) {
+    const size_t count = std::max(theory.size(), meter_ != nullptr ? (meter_->*times).seen(window_) : 0);
     for (size_t n = 0; n < count; ++n) {
-      const auto measured = meter_ != nullptr ? meter_->state_share(window_, n) : std::nullopt;
-      const auto predicted = n < theory_.states.size() ? std::optional(theory_.states[n]) : std::nullopt;
-      Claim state =
-          claim(fmt::format("share of time with {} in the system", n), Scale::kShareOfTime, measured, predicted);
+      const auto measured = meter_ != nullptr ? meter_->share_of_time(meter_->*times, window_, n) : std::nullopt;
+      const auto predicted = n < theory.size() ? std::optional(theory[n]) : std::nullopt;
+      Claim state = claim(fmt::format("share of time with {} {}", n, where), Scale::kShareOfTime, measured, predicted);
       state.packets *= std::min(1.0, 10 * predicted.value_or(0));
-      evidence_.judge.add(state, [&] { return link_.add_states(); });
+      add(add_figure, state);
+    }
+  }
+
+  void add_contention() {
+    using enum LinkSum;
+    using result::Link;
+    const double slot = spec_.sharing.slot.value / kNanosecond;
+    Claim successes =
+        claim("rate of successes", Scale::kNumber, ratio({{kDepartures, 1}}, kSpan, slot), theory_.successes);
+    successes.exact = theory_.rates == Rates::kExact;
+    successes.is_headline = true;
+    add(&Link::mutable_successes, successes);
+    add(&Link::mutable_attempts,
+        claim("rate of attempts", Scale::kNumber, ratio({{kAttempts, 1}}, kSpan, slot), theory_.attempts));
+    add(&Link::mutable_backlog, claim("backlog", Scale::kNumber, ratio({{kBacklog, 1}}, kSpan), theory_.backlog));
+    if (theory_.stable)
+      add_states("backlogged", &LinkMeter::backlog, theory_.backlog_states, &Link::add_backlog_states);
+    if (theory_.capacity) link_.set_max_throughput(*theory_.capacity);
+    if (theory_.collapse_time) link_.set_collapse_time(theory_.collapse_time->value);
+    for (const auto& [backlog, throughput, stable] : theory_.equilibria) {
+      result::Equilibrium& point = *link_.add_equilibria();
+      point.set_backlog(backlog);
+      point.set_throughput(throughput);
+      point.set_stable(stable);
+    }
+    for (const DriftPoint& known : theory_.drift) {
+      result::Drift& point = *link_.add_drift();
+      point.set_backlog(known.backlog);
+      point.set_arrivals(known.arrivals);
+      point.set_successes(known.successes);
     }
   }
 
   // The two sides differ by the time that packets under way at the window's ends spent outside it.
   void add_laws() {
     const double span = total(LinkSum::kSpan);
-    const auto fill = [&](result::Law& law, double area, double time_of_packets) {
-      law.set_counted(area / span);
-      law.set_derived(time_of_packets / span);
-      const double at_the_ends = 20 * (1 + law.counted()) / packets_;
+    const auto fill = [&](result::Law& law, double area, double time_of_packets, double servers) {
+      law.set_counted(area / span / servers);
+      law.set_derived(time_of_packets / span / servers);
+      const double at_the_ends = 20 * (1 + area / span) / packets_;
       law.set_holds(std::abs(area - time_of_packets) <= (0.001 + at_the_ends) * std::max(area, time_of_packets));
     };
-    if (span == 0) return;
+    // Packets that are starved, as on a collapsed channel, stay so long that the ends are most of the run.
+    if (span == 0 || total(LinkSum::kInSystem) / packets_ > span / 20) return;
     fill(*link_.mutable_littles_law(), total(LinkSum::kInSystem),
-         total(LinkSum::kWait) + total(LinkSum::kTransmission));
-    fill(*link_.mutable_utilization_law(), total(LinkSum::kBusy), total(LinkSum::kTransmission));
+         total(LinkSum::kWait) + total(LinkSum::kTransmission) + total(LinkSum::kAbandonedTime), 1);
+    if (counts_busy_servers())
+      fill(*link_.mutable_utilization_law(), total(LinkSum::kBusy), total(LinkSum::kTransmission), spec_.channels());
   }
 
   const Evidence& evidence_;
+  const LinkSpec& spec_;
   const LinkPrediction& theory_;
   result::Link& link_;
   const LinkMeter* meter_ = nullptr;

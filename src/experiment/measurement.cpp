@@ -37,7 +37,12 @@ Time longest_silence(const Scenario& scenario) {
       *std::ranges::max_element(scenario.senders, {}, [](const auto& s) { return s.size.mean(); });
   Seconds crossing;
   for (const LinkSpec& link : scenario.links) {
-    crossing += link.processing.mean() + link.transmission(largest).mean() + link.propagation.mean();
+    const Sharing& sharing = link.sharing;
+    // A station may have to wait for all the others, or sit out a long backoff.
+    double turns = std::max(1U, sharing.stations);
+    if (sharing.retry == Retry::kProbability) turns = std::min(turns, 100.0) + 1 / sharing.retry_probability;
+    crossing += link.processing.mean() + std::max(link.transmission(largest).mean(), sharing.slot) * turns +
+                link.propagation.mean();
   }
   return std::max<Time>(60s, to_time(crossing * 1000));
 }
@@ -182,7 +187,7 @@ class Conductor {
 Measurement measure(const Scenario& scenario, const RunOptions& options) {
   Measurement measurement{
       .clock = options.clock,
-      .ledger = std::make_unique<Ledger>(scenario.senders.size(), scenario.links.size(), options.clock == Clock::kReal),
+      .ledger = std::make_unique<Ledger>(scenario.stations(), scenario.links.size(), options.clock == Clock::kReal),
       .all_started = when_all_have_started(scenario)};
   if (options.trace != nullptr) measurement.ledger->watch(*options.trace);
   Conductor(scenario, options, measurement).run();

@@ -36,9 +36,10 @@ std::vector<std::vector<uint32_t>> components_in_order(const Graph& graph) {
   }
   std::vector<std::vector<uint32_t>> components;
   seen.assign(graph.size(), false);
-  for (auto vertex = finished.rbegin(); vertex != finished.rend(); ++vertex) {
-    if (seen[*vertex]) continue;
-    append_reached(reversed, *vertex, seen, components.emplace_back());
+  std::ranges::reverse(finished);
+  for (const uint32_t vertex : finished) {
+    if (seen[vertex]) continue;
+    append_reached(reversed, vertex, seen, components.emplace_back());
     std::ranges::sort(components.back());
   }
   return components;

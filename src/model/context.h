@@ -44,6 +44,18 @@ class Context {
     network_.pool.release(packet);
   }
 
+  // Adds a node that the scenario does not name, which exchanges packets with its owner. It is told its own number.
+  template <class Helper, class... Arguments>
+  NodeId add_helper(NodeId owner, Arguments&&... arguments) {
+    const auto id = static_cast<NodeId>(network_.nodes.size());
+    network_.nodes.emplace_back();
+    network_.nodes[id] = std::make_unique<Helper>(*this, id, std::forward<Arguments>(arguments)...);
+    couple(owner, id);
+    return id;
+  }
+  // Makes the two nodes take turns in order of time, so that they may send both ways or read each other's state.
+  void couple(NodeId a, NodeId b) { network_.edges.insert(network_.edges.end(), {{a, b}, {b, a}}); }
+
   // Returns the position that a packet starts from to follow these nodes.
   uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes) {
     const auto first = static_cast<uint32_t>(routes_.size());

@@ -21,20 +21,20 @@ class DelayLine {
 
   // Returns how long the packet will stay.
   Time push(Packet& packet, Time now) {
-    packet.due = now + to_time(delay_.draw(random_));
+    packet.held = now + to_time(delay_.draw(random_));
     if (reorders_) {
-      shuffled_.push(packet.due, &packet);
+      shuffled_.push(packet.held, &packet);
     } else {
-      packet.due = last_ = std::max(packet.due, last_);
+      packet.held = last_ = std::max(packet.held, last_);
       ordered_.push_back(packet);
     }
-    due_ = std::min(due_, packet.due);
-    return packet.due - now;
+    due_ = std::min(due_, packet.held);
+    return packet.held - now;
   }
 
   Packet& pop() {
     Packet& packet = reorders_ ? *shuffled_.pop() : ordered_.pop_front();
-    due_ = ordered_.empty() ? shuffled_.next_due() : ordered_.front().due;
+    due_ = ordered_.empty() ? shuffled_.next_due() : ordered_.front().held;
     return packet;
   }
 

@@ -12,7 +12,9 @@ Link::Link(Context& context, size_t index)
       propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {}
 
 void Link::on_packet(Packet& packet, Time now) {
-  if (processing_.takes_time()) {
+  if (is_outcome(packet.kind)) {
+    on_outcome(packet, now);
+  } else if (processing_.takes_time()) {
     packet.parts.processing += processing_.push(packet, now);
   } else {
     enter(packet, now);
@@ -36,6 +38,16 @@ void Link::enter(Packet& packet, Time now) {
   packet.entered = now;
   meter_.arrived();
   admit(packet, now);
+}
+
+void Link::refuse(Packet& packet, DropReason reason, Time now) {
+  meter_.blocked();
+  context_.drop(packet, reason, now);
+}
+
+void Link::abandon(Packet& packet, DropReason reason, Time now) {
+  meter_.abandoned(now - packet.entered);
+  context_.drop(packet, reason, now);
 }
 
 }  // namespace linklab

@@ -17,6 +17,13 @@ class Link : public Node {
   // The time given to serve_at has come.
   virtual void serve(Time now) = 0;
   void serve_at(Time due) { serve_due_ = due; }
+  // A contended channel has answered an attempt.
+  virtual void on_outcome(Packet& /*outcome*/, Time /*now*/) {}
+
+  uint32_t station_of(const Packet& packet) const {
+    return spec_.sharing.first_station[packet.sender] + packet.station;
+  }
+  NodeId self() const { return router_.self(); }
 
   // At full speed.
   Seconds transmission_of(const Packet& packet) {
@@ -35,6 +42,10 @@ class Link : public Node {
       router_.forward(packet, now);
     }
   }
+
+  // Drops a packet that did not get in, or one that did and has spent time here.
+  void refuse(Packet& packet, DropReason reason, Time now);
+  void abandon(Packet& packet, DropReason reason, Time now);
 
   Context& context() { return context_; }
   const LinkSpec& spec() const { return spec_; }

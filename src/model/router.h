@@ -12,6 +12,8 @@ class Router {
  public:
   Router(Context& context, NodeId self, std::string_view name, const Target& target);
 
+  NodeId self() const { return self_; }
+
   void forward(Packet& packet, Time now) {
     const NodeId next = packet.route != 0 ? context_.next_on_route(packet) : choose();
     context_.send(self_, next, packet, now);

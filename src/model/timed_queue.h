@@ -1,40 +1,109 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
-#include <queue>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "core/units.h"
 
 namespace linklab {
 
-// Items by due time; those due together leave in the order they came.
+// Items by due time; those due together leave in the order they came. Nothing may be due before what has left.
+//
+// It is a radix heap: an item waits in the bucket of the highest digit in which its time differs from the last one
+// taken. Buckets are only ever read from end to end, so unlike a binary heap it stays fast far beyond the cache.
 template <class Item>
 class TimedQueue {
  public:
-  bool empty() const { return heap_.empty(); }
-  size_t size() const { return heap_.size(); }
-  Time next_due() const { return heap_.empty() ? kNever : heap_.top().due; }
+  bool empty() const { return size_ == 0; }
+  size_t size() const { return size_; }
+  Time next_due() const { return earliest_; }
 
-  void push(Time due, Item item) { heap_.push({due, serial_++, item}); }
+  void push(Time due, const Item& item) {
+    place({due, item});
+    earliest_ = std::min(earliest_, due);
+    ++size_;
+  }
 
   Item pop() {
-    const Item item = heap_.top().item;
-    heap_.pop();
+    if (taken_ == current_.size()) open_lowest_bucket();
+    const Item item = current_[taken_++].item;
+    if (--size_ == 0) {
+      earliest_ = kNever;
+    } else if (taken_ == current_.size()) {
+      const Level& level = *levels_[std::countr_zero(levels_in_use_)];
+      earliest_ = level.buckets[std::countr_zero(level.in_use)].earliest;
+    }
     return item;
   }
 
  private:
+  static constexpr int kDigitBits = 6;
+  static constexpr size_t kDigits = 1 << kDigitBits;
+  static constexpr size_t kSmallBucket = 256;
+
   struct Entry {
     Time due;
-    uint64_t serial;
     Item item;
-
-    bool operator>(const Entry& other) const { return due != other.due ? due > other.due : serial > other.serial; }
+  };
+  struct Bucket {
+    std::vector<Entry> entries;
+    Time earliest = kNever;
+  };
+  struct Level {
+    uint64_t in_use = 0;
+    std::array<Bucket, kDigits> buckets;
   };
 
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap_;
-  uint64_t serial_ = 0;
+  void place(const Entry& entry) {
+    const auto difference = static_cast<uint64_t>(entry.due.count() ^ base_.count());
+    if (difference == 0) {
+      current_.push_back(entry);
+      return;
+    }
+    const int height = (63 - std::countl_zero(difference)) / kDigitBits;
+    const size_t digit = static_cast<uint64_t>(entry.due.count() >> (height * kDigitBits)) % kDigits;
+    if (!levels_[height]) levels_[height] = std::make_unique<Level>();
+    Level& level = *levels_[height];
+    Bucket& bucket = level.buckets[digit];
+    bucket.entries.push_back(entry);
+    bucket.earliest = std::min(bucket.earliest, entry.due);
+    level.in_use |= uint64_t{1} << digit;
+    levels_in_use_ |= 1U << height;
+  }
+
+  void open_lowest_bucket() {
+    current_.clear();
+    taken_ = 0;
+    Level& level = *levels_[std::countr_zero(levels_in_use_)];
+    Bucket& bucket = level.buckets[std::countr_zero(level.in_use)];
+    level.in_use &= level.in_use - 1;
+    if (level.in_use == 0) levels_in_use_ &= levels_in_use_ - 1;
+    base_ = std::exchange(bucket.earliest, kNever);
+    const bool is_small = bucket.entries.size() <= kSmallBucket;
+    for (const Entry& entry : bucket.entries) {
+      if constexpr (requires { entry.item.prefetch(); }) {
+        if (is_small) entry.item.prefetch();
+      }
+      place(entry);
+    }
+    // Each bucket takes its turn at being the large one, and would otherwise keep that room for ever.
+    bucket.entries.clear();
+    if (!is_small) bucket.entries.shrink_to_fit();
+  }
+
+  // Those due at `base_`.
+  std::vector<Entry> current_;
+  size_t taken_ = 0;
+  std::array<std::unique_ptr<Level>, 64 / kDigitBits + 1> levels_;
+  uint32_t levels_in_use_ = 0;
+  size_t size_ = 0;
+  Time base_{};
+  Time earliest_ = kNever;
 };
 
 }  // namespace linklab

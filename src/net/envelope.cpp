@@ -40,6 +40,7 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
   envelope.set_sender(packet.sender);
   envelope.set_station(packet.station);
   envelope.set_route(packet.route);
+  envelope.set_kind(static_cast<uint32_t>(packet.kind));
 
   if (packet.payload.empty()) {
     const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(kLargestPayload));
@@ -68,7 +69,8 @@ Time EnvelopeCodec::read(Packet& packet) {
                                         .sequence = envelope.sequence(),
                                         .sender = envelope.sender(),
                                         .station = envelope.station(),
-                                        .route = envelope.route()};
+                                        .route = envelope.route(),
+                                        .kind = static_cast<PacketKind>(envelope.kind())};
   packet.payload.swap(*envelope.mutable_payload());
   return Time(envelope.at());
 }

@@ -6,11 +6,14 @@
 #include <random>
 #include <tuple>
 
+#include "core/error.h"
+
 namespace linklab {
 namespace {
 
 // Loopback delivers within the send call, unless the kernel defers its work to another thread.
 constexpr Time kPatience = std::chrono::milliseconds(100);
+constexpr int kMostTries = 1000;
 
 uint64_t new_run_id() {
   std::random_device device;
@@ -30,21 +33,31 @@ SocketTransport::SocketTransport(Network& network, Reactor& reactor, const WallC
   }
 }
 
+// A protocol would mistake the loss of its own datagram for the link's doing, or wait for ever. So those are sent
+// again.
 void SocketTransport::carry(std::span<Hop> hops) {
   by_way_.clear();
   for (Hop& hop : hops) by_way_.push_back(&hop);
   const auto way = [](const Hop* hop) { return std::tuple(hop->from, hop->to, hop); };
   if (!std::ranges::is_sorted(by_way_, {}, way)) std::ranges::sort(by_way_, {}, way);
 
-  for (Hop* hop : by_way_) {
-    if (!awaited_.empty()) {
-      const Hop& first = *awaited_.front();
-      if (hop->from != first.from || hop->to != first.to || outgoing_.is_full(receive_buffer_)) exchange();
-    }
-    outgoing_.add(codec_.encode(*hop, counts_.datagrams + awaited_.size(), outgoing_.space()));
-    awaited_.push_back(hop);
+  for (int fruitless = 0; !by_way_.empty(); by_way_.swap(again_)) {
+    again_.clear();
+    for (Hop* hop : by_way_) add_to_batch(*hop);
+    exchange();
+    fruitless = again_.size() < by_way_.size() ? 0 : fruitless + 1;
+    if (fruitless == kMostTries)
+      throw RunError("the host keeps dropping datagrams on 127.0.0.1\n  Check its firewall, or use --clock virtual.");
   }
-  exchange();
+}
+
+void SocketTransport::add_to_batch(Hop& hop) {
+  if (!awaited_.empty()) {
+    const Hop& first = *awaited_.front();
+    if (hop.from != first.from || hop.to != first.to || outgoing_.is_full(receive_buffer_)) exchange();
+  }
+  outgoing_.add(codec_.encode(hop, counts_.datagrams + awaited_.size(), outgoing_.space()));
+  awaited_.push_back(&hop);
 }
 
 void SocketTransport::exchange() {
@@ -63,8 +76,12 @@ void SocketTransport::exchange() {
 
   for (size_t i = 0; missing_ > 0; ++i) {
     if (awaited_[i] == nullptr) continue;
-    network_.on_host_drop(*awaited_[i]);
-    awaited_[i]->packet = nullptr;
+    if (awaited_[i]->packet->kind == PacketKind::kData) {
+      network_.on_host_drop(*awaited_[i]);
+      awaited_[i]->packet = nullptr;
+    } else {
+      again_.push_back(awaited_[i]);
+    }
     ++counts_.drops;
     --missing_;
   }

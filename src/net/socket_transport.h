@@ -36,6 +36,7 @@ class SocketTransport final : public Transport {
     uint32_t kernel_drops = 0;
   };
 
+  void add_to_batch(Hop& hop);
   void exchange();
   size_t read(NodeId node, size_t most);
   bool more_may_come(End& end, Time waiting_since);
@@ -50,6 +51,7 @@ class SocketTransport final : public Transport {
   SendBatch outgoing_;
   ReceiveBatch incoming_;
   std::vector<Hop*> by_way_;
+  std::vector<Hop*> again_;
   // The batch under way, whose serial numbers follow those counted. A hop is crossed out when it arrives.
   std::vector<Hop*> awaited_;
   size_t missing_ = 0;

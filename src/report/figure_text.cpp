@@ -10,6 +10,20 @@
 namespace linklab {
 namespace {
 
+double size_of(const result::Figure& figure) {
+  return std::abs(figure.measured() != 0 ? figure.measured() : figure.predicted());
+}
+
+std::string with_unit(const std::string& number, const std::string& unit) {
+  return number.empty() || unit.empty() ? number : number + " " + unit;
+}
+
+}  // namespace
+
+std::string FigureText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit); }
+
+std::string FigureText::predicted_with_unit() const { return with_unit(predicted, unit); }
+
 DisplayUnit unit_for(Measure measure, double size) {
   switch (measure) {
     case Measure::kTime:
@@ -27,19 +41,12 @@ DisplayUnit unit_for(Measure measure, double size) {
   return {1, ""};
 }
 
-std::string with_unit(const std::string& number, const std::string& unit) {
-  return number.empty() || unit.empty() ? number : number + " " + unit;
+FigureText show_figure(const result::Figure& figure, Measure measure) {
+  return show_figure(figure, unit_for(measure, size_of(figure)));
 }
 
-}  // namespace
-
-std::string FigureText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit); }
-
-std::string FigureText::predicted_with_unit() const { return with_unit(predicted, unit); }
-
-FigureText show_figure(const result::Figure& figure, Measure measure) {
-  const double size = std::abs(figure.measured() != 0 ? figure.measured() : figure.predicted());
-  const DisplayUnit unit = unit_for(measure, size);
+FigureText show_figure(const result::Figure& figure, DisplayUnit unit) {
+  const double size = size_of(figure);
   const bool bounded = figure.has_low() && figure.has_high();
   const double spread = bounded ? (figure.high() - figure.low()) / (figure.measured() == 0 ? 1 : 2) : 0;
   const bool has_spread = spread > 1e-6 * size;

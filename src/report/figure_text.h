@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/text.h"
 #include "result.pb.h"
 
 namespace linklab {
@@ -23,6 +24,8 @@ struct FigureText {
 };
 
 FigureText show_figure(const result::Figure& figure, Measure measure);
+FigureText show_figure(const result::Figure& figure, DisplayUnit unit);
+DisplayUnit unit_for(Measure measure, double size);
 
 // "no model" for "no_model".
 std::string verdict_words(std::string verdict);

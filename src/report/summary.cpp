@@ -85,14 +85,19 @@ void add_law(FigureTable& table, const std::string& name, const result::Law& law
 }
 
 void add_link(FigureTable& table, const result::Link& link) {
-  table.add_text(
-      fmt::format("Link {}: {}{}", in_quotes(link.name()), link.model(), link.has_note() ? "; " + link.note() : ""));
+  table.add_text(fmt::format("Link {}: {}{}", in_quotes(link.name()), link.model(),
+                             link.has_note() && link.stable() ? "; " + link.note() : ""));
   table.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
   table.add_if_nonzero("  packets in system", link.in_system(), Measure::kNumber);
   table.add_if_nonzero("  blocking", link.blocking(), Measure::kPercent);
+  table.add("  attempts a slot", link.attempts(), Measure::kNumber);
+  table.add("  successes a slot", link.successes(), Measure::kNumber);
+  table.add_if_nonzero("  stations backlogged", link.backlog(), Measure::kNumber);
+  if (link.equilibria_size() == 1)
+    table.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
   table.add("  growth of the queue", link.growth(), Measure::kRate);
   if (!is_nonzero(link.in_system())) return;
-  add_law(table, "Little's law", link.littles_law(), "throughput × delay");
+  add_law(table, "Little's law", link.littles_law(), link.has_attempts() ? "entry rate × stay" : "throughput × delay");
   add_law(table, "Utilization law", link.utilization_law(), "throughput × transmission");
 }
 
@@ -161,7 +166,7 @@ std::string list_links(const result::Result& result) {
   for (const result::Link& link : result.links()) {
     if (!link.has_littles_law()) continue;
     if (laws.empty()) laws = "Little's law and the utilization law hold at every stable link.\n";
-    if (!link.littles_law().holds() || !link.utilization_law().holds()) {
+    if (!link.littles_law().holds() || (link.has_utilization_law() && !link.utilization_law().holds())) {
       laws = "Little's law or the utilization law FAILS at " + in_quotes(link.name()) + ".\n";
     }
   }
@@ -205,6 +210,7 @@ std::string summarize(const result::Result& result) {
                                 result.total().note()),
                     2);
   }
+  if (!result.has_verdict() && result.has_message()) closing += wrap(result.message(), 2);
   return closing.empty() ? text : text + "\n" + closing;
 }
 

@@ -234,6 +234,21 @@ void Binder::complete(const Tree& tree, Message& message, const Owner& owner) {
     Tree preset{.kind = Tree::Kind::kValue, .text = options.preset(), .place = tree.place};
     bind_field(preset, message, *field, owner);
   }
+  refuse_misfits(message);
+}
+
+void Binder::refuse_misfits(const Message& message) const {
+  const Type& type = *message.GetDescriptor();
+  for (const Field* field : fields_of(type)) {
+    const Key& options = key_of(*field);
+    if (!options.has_only_if() || !given(message, field->name())) continue;
+    const std::string value = message.GetReflection()->GetString(message, type.FindFieldByName(options.only_if()));
+    if (fits_with(*field, options.only_if(), value)) continue;
+    throw InputError(place(message, field->name()),
+                     fmt::format("'{}' has no meaning where '{}' is {}", field->name(), options.only_if(), value),
+                     fmt::format("Remove it, or set '{}' to {}.", options.only_if(),
+                                 join_words({options.is().begin(), options.is().end()})));
+  }
 }
 
 }  // namespace linklab::schema

@@ -35,6 +35,7 @@ class Binder {
   void bind_field(Tree& tree, Message& message, const Field& field, const Owner& owner);
   void bind_one(Tree& tree, Message& message, const Field& field, const Owner& owner);
   void complete(const Tree& tree, Message& message, const Owner& owner);
+  void refuse_misfits(const Message& message) const;
 
   std::map<std::pair<const Message*, std::string>, Place> places_;
 };

@@ -53,7 +53,8 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
 void check_senders(const Scenario& scenario) {
   uint64_t stations = 0;
   for (const SenderSpec& sender : scenario.senders) {
-    if ((stations += sender.count) > limits::kStations) {
+    stations += sender.count;
+    if (stations > limits::kStations) {
       throw InputError(sender.place, "there are more stations than the limit of " + format_count(limits::kStations),
                        "Lower 'count'.");
     }
@@ -120,6 +121,7 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
     scenario.receivers.push_back({receiver.name(), reader.place(receiver)});
   apply_load(reader, message, scenario);
   check_senders(scenario);
+  read_sharing(reader, message, scenario);
 
   if (scenario.length.duration)
     add_if_absent(tree, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);

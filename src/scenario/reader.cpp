@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/limits.h"
@@ -27,6 +28,12 @@ Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario)
   enrol(scenario.senders());
   enrol(scenario.links());
   enrol(scenario.receivers());
+}
+
+ptrdiff_t Reader::position_of_choice(const schema::Message& message, const std::string& key) {
+  const schema::Field* field = message.GetDescriptor()->FindFieldByName(key);
+  const auto& choices = schema::key_of(*field).choice();
+  return std::ranges::find(choices, message.GetReflection()->GetString(message, field)) - choices.begin();
 }
 
 // Thirds written as 33.33% pass.

@@ -25,6 +25,12 @@ class Reader {
     return {place(message, key), cause, fix};
   }
 
+  // An enumeration whose values follow the order of the key's choices in the schema.
+  template <class Enum>
+  static Enum choice(const schema::Message& message, const std::string& key) {
+    return static_cast<Enum>(position_of_choice(message, key));
+  }
+
   Distribution distribution(const schema::Dist& dist) const;
   TimeDistribution times(const schema::Dist& dist) const { return {distribution(dist)}; }
 
@@ -37,6 +43,7 @@ class Reader {
   std::vector<NodeId> route(const schema::Route& route, bool ends_at_receiver) const;
 
  private:
+  static ptrdiff_t position_of_choice(const schema::Message& message, const std::string& key);
   void check_sum(double sum, const schema::Message& message) const;
 
   const schema::Binder& binder_;
@@ -48,5 +55,7 @@ class Reader {
 
 SenderSpec read_sender(const Reader& reader, const schema::Sender& sender);
 LinkSpec read_link(const Reader& reader, const schema::Link& link);
+// Comes after all nodes are read, since it depends on which senders reach each link.
+void read_sharing(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
 }  // namespace linklab

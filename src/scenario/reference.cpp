@@ -48,10 +48,12 @@ std::string describe_field(const Field& field) {
   const schema::Key& rule = key_of(field);
   std::string value = rule.form() == schema::MAP ? "names and shares" : describe_value(field);
   if (field.is_repeated() && rule.form() == schema::KEYED) value = "list of " + value;
+  const std::string condition =
+      rule.has_only_if() ? fmt::format(" Only with `{}`: {}.", rule.only_if(), fmt::join(rule.is(), ", ")) : "";
   const std::string preset = rule.has_preset() ? "`" + rule.preset() + "`" : "";
   return fmt::format("| {} | {} | {} | {} |\n",
                      rule.form() == schema::KEYED ? "`" + field.name() + "`" : kForms.at(rule.form()), value,
-                     rule.needed() ? "needed" : preset, rule.help());
+                     rule.needed() ? "needed" : preset, rule.help() + condition);
 }
 
 std::string describe_exclusions(const Type& type) {

@@ -20,4 +20,10 @@ Rate Scenario::total_rate() const {
   return rate;
 }
 
+std::vector<uint32_t> Scenario::stations() const {
+  std::vector<uint32_t> counts;
+  for (const SenderSpec& sender : senders) counts.push_back(sender.count);
+  return counts;
+}
+
 }  // namespace linklab

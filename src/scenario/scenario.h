@@ -53,6 +53,31 @@ struct SenderSpec {
   Rate rate() const { return arrivals.rate() * count; }
 };
 
+// In the order of the key's choices in the schema.
+enum class Access { kStatistical, kFdm, kTdm, kAloha, kSlottedAloha, kTree, kCsma };
+enum class Retry { kPseudoBayesian, kBinaryExponential, kGiveUp, kProbability };
+
+// Binary exponential backoff doubles its window this many times.
+inline constexpr uint32_t kMostDoublings = 16;
+
+struct Sharing {
+  Access access = Access::kStatistical;
+  // Also the packet time of `aloha` and `csma`.
+  Seconds slot;
+  uint32_t stations = 0;
+  // The number at this link of each sender's first station.
+  std::vector<uint32_t> first_station;
+  Retry retry = Retry::kGiveUp;
+  double retry_probability = 0;
+  bool buffered = true;
+
+  bool is_contention() const { return access >= Access::kAloha; }
+  bool is_slotted() const { return access == Access::kSlottedAloha || access == Access::kTree; }
+};
+
+// A transmission fits a slot that it passes by no more than rounding.
+inline constexpr double kSlotRounding = 1 + 1e-9;
+
 struct LinkSpec {
   std::string name;
   Place place;
@@ -61,10 +86,15 @@ struct LinkSpec {
   TimeDistribution processing;
   TimeDistribution propagation;
   bool reorder = false;
+  Sharing sharing;
+  // Whether the scenario itself says how the link is shared.
+  bool names_access = false;
   Target to;
 
   // How long a packet of that sender takes at full speed.
   TimeDistribution transmission(const SenderSpec& sender) const;
+  // How many packets can be in service at once.
+  uint32_t channels() const { return sharing.access == Access::kFdm ? sharing.stations : 1; }
 };
 
 struct ReceiverSpec {
@@ -99,6 +129,8 @@ struct Scenario {
   bool is_link(NodeId node) const { return node >= link_node(0) && node < receiver_node(0); }
   size_t link_index(NodeId node) const { return node - senders.size(); }
   Rate total_rate() const;
+  // Of each sender.
+  std::vector<uint32_t> stations() const;
 };
 
 }  // namespace linklab

@@ -59,6 +59,11 @@ bool is_choice(const Type& type) {
          (type.oneof_decl_count() == 1 && type.oneof_decl(0)->field_count() == type.field_count());
 }
 
+bool fits_with(const Field& field, const std::string& key, std::string_view value) {
+  const Key& options = key_of(field);
+  return options.only_if() != key || std::ranges::count(options.is(), normal_spelling(value)) > 0;
+}
+
 Dimension dimension_of(const Field& field, Dimension inherited) {
   static_assert(static_cast<int>(Dimension::kProbability) == PROBABILITY - NUMBER);
   const Unit unit = key_of(field).unit();

@@ -28,6 +28,8 @@ const Field* find_key(const Type& type, std::string_view key);
 const Field* bare_field_taking(const Type& type, std::string_view key);
 // Whether the type is one of several alternatives rather than a set of keys.
 bool is_choice(const Type& type);
+// Whether the field makes sense when the key beside it has that value.
+bool fits_with(const Field& field, const std::string& key, std::string_view value);
 
 Dimension dimension_of(const Field& field, Dimension inherited);
 

@@ -56,10 +56,11 @@ const Field& field_for(const Type& type, const std::string& key, const Setting& 
   throw InputError(setting.place, "there is no key " + in_quotes(key) + " here", suggest(key, schema::keys_of(type)));
 }
 
-void remove_rivals(Tree& map, const Type& type, const Field& field) {
+void remove_rivals(Tree& map, const Type& type, const Field& field, const std::string& value) {
   std::erase_if(map.children, [&](const Tree& child) {
     const Field* other = schema::find_key(type, child.key);
     if (schema::normal_spelling(child.key) == field.name()) return false;
+    if (other != nullptr && !schema::fits_with(*other, field.name(), value)) return true;
     return schema::is_choice(type) || (other != nullptr && field.containing_oneof() != nullptr &&
                                        other->containing_oneof() == field.containing_oneof());
   });
@@ -98,7 +99,7 @@ void set_below(Tree& tree, const Type* type, bool is_list, std::span<const std::
     type = nullptr;
   } else {
     field = &field_for(*type, step, setting);
-    if (!trim(setting.value).empty()) remove_rivals(tree, *type, *field);
+    if (!trim(setting.value).empty()) remove_rivals(tree, *type, *field, setting.value);
     child = &child_of(tree, field->name(), true, setting.place);
     type = field->message_type();
   }

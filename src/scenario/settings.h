@@ -20,7 +20,7 @@ struct Setting {
 // From "PATH=VALUE".
 Setting parse_setting(const std::string& text, const std::string& option);
 
-// Sets the key, and removes those that it excludes.
+// Sets the key, and removes those that it excludes or leaves without meaning.
 void apply_setting(Tree& scenario, const Setting& setting);
 
 }  // namespace linklab

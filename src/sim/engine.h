@@ -12,7 +12,7 @@ namespace linklab {
 class Transport {
  public:
   virtual ~Transport() = default;
-  // Replaces each hop by what its destination received. For a hop that was lost on the way, it calls the
+  // Replaces each hop by what its destination received. For a data packet that was lost on the way, it calls the
   // network's on_host_drop and leaves no packet.
   virtual void carry(std::span<Hop> hops) = 0;
 };

@@ -55,6 +55,12 @@ Seconds Histogram::quantile(double share) const {
   return most();
 }
 
+std::pair<Seconds, Seconds> Histogram::bucket_around(Seconds value) const {
+  const size_t bucket = bucket_of(to_time(value));
+  return {std::max(Seconds(start_of(bucket) / 1e9), least()),
+          std::min(Seconds((start_of(bucket + 1) - 1) / 1e9), most())};
+}
+
 double Histogram::count_above(Seconds value) const {
   const Time time = to_time(value);
   if (time >= most_) return 0;
@@ -81,12 +87,15 @@ std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, con
   if (!tail->has_interval()) return estimate;
 
   const double spread = tail->half_width();
-  estimate.low = all.quantile(share - spread).value;
+  // Within a bucket the histogram knows nothing, so the interval reaches to its edges.
+  const Seconds low = all.quantile(share - spread);
+  const Seconds high = all.quantile(share + spread);
+  estimate.low = all.bucket_around(low).first.value;
   constexpr double kFewestBeyond = 5;
   const bool beyond_sample = share + spread >= 1 || (1 - share) * tail->weight < kFewestBeyond;
   if (beyond_sample && all.most() > all.least()) return estimate;
-  estimate.high = all.quantile(share + spread).value;
-  if (spread > 0) estimate.standard_error = estimate.half_width() * tail->standard_error / spread;
+  estimate.high = all.bucket_around(high).second.value;
+  if (spread > 0) estimate.standard_error = (high - low).value / 2 * tail->standard_error / spread;
   return estimate;
 }
 

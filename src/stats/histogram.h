@@ -30,6 +30,8 @@ class Histogram {
   Seconds least() const { return to_seconds(least_); }
   Seconds most() const { return to_seconds(most_); }
   Seconds quantile(double share) const;
+  // The least and the most that a value in the same bucket can be.
+  std::pair<Seconds, Seconds> bucket_around(Seconds value) const;
   // Values are taken as spread evenly over their bucket.
   double count_above(Seconds value) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 namespace linklab {
 namespace {
@@ -11,10 +12,22 @@ size_t histogram_stride(size_t senders) { return std::clamp<size_t>(std::bit_cei
 
 }  // namespace
 
-Ledger::Ledger(size_t senders, size_t links, bool wall_clock)
-    : senders_(senders > 1 ? senders : 0, FlowMeter(histogram_stride(senders))),
+Ledger::Ledger(const std::vector<uint32_t>& stations, size_t links, bool wall_clock)
+    : senders_(stations.size() > 1 ? stations.size() : 0, FlowMeter(histogram_stride(stations.size()))),
       links_(links),
-      wall_clock_(wall_clock) {}
+      wall_clock_(wall_clock) {
+  for (const uint32_t count : stations) deliveries_.emplace_back(count);
+}
+
+std::optional<double> Ledger::fairness() const {
+  double stations = 0;
+  double squares = 0;
+  for (const auto& sender : deliveries_) {
+    stations += static_cast<double>(sender.size());
+    for (const uint64_t count : sender) squares += std::pow(count, 2);
+  }
+  return squares > 0 ? std::optional(std::pow(total_.counts.delivered, 2) / (stations * squares)) : std::nullopt;
+}
 
 void Ledger::close_slice(Time now, bool is_last) {
   const Time span = now - edges_.back();

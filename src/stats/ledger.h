@@ -21,7 +21,8 @@ class PacketObserver {
 // Every measurement of one run. Nodes write to it; it never sees theory.
 class Ledger {
  public:
-  Ledger(size_t senders, size_t links, bool wall_clock);
+  // `stations` has the number for each sender.
+  Ledger(const std::vector<uint32_t>& stations, size_t links, bool wall_clock);
 
   void watch(PacketObserver& observer) { observers_.push_back(&observer); }
 
@@ -33,6 +34,7 @@ class Ledger {
 
   void delivered(const Packet& packet, Time now) {
     for_flows_of(packet, [&](FlowMeter& flow) { flow.delivered(packet, now); });
+    ++deliveries_[packet.sender][packet.station];
     if (wall_clock_) {
       errors_.add(packet.lateness);
       error_sum_ += in_nanos(packet.lateness);
@@ -66,6 +68,8 @@ class Ledger {
   const std::vector<LinkMeter>& links() const { return links_; }
   Time last_birth() const { return last_birth_; }
   Time last_settled() const { return last_settled_; }
+  // Jain's index of the stations' deliveries over the whole run: 1 if they are equal, 1/m if one has all.
+  std::optional<double> fairness() const;
   // What the host added to each delivered packet's delay.
   const Histogram& errors() const { return errors_; }
   Seconds mean_error() const { return Seconds(error_sum_ / 1e9 / std::max(1.0, errors_.count())); }
@@ -79,6 +83,7 @@ class Ledger {
   FlowMeter total_{1};
   std::vector<FlowMeter> senders_;
   std::vector<LinkMeter> links_;
+  std::vector<std::vector<uint64_t>> deliveries_;
   std::vector<Time> edges_ = {Time()};
   std::vector<PacketObserver*> observers_;
   Time last_birth_{};

@@ -4,48 +4,59 @@
 
 namespace linklab {
 
-void LinkMeter::add_rare_state(double span) {
-  if (in_system_ >= limits::kStates) return;
-  open_states_.resize(in_system_ + 1);
-  open_states_.back() = span;
+void StateTimes::add_rare(double span) {
+  if (count_ >= limits::kStates) return;
+  open_.resize(count_ + 1);
+  open_.back() = span;
+}
+
+double StateTimes::close_slice(Time now) {
+  const double area = set(now, count_);
+  const auto highest = std::find_if(open_.rbegin(), open_.rend(), [](double span) { return span > 0; });
+  slices_.emplace_back(open_.begin(), highest.base());
+  std::ranges::fill(open_, 0);
+  return area;
+}
+
+void StateTimes::halve() {
+  merge_neighbours(slices_, [](std::vector<double>& into, const std::vector<double>& other) {
+    into.resize(std::max(into.size(), other.size()));
+    for (size_t count = 0; count < other.size(); ++count) into[count] += other[count];
+  });
+}
+
+size_t StateTimes::seen(Window window) const {
+  size_t most = 0;
+  for (size_t i = window.first; i < window.last; ++i) most = std::max(most, slices_[i].size());
+  return most;
 }
 
 void LinkMeter::close_slice(Time now) {
   // A run that is stopped early may find this link a little ahead of the rest.
-  now = std::max(now, since_);
-  occupy(now, in_system_, busy_);
-  sums.add(LinkSum::kSpan, in_nanos(now - slice_start_));
+  now = std::max({now, states.since(), backlog.since()});
+  sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * busy_);
+  sums.add(LinkSum::kInSystem, states.close_slice(now));
+  if (is_contended) sums.add(LinkSum::kBacklog, backlog.close_slice(now));
+  sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
   sums.close_slice();
-  slice_start_ = now;
-  const auto highest = std::find_if(open_states_.rbegin(), open_states_.rend(), [](double span) { return span > 0; });
-  states_.emplace_back(open_states_.begin(), highest.base());
-  std::ranges::fill(open_states_, 0);
 }
 
 void LinkMeter::halve() {
   sums.halve();
-  merge_neighbours(states_, [](std::vector<double>& into, const std::vector<double>& other) {
-    into.resize(std::max(into.size(), other.size()));
-    for (size_t state = 0; state < other.size(); ++state) into[state] += other[state];
-  });
+  states.halve();
+  backlog.halve();
 }
 
 void LinkMeter::forget_slices() {
   sums.forget_slices();
-  states_.clear();
+  states.forget_slices();
+  backlog.forget_slices();
 }
 
-size_t LinkMeter::states_seen(Window window) const {
-  size_t seen = 0;
-  for (size_t i = window.first; i < window.last; ++i) seen = std::max(seen, states_[i].size());
-  return seen;
-}
-
-std::optional<Estimate> LinkMeter::state_share(Window window, size_t state) const {
+std::optional<Estimate> LinkMeter::share_of_time(const StateTimes& times, Window window, size_t count) const {
   std::vector<Ratio> series;
-  for (size_t i = window.first; i < window.last; ++i) {
-    series.push_back({state < states_[i].size() ? states_[i][state] : 0, sums.at(i, LinkSum::kSpan)});
-  }
+  for (size_t i = window.first; i < window.last; ++i)
+    series.push_back({times.time_at(i, count), sums.at(i, LinkSum::kSpan)});
   return estimate_ratio(series);
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "core/limits.h"
@@ -11,7 +12,59 @@
 namespace linklab {
 
 // Times, and areas under a count, are in nanoseconds.
-enum class LinkSum { kSpan, kInSystem, kBusy, kArrivals, kBlocked, kDepartures, kWaited, kWait, kTransmission, kCount };
+enum class LinkSum {
+  kSpan,
+  kInSystem,
+  kBusy,
+  kArrivals,
+  kBlocked,
+  kDepartures,
+  kWaited,
+  kWait,
+  kTransmission,
+  // Where packets in service do not tell how busy the link is: the time for which it sent them.
+  kOnAir,
+  // Packets dropped after they had entered, and the time that they had spent.
+  kAbandoned,
+  kAbandonedTime,
+  kAttempts,
+  kBacklog,
+  kCount
+};
+
+// The time that a count spends at each of its values, up to limits::kStates.
+class StateTimes {
+ public:
+  // Returns the area under the count since it was last set.
+  double set(Time now, uint32_t count) {
+    const double span = in_nanos(now - since_);
+    if (count_ < open_.size()) {
+      open_[count_] += span;
+    } else {
+      add_rare(span);
+    }
+    since_ = now;
+    return span * std::exchange(count_, count);
+  }
+  Time since() const { return since_; }
+
+  // Returns the same as set.
+  double close_slice(Time now);
+  void halve();
+  void forget_slices() { slices_.clear(); }
+
+  // One more than the highest value seen.
+  size_t seen(Window window) const;
+  double time_at(size_t slice, size_t count) const { return count < slices_[slice].size() ? slices_[slice][count] : 0; }
+
+ private:
+  void add_rare(double span);
+
+  Time since_{};
+  uint32_t count_ = 0;
+  std::vector<double> open_;
+  std::vector<std::vector<double>> slices_;
+};
 
 // Measures a queue in two ways that share nothing: by counting heads over time, and by timing each packet.
 // Little's law is a check on the two.
@@ -30,38 +83,32 @@ class LinkMeter {
 
   // From now on, that many packets are in the system and that many of them are in service.
   void occupy(Time now, uint32_t in_system, uint32_t busy) {
-    const double span = in_nanos(now - since_);
-    sums.add(LinkSum::kInSystem, span * in_system_);
-    sums.add(LinkSum::kBusy, span * busy_);
-    if (in_system_ < open_states_.size()) {
-      open_states_[in_system_] += span;
-    } else {
-      add_rare_state(span);
-    }
-    since_ = now;
-    in_system_ = in_system;
-    busy_ = busy;
+    sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * std::exchange(busy_, busy));
+    sums.add(LinkSum::kInSystem, states.set(now, in_system));
   }
+
+  void abandoned(Time spent) {
+    sums.add(LinkSum::kAbandoned);
+    sums.add(LinkSum::kAbandonedTime, in_nanos(spent));
+  }
+
+  void set_backlog(Time now, uint32_t stations) { sums.add(LinkSum::kBacklog, backlog.set(now, stations)); }
 
   void close_slice(Time now);
   void halve();
   void forget_slices();
 
-  // One more than the highest state seen, up to limits::kStates.
-  size_t states_seen(Window window) const;
-  std::optional<Estimate> state_share(Window window, size_t state) const;
+  std::optional<Estimate> share_of_time(const StateTimes& times, Window window, size_t count) const;
 
   Tallies<LinkSum> sums;
+  StateTimes states;
+  StateTimes backlog;
+  // Only then is the backlog kept.
+  bool is_contended = false;
 
  private:
-  void add_rare_state(double span);
-
-  Time since_{};
   Time slice_start_{};
-  uint32_t in_system_ = 0;
   uint32_t busy_ = 0;
-  std::vector<double> open_states_;
-  std::vector<std::vector<double>> states_;
 };
 
 }  // namespace linklab

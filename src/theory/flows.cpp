@@ -7,12 +7,6 @@
 namespace linklab {
 namespace {
 
-// A sum is unknown as soon as one term is.
-template <class Unit>
-void add_share(std::optional<Unit>& sum, const std::optional<Unit>& term, double share) {
-  sum = sum && term ? std::optional(*sum + *term * share) : std::nullopt;
-}
-
 void keep_first(std::string& reason, const std::string& another) {
   if (reason.empty()) reason = another;
 }
@@ -20,8 +14,6 @@ void keep_first(std::string& reason, const std::string& another) {
 FlowPrediction with_no_delay() {
   return {.processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};
 }
-
-FlowPrediction unstable_flow(Rate sent) { return {.stable = false, .sent = sent}; }
 
 // The law of a sum is known if at most one of its terms is random.
 DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
@@ -58,7 +50,7 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
     const size_t index = walk.steps()[step].link;
     const LinkPrediction& link = traffic.links()[index];
     const VisitPrediction& visit = link.visits[input[step]];
-    if (!visit.stable) return unstable_flow(spec.rate());
+    flow.stable = flow.stable && visit.stable;
     // Delays count only for packets that are delivered.
     const double times = delivered > 0 ? visits[step] * survival[step] / delivered : 0;
     add_share(flow.processing, link.processing.mean, times);
@@ -66,15 +58,18 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
     add_share(flow.transmission, {visit.transmission}, times);
     add_share(flow.propagation, link.propagation.mean, times);
     stages.insert(stages.end(), {link.processing.law, visit.law, link.propagation.law});
-    for (const std::string& doubt : {link.doubt, link.processing.doubt, link.propagation.doubt}) {
+    for (const std::string& doubt : {visit.doubt, link.processing.doubt, link.propagation.doubt}) {
       if (!doubt.empty()) keep_first(flow.doubt, "at " + in_quotes(scenario.links[index].name) + ", " + doubt);
     }
-    flow.rates_exact = flow.rates_exact && link.rates_exact;
+    flow.rates = std::max(flow.rates, link.rates);
   }
   if (is_one_path(walk)) flow.law = law_of_sum(stages);
-  if (delivered == 0) flow = {.doubt = "no packet is delivered"};
+  if (delivered == 0) flow = {.stable = flow.stable, .doubt = "no packet is delivered", .rates = flow.rates};
+  if (!flow.stable) flow = {.stable = false, .rates = flow.rates};
   flow.sent = spec.rate();
-  flow.throughput = spec.rate() * delivered;
+  flow.carried = spec.rate() * delivered;
+  if (!flow.stable || flow.rates == Rates::kUnknown) return flow;
+  flow.throughput = flow.carried;
   flow.goodput = Bandwidth(flow.throughput->value * spec.size.mean().value);
   flow.loss = 1 - delivered;
   return flow;
@@ -87,14 +82,15 @@ FlowPrediction combine_flows(std::span<const FlowPrediction> flows) {
   total.goodput = Bandwidth();
   for (const FlowPrediction& flow : flows) {
     total.stable = total.stable && flow.stable;
-    total.rates_exact = total.rates_exact && flow.rates_exact;
+    total.rates = std::max(total.rates, flow.rates);
     total.sent += flow.sent;
     add_share(total.throughput, flow.throughput, 1);
     add_share(total.goodput, flow.goodput, 1);
     keep_first(total.doubt, flow.doubt);
   }
-  if (!total.stable) return unstable_flow(total.sent);
-  if (!total.throughput) return {.doubt = total.doubt, .sent = total.sent};
+
+  if (!total.throughput)
+    return {.stable = total.stable, .doubt = total.doubt, .rates = total.rates, .sent = total.sent};
   total.loss = std::max(0.0, 1 - *total.throughput / total.sent);
   if (total.throughput->value == 0) total.queueing.reset();
 

@@ -7,11 +7,14 @@ namespace linklab {
 namespace {
 
 // In order of preference. The last fits everything.
-constexpr std::array kFormulas = {solve_unused, solve_without_queue, solve_periodic_batches, solve_overloaded,
-                                  solve_mm1,    solve_mg1,           solve_approximately};
+constexpr std::array kFormulas = {
+    solve_unused,   solve_fdm,        solve_tdm, solve_contention, solve_without_queue, solve_periodic_batches,
+    solve_periodic, solve_overloaded, solve_mm1, solve_mg1,        solve_approximately};
 
 // The link's figures from those of its visits.
-void add_up(const Offer& offer, LinkPrediction& link) {
+void add_up(const Offer& offer, Solution& solution) {
+  LinkPrediction& link = solution.link;
+  double sending = 0;
   Rate carried;
   Rate piling_up;
   double busy = 0;
@@ -21,6 +24,7 @@ void add_up(const Offer& offer, LinkPrediction& link) {
     const Rate rate = offer.inputs[i].rate * visit.carried;
     carried += rate;
     busy += rate * visit.transmission;
+    sending += rate * offer.inputs[i].transmission.mean();
     waiting = waiting && visit.wait ? std::optional(*waiting + rate * *visit.wait) : std::nullopt;
     if (!visit.stable) piling_up += offer.inputs[i].rate - rate;
     link.stable = link.stable && visit.stable;
@@ -29,15 +33,27 @@ void add_up(const Offer& offer, LinkPrediction& link) {
     link.growth = piling_up;
     return;
   }
+  if (link.rates == Rates::kUnknown) return;
   link.throughput = carried;
-  if (!link.utilization) link.utilization = busy;
+  if (offer.link->sharing.is_contention() && !link.successes) link.successes = carried * offer.link->sharing.slot;
+  if (!link.utilization) link.utilization = sending;
   if (carried.value == 0) return;
   if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offer.stream.rate);
   if (!waiting) return;
+  link.wait = Seconds(*waiting / carried.value);
+  link.delay = Seconds((*waiting + busy) / carried.value);
+  if (solution.drops_waiting_packets) return;
   link.in_queue = waiting;
   link.in_system = *waiting + busy;
-  link.wait = Seconds(*waiting / carried.value);
-  link.delay = Seconds(*link.in_system / carried.value);
+}
+
+// A formula gives its doubt for the link, or for single visits.
+void share_doubts(LinkPrediction& link) {
+  const std::string of_link = link.doubt;
+  for (VisitPrediction& visit : link.visits) {
+    if (link.doubt.empty()) link.doubt = visit.doubt;
+    if (visit.doubt.empty()) visit.doubt = of_link;
+  }
 }
 
 }  // namespace
@@ -48,8 +64,10 @@ Solution solve(const Offer& offer) {
   LinkPrediction& link = solution->link;
   if (link.model.empty()) link.model = offer.kendall();
   link.offered_load = offer.load();
-  add_up(offer, link);
-  if (link.memory == 0 && link.wait_probability != 0 && link.utilization && *link.utilization < 1 - 1e-9) {
+  share_doubts(link);
+  add_up(offer, *solution);
+  if (offer.link->sharing.access == Access::kStatistical && link.memory == 0 && link.wait_probability != 0 &&
+      link.utilization && *link.utilization < 1 - 1e-9) {
     link.memory = (offer.stream.variability + offer.transmission_variability()) / std::pow(1 - *link.utilization, 2);
   }
   return *solution;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/limits.h"
 #include "core/text.h"
 
 namespace linklab {
@@ -64,6 +65,13 @@ std::vector<VisitPrediction> Offer::visits_waiting(std::optional<Seconds> wait) 
   std::vector<VisitPrediction> visits;
   for (const Input& input : inputs) visits.push_back({.wait = wait, .transmission = input.transmission.mean()});
   return visits;
+}
+
+std::vector<double> list_states(const std::function<double(size_t)>& chance) {
+  std::vector<double> states;
+  for (double left = 1; left > 1e-6 && states.size() < limits::kStates; left -= states.back())
+    states.push_back(chance(states.size()));
+  return states;
 }
 
 }  // namespace linklab

@@ -15,6 +15,11 @@ struct Input {
   Rate rate;
   // At full speed.
   TimeDistribution transmission;
+  // What one of its stations brings, the number of the first, and for periodic ones
+  // a time at which they all arrive, if that is known.
+  Stream station;
+  uint32_t first_station = 0;
+  std::optional<Seconds> phase;
 };
 
 // All that a formula may know: one link, and the traffic that reaches its queue.
@@ -49,15 +54,24 @@ struct Solution {
   bool keeps_poisson = false;
   // Whether every packet takes the same time, so that any timing is kept.
   bool keeps_timing = false;
+  // Whether packets that will be dropped spend time in the system, which the other figures leave out.
+  bool drops_waiting_packets = false;
 };
 
 // The first formula in the table that fits, with the figures that follow from Little's law filled in.
 Solution solve(const Offer& offer);
 
+// The chances of 0, 1, 2 and more in the system, until next to none is left or the limit is reached.
+std::vector<double> list_states(const std::function<double(size_t)>& chance);
+
 // The formulas. Each gives nothing where it does not fit.
 std::optional<Solution> solve_unused(const Offer& offer);
+std::optional<Solution> solve_fdm(const Offer& offer);
+std::optional<Solution> solve_tdm(const Offer& offer);
+std::optional<Solution> solve_contention(const Offer& offer);
 std::optional<Solution> solve_without_queue(const Offer& offer);
 std::optional<Solution> solve_periodic_batches(const Offer& offer);
+std::optional<Solution> solve_periodic(const Offer& offer);
 std::optional<Solution> solve_overloaded(const Offer& offer);
 std::optional<Solution> solve_mm1(const Offer& offer);
 std::optional<Solution> solve_mg1(const Offer& offer);

@@ -32,6 +32,21 @@ Patience patience_for_rare_values(const Scenario& scenario) {
   return patience;
 }
 
+std::optional<double> predict_fairness(const Scenario& scenario, const Prediction& prediction) {
+  double stations = 0;
+  double sum = 0;
+  double squares = 0;
+  for (size_t i = 0; i < scenario.senders.size(); ++i) {
+    const double count = scenario.senders[i].count;
+    const double rate = prediction.senders[i].carried.value;
+    stations += count;
+    sum += rate;
+    squares += rate * rate / count;
+  }
+  const bool is_known = squares > 0 && prediction.total.rates != Rates::kUnknown;
+  return is_known ? std::optional(sum * sum / (stations * squares)) : std::nullopt;
+}
+
 }  // namespace
 
 DelayLaw DelayLaw::of(const Distribution& law) {
@@ -66,10 +81,15 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
   for (size_t i = 0; i < scenario.senders.size(); ++i) prediction.senders.push_back(predict_flow(scenario, traffic, i));
   prediction.total = combine_flows(prediction.senders);
+  prediction.fairness = predict_fairness(scenario, prediction);
   Patience& patience = prediction.patience;
   for (const LinkPrediction& link : prediction.links) {
     patience.settling = std::max(patience.settling, 10 * link.memory);
     patience.packets = std::max(patience.packets, 40 * link.memory);
+    if (link.equilibria.size() >= 3) {
+      patience = {INFINITY, "a run stays near one equilibrium for long, whereas theory averages over both",
+                  patience.settling};
+    }
   }
   return prediction;
 }

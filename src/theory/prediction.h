@@ -26,6 +26,29 @@ struct DelayLaw {
   Seconds quantile(double share, Seconds scale) const;
 };
 
+// How well the rates into and out of a link are known. They are often exact where delays are not.
+enum class Rates { kExact, kApproximate, kUnknown };
+
+// A sum is unknown as soon as one term is.
+template <class Unit>
+void add_share(std::optional<Unit>& sum, const std::optional<Unit>& term, double share) {
+  sum = sum && term ? std::optional(*sum + *term * share) : std::nullopt;
+}
+
+// A backlog at which as many packets join as leave.
+struct Equilibrium {
+  double backlog = 0;
+  double throughput = 0;
+  bool stable = false;
+};
+
+// The packets that join and leave in a slot that starts with that backlog.
+struct DriftPoint {
+  double backlog = 0;
+  double arrivals = 0;
+  double successes = 0;
+};
+
 // What one visit to a link holds for the packets of one sender.
 struct VisitPrediction {
   bool stable = true;
@@ -35,6 +58,8 @@ struct VisitPrediction {
   Seconds transmission;
   // Of wait and transmission together.
   DelayLaw law;
+  // Why these figures are approximate or absent.
+  std::string doubt;
 };
 
 // A link's processing or propagation.
@@ -51,11 +76,12 @@ struct LinkPrediction {
   std::string doubt;
   // What else there is to say.
   std::string remark;
+  // Sentences that belong in the verdict.
+  std::string warning;
   bool stable = true;
   // Under `theory: M/M/1`: held against the run as if exact, though it does not fit.
   bool imposed = false;
-  // Whether the rates into and out of the link are exact, as they often are where delays are not.
-  bool rates_exact = true;
+  Rates rates = Rates::kExact;
   double offered_load = 0;
   // How many packets it takes the queue to forget where it was.
   double memory = 0;
@@ -71,6 +97,16 @@ struct LinkPrediction {
   std::optional<Rate> growth;
   std::vector<double> states;
 
+  // Under contention, per slot or packet time.
+  std::optional<double> attempts;
+  std::optional<double> successes;
+  std::optional<double> capacity;
+  std::optional<double> backlog;
+  std::vector<double> backlog_states;
+  std::vector<Equilibrium> equilibria;
+  std::vector<DriftPoint> drift;
+  std::optional<Seconds> collapse_time;
+
   // One for each input of the link.
   std::vector<VisitPrediction> visits;
   PureDelay processing;
@@ -80,9 +116,11 @@ struct LinkPrediction {
 struct FlowPrediction {
   bool stable = true;
   std::string doubt;
-  bool rates_exact = true;
+  Rates rates = Rates::kExact;
 
   Rate sent;
+  // What gets through, even if the rest piles up.
+  Rate carried;
   std::optional<Rate> throughput;
   std::optional<Bandwidth> goodput;
   std::optional<double> loss;
@@ -106,6 +144,8 @@ struct Patience {
 struct Prediction {
   Patience patience;
   FlowPrediction total;
+  // Jain's index of the stations' throughputs.
+  std::optional<double> fairness;
   std::vector<FlowPrediction> senders;
   std::vector<LinkPrediction> links;
 };

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
-#include "core/limits.h"
+#include "theory/md1_wait.h"
 #include "theory/offer.h"
 
 namespace linklab {
@@ -27,9 +28,7 @@ std::optional<Solution> solve_mm1(const Offer& offer) {
   Solution solution{
       {.doubt = offer.why_not_poisson(), .wait_probability = load, .visits = offer.visits_waiting(delay * load)}, true};
   for (VisitPrediction& visit : solution.link.visits) visit.law = DelayLaw::of(Distribution::exponential(delay.value));
-  for (size_t n = 0; n < limits::kStates && std::pow(load, n) > 1e-6; ++n) {
-    solution.link.states.push_back((1 - load) * std::pow(load, n));
-  }
+  solution.link.states = list_states([&](size_t n) { return (1 - load) * std::pow(load, n); });
   return solution;
 }
 
@@ -38,10 +37,18 @@ std::optional<Solution> solve_mg1(const Offer& offer) {
   if (!std::isfinite(offer.moment(2))) {
     return without_finite_wait(offer, "transmission times have infinite variance, so the mean wait is infinite");
   }
-  return Solution{{.doubt = offer.why_not_poisson(),
-                   .wait_probability = offer.load(),
-                   .states = {1 - offer.load()},
-                   .visits = offer.visits_waiting(poisson_wait(offer, offer.stream.rate))}};
+  const double load = offer.load();
+  Solution solution{{.doubt = offer.why_not_poisson(),
+                     .wait_probability = load,
+                     .states = {1 - load},
+                     .visits = offer.visits_waiting(poisson_wait(offer, offer.stream.rate))}};
+  if (!offer.is_constant()) return solution;
+  const Seconds service = offer.mean_transmission();
+  const auto queue = std::make_shared<Md1Wait>(load, service);
+  for (VisitPrediction& visit : solution.link.visits)
+    visit.law = {[queue, service](Seconds time) { return queue->survival(time - service); }};
+  solution.link.states = list_states([&](size_t n) { return queue->state(n); });
+  return solution;
 }
 
 // Kingman's formula, with Krämer and Langenbach-Belz's correction for smooth arrivals.

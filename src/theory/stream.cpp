@@ -26,6 +26,7 @@ Stream Stream::of(const SenderSpec& sender) {
     return stream;
   }
   stream.variability = arrivals.gaps.law.variability();
+  stream.is_clockwork = arrivals.gaps.law.is_constant();
   stream.origin = "the gaps of " + in_quotes(sender.name) + " are not exponential";
   if (sender.count == 1 || (arrivals.gaps.law.is_constant() && sender.start.law.is_constant())) {
     stream.gaps = arrivals.gaps.law;
@@ -50,6 +51,7 @@ Stream Stream::split(double share, Balance balance) const {
   const bool by_turns = balance == Balance::kRoundRobin;
   Stream part = is_poisson() && !by_turns ? poisson(rate) : irregular("packets are dealt out in turn");
   part.rate = rate * share;
+  part.is_clockwork = is_clockwork && by_turns;
   part.lengths_used_at = lengths_used_at;
   part.variability = share * variability + (by_turns ? 0 : 1 - share);
   part.least_gap = batch == 1 ? least_gap : Seconds();
@@ -72,6 +74,7 @@ Stream merge_streams(std::span<const Stream> streams) {
   if (rate.value == 0) return merged;
   merged.variability = 0;
   merged.peak = Rate();
+  merged.is_clockwork = std::ranges::all_of(streams, &Stream::is_clockwork);
   for (const Stream& stream : streams) {
     merged.variability += stream.variability * (stream.rate / rate);
     merged.peak = merged.peak && stream.peak ? std::optional(*merged.peak + *stream.peak) : std::nullopt;

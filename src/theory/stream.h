@@ -21,6 +21,8 @@ struct Stream {
   double variability = 1;
   // The rate during bursts, if the stream is Poisson or silent by turns.
   std::optional<Rate> peak;
+  // Whether it is made of periodic streams alone, so that its count never strays far from its mean.
+  bool is_clockwork = false;
   // Why the stream is not Poisson.
   std::string origin;
   // The link at which the packets' lengths have already shaped their timing, if any.

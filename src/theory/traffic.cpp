@@ -37,7 +37,8 @@ Stream departures_of(const Offer& offer, const Solution& solution) {
     // Whitt's interpolation between the arrivals, at light load, and the transmissions, at full load.
     const double weight = std::pow(solution.link.utilization.value_or(1), 2);
     out.variability = (1 - weight) * offer.stream.variability + weight * offer.transmission_variability();
-    if (offer.is_constant()) out.least_gap = offer.mean_transmission();
+    if (offer.is_constant() && offer.link->channels() == 1) out.least_gap = offer.mean_transmission();
+    out.is_clockwork = offer.stream.is_clockwork && offer.is_constant() && !offer.link->sharing.is_contention();
   }
   out.lengths_used_at = offer.link->bandwidth && !offer.is_constant() ? offer.link->name : offer.stream.lengths_used_at;
   return out;
@@ -119,10 +120,35 @@ std::vector<Stream> Traffic::feeds_of(size_t link, const std::vector<uint32_t>& 
   return feeds;
 }
 
-bool Traffic::arrives_exactly(size_t link) const {
-  return std::ranges::all_of(entrances_[link], [&](const auto& entrance) {
-    return !scenario_.is_link(entrance.first) || links_[scenario_.link_index(entrance.first)].rates_exact;
-  });
+Rates Traffic::rates_into(size_t link) const {
+  Rates rates = Rates::kExact;
+  for (const auto& [from, ways] : entrances_[link]) {
+    if (scenario_.is_link(from)) rates = std::max(rates, links_[scenario_.link_index(from)].rates);
+  }
+  return rates;
+}
+
+// A station's own timing is known if all is Poisson, or if its packets come straight from its sender and only so.
+void Traffic::describe_stations(size_t link, Offer& offer) const {
+  const LinkSpec& spec = *offer.link;
+  for (Input& input : offer.inputs) {
+    const auto sender = static_cast<NodeId>(input.sender - scenario_.senders.data());
+    const Rate rate = input.rate / input.sender->count;
+    const auto direct = entrances_[link].find(sender);
+    const double share = direct != entrances_[link].end() ? direct->second.front().share : 0;
+    if (spec.sharing.access != Access::kStatistical) input.first_station = spec.sharing.first_station[sender];
+    input.station = offer.stream.is_poisson() ? Stream::poisson(rate) : offer.stream.irregular("");
+    input.station.lengths_used_at = offer.stream.lengths_used_at;
+    const bool by_turns = share < 1 && input.sender->to.balance == Balance::kRoundRobin && input.sender->count > 1;
+    if (spec.processing.law.is_constant() && !by_turns &&
+        std::abs(input.sender->rate() * share / input.rate - 1) < 1e-12) {
+      SenderSpec alone = *input.sender;
+      alone.count = 1;
+      input.station = Stream::of(alone).split(share, alone.to.balance);
+      if (share == 1 && alone.start.law.is_constant()) input.phase = alone.start.mean() + spec.processing.mean();
+    }
+    input.station.rate = rate;
+  }
 }
 
 // Returns whether a Poisson stream came out.
@@ -133,11 +159,12 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   for (const Input& input : offer.inputs) offer.stream.rate += input.rate;
 
   const PureDelay processing = pass_through_delay(spec, spec.processing, offer.stream);
+  if (spec.sharing.access != Access::kStatistical || offer.stream.is_clockwork) describe_stations(link, offer);
   const Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
-  const bool rates_exact = solution.link.rates_exact && arrives_exactly(link);
+  const Rates arriving = rates_into(link);
   LinkPrediction& prediction = links_[link] = solution.link;
-  prediction.rates_exact = rates_exact;
+  prediction.rates = std::max(prediction.rates, arriving);
   prediction.processing = processing;
   prediction.propagation = pass_through_delay(spec, spec.propagation, departures);
   return departures.is_poisson() && departures.lengths_used_at != spec.name;

@@ -43,7 +43,8 @@ class Traffic {
   std::vector<Input> inputs_of(size_t link) const;
   std::vector<Stream> feeds_of(size_t link, const std::vector<uint32_t>& except_from) const;
   double update_visits(const std::vector<uint32_t>& links);
-  bool arrives_exactly(size_t link) const;
+  Rates rates_into(size_t link) const;
+  void describe_stations(size_t link, Offer& offer) const;
 
   const Scenario& scenario_;
   std::vector<Journey> journeys_;

@@ -1,0 +1,19 @@
+name: greedy-neighbour
+description: "TDM shelters polite stations from one that sends more than the link can carry."
+senders:
+  - name: greedy
+    arrivals: {poisson: 1000/s}
+    size: 250B
+    to: line
+  - name: polite
+    count: 3
+    arrivals: {poisson: 50/s}
+    size: 250B
+    to: line
+links:
+  - name: line
+    bandwidth: 2Mbit/s
+    access: tdm
+    to: sink
+receivers:
+  - name: sink

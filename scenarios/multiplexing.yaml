@@ -1,0 +1,15 @@
+name: multiplexing
+description: "Ten stations on one link, at a load that every way of sharing can carry. For `compare --access`."
+senders:
+  - name: source
+    count: 10
+    arrivals: {poisson: 15/s}
+    size: 250B
+    to: line
+links:
+  - name: line
+    bandwidth: 2Mbit/s
+    access: statistical
+    to: sink
+receivers:
+  - name: sink

@@ -1,0 +1,119 @@
+#include <algorithm>
+
+#include "cli/common.h"
+#include "cli/console.h"
+#include "core/files.h"
+#include "core/text.h"
+#include "experiment/comparison.h"
+#include "report/comparison_text.h"
+#include "report/json.h"
+#include "scenario/walk.h"
+
+namespace linklab {
+namespace {
+
+constexpr size_t kMostContenders = 32;
+
+// The links that the scenario says are shared, or else the busiest.
+std::vector<std::string> links_to_share(const Arguments& arguments, const Scenario& scenario) {
+  if (arguments.has("--link")) return {arguments.one("--link")};
+  if (scenario.links.empty()) throw InputError({"--access"}, "the scenario has no link to share", "Add one.");
+  std::vector<std::string> names;
+  for (const LinkSpec& link : scenario.links) {
+    if (link.names_access) names.push_back(link.name);
+  }
+  const std::vector<double> loads = offered_loads(scenario);
+  return names.empty() ? std::vector{scenario.links[std::ranges::max_element(loads) - loads.begin()].name} : names;
+}
+
+// One scenario, with each value at each of the paths.
+std::vector<Contender> contenders_by_value(const Arguments& arguments, const ScenarioSource& source,
+                                           const std::vector<std::string>& paths, const std::string& values,
+                                           const std::string& option) {
+  std::vector<Contender> contenders;
+  for (const std::string& word : split_outside_brackets(values)) {
+    const std::string value(trim(word));
+    if (value.empty()) throw InputError({option}, "one of the values is empty", "Separate them with single commas.");
+    Contender& contender = contenders.emplace_back(Contender{value});
+    std::vector<Setting> all = settings_from(arguments);
+    for (const std::string& path : paths)
+      all.push_back(contender.settings.emplace_back(Setting{path, value, {option + " " + printable(value)}}));
+    contender.scenario = load_scenario(source, all);
+  }
+  return contenders;
+}
+
+// All take the first one's seed, so that senders of the same name have the same arrivals.
+std::vector<Contender> contenders_by_file(const Arguments& arguments) {
+  std::vector<Contender> contenders;
+  std::vector<Setting> settings = settings_from(arguments);
+  for (const std::string& file : arguments.all("SCENARIO")) {
+    Scenario scenario = load_scenario(open_scenario(file), settings);
+    if (contenders.empty()) settings.push_back({"seed", std::to_string(scenario.seed), {"the first scenario"}});
+    contenders.push_back({scenario.name, {}, std::move(scenario)});
+  }
+  const auto shares_label = [&](const Contender& one) {
+    return std::ranges::count(contenders, one.label, &Contender::label) > 1;
+  };
+  if (std::ranges::none_of(contenders, shares_label)) return contenders;
+  for (size_t i = 0; i < contenders.size(); ++i)
+    contenders[i].label = decode_text(arguments.all("SCENARIO")[i], "SCENARIO");
+  return contenders;
+}
+
+std::vector<Contender> find_contenders(const Arguments& arguments) {
+  const size_t ways = (arguments.has("--access") ? 1 : 0) + (arguments.has("--vary") ? 1 : 0) +
+                      (arguments.all("SCENARIO").size() > 1 ? 1 : 0);
+  if (ways != 1) {
+    throw InputError({"linklab compare"},
+                     ways == 0 ? "there is nothing to compare the scenario with" : "it compares in one way at a time",
+                     "Give one scenario and --access A,B or --vary PATH=A,B, or give several scenarios.");
+  }
+  if (arguments.all("SCENARIO").size() > 1) return contenders_by_file(arguments);
+  const ScenarioSource source = open_scenario(arguments.one("SCENARIO"));
+  if (arguments.has("--vary")) {
+    const Setting varied = parse_setting(arguments.one("--vary"), "--vary");
+    return contenders_by_value(arguments, source, {varied.path}, varied.value, "--vary");
+  }
+  // Settings such as line.retry make sense only once an access is chosen, so they are left out here.
+  std::vector<std::string> paths = links_to_share(arguments, load_scenario(source));
+  for (std::string& path : paths) path += ".access";
+  return contenders_by_value(arguments, source, paths, arguments.one("--access"), "--access");
+}
+
+int compare(const Arguments& arguments) {
+  const std::vector<Contender> contenders = find_contenders(arguments);
+  if (contenders.size() < 2 || contenders.size() > kMostContenders) {
+    throw InputError({"linklab compare"}, "it compares from 2 to " + format_count(kMostContenders, "run"),
+                     "List them with commas, as in --access statistical,fdm,tdm.");
+  }
+  RunOptions options = run_options_from(arguments, Clock::kReal);
+  std::vector<Measurement> runs;
+  for (const Contender& contender : contenders) {
+    ProgressBar bar(std::to_string(runs.size() + 1) + "/" + std::to_string(contenders.size()) + " " + contender.label);
+    options.progress = &bar.progress();
+    runs.push_back(measure(contender.scenario, options));
+    if (options.interrupted->load()) break;
+  }
+  const result::Runs comparison = compare_runs(contenders, runs);
+  print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison));
+  return exit_status(arguments, options,
+                     std::ranges::all_of(comparison.runs(), [](const auto& run) { return run.verdict() == "agrees"; }));
+}
+
+}  // namespace
+
+Command compare_command() {
+  const std::vector<Parameter> own = {
+      {"--access", "A,B,...", "Of statistical, fdm, tdm, aloha, slotted_aloha, tree and csma"},
+      {"--link", "NAME", "The link for --access (those with an `access`, or else the busiest)"},
+      {"--vary", "PATH=A,B,...", "Compare the values of any one key"}};
+  return {"compare", "Put the same arrivals under several strategies, side by side",
+          scenario_argument(Parameter::Count::kSome) + own + run_parameters(Clock::kReal) + scenario_parameters(),
+          "  linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha\n"
+          "  linklab compare aloha --vary line.retry=0.1,0.2,0.4 --clock virtual\n"
+          "  linklab compare mm1 md1 --clock virtual --packets 1e6",
+          compare};
+}
+
+}  // namespace linklab

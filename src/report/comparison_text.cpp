@@ -1,0 +1,128 @@
+#include "report/comparison_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "core/text.h"
+#include "report/figure_text.h"
+#include "report/table.h"
+
+namespace linklab {
+namespace {
+
+using result::Figure;
+using result::Result;
+
+// A column in one unit, so that its rows can be compared at a glance.
+struct Column {
+  std::string title;
+  Measure measure = Measure::kNumber;
+  std::function<const Figure&(const Result&)> figure;
+  bool shows_spread = true;
+};
+
+DisplayUnit unit_of(const result::Runs& runs, const Column& column) {
+  double least = 0;
+  for (const Result& run : runs.runs()) {
+    const double value = column.figure(run).measured();
+    if (value > 0 && (least == 0 || value < least)) least = value;
+  }
+  return unit_for(column.measure, least);
+}
+
+std::string side_by_side(const result::Runs& runs, const std::vector<Column>& columns, bool with_verdict) {
+  std::string layout = "ll";
+  std::vector<std::string> titles = {"", ""};
+  std::vector<std::string> units = titles;
+  for (const Column& column : columns) {
+    layout += "r";
+    titles.push_back(column.title);
+    const DisplayUnit unit = unit_of(runs, column);
+    units.push_back(unit.name.empty() ? "" : fmt::format("({})", unit.name == "/s" ? "packets/s" : unit.name));
+  }
+  Table table(layout);
+  table.add(titles);
+  table.add(units);
+  for (const Result& run : runs.runs()) {
+    std::vector<std::string> measured = {printable(run.label()), "measured"};
+    std::vector<std::string> theory = {with_verdict ? "  " + verdict_words(run.verdict()) : "", "theory"};
+    for (const Column& column : columns) {
+      const Figure& figure = column.figure(run);
+      const FigureText text = show_figure(figure, unit_of(runs, column));
+      const bool shows_spread = column.shows_spread && text.spread.starts_with("±");
+      measured.push_back(text.measured.empty() ? "-" : text.measured + (shows_spread ? " " + text.spread : ""));
+      theory.push_back(!text.predicted.empty() ? text.predicted : figure.verdict() == "unstable" ? "unstable" : "-");
+    }
+    table.add(measured);
+    table.add(theory);
+  }
+  return table.text();
+}
+
+std::string main_table(const result::Runs& runs) {
+  using Getter = const Figure& (result::Flow::*)() const;
+  const auto of_total = [](Getter get) {
+    return [get](const Result& run) -> const Figure& { return (run.total().*get)(); };
+  };
+  using result::Flow;
+  return side_by_side(runs,
+                      {{"mean delay", Measure::kTime, of_total(&Flow::delay)},
+                       {"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
+                       {"throughput", Measure::kRate, of_total(&Flow::throughput), false},
+                       {"loss", Measure::kPercent, of_total(&Flow::loss), false},
+                       {"fairness", Measure::kNumber, of_total(&Flow::fairness), false}},
+                      true);
+}
+
+// Who gains and who pays, where every run has the same few senders.
+std::string sender_table(const result::Runs& runs) {
+  constexpr int kMostSenders = 4;
+  const auto& senders = runs.runs(0).senders();
+  const auto has_the_same = [&](const Result& run) {
+    return std::ranges::equal(run.senders(), senders, {}, &result::Flow::name, &result::Flow::name);
+  };
+  if (senders.size() < 2 || senders.size() > kMostSenders || !std::ranges::all_of(runs.runs(), has_the_same)) return "";
+  std::vector<Column> columns(senders.size());
+  for (int i = 0; i < senders.size(); ++i) {
+    columns[i] = {printable(senders[i].name()), Measure::kTime,
+                  [i](const Result& run) -> const Figure& { return run.senders(i).delay(); }};
+  }
+  return "\nMean delay of each sender:\n" + side_by_side(runs, columns, false);
+}
+
+std::string difference_table(const result::Runs& runs) {
+  if (runs.differences().empty()) return "";
+  Table table("lrLl");
+  for (const result::Difference& difference : runs.differences()) {
+    const FigureText text = show_figure(difference.delay(), Measure::kTime);
+    table.add({"  " + printable(difference.run()), (difference.delay().measured() >= 0 ? "+" : "") + text.measured,
+               std::string(trim(text.spread + " " + text.unit)),
+               text.predicted.empty() ? "" : "theory " + text.predicted_with_unit()});
+  }
+  return fmt::format("\nMean delay beyond that of {}:\n{}", in_quotes(runs.differences(0).against()), table.text());
+}
+
+}  // namespace
+
+std::string summarize_comparison(const result::Runs& runs) {
+  const Result& first = runs.runs(0);
+  const bool one_scenario = first.settings() != "{}";
+  std::string text = wrap(
+      fmt::format("{} ({} clock, seed {})",
+                  one_scenario ? printable(first.name()) + ": the same arrivals each time" : "Scenarios side by side",
+                  first.clock(), first.seed()));
+  text += "\n" + main_table(runs) + sender_table(runs) + difference_table(runs) + "\n";
+  text += wrap(
+      "± is a 95% interval, ≈ an approximate formula, and - no formula. 99% of packets are faster than p99. "
+      "Fairness is 1 when all stations deliver equally many.");
+  for (const Result& run : runs.runs()) {
+    const bool needs_words =
+        run.verdict() == "unstable" || run.verdict() == "distorted" || run.verdict() == "differs" || !run.complete();
+    if (needs_words) text += wrap(printable(run.label()) + ": " + run.message(), 2);
+  }
+  return text + "\n" + wrap(runs.message());
+}
+
+}  // namespace linklab

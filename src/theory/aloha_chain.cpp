@@ -1,0 +1,87 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/limits.h"
+#include "core/text.h"
+#include "theory/backlog_chain.h"
+#include "theory/contention.h"
+
+namespace linklab {
+namespace {
+
+// Past the middle between the tipping point and the bad equilibrium, there is next to no way back.
+void describe_stability(const BacklogChain& chain, const Offer& offer, LinkPrediction& link) {
+  link.equilibria = chain.equilibria();
+  const auto& points = link.equilibria;
+  const Seconds slot = offer.link->sharing.slot;
+  if (points.size() < 3) {
+    const double slots = chain.slots_to_reach(static_cast<uint32_t>(0.9 * link.backlog.value_or(0)));
+    link.memory = 1 + slots * link.successes.value_or(0);
+    return;
+  }
+  const Equilibrium& good = points.front();
+  const Equilibrium& bad = points.back();
+  const double slots = chain.slots_to_reach(static_cast<uint32_t>(std::ceil((points[1].backlog + bad.backlog) / 2)));
+  if (std::isfinite(slots)) link.collapse_time = slot * slots;
+  link.warning = fmt::format(
+      "{} has two stable equilibria: a backlog of {} that carries {} a slot, and one of {} that carries {}. From an "
+      "empty "
+      "start it is expected to collapse after {}.",
+      in_quotes(offer.link->name), format_number(good.backlog), format_number(good.throughput),
+      format_number(bad.backlog), format_number(bad.throughput),
+      link.collapse_time ? format_time(*link.collapse_time) : "more than 1e+300 slots");
+}
+
+void describe_drift(const BacklogChain& chain, uint32_t stations, LinkPrediction& link) {
+  constexpr uint32_t kPoints = 200;
+  const uint32_t points = std::min(stations, kPoints);
+  for (uint64_t i = 0; i <= points; ++i) {
+    const auto backlog = static_cast<uint32_t>(i * stations / points);
+    link.drift.push_back(
+        {static_cast<double>(backlog), chain.drift(backlog) + chain.successes(backlog), chain.successes(backlog)});
+  }
+}
+
+}  // namespace
+
+std::optional<Solution> solve_backlog_chain(const Offer& offer) {
+  const Sharing& sharing = offer.link->sharing;
+  if (sharing.access != Access::kSlottedAloha || sharing.retry != Retry::kProbability || sharing.buffered)
+    return std::nullopt;
+  const double arrivals = arrivals_per_slot(offer) / sharing.stations;
+  const BacklogChain chain(sharing.stations, -std::expm1(-arrivals), sharing.retry_probability);
+  if (!chain.is_small_enough()) return std::nullopt;
+
+  Solution solution{.link = {.attempts = 0, .successes = 0, .backlog = 0}, .drops_waiting_packets = true};
+  LinkPrediction& link = solution.link;
+  const std::vector<double> states = chain.stationary();
+  for (uint32_t n = 0; n < states.size(); ++n) {
+    *link.attempts += states[n] * chain.attempts(n);
+    *link.successes += states[n] * chain.successes(n);
+    *link.backlog += states[n] * n;
+  }
+  size_t listed = std::min(states.size(), limits::kStates);
+  while (listed > 100 && states[listed - 1] < 1e-9) --listed;
+  link.backlog_states.assign(states.begin(), states.begin() + static_cast<ptrdiff_t>(listed));
+
+  // By Little's law, the backlog over the throughput is the number of slots that a packet spends backlogged.
+  const double backlogged = *link.backlog / *link.successes;
+  link.visits = offer.visits_waiting(
+      std::isfinite(backlogged) ? std::optional(rest_of_slot(arrivals, sharing.slot) + sharing.slot * backlogged)
+                                : std::nullopt);
+  for (VisitPrediction& visit : link.visits) visit.carried = *link.successes / arrivals_per_slot(offer);
+  const auto is_unusual = [&](const Input& input) {
+    return std::abs(input.station.rate * sharing.slot / arrivals - 1) > 1e-9;
+  };
+  if (std::ranges::any_of(offer.inputs, is_unusual)) {
+    link.doubt = "the backlog chain takes all stations to have the same rate";
+    link.rates = Rates::kApproximate;
+  }
+  describe_stability(chain, offer, link);
+  describe_drift(chain, sharing.stations, link);
+  return solution;
+}
+
+}  // namespace linklab
