@@ -1,13 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
+#include "core/arena.h"
 #include "core/units.h"
 
 namespace linklab {
@@ -81,9 +79,7 @@ struct Packet : PacketHeader {
 class PacketPool {
  public:
   Packet& acquire() {
-    if (free_ == nullptr) grow();
-    Packet& packet = *free_;
-    free_ = packet.next;
+    Packet& packet = arena_.take();
     ++in_use_;
     static_cast<PacketHeader&>(packet) = {};
     packet.lateness = {};
@@ -92,33 +88,18 @@ class PacketPool {
   }
 
   void release(Packet& packet) {
-    packet.next = free_;
-    free_ = &packet;
+    arena_.give_back(packet);
     --in_use_;
   }
 
   size_t in_use() const { return in_use_; }
-
-  // Looks at every packet, so it is for checks alone.
+  // Slow: for checks alone.
   size_t count(PacketKind kind) const {
-    size_t found = 0;
-    for (const auto& block : blocks_) found += std::ranges::count(*block, kind, &Packet::kind);
-    for (const Packet* unused = free_; unused != nullptr; unused = unused->next) found -= unused->kind == kind ? 1 : 0;
-    return found;
+    return arena_.count_taken([kind](const Packet& packet) { return packet.kind == kind; });
   }
 
  private:
-  using Block = std::array<Packet, 256>;
-
-  void grow() {
-    for (Packet& packet : *blocks_.emplace_back(std::make_unique<Block>())) {
-      packet.next = free_;
-      free_ = &packet;
-    }
-  }
-
-  std::vector<std::unique_ptr<Block>> blocks_;
-  Packet* free_ = nullptr;
+  Arena<Packet> arena_;
   size_t in_use_ = 0;
 };
 

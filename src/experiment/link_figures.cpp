@@ -157,24 +157,27 @@ class LinkFigures {
     }
   }
 
-  // The two sides differ by the time that packets under way at the window's ends spent outside it.
+  // The two sides differ by the time of the packets under way at the window's ends. For Little's law that is
+  // measured; for the utilization law it is allowed for.
   void add_laws() {
-    const double span = total(LinkSum::kSpan);
-    const auto fill = [&](result::Law& law, double area, double time_of_packets, double servers) {
-      law.set_counted(area / span / servers);
-      law.set_derived(time_of_packets / span / servers);
-      const double at_the_ends = 20 * (1 + area / span) / packets_;
-      law.set_holds(std::abs(area - time_of_packets) <= (0.001 + at_the_ends) * std::max(area, time_of_packets));
-    };
-    // Packets that are starved, as on a collapsed channel, stay so long that the ends are most of the run.
-    if (span == 0 || total(LinkSum::kInSystem) / packets_ > span / 20) return;
-    fill(*link_.mutable_littles_law(), total(LinkSum::kInSystem),
-         total(LinkSum::kWait) + total(LinkSum::kTransmission) + total(LinkSum::kAbandonedTime), 1);
-    if (counts_busy_servers())
-      fill(*link_.mutable_utilization_law(), total(LinkSum::kBusy), total(LinkSum::kTransmission), spec_.channels());
+    using enum LinkSum;
+    const double span = total(kSpan);
+    if (span == 0) return;
+    const double stays = total(kWait) + total(kTransmission) + total(kDroppedTime);
+    result::Law& little = *link_.mutable_littles_law();
+    little.set_counted(total(kInSystem) / span);
+    little.set_derived(stays / span);
+    little.set_holds(std::abs(total(kInSystem) - stays - total(kAging)) <= 1e-6 * total(kInSystem));
+    if (!counts_busy_servers()) return;
+
+    result::Law& busy = *link_.mutable_utilization_law();
+    busy.set_counted(total(kBusy) / span / spec_.channels());
+    busy.set_derived(total(kTransmission) / span / spec_.channels());
+    const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), total(kTransmission));
+    busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <= 0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
   }
 
-  const Evidence& evidence_;
+const Evidence& evidence_;
   const LinkSpec& spec_;
   const LinkPrediction& theory_;
   result::Link& link_;

@@ -111,7 +111,7 @@ void ContentionLink::on_outcome(Packet& outcome, Time now) {
       Packet& collided = station.queue.pop_front();
       Packet& held_back = remove_first(station);
       station.queue.push_front(collided);
-      meter().sums.add(LinkSum::kAbandonedTime, in_nanos(now - held_back.entered));
+      
       refuse(held_back, DropReason::kStationBusy, now);
     }
   }

@@ -11,19 +11,19 @@ DividedLink::DividedLink(Context& context, size_t index)
       stations_(spec().sharing.stations) {}
 
 void DividedLink::admit(Packet& packet, Time now) {
-  Departure departure{.packet = &packet, .station = station_of(packet)};
+  Departure departure{.packet = &packet, .station = &stations_[station_of(packet)]};
   const Seconds transmission = transmission_of(packet);
   const Time last_bit =
       by_time_ ? book_slots(departure, transmission, now) : book_channel(departure, transmission, now);
   departures_.push(last_bit, departure);
-  if (stations_[departure.station].packets++ == 0) ++active_;
+  if (departure.station->packets++ == 0) ++active_;
   count(now);
   serve_at(departures_.next_due());
 }
 
 void DividedLink::serve(Time now) {
   const Departure departure = departures_.pop();
-  if (--stations_[departure.station].packets == 0) --active_;
+  if (--departure.station->packets == 0) --active_;
   count(now);
   if (by_time_) {
     meter().sums.add(LinkSum::kBusy, in_nanos(now - departure.first_bit));
@@ -34,7 +34,7 @@ void DividedLink::serve(Time now) {
 }
 
 Time DividedLink::book_channel(Departure& departure, Seconds transmission, Time now) {
-  uint64_t& free_from = stations_[departure.station].free_from;
+  uint64_t& free_from = departure.station->free_from;
   departure.first_bit = std::max(now, Time(free_from));
   const Time last_bit = departure.first_bit + round_(transmission * static_cast<double>(stations_.size()));
   free_from = std::min(last_bit, kLongestTime).count();
@@ -44,9 +44,9 @@ Time DividedLink::book_channel(Departure& departure, Seconds transmission, Time 
 Time DividedLink::book_slots(Departure& departure, Seconds transmission, Time now) {
   const uint64_t frame = stations_.size();
   const Seconds slot = spec().sharing.slot;
-  uint64_t& free_from = stations_[departure.station].free_from;
+  uint64_t& free_from = departure.station->free_from;
   uint64_t first = std::max(free_from, grid_.first_from(now));
-  first += (departure.station + frame - first % frame) % frame;
+  first += (station_of(*departure.packet) + frame - first % frame) % frame;
 
   // Slots that lie beyond the end of time are not counted out, which keeps their numbers from overflowing.
   constexpr double kLastSlot = 0x1p62;

@@ -23,9 +23,12 @@ class DividedLink final : public Link {
     Packet* packet = nullptr;
     Time first_bit{};
     Time on_air{};
-    uint32_t station = 0;
+    Station* station = nullptr;
 
-    void prefetch() const { packet->prefetch(); }
+    void prefetch() const {
+      packet->prefetch();
+      __builtin_prefetch(station);
+    }
   };
 
   void admit(Packet& packet, Time now) override;

@@ -36,17 +36,17 @@ void Link::on_due(Time now) {
 
 void Link::enter(Packet& packet, Time now) {
   packet.entered = now;
-  meter_.arrived();
+  meter_.arrived(now);
   admit(packet, now);
 }
 
 void Link::refuse(Packet& packet, DropReason reason, Time now) {
-  meter_.blocked();
+  meter_.blocked(packet.entered, now);
   context_.drop(packet, reason, now);
 }
 
 void Link::abandon(Packet& packet, DropReason reason, Time now) {
-  meter_.abandoned(now - packet.entered);
+  meter_.abandoned(packet.entered, now);
   context_.drop(packet, reason, now);
 }
 

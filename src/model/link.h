@@ -35,7 +35,7 @@ class Link : public Node {
     const Time wait = now - packet.entered - transmission;
     packet.parts.queueing += wait;
     packet.parts.transmission += transmission;
-    meter_.departed(wait, transmission);
+    meter_.departed(packet.entered, wait, transmission);
     if (propagation_.takes_time()) {
       packet.parts.propagation += propagation_.push(packet, now);
     } else {

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/arena.h"
 #include "core/units.h"
 
 namespace linklab {
@@ -44,14 +45,20 @@ class TimedQueue {
  private:
   static constexpr int kDigitBits = 6;
   static constexpr size_t kDigits = 1 << kDigitBits;
-  static constexpr size_t kSmallBucket = 256;
+  static constexpr size_t kChunkEntries = 16;
 
   struct Entry {
     Time due;
     Item item;
   };
+  struct Chunk {
+    Chunk* next = nullptr;
+    std::array<Entry, kChunkEntries> entries;
+  };
   struct Bucket {
-    std::vector<Entry> entries;
+    Chunk* first = nullptr;
+    Chunk* last = nullptr;
+    size_t size = 0;
     Time earliest = kNever;
   };
   struct Level {
@@ -70,7 +77,12 @@ class TimedQueue {
     if (!levels_[height]) levels_[height] = std::make_unique<Level>();
     Level& level = *levels_[height];
     Bucket& bucket = level.buckets[digit];
-    bucket.entries.push_back(entry);
+    if (bucket.size % kChunkEntries == 0) {
+      Chunk& chunk = chunks_.take();
+      (bucket.size == 0 ? bucket.first : bucket.last->next) = &chunk;
+      bucket.last = &chunk;
+    }
+    bucket.last->entries[bucket.size++ % kChunkEntries] = entry;
     bucket.earliest = std::min(bucket.earliest, entry.due);
     level.in_use |= uint64_t{1} << digit;
     levels_in_use_ |= 1U << height;
@@ -84,18 +96,22 @@ class TimedQueue {
     level.in_use &= level.in_use - 1;
     if (level.in_use == 0) levels_in_use_ &= levels_in_use_ - 1;
     base_ = std::exchange(bucket.earliest, kNever);
-    const bool is_small = bucket.entries.size() <= kSmallBucket;
-    for (const Entry& entry : bucket.entries) {
-      if constexpr (requires { entry.item.prefetch(); }) {
-        if (is_small) entry.item.prefetch();
+    // What a small bucket holds is about to leave.
+    const bool is_small = bucket.size <= 16 * kChunkEntries;
+    Chunk* chunk = bucket.first;
+    for (size_t left = std::exchange(bucket.size, 0); left > 0;) {
+      __builtin_prefetch(chunk->next);
+      for (size_t i = 0; i < kChunkEntries && left > 0; ++i, --left) {
+        if constexpr (requires(Item item) { item.prefetch(); }) {
+          if (is_small) chunk->entries[i].item.prefetch();
+        }
+        place(chunk->entries[i]);
       }
-      place(entry);
+      chunks_.give_back(*std::exchange(chunk, chunk->next));
     }
-    // Each bucket takes its turn at being the large one, and would otherwise keep that room for ever.
-    bucket.entries.clear();
-    if (!is_small) bucket.entries.shrink_to_fit();
   }
 
+  Arena<Chunk> chunks_;
   // Those due at `base_`.
   std::vector<Entry> current_;
   size_t taken_ = 0;

@@ -37,7 +37,9 @@ void LinkMeter::close_slice(Time now) {
   sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * busy_);
   sums.add(LinkSum::kInSystem, states.close_slice(now));
   if (is_contended) sums.add(LinkSum::kBacklog, backlog.close_slice(now));
-  sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
+  const uint64_t ages = present_ * now.count() - entry_times_;
+sums.add(LinkSum::kAging, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
+sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
   sums.close_slice();
 }
 

@@ -24,9 +24,10 @@ enum class LinkSum {
   kTransmission,
   // Where packets in service do not tell how busy the link is: the time for which it sent them.
   kOnAir,
-  // Packets dropped after they had entered, and the time that they had spent.
   kAbandoned,
-  kAbandonedTime,
+  // The time that dropped packets had spent here, and by how much that of those still here has grown.
+  kDroppedTime,
+  kAging,
   kAttempts,
   kBacklog,
   kCount
@@ -70,11 +71,18 @@ class StateTimes {
 // Little's law is a check on the two.
 class LinkMeter {
  public:
-  void arrived() { sums.add(LinkSum::kArrivals); }
-  void blocked() { sums.add(LinkSum::kBlocked); }
+  void arrived(Time now) {
+    sums.add(LinkSum::kArrivals);
+    ++present_;
+    entry_times_ += now.count();
+  }
+  // A packet is dropped without having got in, or after it has.
+  void blocked(Time entered, Time now) { dropped(LinkSum::kBlocked, entered, now); }
+  void abandoned(Time entered, Time now) { dropped(LinkSum::kAbandoned, entered, now); }
 
-  void departed(Time wait, Time transmission) {
-    sums.add(LinkSum::kDepartures);
+  void departed(Time entered, Time wait, Time transmission) {
+    left(entered);
+sums.add(LinkSum::kDepartures);
     // One nanosecond can be rounding alone.
     sums.add(LinkSum::kWaited, static_cast<double>(wait > Time(1)));
     sums.add(LinkSum::kWait, in_nanos(wait));
@@ -85,11 +93,6 @@ class LinkMeter {
   void occupy(Time now, uint32_t in_system, uint32_t busy) {
     sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * std::exchange(busy_, busy));
     sums.add(LinkSum::kInSystem, states.set(now, in_system));
-  }
-
-  void abandoned(Time spent) {
-    sums.add(LinkSum::kAbandoned);
-    sums.add(LinkSum::kAbandonedTime, in_nanos(spent));
   }
 
   void set_backlog(Time now, uint32_t stations) { sums.add(LinkSum::kBacklog, backlog.set(now, stations)); }
@@ -107,6 +110,20 @@ class LinkMeter {
   bool is_contended = false;
 
  private:
+  void left(Time entered) {
+    --present_;
+    entry_times_ -= entered.count();
+  }
+  void dropped(LinkSum kind, Time entered, Time now) {
+    left(entered);
+    sums.add(kind);
+    sums.add(LinkSum::kDroppedTime, in_nanos(now - entered));
+  }
+
+  // These wrap around, which leaves the differences that are taken of them right.
+  uint64_t present_ = 0;
+  uint64_t entry_times_ = 0;
+  uint64_t ages_ = 0;
   Time slice_start_{};
   uint32_t busy_ = 0;
 };

@@ -26,6 +26,13 @@ Solution solve_as_mm1(const Offer& offer) {
   return solution;
 }
 
+Solution without_known_traffic(const Offer& offer, const LinkPrediction& link) {
+  const std::string doubt = link.rates == Rates::kUnknown ? link.doubt : "how much reaches it is not known";
+  Solution solution{{.model = link.model, .doubt = doubt, .offered_load = link.offered_load, .visits = offer.visits_waiting(std::nullopt)}};
+  for (VisitPrediction& visit : solution.link.visits) visit.doubt = doubt;
+  return solution;
+}
+
 Stream departures_of(const Offer& offer, const Solution& solution) {
   if (solution.keeps_timing) return offer.stream;
   Rate rate;
@@ -160,9 +167,10 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
 
   const PureDelay processing = pass_through_delay(spec, spec.processing, offer.stream);
   if (spec.sharing.access != Access::kStatistical || offer.stream.is_clockwork) describe_stations(link, offer);
-  const Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
-  Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
   const Rates arriving = rates_into(link);
+  Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
+  if (arriving == Rates::kUnknown) solution = without_known_traffic(offer, solution.link);
+  Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
   LinkPrediction& prediction = links_[link] = solution.link;
   prediction.rates = std::max(prediction.rates, arriving);
   prediction.processing = processing;
@@ -204,11 +212,18 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
   constexpr int kMostRounds = 500;
   for (int round = 0; round < kMostRounds; ++round) {
     bool all_poisson = true;
-    for (const uint32_t link : links) all_poisson = solve_link(link, &assumed) && all_poisson;
+    Rates worst = Rates::kExact;
+    for (const uint32_t link : links) {
+      all_poisson = solve_link(link, &assumed) && all_poisson;
+      worst = std::max(worst, links_[link].rates);
+    }
+    // Doubt about one link's rates comes round to all.
+    bool settled = true;
+    for (const uint32_t link : links) settled = std::exchange(links_[link].rates, worst) == worst && settled;
     if (assumed.is_poisson() && !all_poisson) {
       assumed =
           assumed.irregular("packets come round in a loop of links that do not all draw exponential times afresh");
-    } else if (update_visits(links) < 1e-11) {
+    } else if (update_visits(links) < 1e-11 && settled) {
       return;
     }
   }
