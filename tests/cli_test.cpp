@@ -103,6 +103,12 @@ TEST(Cli, CtrlCKeepsTheResultAndTheTrace) {
   EXPECT_EQ(std::to_string(split(folder.read("t.csv"), '\n').size() - 2), json_at(run.out, "total.sent"));
 }
 
+TEST(Cli, AnOutputNeverReplacesTheScenario) {
+  const TempFolder folder;
+  EXPECT_EQ(shell("linklab examples mm1 >m.yaml; linklab run m.yaml --trace ./m.yaml", folder).status, 2);
+  EXPECT_THAT(folder.read("m.yaml"), HasSubstr("senders:"));
+}
+
 TEST(Cli, AFullDiskCostsTheTraceButNotTheResult) {
   const Outcome run = shell("linklab run mm1 --clock virtual --trace /dev/full");
   EXPECT_EQ(run.status, 1);

@@ -22,6 +22,7 @@ std::vector<KnownLaw> known_laws() {
   return {{Distribution::constant(3), 3, 9},
           {Distribution::exponential(2), 2, 8},
           {Distribution::uniform(1, 4), 2.5, 7},
+          {Distribution::exponential(2).shifted(1), 3, 13},
           {Distribution::erlang(2, 4), 2, 5},
           {Distribution::hyperexponential({{0.8, 0.5}, {0.2, 3}}), 1, 4},
           {Distribution::normal(0, 1), std::sqrt(2 / std::numbers::pi), 1},

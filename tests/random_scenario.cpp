@@ -32,6 +32,8 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
   keys +=
       pick(random, {"", ", size: {exponential: 100B}", ", size: {exponential: 100B}", ", size: {uniform: [0B, 200B]}"});
   keys += pick(random, {"", "", ", count: 2"});
+  if (random.chance(0.2))
+    keys += pick(random, {", crc: CRC-32", ", crc: CRC-4/G-704", ", fec: {hamming: {n: 15, k: 11}}"});
   keys += pick(random, {"", "", ", start: " + random_times(random, 200)});
   const uint32_t first = random.below(links);
   const uint32_t second = random.below(links);
@@ -59,6 +61,9 @@ std::string random_link(Random& random, uint32_t index, uint32_t links) {
       sharing + (senses ? ", propagation: 5us"
                         : pick(random, {"", ", propagation: 200us", ", propagation: " + random_times(random, 400)}));
   keys += pick(random, {"", ", reorder: true"});
+  if (random.chance(0.3))
+    keys +=
+        pick(random, {", loss: 10%", ", loss: {mean: 10%, burst: 3}", ", bit_error_rate: 1e-4", ", duplicate: 10%"});
   return fmt::format("- {{name: l{}, to: {}{}}}\n", index, random_target(random, index + 1, links), keys);
 }
 

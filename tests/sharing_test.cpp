@@ -170,6 +170,15 @@ TEST(Contention, ACollapsedChannelEnds) {
   EXPECT_THAT(result.message(), HasSubstr("nothing more was getting through"));
 }
 
+TEST(Contention, ACollapseIsCalledOne) {
+  const result::Result deadlock = simulate("aloha", {"line.retry=1"});
+  EXPECT_FALSE(deadlock.total().delay().has_predicted());
+  EXPECT_THAT(deadlock.message(), HasSubstr("carries nothing"));
+  EXPECT_THAT(simulate("aloha", {"source.count=50", "line.retry=0.5", "load=0.6"}).message(), HasSubstr("collapses"));
+  EXPECT_EQ(foretell("aloha-pure", {"source.count=50", "line.retry=0.5", "load=0.3"}).verdict(), "unstable");
+  EXPECT_EQ(simulate("aloha", {"source.arrivals=30ms"}).verdict(), "no_model");
+}
+
 TEST(Contention, LongPacketsAreDroppedAsOversize) {
   const result::Flow total = simulate("aloha", {"source.size={exponential: 250B}", "line.slot=2ms",
                                                 "line.buffered=true", "load=0.05", "packets=1e5"})
@@ -218,6 +227,9 @@ TEST(Compare, SaysWhenThereIsNoWinner) {
   EXPECT_THAT(conclusion("greedy-neighbour --access statistical,tdm"), HasSubstr("'polite' is sheltered"));
   EXPECT_THAT(conclusion("mm1 md1 unstable --packets 1e5"),
               AllOf(HasSubstr("'md1' wins"), HasSubstr("'unstable' could not")));
+  EXPECT_THAT(conclusion("multiplexing --access statistical,aloha --set load=0.6"), HasSubstr("'statistical' wins"));
+  EXPECT_THAT(conclusion("periodic --access statistical,tdm"),
+              HasSubstr("'tdm' is better for 'call1', 'call2' and 'call3'"));
   for (const std::string arguments : {"mm1", "mm1 --access fdm", "mm1 --access fdm,tdma", "mm1 md1 --access fdm,tdm"}) {
     EXPECT_EQ(shell("linklab compare " + arguments).status, 2) << arguments;
   }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "cli/console.h"
 #include "core/text.h"
 
@@ -63,6 +65,16 @@ RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {
   }
   options.clock = clock == "real" ? Clock::kReal : Clock::kVirtual;
   return options;
+}
+
+const std::string& output_path(const Arguments& arguments, const std::string& option) {
+  const std::string& path = arguments.one(option);
+  for (const std::string& scenario : arguments.all("SCENARIO")) {
+    std::error_code ignored;
+    if (std::filesystem::equivalent(path, scenario, ignored))
+      throw InputError({option}, in_quotes(path) + " is the scenario itself", "Name another file.");
+  }
+  return path;
 }
 
 void try_each(const std::vector<std::function<void()>>& outputs) {

@@ -25,6 +25,9 @@ Scenario scenario_from(const Arguments& arguments);
 // From here on, Ctrl-C ends the run and keeps its result.
 RunOptions run_options_from(const Arguments& arguments, Clock usual_clock);
 
+// The file that an option names, which must not be the scenario itself.
+const std::string& output_path(const Arguments& arguments, const std::string& option);
+
 // Tries every output before it reports the first that failed, so that one cannot cost the others.
 void try_each(const std::vector<std::function<void()>>& outputs);
 

@@ -95,7 +95,7 @@ int compare(const Arguments& arguments) {
     runs.push_back(measure(contender.scenario, options));
     if (options.interrupted->load()) break;
   }
-  const result::Runs comparison = compare_runs(contenders, runs);
+  const result::Runs comparison = compare_runs(contenders, std::move(runs));
   print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison));
   return exit_status(arguments, options,
                      std::ranges::all_of(comparison.runs(), [](const auto& run) { return run.verdict() == "agrees"; }));

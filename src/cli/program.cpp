@@ -48,6 +48,8 @@ std::string main_name(const Parameter& parameter) { return split(parameter.name,
 void refuse_leftovers(const CLI::App& app, const std::vector<std::string>& known, const std::string& program) {
   for (const std::string& word : app.remaining()) {
     if (word == "--") continue;
+    if (word.starts_with("--access"))
+      throw InputError({program}, "--access belongs to `compare`", "Here, write --set LINK.access=VALUE.");
     const bool is_name = word.starts_with('-') || app.get_parent() == nullptr;
     throw InputError({program}, in_quotes(word) + (is_name ? " is not known here" : " is one argument too many"),
                      is_name ? suggest(split(word, '=').front(), known) : "See `" + program + " --help`.");

@@ -12,7 +12,7 @@ int run(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments);
   RunOptions options = run_options_from(arguments, Clock::kReal);
   std::optional<TraceWriter> trace;
-  if (arguments.has("--trace")) options.trace = &trace.emplace(arguments.one("--trace"), scenario);
+  if (arguments.has("--trace")) options.trace = &trace.emplace(output_path(arguments, "--trace"), scenario);
 
   const result::Result result = [&] {
     ProgressBar bar(scenario.name);

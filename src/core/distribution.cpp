@@ -29,6 +29,14 @@ double truncated_normal_moment(double mean, int order) {
   return moment;
 }
 
+double shifted_moment(const Distribution& inner, double offset, int order) {
+  double sum = std::pow(offset, order);
+  for (int k = 1; k <= order; ++k) {
+    sum += rising_product(order - k + 1, k) / rising_product(1, k) * inner.moment(k) * std::pow(offset, order - k);
+  }
+  return sum;
+}
+
 double erlang_survival(double stages, double x) {
   if (x <= 0) return 1;
   double sum = 0;
@@ -123,6 +131,8 @@ double Distribution::draw_unscaled(Random& random) const {
       return std::exp(parameter_ * random.normal());
     case Shape::kPareto:
       return std::exp(random.exponential() / parameter_);
+    case Shape::kShifted:
+      return parameter_ + inner_->draw(random);
     case Shape::kDiscrete:
       break;
   }
@@ -152,6 +162,8 @@ double Distribution::unscaled_moment(int order) const {
       return std::exp(order * order * parameter_ * parameter_ / 2);
     case Shape::kPareto:
       return parameter_ > order ? parameter_ / (parameter_ - order) : kEndless;
+    case Shape::kShifted:
+      return shifted_moment(*inner_, parameter_, order);
     case Shape::kDiscrete:
       break;
   }
@@ -178,6 +190,8 @@ double Distribution::survival(double x) const {
       return normal_tail(z - parameter_) / normal_tail(-parameter_);
     case Shape::kLognormal:
       return z == 0 ? 1 : normal_tail(std::log(z) / parameter_);
+    case Shape::kShifted:
+      return inner_->survival(z - parameter_);
     case Shape::kPareto:
       return z <= 1 ? 1 : std::pow(z, -parameter_);
     case Shape::kHyperexponential:
@@ -205,6 +219,8 @@ double Distribution::excess(double x) const {
       return scale_ * (normal_density(z - parameter_) / normal_tail(-parameter_) - (z - parameter_) * survival(x));
     case Shape::kLognormal:
       return std::max(0.0, mean() * normal_tail(std::log(z) / parameter_ - parameter_) - x * survival(x));
+    case Shape::kShifted:
+      return scale_ * inner_->excess(z - parameter_);
     case Shape::kPareto:
       return x * survival(x) / (parameter_ - 1);
     case Shape::kDiscrete:
@@ -217,23 +233,37 @@ double Distribution::excess(double x) const {
 }
 
 double Distribution::least() const {
+  if (inner_) return scale_ * (parameter_ + inner_->least());
   if (shape_ == Shape::kConstant || shape_ == Shape::kPareto) return scale_;
   if (shape_ == Shape::kUniform) return scale_ * parameter_;
   return shape_ == Shape::kDiscrete ? scale_ * branches_.front().value : 0;
 }
 
 double Distribution::most() const {
+  if (inner_) return scale_ * (parameter_ + inner_->most());
   if (shape_ == Shape::kConstant || shape_ == Shape::kUniform) return scale_;
   return shape_ == Shape::kDiscrete ? scale_ * branches_.back().value : kEndless;
 }
 
 Distribution Distribution::scaled(double factor) const {
-  return factor == 0 ? Distribution() : Distribution(shape_, scale_ * factor, parameter_, branches_);
+  if (factor == 0) return {};
+  Distribution result = *this;
+  result.scale_ *= factor;
+  return result;
+}
+
+Distribution Distribution::shifted(double offset) const {
+  if (offset == 0) return *this;
+  if (is_constant()) return constant(scale_ + offset);
+  Distribution result(Shape::kShifted, 1, offset);
+  result.inner_ = std::make_shared<Distribution>(*this);
+  return result;
 }
 
 bool Distribution::is_like(const Distribution& other) const {
   const auto near = [](double a, double b) { return std::abs(a - b) <= 1e-12 * std::max(a, b); };
-  return shape_ == other.shape_ && near(scale_, other.scale_) && near(parameter_, other.parameter_) &&
+  return shape_ == other.shape_ && (!inner_ || inner_->is_like(*other.inner_)) && near(scale_, other.scale_) &&
+         near(parameter_, other.parameter_) &&
          std::ranges::equal(branches_, other.branches_, [&](const Branch& a, const Branch& b) {
            return near(a.probability, b.probability) && near(a.value, b.value);
          });

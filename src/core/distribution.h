@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "core/random.h"
@@ -19,7 +20,8 @@ class Distribution {
     kNormal,
     kLognormal,
     kPareto,
-    kDiscrete
+    kDiscrete,
+    kShifted
   };
   struct Branch {
     double probability = 0;
@@ -58,6 +60,8 @@ class Distribution {
   double least() const;
   double most() const;
   Distribution scaled(double factor) const;
+  // X + offset.
+  Distribution shifted(double offset) const;
 
   // The same law, but for rounding.
   bool is_like(const Distribution& other) const;
@@ -77,10 +81,12 @@ class Distribution {
 
   Shape shape_ = Shape::kConstant;
   double scale_ = 0;
-  // At scale 1: the lower end (uniform), stages (Erlang), mean (normal), sigma (lognormal) or tail index (Pareto).
+  // At scale 1: the lower end (uniform), stages (Erlang), mean (normal), sigma (lognormal) tail index (Pareto)
+  // or what is added to the inner law (shifted).
   double parameter_ = 0;
   std::vector<Branch> branches_;
   std::vector<double> cumulative_;
+  std::shared_ptr<const Distribution> inner_;
 };
 
 // A distribution of amounts in one unit.

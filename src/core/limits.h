@@ -14,10 +14,13 @@ inline constexpr size_t kValuesInFile = 1'000'000;  // with every alias expanded
 inline constexpr size_t kNodes = 10'000;
 inline constexpr uint64_t kStations = 2'000'000;
 inline constexpr uint64_t kStationsAtLinks = 10'000'000;  // counting a station at each shared link that it feeds
+inline constexpr uint64_t kArqStations = 100'000;
 inline constexpr Rate kSenderRate{1e9};
 
 inline constexpr size_t kPacketsInFlight = 1'000'000;
 inline constexpr size_t kPayloadBytesInFlight = 256 << 20;
+// What a UDP datagram holds beside the envelope.
+inline constexpr size_t kFrameBytes = 65'347;
 inline constexpr size_t kStates = 1024;
 
 inline constexpr uint64_t kPrecisionPackets = 500'000'000;

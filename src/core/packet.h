@@ -27,6 +27,9 @@ inline constexpr std::array<std::string_view, 9> kDropReasonNames = {
 // Only a data packet has a fate that is counted. The rest are the protocols' own.
 enum class PacketKind : uint8_t {
   kData,
+  // A copy that ARQ sends of a data packet, and its acknowledgement.
+  kFrame,
+  kAck,
   // From a station to a contended channel, and the channel's answers.
   kAttempt,
   kSucceeded,
@@ -53,7 +56,17 @@ struct PacketHeader {
   uint32_t sender = 0;
   uint32_t station = 0;
   uint32_t route = 0;  // position in the table of fixed routes; 0 follows each node's `to`
+  // The real bits of payload and checks, and the payload's bytes among them. Zero unless they can be damaged or
+  // checked.
+  uint32_t frame_bits = 0;
+  uint16_t payload_bytes = 0;
   PacketKind kind = PacketKind::kData;
+  bool damaged : 1 = false;
+  bool has_copies : 1 = false;
+  // The frame that it is or acknowledges.
+  uint64_t number = 0;
+
+  Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }
 };
 
 struct Packet : PacketHeader {
@@ -84,6 +97,13 @@ class PacketPool {
     static_cast<PacketHeader&>(packet) = {};
     packet.lateness = {};
     packet.payload.clear();
+    return packet;
+  }
+
+  Packet& copy(const Packet& original) {
+    Packet& packet = acquire();
+    static_cast<PacketHeader&>(packet) = original;
+    packet.payload = original.payload;
     return packet;
   }
 

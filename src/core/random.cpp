@@ -41,6 +41,12 @@ Random::Random(uint64_t seed, std::string_view node, std::string_view purpose) {
   for (uint64_t& word : state_) word = key = scramble(key);
 }
 
+Random Random::branch(uint64_t index) const {
+  Random other = *this;
+  for (uint64_t& word : other.state_) word = scramble(word ^ index);
+  return other;
+}
+
 double Random::exponential_at_rim(size_t layer, double x) {
   if (layer == 0) return kTailStart + exponential();
   const auto& height = kExponentialZiggurat.height;

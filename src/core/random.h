@@ -21,6 +21,9 @@ class Random {
   // Streams are keyed by name, so that changing one node leaves the draws of the others alone.
   Random(uint64_t seed, std::string_view node, std::string_view purpose);
 
+  // One of any number of further streams, which depends only on the index and the state of this one.
+  Random branch(uint64_t index) const;
+
   uint64_t bits() {
     const uint64_t result = std::rotl(state_[0] + state_[3], 23) + state_[0];
     const uint64_t shifted = state_[1] << 17;

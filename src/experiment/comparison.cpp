@@ -36,9 +36,21 @@ const result::Figure& figure_of(const result::Result& result, Merit merit) {
   return merit == Merit::kGoodput ? result.total().goodput() : result.total().loss();
 }
 
+// Otherwise the same arrivals would show different throughputs.
+void share_warm_up(std::vector<Measurement>& runs) {
+  Time longest{};
+  for (const Measurement& run : runs) longest = std::max(longest, run.ledger->edge(run.steady.loaded.first));
+  for (Measurement& run : runs) {
+    Window& window = run.steady.loaded;
+    while (window.first < window.last / 2 && run.ledger->edge(window.first) < longest)
+      run.steady.settled.first = ++window.first;
+  }
+}
+
 class Contest {
  public:
-  Contest(const std::vector<Measurement>& runs, result::Runs& out) : runs_(runs), out_(out) {
+  Contest(const std::vector<Measurement>& runs, Merit merit, result::Runs& out)
+      : runs_(runs), out_(out), merit_(merit) {
     for (size_t i = 0; i < runs.size(); ++i) {
       const auto& links = out.runs(static_cast<int>(i)).links();
       const bool stable = std::ranges::all_of(links, &result::Link::stable);
@@ -93,7 +105,11 @@ class Contest {
     // What the host adds differs from run to run.
     if (merit == Merit::kDelay)
       margin += std::abs((runs_[run].ledger->mean_error() - runs_[best()].ledger->mean_error()).value);
-    if (std::abs(gap->value) <= margin) return 0;
+    // The error of a mean grows with the mean, so a figure many times another is judged by their ratio.
+    const double own = figure(run, merit).measured();
+    const double bests = figure(best(), merit).measured();
+    const double distance = bests > 0 && own > 2 * bests ? own * std::log(own / bests) : std::abs(gap->value);
+    if (distance <= margin) return 0;
     return gap->value > 0 ? 1 : -1;
   }
 
@@ -160,14 +176,35 @@ class Contest {
     }
     const double own = figure(best(), merit_).measured();
     const double next = figure(running_[1], merit_).measured();
-    return crown(fmt::format("its {} is {} {} that of the next best, {}", what,
-                             format_percent(std::abs(own - next) / next), own < next ? "below" : "above",
-                             in_quotes(label(running_[1]))));
+    const std::string lead = own < next / 10
+                                 ? fmt::format("1/{} of", format_number(next / own))
+                                 : format_percent(std::abs(own - next) / next) + (own < next ? " below" : " above");
+    return crown(fmt::format("its {} is {} that of the next best, {}", what, lead, in_quotes(label(running_[1])))) +
+           exceptions();
+  }
+
+  // What is best for all packets together need not be best for each sender.
+  std::string exceptions() const {
+    for (const size_t run : running_) {
+      std::vector<std::string> better_off;
+      const auto& in_best = out_.runs(static_cast<int>(best())).senders();
+      for (const result::Flow& flow : out_.runs(static_cast<int>(run)).senders()) {
+        const auto same = std::ranges::find(in_best, flow.name(), &result::Flow::name);
+        if (same != in_best.end() && flow.delay().has_high() && flow.delay().high() < same->delay().low())
+          better_off.push_back(in_quotes(flow.name()));
+      }
+      if (better_off.empty() || merit_ != Merit::kDelay) continue;
+      constexpr size_t kMostNamed = 4;
+      return fmt::format(
+          " But {} is better for {}.", in_quotes(label(run)),
+          better_off.size() > kMostNamed ? format_count(better_off.size(), "sender") : join_words(better_off, "and"));
+    }
+    return "";
   }
 
   const std::vector<Measurement>& runs_;
   result::Runs& out_;
-  Merit merit_ = Merit::kDelay;
+  Merit merit_;
   // Best first.
   std::vector<size_t> running_;
   std::vector<size_t> out_of_it_;
@@ -181,7 +218,8 @@ std::string settings_json(const std::vector<Setting>& settings) {
   return to_json(map);
 }
 
-result::Runs compare_runs(const std::vector<Contender>& contenders, const std::vector<Measurement>& runs) {
+result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<Measurement> runs) {
+  share_warm_up(runs);
   result::Runs out;
   out.set_format(kResultFormat);
   for (size_t i = 0; i < runs.size(); ++i) {
@@ -190,12 +228,16 @@ result::Runs compare_runs(const std::vector<Contender>& contenders, const std::v
     result.set_settings(settings_json(contenders[i].settings));
     result.set_replication(0);
   }
+  const bool saturated = std::ranges::any_of(contenders.front().scenario.senders, [](const SenderSpec& sender) {
+    return sender.arrivals.kind == Arrivals::Kind::kSaturated;
+  });
+  out.set_merit(saturated ? "goodput" : "delay");
   const bool interrupted = runs.size() < contenders.size() || runs.back().ending == Ending::kInterrupted;
   out.set_complete(!interrupted && std::ranges::all_of(out.runs(), &result::Result::complete));
   if (interrupted) {
     out.set_message("The comparison was interrupted, so there is no winner.");
   } else {
-    Contest(runs, out).decide();
+    Contest(runs, saturated ? Merit::kGoodput : Merit::kDelay, out).decide();
   }
   return out;
 }

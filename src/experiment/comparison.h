@@ -20,6 +20,6 @@ struct Contender {
 std::string settings_json(const std::vector<Setting>& settings);
 
 // Sets the runs side by side and names the winner. If Ctrl-C came first, there are fewer runs than contenders.
-result::Runs compare_runs(const std::vector<Contender>& contenders, const std::vector<Measurement>& runs);
+result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<Measurement> runs);
 
 }  // namespace linklab

@@ -65,16 +65,30 @@ std::optional<Conclusion> find_distortion(const Evidence& evidence) {
                   advice)};
 }
 
-std::optional<Conclusion> find_instability(const result::Result& result) {
+// With enough digits to tell 100.01% from 100%.
+std::string format_load(double load) {
+  const bool is_near_full = load > 1 + 1e-9 && load < 1.01;
+  return is_near_full ? format_fixed(100 * load, decimals_for(100 * (load - 1), 1)) + "%" : format_percent(load);
+}
+
+std::optional<Conclusion> find_instability(const Evidence& evidence, const result::Result& result) {
+  for (size_t i = 0; i < evidence.scenario.senders.size(); ++i) {
+    const SenderSpec& sender = evidence.scenario.senders[i];
+    const FlowPrediction& flow = evidence.prediction.senders[i];
+    if (!sender.arq || flow.stable) continue;
+    return Conclusion{Verdict::kUnstable,
+                      fmt::format("{} has no steady state: {}, so its queue grows by {} packets a second. Lower its "
+                                  "rate, or widen the window.",
+                                  in_quotes(sender.name), flow.doubt, format_number((flow.sent - flow.carried).value))};
+  }
   for (const result::Link& link : result.links()) {
     if (link.stable()) continue;
     const result::Figure& growth = link.growth();
     std::string fate = "its queue drifts without bound";
     if (growth.predicted() > 0) fate = "its queue grows by " + format_number(growth.predicted()) + " packets a second";
     if (growth.has_measured()) fate += " (measured: " + format_number(growth.measured()) + ")";
-    const std::string cause = link.has_note()
-                                  ? link.note()
-                                  : "it is offered " + format_percent(link.offered_load()) + " of what it can carry";
+    const std::string cause =
+        link.has_note() ? link.note() : "it is offered " + format_load(link.offered_load()) + " of what it can carry";
     return Conclusion{
         Verdict::kUnstable,
         fmt::format("{} has no steady state: {}, so {}. Lower the load, or raise what the link can carry.",
@@ -99,8 +113,10 @@ std::string why_inconclusive(const Evidence& evidence, const Patience& patience,
   packets = std::ceil(packets / step) * step;
   const Seconds time = period_of(evidence.scenario.total_rate()) * packets + to_seconds(run.all_started) +
                        to_seconds(evidence.scenario.warm_up.value_or(Time()));
-  return fmt::format("The run is too short to tell: {}. About {} would do (--packets {:.0f}){}.", both_clauses(claim),
-                     format_time(time), packets, run.clock == Clock::kReal ? ", or a moment with --clock virtual" : "");
+  const bool is_narrow = has_width && !is_too_wide(*claim.measured);
+  return fmt::format("The run is too short to {}: {}. About {} would do (--packets {:.0f}){}.",
+                     is_narrow ? "have settled" : "tell", both_clauses(claim), format_time(time), packets,
+                     run.clock == Clock::kReal ? ", or a moment with --clock virtual" : "");
 }
 
 // Where delay has no model, the worst of the figures that have one speaks for the run.
@@ -118,7 +134,13 @@ const Claim* deciding_claim(const Evidence& evidence, const result::Result& resu
 Conclusion compare_with_theory(const Evidence& evidence, const Patience& patience, const result::Result& result) {
   const std::string& doubt = evidence.prediction.total.doubt;
   const Claim* claim = deciding_claim(evidence, result);
-  if (claim == nullptr) return {Verdict::kNoModel, fmt::format("Theory has no prediction here: {}.", doubt)};
+  if (claim == nullptr) {
+    const result::Flow& total = result.total();
+    const bool piles_up = total.in_flight() > 100 && total.in_flight() > total.sent() / 10;
+    return {Verdict::kNoModel,
+            fmt::format("Theory has no prediction here: {}.{}", doubt,
+                        piles_up ? " Many packets are still in flight, so a queue may be growing." : "")};
+  }
   std::string message;
   if (claim->verdict == Verdict::kInconclusive) {
     message = why_inconclusive(evidence, patience, *claim);
@@ -131,7 +153,14 @@ Conclusion compare_with_theory(const Evidence& evidence, const Patience& patienc
   } else {
     message = fmt::format("The run agrees with theory: {}.", both_clauses(*claim));
   }
-  if (!result.total().delay().has_predicted() && !doubt.empty()) message += " Delay has no model: " + doubt + ".";
+  // Under contention it is the throughput that people ask about.
+  for (const Claim& other : evidence.judge.claims()) {
+    if (&other == claim || !other.predicted || result.links_size() != 1 || other.figure != &result.links(0).successes())
+      continue;
+    message += " T" + both_clauses(other).substr(1) + ".";
+  }
+  if (!result.total().delay().has_predicted() && !doubt.empty() && claim->verdict != Verdict::kApproximate)
+    message += " Delay has no model: " + doubt + ".";
   return {claim->verdict, message};
 }
 
@@ -173,7 +202,7 @@ Patience patience_for(const Evidence& evidence) {
 }  // namespace
 
 void conclude(const Evidence& evidence, result::Result& result) {
-  std::optional<Conclusion> conclusion = find_instability(result);
+  std::optional<Conclusion> conclusion = find_instability(evidence, result);
   if (evidence.run != nullptr) {
     const std::optional<Conclusion> distortion = find_distortion(evidence);
     const Patience patience = patience_for(evidence);

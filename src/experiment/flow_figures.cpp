@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "core/text.h"
@@ -15,6 +16,8 @@ class FlowFigures {
       : evidence_(evidence),
         theory_(sender ? evidence.prediction.senders[*sender] : evidence.prediction.total),
         whose_(sender ? in_quotes(evidence.scenario.senders[*sender].name) : ""),
+        is_paced_(std::ranges::any_of(evidence.scenario.senders,
+                                      [](const SenderSpec& spec) { return spec.arq.has_value(); })),
         flow_(flow) {
     if (evidence.run == nullptr) return;
     const Ledger& ledger = *evidence.run->ledger;
@@ -35,6 +38,7 @@ class FlowFigures {
     add_mean(&Flow::mutable_transmission, "transmission delay", FlowSum::kTransmission, theory_.transmission);
     add_mean(&Flow::mutable_propagation, "propagation delay", FlowSum::kPropagation, theory_.propagation);
     add_rates();
+    add_frames();
   }
 
  private:
@@ -116,7 +120,7 @@ class FlowFigures {
                   .predicted = predicted,
                   .exact = exact,
                   .tolerance = span > 0 ? predicted.value_or(0) * std::min(delay / span, 0.5) : 0,
-                  .is_headline = sum == FlowSum::kDelivered && theory_.doubt.empty()});
+                  .is_headline = sum == FlowSum::kDelivered && is_paced_});
     };
     add_rate(&Flow::mutable_throughput, "throughput", FlowSum::kDelivered, plain(theory_.throughput));
     add_rate(&Flow::mutable_goodput, "goodput", FlowSum::kBits, plain(theory_.goodput));
@@ -136,9 +140,32 @@ class FlowFigures {
     add(&Flow::mutable_loss, loss);
   }
 
+  void add_frames() {
+    const auto add_share_of_frames = [&](FlowField field, const std::string& what, FlowSum sum,
+                                         double FramePrediction::*share, bool FramePrediction::*exact) {
+      Claim claim{
+          .what = what, .scale = Scale::kShareOfPackets, .measured = ratio(steady_.settled, sum, FlowSum::kFrames, 1)};
+      if (claim.measured) claim.packets = claim.measured->weight;
+      if (theory_.frames) {
+        claim.predicted = *theory_.frames.*share;
+        claim.exact = *theory_.frames.*exact;
+      }
+      add(field, claim);
+    };
+    using Frames = FramePrediction;
+    add_share_of_frames(&Flow::mutable_corrupted, "share of frames damaged", FlowSum::kCorrupted, &Frames::corrupted,
+                        &Frames::corrupted_exact);
+    add_share_of_frames(&Flow::mutable_corrected, "share of frames corrected", FlowSum::kCorrected, &Frames::corrected,
+                        &Frames::exact);
+    add_share_of_frames(&Flow::mutable_undetected, "share of undetected errors", FlowSum::kUndetected,
+                        &Frames::undetected, &Frames::undetected_exact);
+  }
+
   const Evidence& evidence_;
   const FlowPrediction& theory_;
   std::string whose_;
+  // Whether throughput is more than what was offered, less losses.
+  bool is_paced_;
   Flow& flow_;
   const FlowMeter* meter_ = nullptr;
   SteadyState steady_;

@@ -60,7 +60,7 @@ Verdict judge_claim(const Claim& claim, double chance, const Patience& patience)
     const bool many = claim.scale == Scale::kShareOfPackets && predicted * claim.packets > kManyEvents;
     return many && claim.packets >= patience.packets ? Verdict::kDiffers : Verdict::kInconclusive;
   }
-  if (is_too_wide(measured) || claim.packets < patience.settling) return Verdict::kInconclusive;
+  if (is_too_wide(measured) || (claim.packets < patience.settling && !claim.is_headline)) return Verdict::kInconclusive;
   const double by_chance = student_critical(std::max(measured.degrees, 1.0), chance) * measured.standard_error;
   if (gap <= by_chance * skew_allowance(claim, measured.value, predicted) + tolerance) return Verdict::kAgrees;
 
@@ -74,6 +74,8 @@ void Judge::enter(Claim claim) {
   if (claim.measured) {
     Estimate& estimate = *claim.measured;
     if (claim.scale == Scale::kShareOfPackets) bound_unseen(estimate);
+    // Without a steady state there is nothing for an interval to hold.
+    if (!claim.stable && claim.scale != Scale::kRate) estimate.low = estimate.high = std::nullopt;
     figure.set_measured(estimate.value);
     if (estimate.low) figure.set_low(std::max(*estimate.low, std::min(0.0, estimate.value)));
     if (estimate.high)

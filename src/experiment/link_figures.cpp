@@ -37,6 +37,7 @@ class LinkFigures {
     add_rates();
     add_queue();
     if (theory_.stable) add_states("in the system", &LinkMeter::states, theory_.states, &result::Link::add_states);
+    add_faults();
     if (spec_.sharing.slot.value > 0) link_.set_slot(spec_.sharing.slot.value);
     if (spec_.sharing.is_contention()) add_contention();
     if (packets_ > 0 && theory_.stable) add_laws();
@@ -127,6 +128,33 @@ class LinkFigures {
     }
   }
 
+  void add_faults() {
+    using enum LinkSum;
+    using result::Link;
+    const WireFaults& faults = spec_.faults;
+    const auto add_fault = [&](LinkField field, Claim fault) {
+      fault.exact = fault.stable = true;
+      fault.tolerance = 0;
+      add(field, fault);
+    };
+    if (faults.loss.loses()) {
+      add_fault(&Link::mutable_loss,
+                claim("loss", Scale::kShareOfPackets, ratio({{kLost, 1}}, kDepartures), theory_.loss));
+      Claim bursts =
+          claim("mean burst of losses", Scale::kNumber, ratio({{kLost, 1}}, kLossBursts), theory_.loss_burst);
+      bursts.packets = bursts.measured ? bursts.measured->weight : 0;
+      add_fault(&Link::mutable_burst_length, bursts);
+    }
+    if (faults.bit_error_rate > 0) {
+      add_fault(&Link::mutable_bit_error_rate, claim("bit error rate", Scale::kShareOfPackets,
+                                                     ratio({{kBitsFlipped, 1}}, kBitsSent), faults.bit_error_rate));
+    }
+    if (faults.duplicate > 0) {
+      add_fault(&Link::mutable_duplicate, claim("share duplicated", Scale::kShareOfPackets,
+                                                ratio({{kDuplicated, 1}}, kPassed), faults.duplicate));
+    }
+  }
+
   void add_contention() {
     using enum LinkSum;
     using result::Link;
@@ -174,10 +202,11 @@ class LinkFigures {
     busy.set_counted(total(kBusy) / span / spec_.channels());
     busy.set_derived(total(kTransmission) / span / spec_.channels());
     const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), total(kTransmission));
-    busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <= 0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
+    busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <=
+                   0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
   }
 
-const Evidence& evidence_;
+  const Evidence& evidence_;
   const LinkSpec& spec_;
   const LinkPrediction& theory_;
   result::Link& link_;

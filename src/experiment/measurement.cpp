@@ -22,13 +22,13 @@ Time when_all_have_started(const Scenario& scenario) {
   return to_time(latest);
 }
 
-// The real clock also holds each packet's bytes.
 size_t most_in_flight(const Scenario& scenario, Clock clock) {
   double largest = 1;
-  for (const SenderSpec& sender : scenario.senders) largest = std::max(largest, in_bytes(sender.size.mean()));
+  for (const SenderSpec& sender : scenario.senders) largest = std::max(largest, in_bytes(sender.length.mean()));
   const auto by_bytes =
       static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
-  return clock == Clock::kReal ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
+  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed);
+  return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
 // How long a run without a duration waits while no packet is born or settled.
@@ -44,6 +44,8 @@ Time longest_silence(const Scenario& scenario) {
     crossing += link.processing.mean() + std::max(link.transmission(largest).mean(), sharing.slot) * turns +
                 link.propagation.mean();
   }
+  for (const SenderSpec& sender : scenario.senders)
+    crossing = std::max(crossing, sender.arq ? sender.arq->timeout : Seconds());
   return std::max<Time>(60s, to_time(crossing * 1000));
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <memory_resource>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -35,14 +38,17 @@ class Context {
   void send(NodeId from, NodeId to, Packet& packet, Time now) { network_.outbox.push_back({now, &packet, from, to}); }
 
   void deliver(Packet& packet, Time now) {
+    if (packet.has_copies) {
+      settle_copy(packet, std::nullopt, now);
+      return;
+    }
     ledger_.delivered(packet, now);
     network_.pool.release(packet);
   }
-
-  void drop(Packet& packet, DropReason reason, Time now) {
-    ledger_.dropped(packet, reason, now);
-    network_.pool.release(packet);
-  }
+  // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
+  void drop(Packet& packet, DropReason reason, Time now);
+  Packet& duplicate(Packet& packet);
+  void discard_duplicate(Packet& packet);
 
   // Adds a node that the scenario does not name, which exchanges packets with its owner. It is told its own number.
   template <class Helper, class... Arguments>
@@ -57,22 +63,27 @@ class Context {
   void couple(NodeId a, NodeId b) { network_.edges.insert(network_.edges.end(), {{a, b}, {b, a}}); }
 
   // Returns the position that a packet starts from to follow these nodes.
-  uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes) {
-    const auto first = static_cast<uint32_t>(routes_.size());
-    for (const NodeId node : nodes) {
-      routes_.push_back(node);
-      network_.edges.emplace_back(std::exchange(from, node), node);
-    }
-    return first;
-  }
+  uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes);
   NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
 
  private:
+  // Of a data packet that a link has duplicated.
+  struct Copies {
+    uint32_t under_way = 1;
+    bool delivered = false;
+    std::pair<Time, DropReason> last_drop;
+  };
+
+  void settle_copy(Packet& packet, std::optional<DropReason> reason, Time now);
+
   const Scenario& scenario_;
   Network& network_;
   Ledger& ledger_;
   uint64_t unsent_;
   std::vector<NodeId> routes_ = {0};
+  std::pmr::unsynchronized_pool_resource memory_;
+  // By sender and sequence.
+  std::pmr::map<std::pair<uint32_t, uint64_t>, Copies> copies_{&memory_};
 };
 
 }  // namespace linklab

@@ -9,7 +9,9 @@ Link::Link(Context& context, size_t index)
       service_random_(context.stream(spec_.name, "service")),
       router_(context, context.scenario().link_node(index), spec_.name, spec_.to),
       processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
-      propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {}
+      propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
+  if (spec_.faults.any()) impairments_ = std::make_unique<Impairments>(context, spec_, meter_);
+}
 
 void Link::on_packet(Packet& packet, Time now) {
   if (is_outcome(packet.kind)) {
@@ -38,6 +40,17 @@ void Link::enter(Packet& packet, Time now) {
   packet.entered = now;
   meter_.arrived(now);
   admit(packet, now);
+}
+
+void Link::impair(Packet& packet, Time now) {
+  if (impairments_->loses()) {
+    context_.drop(packet, DropReason::kLoss, now);
+    return;
+  }
+  impairments_->damage(packet);
+  Packet* const twin = impairments_->duplicates() ? &context_.duplicate(packet) : nullptr;
+  propagate(packet, now);
+  if (twin != nullptr) propagate(*twin, now);
 }
 
 void Link::refuse(Packet& packet, DropReason reason, Time now) {

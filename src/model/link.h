@@ -1,12 +1,15 @@
 #pragma once
 
+#include <memory>
+
 #include "model/delay_line.h"
+#include "model/impairments.h"
 #include "model/router.h"
 
 namespace linklab {
 
-// What every link does around its queue: processing before it, and propagation and forwarding after it.
-// A subclass decides who is transmitted when.
+// What every link does around its queue: processing before it, and the wire's faults, propagation and forwarding after
+// it. A subclass decides who is transmitted when.
 class Link : public Node {
  public:
   Link(Context& context, size_t index);
@@ -36,11 +39,7 @@ class Link : public Node {
     packet.parts.queueing += wait;
     packet.parts.transmission += transmission;
     meter_.departed(packet.entered, wait, transmission);
-    if (propagation_.takes_time()) {
-      packet.parts.propagation += propagation_.push(packet, now);
-    } else {
-      router_.forward(packet, now);
-    }
+    impairments_ ? impair(packet, now) : propagate(packet, now);
   }
 
   // Drops a packet that did not get in, or one that did and has spent time here.
@@ -55,6 +54,14 @@ class Link : public Node {
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
   void enter(Packet& packet, Time now);
+  void impair(Packet& packet, Time now);
+  void propagate(Packet& packet, Time now) {
+    if (propagation_.takes_time()) {
+      packet.parts.propagation += propagation_.push(packet, now);
+    } else {
+      router_.forward(packet, now);
+    }
+  }
   void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due()})); }
 
   Context& context_;
@@ -65,6 +72,7 @@ class Link : public Node {
   Router router_;
   DelayLine processing_;
   DelayLine propagation_;
+  std::unique_ptr<Impairments> impairments_;
 };
 
 }  // namespace linklab

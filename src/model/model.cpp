@@ -1,5 +1,8 @@
 #include "model/model.h"
 
+#include <algorithm>
+
+#include "model/arq_sender.h"
 #include "model/contention_link.h"
 #include "model/divided_link.h"
 #include "model/queue_link.h"
@@ -8,6 +11,11 @@
 
 namespace linklab {
 namespace {
+
+std::unique_ptr<Node> make_sender(Context& context, uint32_t index) {
+  if (context.scenario().senders[index].arq) return std::make_unique<ArqSender>(context, index);
+  return std::make_unique<Sender>(context, index);
+}
 
 std::unique_ptr<Link> make_link(Context& context, size_t index) {
   const Sharing& sharing = context.scenario().links[index].sharing;
@@ -24,13 +32,19 @@ Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, netw
   nodes.resize(scenario.receiver_node(scenario.receivers.size()));
   const auto senders = static_cast<uint32_t>(scenario.senders.size());
   for (uint32_t i = 0; i < senders; ++i) {
-    nodes[i] = std::make_unique<Sender>(context_, i);
+    nodes[i] = make_sender(context_, i);
     // Senders that draw on one stock of packets must take turns in order of time.
     if (scenario.length.packets && senders > 1) network_.edges.emplace_back(i, (i + 1) % senders);
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) nodes[scenario.link_node(i)] = make_link(context_, i);
-  for (size_t i = 0; i < scenario.receivers.size(); ++i)
-    nodes[scenario.receiver_node(i)] = std::make_unique<Receiver>(context_);
+  const bool duplicates =
+      std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.faults.duplicate > 0; });
+  for (size_t i = 0; i < scenario.receivers.size(); ++i) {
+    const NodeId node = scenario.receiver_node(i);
+    nodes[node] = std::make_unique<Receiver>(context_, node);
+    // So must receivers that may each get a copy of one packet.
+    if (duplicates && i > 0) context_.couple(node - 1, node);
+  }
   network_.on_host_drop = [this](const Hop& hop) { context_.drop(*hop.packet, DropReason::kHost, hop.at); };
 }
 

@@ -1,19 +1,26 @@
 #pragma once
 
-#include "model/context.h"
+#include <map>
+
+#include "model/arq_receiver.h"
+#include "model/framing.h"
 
 namespace linklab {
 
-// Where packets are delivered.
+// Where packets are checked and delivered.
 class Receiver final : public Node {
  public:
-  explicit Receiver(Context& context) : context_(context) {}
+  Receiver(Context& context, NodeId self);
 
  private:
-  void on_packet(Packet& packet, Time now) override { context_.deliver(packet, now); }
+  void on_packet(Packet& packet, Time now) override;
   void on_due(Time /*now*/) override { set_due(kNever); }
+  bool passes_check(Packet& packet);
 
   Context& context_;
+  // By sender.
+  std::map<uint32_t, Framing> framings_;
+  std::map<uint32_t, ArqReceiver> arqs_;
 };
 
 }  // namespace linklab

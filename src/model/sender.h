@@ -3,11 +3,11 @@
 #include <memory>
 
 #include "model/arrival_process.h"
-#include "model/router.h"
+#include "model/packet_source.h"
 
 namespace linklab {
 
-// Gives birth to the packets of one sender's stations.
+// Sends each packet once, as soon as it is born.
 class Sender final : public Node {
  public:
   Sender(Context& context, uint32_t index);
@@ -17,13 +17,8 @@ class Sender final : public Node {
   void on_due(Time now) override;
 
   Context& context_;
-  const SenderSpec& spec_;
-  uint32_t index_;
   std::unique_ptr<ArrivalProcess> arrivals_;
-  Random sizes_;
-  Router router_;
-  uint32_t route_;
-  uint64_t sequence_ = 0;
+  PacketSource source_;
 };
 
 }  // namespace linklab

@@ -3,21 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/limits.h"
 #include "core/random.h"
 #include "wire.pb.h"
 
 namespace linklab {
-namespace {
-
-constexpr size_t kLargestPayload = kLargestDatagram - 160;
-
-}  // namespace
 
 EnvelopeCodec::EnvelopeCodec(uint64_t run)
     : run_(run),
       outgoing_(std::make_unique<wire::Envelope>()),
       incoming_(std::make_unique<wire::Envelope>()),
-      filler_(kLargestPayload, '\0') {
+      filler_(limits::kFrameBytes, '\0') {
   Random random(0, "", "filler");
   for (char& byte : filler_) byte = static_cast<char>(random.bits());
 }
@@ -27,6 +23,7 @@ EnvelopeCodec::~EnvelopeCodec() = default;
 size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
   Packet& packet = *hop.packet;
   wire::Envelope& envelope = *outgoing_;
+  envelope.Clear();
   envelope.set_run(run_);
   envelope.set_serial(serial);
   envelope.set_at(hop.at.count());
@@ -42,8 +39,16 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
   envelope.set_route(packet.route);
   envelope.set_kind(static_cast<uint32_t>(packet.kind));
 
+  if (packet.frame_bits > 0) {
+    envelope.set_frame_bits(packet.frame_bits);
+    envelope.set_payload_bytes(packet.payload_bytes);
+    envelope.set_damaged(packet.damaged);
+  }
+  if (packet.has_copies) envelope.set_has_copies(true);
+  if (packet.kind != PacketKind::kData) envelope.set_number(packet.number);
+
   if (packet.payload.empty()) {
-    const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(kLargestPayload));
+    const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(limits::kFrameBytes));
     packet.payload.assign(filler_, 0, static_cast<size_t>(length));
   }
   envelope.mutable_payload()->swap(packet.payload);
@@ -70,7 +75,12 @@ Time EnvelopeCodec::read(Packet& packet) {
                                         .sender = envelope.sender(),
                                         .station = envelope.station(),
                                         .route = envelope.route(),
-                                        .kind = static_cast<PacketKind>(envelope.kind())};
+                                        .frame_bits = envelope.frame_bits(),
+                                        .payload_bytes = static_cast<uint16_t>(envelope.payload_bytes()),
+                                        .kind = static_cast<PacketKind>(envelope.kind()),
+                                        .damaged = envelope.damaged(),
+                                        .has_copies = envelope.has_copies(),
+                                        .number = envelope.number()};
   packet.payload.swap(*envelope.mutable_payload());
   return Time(envelope.at());
 }

@@ -67,13 +67,15 @@ std::string main_table(const result::Runs& runs) {
     return [get](const Result& run) -> const Figure& { return (run.total().*get)(); };
   };
   using result::Flow;
-  return side_by_side(runs,
-                      {{"mean delay", Measure::kTime, of_total(&Flow::delay)},
-                       {"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
-                       {"throughput", Measure::kRate, of_total(&Flow::throughput), false},
-                       {"loss", Measure::kPercent, of_total(&Flow::loss), false},
-                       {"fairness", Measure::kNumber, of_total(&Flow::fairness), false}},
-                      true);
+  return side_by_side(
+      runs,
+      {{"mean delay", Measure::kTime, of_total(&Flow::delay)},
+       {"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
+       runs.merit() == "goodput" ? Column{"goodput", Measure::kBandwidth, of_total(&Flow::goodput), false}
+                                 : Column{"throughput", Measure::kRate, of_total(&Flow::throughput), false},
+       {"loss", Measure::kPercent, of_total(&Flow::loss), false},
+       {"fairness", Measure::kNumber, of_total(&Flow::fairness), false}},
+      true);
 }
 
 // Who gains and who pays, where every run has the same few senders.
@@ -94,14 +96,17 @@ std::string sender_table(const result::Runs& runs) {
 
 std::string difference_table(const result::Runs& runs) {
   if (runs.differences().empty()) return "";
+  const bool by_goodput = runs.merit() == "goodput";
   Table table("lrLl");
   for (const result::Difference& difference : runs.differences()) {
-    const FigureText text = show_figure(difference.delay(), Measure::kTime);
-    table.add({"  " + printable(difference.run()), (difference.delay().measured() >= 0 ? "+" : "") + text.measured,
+    const Figure& gap = by_goodput ? difference.goodput() : difference.delay();
+    const FigureText text = show_figure(gap, by_goodput ? Measure::kBandwidth : Measure::kTime);
+    table.add({"  " + printable(difference.run()), (gap.measured() >= 0 ? "+" : "") + text.measured,
                std::string(trim(text.spread + " " + text.unit)),
                text.predicted.empty() ? "" : "theory " + text.predicted_with_unit()});
   }
-  return fmt::format("\nMean delay beyond that of {}:\n{}", in_quotes(runs.differences(0).against()), table.text());
+  return fmt::format("\n{} less that of {}:\n{}", by_goodput ? "Goodput" : "Mean delay",
+                     in_quotes(runs.differences(0).against()), table.text());
 }
 
 }  // namespace
@@ -116,7 +121,7 @@ std::string summarize_comparison(const result::Runs& runs) {
   text += "\n" + main_table(runs) + sender_table(runs) + difference_table(runs) + "\n";
   text += wrap(
       "± is a 95% interval, ≈ an approximate formula, and - no formula. 99% of packets are faster than p99. "
-      "Fairness is 1 when all stations deliver equally many.");
+      "Fairness is 1 when all stations deliver equally many; chance alone lowers it a little.");
   for (const Result& run : runs.runs()) {
     const bool needs_words =
         run.verdict() == "unstable" || run.verdict() == "distorted" || run.verdict() == "differs" || !run.complete();

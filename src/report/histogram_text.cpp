@@ -40,7 +40,8 @@ std::string draw_histogram(const result::Flow& flow) {
     largest = std::max({largest, row.measured(), row.predicted()});
   }
   const bool has_theory = flow.histogram(0).has_predicted();
-  const DisplayUnit unit = time_unit_for(Seconds(rows.back().from()));
+  // Edges are round in seconds, not in minutes.
+  const DisplayUnit unit = time_unit_for(std::min(Seconds(rows.back().from()), Seconds(1)));
   const auto edge = [&](double time) { return fmt::format("{:.6g}", time / unit.size); };
   Table table("rrrl");
   table.add({fmt::format("Delay ({})", unit.name), "measured", has_theory ? "theory" : "",

@@ -75,6 +75,12 @@ void add_flow(FigureTable& table, const result::Flow& flow) {
   table.add("99th percentile", flow.delay_p99(), Measure::kTime);
   table.add("Throughput", flow.throughput(), Measure::kRate);
   table.add_if_nonzero("Loss", flow.loss(), Measure::kPercent);
+  if (flow.retransmissions() > 0 || flow.has_corrupted() || !flow.delay().has_predicted())
+    table.add("Goodput", flow.goodput(), Measure::kBandwidth);
+  if (!is_nonzero(flow.corrupted())) return;
+  table.add("Frames damaged", flow.corrupted(), Measure::kPercent);
+  table.add_if_nonzero("  corrected", flow.corrected(), Measure::kPercent);
+  table.add("  undetected", flow.undetected(), Measure::kPercent);
 }
 
 void add_law(FigureTable& table, const std::string& name, const result::Law& law, const std::string& product) {
@@ -84,22 +90,34 @@ void add_law(FigureTable& table, const std::string& name, const result::Law& law
                              format_fixed(law.counted(), decimals), format_fixed(law.derived(), decimals), product));
 }
 
+// Configured beside measured.
+void add_faults(FigureTable& table, const result::Link& link, const std::string& prefix) {
+  table.add(prefix + "loses", link.loss(), Measure::kPercent);
+  table.add(prefix + "loses in a row", link.burst_length(), Measure::kNumber);
+  table.add(prefix + "bit error rate", link.bit_error_rate(), Measure::kNumber);
+  table.add(prefix + "duplicates", link.duplicate(), Measure::kPercent);
+}
+
 void add_link(FigureTable& table, const result::Link& link) {
   table.add_text(fmt::format("Link {}: {}{}", in_quotes(link.name()), link.model(),
                              link.has_note() && link.stable() ? "; " + link.note() : ""));
   table.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
   table.add_if_nonzero("  packets in system", link.in_system(), Measure::kNumber);
   table.add_if_nonzero("  blocking", link.blocking(), Measure::kPercent);
-  table.add("  attempts a slot", link.attempts(), Measure::kNumber);
-  table.add("  successes a slot", link.successes(), Measure::kNumber);
+  const std::string per = link.model().starts_with("slotted") || link.model() == "tree" ? "slot" : "packet time";
+  table.add("  attempts a " + per, link.attempts(), Measure::kNumber);
+  table.add("  successes a " + per, link.successes(), Measure::kNumber);
   table.add_if_nonzero("  stations backlogged", link.backlog(), Measure::kNumber);
   if (link.equilibria_size() == 1)
     table.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
   table.add("  growth of the queue", link.growth(), Measure::kRate);
+  add_faults(table, link, "  ");
   if (!is_nonzero(link.in_system())) return;
   add_law(table, "Little's law", link.littles_law(), link.has_attempts() ? "entry rate × stay" : "throughput × delay");
   add_law(table, "Utilization law", link.utilization_law(), "throughput × transmission");
 }
+
+double load_of(const result::Link& link) { return link.offered_load(); }
 
 // A long list keeps those that rank highest, in their own order.
 template <class Node, class Rank>
@@ -156,10 +174,14 @@ std::string list_links(const result::Result& result) {
   Table table("llrrrl");
   table.add({"Link", "model", "busy", has_run ? "mean delay" : "", has_run ? "theory" : "mean delay",
              has_run ? "verdict" : ""});
-  for (const result::Link* link : most_telling(result.links(), [](const auto& node) { return node.offered_load(); })) {
+  for (const result::Link* link : most_telling(result.links(), load_of)) {
     const Figure& busy = link->utilization();
     const std::string share = fmt::format("{:.1f}%", 100 * (has_run ? busy.measured() : busy.predicted()));
-    add_node_row(table, {printable(link->name()), link->model(), link->has_utilization() ? share : "overloaded"},
+    add_node_row(table,
+                 {printable(link->name()), link->model(),
+                  link->has_utilization() ? share
+                  : link->stable()        ? "-"
+                                          : "overloaded"},
                  link->delay());
   }
   std::string laws;
@@ -197,6 +219,10 @@ std::string summarize(const result::Result& result) {
   FigureTable table(result.has_clock());
   add_flow(table, result.total());
   if (result.links_size() == 1) add_link(table, result.links(0));
+  if (result.links_size() > 1) {
+    for (const result::Link* link : most_telling(result.links(), load_of))
+      add_faults(table, *link, printable(link->name()) + ": ");
+  }
   const bool has_figures = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
   std::string text =
       heading(result) + (has_figures ? "\n" + table.text() : "") + list_senders(result) + list_links(result);

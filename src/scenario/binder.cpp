@@ -220,7 +220,8 @@ void Binder::bind_one(Tree& tree, Message& message, const Field& field, const Ow
 
 void Binder::complete(const Tree& tree, Message& message, const Owner& owner) {
   const Type& type = *message.GetDescriptor();
-  if (tree.kind != Tree::Kind::kValue && message.ByteSizeLong() == 0 && (is_choice(type) || keys_of(type).empty())) {
+  if (tree.kind != Tree::Kind::kValue && message.ByteSizeLong() == 0 &&
+      (is_choice(type) || field_with_form(type, MAP) != nullptr)) {
     throw InputError(tree.place, owner.name + " is empty", forms_of(type));
   }
   for (const Field* field : fields_of(type)) {

@@ -46,6 +46,10 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
                        "Give a link a 'bandwidth' or a 'service', or remove 'load'.");
   }
   for (SenderSpec& sender : scenario.senders) {
+    if (sender.arrivals.kind == Arrivals::Kind::kSaturated) {
+      throw reader.error(message, "load", in_quotes(sender.name) + " has no rate that 'load' could scale",
+                         "Remove 'load', or give the sender a rate.");
+    }
     sender.arrivals.gaps.law = sender.arrivals.gaps.law.scaled(busiest / message.load());
   }
 }
@@ -64,6 +68,20 @@ void check_senders(const Scenario& scenario) {
                                    format_rate(sender.rate()), format_rate(limits::kSenderRate)),
                        "Model time counts nanoseconds. Scale all rates down together: the queues behave the same.");
     }
+  }
+}
+
+void choose_framing(Scenario& scenario) {
+  const bool damages =
+      std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.faults.bit_error_rate > 0; });
+  for (SenderSpec& sender : scenario.senders) {
+    sender.is_framed = damages || !sender.code.is_plain();
+    const double too_long = sender.size.law.survival(8.0 * static_cast<double>(sender.most_payload_bytes));
+    if (!sender.is_framed || too_long < 1e-3) continue;
+    throw InputError(
+        sender.place,
+        "the frames of " + in_quotes(sender.name) + " do not fit a datagram, so not all their bits would be real",
+        fmt::format("With checks or bit errors, keep 'size' within {}B.", sender.most_payload_bytes));
   }
 }
 
@@ -122,6 +140,8 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   apply_load(reader, message, scenario);
   check_senders(scenario);
   read_sharing(reader, message, scenario);
+  read_arq(reader, message, scenario);
+  choose_framing(scenario);
 
   if (scenario.length.duration)
     add_if_absent(tree, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);

@@ -1,3 +1,8 @@
+#include <algorithm>
+#include <utility>
+
+#include "coding/crc_catalogue.h"
+#include "core/limits.h"
 #include "core/text.h"
 #include "scenario/reader.h"
 
@@ -20,26 +25,101 @@ Arrivals read_bursts(const Reader& reader, const schema::Bursts& bursts) {
 Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
   if (arrivals.has_poisson()) return {.gaps = poisson_gaps(Rate(arrivals.poisson()))};
   if (arrivals.has_bursts()) return read_bursts(reader, arrivals.bursts());
+  // Its real pace is filled in once the links are known.
+  if (arrivals.has_word()) return {Arrivals::Kind::kSaturated, {Distribution::constant(1)}};
   const TimeDistribution gaps = reader.times(arrivals.gaps());
   if (gaps.law.is_zero()) throw reader.error(arrivals, "", "the gap between packets is zero", "Give a gap above zero.");
   return {.gaps = gaps};
 }
 
+CrcParameters read_crc(const Reader& reader, const schema::Crc& crc) {
+  if (crc.has_name()) return find_crc(crc.name(), reader.place(crc));
+  if (!crc.has_width() || !crc.has_poly()) {
+    throw reader.error(crc, "", "a CRC of your own needs 'width' and 'poly'",
+                       "Write, for instance, {width: 8, poly: 0x07}.");
+  }
+  const CrcParameters parameters{
+      static_cast<int>(crc.width()), crc.poly(), crc.init(), crc.refin(), crc.refout(), crc.xorout()};
+  if (crc.width() < 64 && (crc.poly() | crc.init() | crc.xorout()) >> crc.width() != 0) {
+    throw reader.error(crc, "", "'poly', 'init' or 'xorout' has more bits than 'width'",
+                       "Leave out the generator's highest term: x^8 + x^2 + x + 1 is 0x07.");
+  }
+  if (crc.poly() % 2 == 0)
+    throw reader.error(crc, "poly", "the generator lacks the term 1",
+                       "Give 'poly' with its lowest bit set, not reflected.");
+  return parameters;
+}
+
+CodeSpec read_code(const Reader& reader, const schema::Sender& sender) {
+  CodeSpec code;
+  if (sender.has_crc()) code.crc = read_crc(reader, sender.crc());
+  if (!sender.has_fec()) return code;
+  const bool is_hamming = sender.fec().has_hamming();
+  const auto& block = is_hamming ? sender.fec().hamming() : sender.fec().reed_solomon();
+  code.fec = is_hamming ? CodeSpec::Fec::kHamming : CodeSpec::Fec::kReedSolomon;
+  code.n = static_cast<uint32_t>(block.n());
+  code.k = static_cast<uint32_t>(block.k());
+  check_code(code, reader.place(block));
+  return code;
+}
+
+uint64_t most_payload_bytes(const CodeSpec& code) {
+  uint64_t fits = 0;
+  for (uint64_t step = 1 << 15; step > 0; step /= 2)
+    fits += code.frame_bits(fits + step) <= 8 * limits::kFrameBytes ? step : 0;
+  return fits;
+}
+
+// The lengths of frames. Where they are too many to list, it is the nearest law of the same family.
+SizeDistribution frame_lengths(const SenderSpec& sender) {
+  const Distribution& sizes = sender.size.law;
+  if (sender.code.is_plain()) return sender.size;
+  const auto length_of = [&](double bits) {
+    const uint64_t payload = sender.payload_bytes(Bits(bits));
+    return bits + static_cast<double>(sender.code.frame_bits(payload) - 8 * payload);
+  };
+  std::vector<Distribution::Branch> lengths;
+  if (sizes.is_constant() || sizes.shape() == Distribution::Shape::kDiscrete) {
+    lengths = sizes.branches();
+    for (auto& branch : lengths) branch.value = length_of(branch.value);
+    return {Distribution::discrete(lengths)};
+  }
+  if (sender.code.fec == CodeSpec::Fec::kNone) return {sizes.shifted(sender.code.crc->width)};
+  double check_bits = 0;
+  double left = 1;
+  for (double bits = 0; left > 1e-12 && in_bytes(Bits(bits)) <= static_cast<double>(sender.most_payload_bytes);
+       bits += 8) {
+    const double longer = sizes.survival(bits);
+    check_bits += (std::exchange(left, longer) - longer) * (length_of(bits) - bits);
+  }
+  const double growth = static_cast<double>(sender.code.n) / sender.code.k;
+  const double stretch = std::min(growth, 1 + check_bits / sizes.mean());
+  return {sizes.scaled(stretch).shifted(std::max(0.0, check_bits - (stretch - 1) * sizes.mean()))};
+}
+
 }  // namespace
 
 SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
-  if (!sender.has_to() && !sender.has_route()) {
+  if (!sender.has_to() && sender.route().names().empty()) {
     throw reader.error(sender, "", "the sender " + in_quotes(sender.name()) + " sends nowhere",
                        "Add `to:` with a link or a receiver, or a `route:`.");
   }
-  return {.name = sender.name(),
-          .place = reader.place(sender),
-          .arrivals = read_arrivals(reader, sender.arrivals()),
-          .size = {reader.distribution(sender.size())},
-          .count = static_cast<uint32_t>(sender.count()),
-          .start = reader.times(sender.start()),
-          .to = reader.target(sender, sender.to(), sender.balance()),
-          .route = reader.route(sender.route(), true)};
+  if (sender.arrivals().has_word() && !sender.has_arq()) {
+    throw reader.error(sender, "arrivals", "a saturated sender has nothing to hold it back",
+                       "Add 'arq', or give it a rate.");
+  }
+  SenderSpec spec{.name = sender.name(),
+                  .place = reader.place(sender),
+                  .arrivals = read_arrivals(reader, sender.arrivals()),
+                  .size = {reader.distribution(sender.size())},
+                  .count = static_cast<uint32_t>(sender.count()),
+                  .start = reader.times(sender.start()),
+                  .to = reader.target(sender, sender.to(), sender.balance()),
+                  .route = reader.route(sender.route(), true),
+                  .code = read_code(reader, sender)};
+  spec.most_payload_bytes = most_payload_bytes(spec.code);
+  spec.length = frame_lengths(spec);
+  return spec;
 }
 
 }  // namespace linklab

@@ -57,5 +57,7 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender);
 LinkSpec read_link(const Reader& reader, const schema::Link& link);
 // Comes after all nodes are read, since it depends on which senders reach each link.
 void read_sharing(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
+// Comes last, since it depends on the links that each sender passes.
+void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
 }  // namespace linklab

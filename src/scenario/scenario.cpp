@@ -1,5 +1,8 @@
 #include "scenario/scenario.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace linklab {
 
 bool Arrivals::is_poisson() const {
@@ -10,8 +13,12 @@ Rate Arrivals::rate() const {
   return rate_of(gaps.mean()) * (kind == Kind::kBursts ? busy.mean() / (busy.mean() + idle.mean()) : 1);
 }
 
+uint64_t SenderSpec::payload_bytes(Bits payload) const {
+  return static_cast<uint64_t>(std::min(std::ceil(in_bytes(payload)), static_cast<double>(most_payload_bytes)));
+}
+
 TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
-  return bandwidth ? TimeDistribution{sender.size.law.scaled(1 / bandwidth->value)} : service;
+  return bandwidth ? TimeDistribution{sender.length.law.scaled(1 / bandwidth->value)} : service;
 }
 
 Rate Scenario::total_rate() const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "coding/code_spec.h"
 #include "core/distribution.h"
 #include "core/error.h"
 #include "core/node.h"
@@ -27,10 +28,10 @@ struct Target {
 };
 
 struct Arrivals {
-  enum class Kind { kGaps, kBursts };
+  enum class Kind { kGaps, kBursts, kSaturated };
 
   Kind kind = Kind::kGaps;
-  // For bursts, the gaps while busy.
+  // For bursts, the gaps while busy. For a saturated sender, the least that its links allow on average.
   TimeDistribution gaps;
   TimeDistribution busy;
   TimeDistribution idle;
@@ -40,17 +41,45 @@ struct Arrivals {
   Rate rate() const;
 };
 
+struct Arq {
+  enum class Protocol { kStopAndWait, kGoBackN, kSelectiveRepeat };
+
+  Protocol protocol = Protocol::kStopAndWait;
+  uint32_t window = 1;
+  Seconds timeout;
+  std::vector<NodeId> ack_route;
+  Bits ack_size;
+  NodeId receiver = 0;
+  // Of a mean frame, without queueing.
+  Seconds round_trip;
+  // Of the first link.
+  Seconds time_per_frame;
+  Seconds time_per_bit;
+
+  Seconds pace(Bits length) const { return time_per_frame + time_per_bit * length.value; }
+};
+
 struct SenderSpec {
   std::string name;
   Place place;
   Arrivals arrivals;
+  // Of the payload, and of the frame with its check bits.
   SizeDistribution size;
+  SizeDistribution length;
   uint32_t count = 1;
   TimeDistribution start;
   Target to;
   std::vector<NodeId> route;
+  CodeSpec code;
+  // Whether its packets need real bytes, because they are checked or may be damaged.
+  bool is_framed = false;
+  // The most whose frame fits a datagram.
+  uint64_t most_payload_bytes = 0;
+  std::optional<Arq> arq;
 
   Rate rate() const { return arrivals.rate() * count; }
+  // The real bytes that stand for a payload of that size.
+  uint64_t payload_bytes(Bits payload) const;
 };
 
 // In the order of the key's choices in the schema.
@@ -78,6 +107,24 @@ struct Sharing {
 // A transmission fits a slot that it passes by no more than rounding.
 inline constexpr double kSlotRounding = 1 + 1e-9;
 
+// Gilbert and Elliott's two states, which cover every form of `loss`.
+struct LossChain {
+  double to_bad = 0;
+  double to_good = 1;
+  double when_bad = 0;
+  double when_good = 0;
+
+  bool loses() const { return when_good > 0 || (to_bad > 0 && when_bad > 0); }
+};
+
+struct WireFaults {
+  LossChain loss;
+  double bit_error_rate = 0;
+  double duplicate = 0;
+
+  bool any() const { return loss.loses() || bit_error_rate > 0 || duplicate > 0; }
+};
+
 struct LinkSpec {
   std::string name;
   Place place;
@@ -86,6 +133,7 @@ struct LinkSpec {
   TimeDistribution processing;
   TimeDistribution propagation;
   bool reorder = false;
+  WireFaults faults;
   Sharing sharing;
   // Whether the scenario itself says how the link is shared.
   bool names_access = false;

@@ -15,6 +15,7 @@ Walk::Walk(const Scenario& scenario, const SenderSpec& sender) {
   } else {
     const auto links = static_cast<uint32_t>(sender.route.size() - 1);
     entries_ = {{links > 0 ? 0 : kReceiver, 1}};
+    receivers_ = {sender.route.back()};
     for (uint32_t i = 0; i < links; ++i) {
       steps_.push_back({scenario.link_index(sender.route[i]), {{i + 1 < links ? i + 1 : kReceiver, 1}}});
     }
@@ -28,6 +29,7 @@ void Walk::follow_targets(const Scenario& scenario, const SenderSpec& sender) {
     std::vector<Move> moves;
     for (const auto& [node, share] : target.choices) {
       if (!scenario.is_link(node)) {
+        receivers_.insert(node);
         moves.push_back({kReceiver, share});
         continue;
       }
@@ -71,6 +73,10 @@ void Walk::put_in_order(const Scenario& scenario) {
     throw InputError(link.place, in_quotes(link.name) + " is in a loop with no way out",
                      "Give a share of its packets to a receiver, as in `to: {a: 30%, sink: 70%}`.");
   }
+}
+
+bool Walk::is_one_path() const {
+  return entries_.size() == 1 && std::ranges::all_of(steps_, [](const Step& step) { return step.moves.size() == 1; });
 }
 
 // x = known + P x, where P holds the moves or, going forwards, their transpose.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -28,6 +29,8 @@ class Walk {
   const std::vector<Move>& entries() const { return entries_; }
   const std::vector<Step>& steps() const { return steps_; }
   bool has_loop() const { return has_loop_; }
+  bool is_one_path() const;
+  const std::set<NodeId>& receivers() const { return receivers_; }
 
   // Arrivals at each step for every packet sent, if each step passes on that share of what it is offered.
   std::vector<double> visits(std::span<const double> passed) const;
@@ -42,6 +45,7 @@ class Walk {
   std::vector<Move> entries_;
   std::vector<Step> steps_;
   std::vector<uint32_t> order_;
+  std::set<NodeId> receivers_;
   bool has_loop_ = false;
 };
 

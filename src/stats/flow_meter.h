@@ -22,7 +22,12 @@ enum class FlowSum {
   kQueueing,
   kTransmission,
   kPropagation,
+  // Of payload that arrived intact.
   kBits,
+  kFrames,
+  kCorrupted,
+  kCorrected,
+  kUndetected,
   kCount
 };
 
@@ -54,7 +59,7 @@ class FlowMeter {
     sums.add(FlowSum::kQueueing, in_nanos(packet.parts.queueing));
     sums.add(FlowSum::kTransmission, in_nanos(packet.parts.transmission));
     sums.add(FlowSum::kPropagation, in_nanos(packet.parts.propagation));
-    sums.add(FlowSum::kBits, packet.size.value);
+    sums.add(FlowSum::kBits, packet.damaged ? 0 : (packet.size - packet.check_bits()).value);
     open_delays_.add(model_delay + packet.lateness);
   }
 

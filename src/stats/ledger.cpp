@@ -26,7 +26,11 @@ std::optional<double> Ledger::fairness() const {
     stations += static_cast<double>(sender.size());
     for (const uint64_t count : sender) squares += std::pow(count, 2);
   }
-  return squares > 0 ? std::optional(std::pow(total_.counts.delivered, 2) / (stations * squares)) : std::nullopt;
+  // With only a few packets each, stations differ by chance alone.
+  constexpr double kFewestEach = 10;
+  return static_cast<double>(total_.counts.sent) >= kFewestEach * stations && squares > 0
+             ? std::optional(std::pow(total_.counts.delivered, 2) / (stations * squares))
+             : std::nullopt;
 }
 
 void Ledger::close_slice(Time now, bool is_last) {

@@ -30,6 +30,12 @@ enum class LinkSum {
   kAging,
   kAttempts,
   kBacklog,
+  kLost,
+  kPassed,
+  kLossBursts,
+  kBitsSent,
+  kBitsFlipped,
+  kDuplicated,
   kCount
 };
 
@@ -82,7 +88,7 @@ class LinkMeter {
 
   void departed(Time entered, Time wait, Time transmission) {
     left(entered);
-sums.add(LinkSum::kDepartures);
+    sums.add(LinkSum::kDepartures);
     // One nanosecond can be rounding alone.
     sums.add(LinkSum::kWaited, static_cast<double>(wait > Time(1)));
     sums.add(LinkSum::kWait, in_nanos(wait));

@@ -25,11 +25,14 @@ SteadyState find_steady_state(const Ledger& ledger, bool find_warm_up, Time all_
   size_t warm = 0;
   if (find_warm_up) {
     // Model times alone, so that both clocks cut at the same place.
-    const Window window{0, loaded};
+
     const auto& sums = ledger.total().sums;
     size_t silent = 0;
     while (silent < loaded && (sums.at(silent, FlowSum::kDelivered) == 0 || ledger.edge(silent) < all_started))
       ++silent;
+    // Among a few packets, the rule would chase noise.
+    constexpr double kFewestPackets = 500;
+    const Window window{0, sums.total({0, loaded}, FlowSum::kDelivered) < kFewestPackets ? 0 : loaded};
     warm =
         std::max({warm_up_slices(sums.series(window, FlowSum::kModelDelay, FlowSum::kDelivered)),
                   warm_up_slices(sums.series(window, FlowSum::kDelivered, FlowSum::kSpan)),

@@ -16,7 +16,15 @@ void describe_stability(const BacklogChain& chain, const Offer& offer, LinkPredi
   link.equilibria = chain.equilibria();
   const auto& points = link.equilibria;
   const Seconds slot = offer.link->sharing.slot;
+  const double offered = arrivals_per_slot(offer);
+  const bool has_collapsed = *link.successes < 0.05 * std::min(offered, 1.0);
+  if (has_collapsed) link.never_settles = "a collapsed channel delivers too few packets to measure";
   if (points.size() < 3) {
+    if (has_collapsed) {
+      link.warning =
+          fmt::format("{} collapses: nearly all its stations stay backlogged, and it carries {} a slot. Lower 'retry'.",
+                      in_quotes(offer.link->name), format_number(*link.successes));
+    }
     const double slots = chain.slots_to_reach(static_cast<uint32_t>(0.9 * link.backlog.value_or(0)));
     link.memory = 1 + slots * link.successes.value_or(0);
     return;
@@ -25,12 +33,15 @@ void describe_stability(const BacklogChain& chain, const Offer& offer, LinkPredi
   const Equilibrium& bad = points.back();
   const double slots = chain.slots_to_reach(static_cast<uint32_t>(std::ceil((points[1].backlog + bad.backlog) / 2)));
   if (std::isfinite(slots)) link.collapse_time = slot * slots;
+  constexpr double kAtOnce = 1000;
+  if (slots > kAtOnce || !has_collapsed)
+    link.never_settles = "a run stays near one equilibrium for long, whereas theory averages over both";
   link.warning = fmt::format(
       "{} has two stable equilibria: a backlog of {} that carries {} a slot, and one of {} that carries {}. From an "
       "empty "
       "start it is expected to collapse after {}.",
       in_quotes(offer.link->name), format_number(good.backlog), format_number(good.throughput),
-      format_number(bad.backlog), format_number(bad.throughput),
+      format_number(bad.backlog), bad.throughput < 1e-9 ? "nothing" : format_number(bad.throughput),
       link.collapse_time ? format_time(*link.collapse_time) : "more than 1e+300 slots");
 }
 
@@ -68,9 +79,10 @@ std::optional<Solution> solve_backlog_chain(const Offer& offer) {
 
   // By Little's law, the backlog over the throughput is the number of slots that a packet spends backlogged.
   const double backlogged = *link.backlog / *link.successes;
+  const bool gets_through = sharing.slot * backlogged < to_seconds(kLongestTime);
+  if (!gets_through) link.doubt = "the channel locks up, so the delay is beyond all measure";
   link.visits = offer.visits_waiting(
-      std::isfinite(backlogged) ? std::optional(rest_of_slot(arrivals, sharing.slot) + sharing.slot * backlogged)
-                                : std::nullopt);
+      gets_through ? std::optional(rest_of_slot(arrivals, sharing.slot) + sharing.slot * backlogged) : std::nullopt);
   for (VisitPrediction& visit : link.visits) visit.carried = *link.successes / arrivals_per_slot(offer);
   const auto is_unusual = [&](const Input& input) {
     return std::abs(input.station.rate * sharing.slot / arrivals - 1) > 1e-9;

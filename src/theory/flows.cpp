@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/text.h"
+#include "theory/wire.h"
 
 namespace linklab {
 namespace {
@@ -29,9 +30,38 @@ DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
   return {[fixed, law = random.front()](Seconds time) { return time < fixed ? 1 : law.survival(time - fixed); }};
 }
 
-bool is_one_path(const Walk& walk) {
-  return !walk.has_loop() && walk.entries().size() == 1 &&
-         std::ranges::all_of(walk.steps(), [](const Walk::Step& step) { return step.moves.size() == 1; });
+// The receiver drops the frames that fail their check. Long ones fail more often, which tilts the delay of the rest.
+void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
+  FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
+  if (bit_error_rate > 0 && !is_one_path) frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
+  if (!frames.exact) flow.rates = std::max(flow.rates, Rates::kApproximate);
+  if (frames.rejected > 0 && (!is_one_path || !sender.size.law.is_constant())) {
+    keep_first(flow.doubt, "the frames that pass their check are not a fair sample of those sent");
+  }
+  const bool is_listed = sender.size.law.is_constant() || sender.size.law.shape() == Distribution::Shape::kDiscrete;
+  if (!is_listed && sender.code.fec != CodeSpec::Fec::kNone)
+    keep_first(flow.doubt, "the code's blocks round the lengths of frames");
+}
+
+void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total) {
+  FramePrediction sum;
+  Rate arriving;
+  for (const FlowPrediction& flow : flows) {
+    if (!flow.frames || flow.frames->rejected == 1 || !flow.throughput) return;
+    const FramePrediction& frames = *flow.frames;
+    const Rate rate = *flow.throughput / (1 - frames.rejected);
+    arriving += rate;
+    sum.corrupted += rate.value * frames.corrupted;
+    sum.corrected += rate.value * frames.corrected;
+    sum.undetected += rate.value * frames.undetected;
+    const bool rate_is_exact = flow.rates == Rates::kExact && flow.memory == 0;
+    sum.corrupted_exact = sum.corrupted_exact && frames.corrupted_exact && rate_is_exact;
+    sum.exact = sum.exact && frames.exact && rate_is_exact;
+    sum.undetected_exact = sum.undetected_exact && frames.undetected_exact && rate_is_exact;
+  }
+  if (arriving.value == 0) return;
+  for (double* share : {&sum.corrupted, &sum.corrected, &sum.undetected}) *share /= arriving.value;
+  total.frames = sum;
 }
 
 }  // namespace
@@ -46,6 +76,7 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
 
   FlowPrediction flow = with_no_delay();
   std::vector<DelayLaw> stages;
+  double bit_error_rate = 0;
   for (size_t step = 0; step < visits.size(); ++step) {
     const size_t index = walk.steps()[step].link;
     const LinkPrediction& link = traffic.links()[index];
@@ -61,16 +92,22 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
     for (const std::string& doubt : {visit.doubt, link.processing.doubt, link.propagation.doubt}) {
       if (!doubt.empty()) keep_first(flow.doubt, "at " + in_quotes(scenario.links[index].name) + ", " + doubt);
     }
+    bit_error_rate =
+        combine_bit_errors(bit_error_rate, std::min(1.0, scenario.links[index].faults.bit_error_rate * times));
     flow.rates = std::max(flow.rates, link.rates);
   }
-  if (is_one_path(walk)) flow.law = law_of_sum(stages);
-  if (delivered == 0) flow = {.stable = flow.stable, .doubt = "no packet is delivered", .rates = flow.rates};
+  if (walk.is_one_path()) flow.law = law_of_sum(stages);
+  if (spec.is_framed && delivered > 0) check_frames(spec, bit_error_rate, walk.is_one_path(), flow);
+  const Bits intact = (flow.frames ? flow.frames->intact_size : spec.size.mean()) * delivered;
+  if (flow.frames) delivered *= 1 - flow.frames->rejected;
+  if (delivered == 0)
+    flow = {.stable = flow.stable, .doubt = "no packet is delivered", .rates = flow.rates, .frames = flow.frames};
   if (!flow.stable) flow = {.stable = false, .rates = flow.rates};
   flow.sent = spec.rate();
   flow.carried = spec.rate() * delivered;
   if (!flow.stable || flow.rates == Rates::kUnknown) return flow;
   flow.throughput = flow.carried;
-  flow.goodput = Bandwidth(flow.throughput->value * spec.size.mean().value);
+  flow.goodput = Bandwidth(spec.rate().value * intact.value);
   flow.loss = 1 - delivered;
   return flow;
 }
@@ -91,6 +128,7 @@ FlowPrediction combine_flows(std::span<const FlowPrediction> flows) {
 
   if (!total.throughput)
     return {.stable = total.stable, .doubt = total.doubt, .rates = total.rates, .sent = total.sent};
+  combine_frames(flows, total);
   total.loss = std::max(0.0, 1 - *total.throughput / total.sent);
   if (total.throughput->value == 0) total.queueing.reset();
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "theory/arq.h"
 #include "theory/flows.h"
 #include "theory/traffic.h"
 
@@ -79,17 +80,19 @@ std::optional<Seconds> FlowPrediction::delay() const {
 Prediction predict(const Scenario& scenario) {
   const Traffic traffic(scenario);
   Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
-  for (size_t i = 0; i < scenario.senders.size(); ++i) prediction.senders.push_back(predict_flow(scenario, traffic, i));
+  for (size_t i = 0; i < scenario.senders.size(); ++i)
+    prediction.senders.push_back((scenario.senders[i].arq ? predict_arq : predict_flow)(scenario, traffic, i));
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
   Patience& patience = prediction.patience;
+  const auto allow_for = [&](double memory) {
+    patience.settling = std::max(patience.settling, 10 * memory);
+    patience.packets = std::max(patience.packets, 40 * memory);
+  };
+  for (const FlowPrediction& flow : prediction.senders) allow_for(flow.memory);
   for (const LinkPrediction& link : prediction.links) {
-    patience.settling = std::max(patience.settling, 10 * link.memory);
-    patience.packets = std::max(patience.packets, 40 * link.memory);
-    if (link.equilibria.size() >= 3) {
-      patience = {INFINITY, "a run stays near one equilibrium for long, whereas theory averages over both",
-                  patience.settling};
-    }
+    allow_for(link.memory);
+    if (!link.never_settles.empty()) patience = {INFINITY, link.never_settles, patience.settling};
   }
   return prediction;
 }

@@ -78,6 +78,8 @@ struct LinkPrediction {
   std::string remark;
   // Sentences that belong in the verdict.
   std::string warning;
+  // Why no run can be expected to match the steady state, if so.
+  std::string never_settles;
   bool stable = true;
   // Under `theory: M/M/1`: held against the run as if exact, though it does not fit.
   bool imposed = false;
@@ -97,6 +99,10 @@ struct LinkPrediction {
   std::optional<Rate> growth;
   std::vector<double> states;
 
+  // Of the packets that are transmitted.
+  double loss = 0;
+  std::optional<double> loss_burst;
+
   // Under contention, per slot or packet time.
   std::optional<double> attempts;
   std::optional<double> successes;
@@ -111,6 +117,20 @@ struct LinkPrediction {
   std::vector<VisitPrediction> visits;
   PureDelay processing;
   PureDelay propagation;
+};
+
+// Shares of the frames that reach the receiver.
+struct FramePrediction {
+  double corrupted = 0;
+  double corrected = 0;
+  double undetected = 0;
+  double rejected = 0;
+  // The payload that a frame brings through unharmed, on average.
+  Bits intact_size;
+  bool corrupted_exact = true;
+  // Of `corrected` and `rejected`.
+  bool exact = true;
+  bool undetected_exact = true;
 };
 
 struct FlowPrediction {
@@ -129,6 +149,9 @@ struct FlowPrediction {
   std::optional<Seconds> transmission;
   std::optional<Seconds> propagation;
   DelayLaw law;
+  std::optional<FramePrediction> frames;
+  // As for a link, where the sender has a queue of its own.
+  double memory = 0;
 
   std::optional<Seconds> delay() const;
 };

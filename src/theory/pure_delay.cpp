@@ -28,13 +28,14 @@ PureDelay held_in_order(const Distribution& law, Rate rate) {
 
 PureDelay pass_through_delay(const LinkSpec& link, const TimeDistribution& delay, Stream& stream) {
   PureDelay result{.mean = delay.mean(), .law = DelayLaw::of(delay.law)};
+  if (!delay.law.is_constant() && link.faults.duplicate > 0) result.doubt = "duplicates race their originals";
   if (delay.law.is_constant() || stream.rate.value == 0 || (link.reorder && stream.is_poisson())) return result;
 
   const Seconds least_gap = stream.batch > 1 ? Seconds() : stream.least_gap;
   const Seconds spread(delay.law.most() - delay.law.least());
   if (!link.reorder && spread > least_gap) {
     result = held_in_order(delay.law, stream.rate);
-    if (result.doubt.empty() && !stream.is_poisson())
+    if (result.doubt.empty() && (!stream.is_poisson() || link.faults.duplicate > 0))
       result.doubt = "a random delay holds packets back to keep their order";
   }
   stream = stream.irregular("the delay of " + in_quotes(link.name) + " varies");

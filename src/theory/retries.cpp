@@ -77,7 +77,8 @@ Saturation saturate(const LinkSpec& link, double stations) {
   constexpr double kCrowd = 100;
   const double throughput = saturated_with_backoff(link, stations);
   const double bound = sharing.retry == Retry::kProbability ? 1.2 * throughput : 1.05 * best_crowd_throughput(link);
-  return {throughput, 0, stations < kCrowd ? 1 : std::min(bound, 1.0), false};
+  const double among_few = sharing.retry == Retry::kProbability && stations >= 10 ? std::max(4 * throughput, 1e-3) : 1;
+  return {throughput, 0, std::min(stations < kCrowd ? among_few : bound, 1.0), false};
 }
 
 // Bertsekas and Gallager's approximation of the wait, in slots.
@@ -122,8 +123,8 @@ Solution solve_with_retries(const Offer& offer) {
   if (!sharing.buffered) {
     // Arrivals at a busy station are lost, which matters little in a large crowd.
     constexpr double kCrowd = 100;
-    link.rates =
-        sharing.stations >= kCrowd && sharing.retry != Retry::kProbability ? Rates::kApproximate : Rates::kUnknown;
+    const bool is_steady = sharing.access == Access::kTree || sharing.retry == Retry::kPseudoBayesian;
+    link.rates = sharing.stations >= kCrowd && is_steady ? Rates::kApproximate : Rates::kUnknown;
     for (VisitPrediction& visit : link.visits) visit.carried = std::min(1.0, full.throughput / load);
     solution.drops_waiting_packets = true;
   } else if (is_overloaded(offer)) {

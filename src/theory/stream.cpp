@@ -49,7 +49,8 @@ Stream Stream::irregular(const std::string& reason) const {
 Stream Stream::split(double share, Balance balance) const {
   if (share >= 1 - 1e-12) return *this;
   const bool by_turns = balance == Balance::kRoundRobin;
-  Stream part = is_poisson() && !by_turns ? poisson(rate) : irregular("packets are dealt out in turn");
+  Stream part =
+      is_poisson() && !by_turns ? poisson(rate) : irregular(by_turns ? "packets are dealt out in turn" : origin);
   part.rate = rate * share;
   part.is_clockwork = is_clockwork && by_turns;
   part.lengths_used_at = lengths_used_at;
@@ -58,7 +59,7 @@ Stream Stream::split(double share, Balance balance) const {
   part.peak = peak ? std::optional(*peak * share) : std::nullopt;
   const double turns = std::round(1 / share);
   if (part.is_poisson()) {
-    part.gaps = gaps->scaled(1 / share);
+    if (share > 0) part.gaps = gaps->scaled(1 / share);
   } else if (by_turns && std::abs(turns * share - 1) < 1e-9 && batch == 1 && (is_poisson() || is_periodic())) {
     part.gaps = is_poisson() ? Distribution::erlang(gaps->mean() * turns, turns) : gaps->scaled(turns);
     part.least_gap = least_gap * turns;

@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "maths/graph.h"
 #include "theory/pure_delay.h"
+#include "theory/wire.h"
 
 namespace linklab {
 namespace {
@@ -26,11 +27,26 @@ Solution solve_as_mm1(const Offer& offer) {
   return solution;
 }
 
-Solution without_known_traffic(const Offer& offer, const LinkPrediction& link) {
-  const std::string doubt = link.rates == Rates::kUnknown ? link.doubt : "how much reaches it is not known";
-  Solution solution{{.model = link.model, .doubt = doubt, .offered_load = link.offered_load, .visits = offer.visits_waiting(std::nullopt)}};
+Solution without_known_traffic(const Offer& offer, const LinkPrediction& link, const std::string& reason) {
+  const std::string doubt = link.rates == Rates::kUnknown ? link.doubt : reason;
+  Solution solution{{.model = offer.link->sharing.access == Access::kStatistical ? "G/G/1" : link.model,
+                     .doubt = doubt,
+                     .offered_load = link.offered_load,
+                     .visits = offer.visits_waiting(std::nullopt)}};
   for (VisitPrediction& visit : solution.link.visits) visit.doubt = doubt;
   return solution;
+}
+
+void pass_through_wire(const LinkSpec& link, LinkPrediction& prediction, Stream& stream) {
+  const LossChain& chain = link.faults.loss;
+  if (!chain.loses()) return;
+  prediction.loss = mean_loss(chain);
+  prediction.loss_burst = mean_loss_burst(chain);
+  if (!is_memoryless(chain)) {
+    prediction.memory = std::max(prediction.memory, 2 / (chain.to_bad + chain.to_good));
+    stream = stream.irregular(in_quotes(link.name) + " loses packets in bursts");
+  }
+  stream = stream.split(1 - prediction.loss, Balance::kShares);
 }
 
 Stream departures_of(const Offer& offer, const Solution& solution) {
@@ -56,6 +72,7 @@ Stream departures_of(const Offer& offer, const Solution& solution) {
 Traffic::Traffic(const Scenario& scenario)
     : scenario_(scenario),
       visitors_(scenario.links.size()),
+      acknowledged_(scenario.links.size()),
       entrances_(scenario.links.size()),
       departures_(scenario.receiver_node(0)),
       links_(scenario.links.size()) {
@@ -82,6 +99,9 @@ void Traffic::map_journey(uint32_t sender) {
   journey.passed.assign(steps.size(), 1);
   journey.visits = journey.walk.visits(journey.passed);
   departures_[sender] = Stream::of(scenario_.senders[sender]);
+  if (const auto& arq = scenario_.senders[sender].arq) {
+    for (const NodeId node : arq->ack_route) ++acknowledged_[scenario_.link_index(node)];
+  }
   const auto enter = [&](NodeId from, std::optional<uint32_t> step, const std::vector<Walk::Move>& moves) {
     for (const auto& [to, share] : moves) {
       if (to != Walk::kReceiver) entrances_[steps[to].link][from].push_back({sender, step, share});
@@ -135,6 +155,22 @@ Rates Traffic::rates_into(size_t link) const {
   return rates;
 }
 
+std::string Traffic::why_traffic_is_unknown(size_t link) const {
+  if (acknowledged_[link] > 0) return "it carries acknowledgements";
+  for (const Visitor& visitor : visitors_[link]) {
+    if (scenario_.senders[visitor.sender].arq) return "ARQ decides what it carries";
+  }
+  for (const auto& [from, ways] : entrances_[link]) {
+    if (!scenario_.is_link(from)) continue;
+    const size_t before = scenario_.link_index(from);
+    if (scenario_.links[before].faults.duplicate > 0) return "it carries duplicates";
+    // Such a channel may run well for long, and then carry next to nothing.
+    if (scenario_.links[before].sharing.is_contention() && !links_[before].stable)
+      return "it follows an unstable channel";
+  }
+  return rates_into(link) == Rates::kUnknown ? "how much reaches it is not known" : "";
+}
+
 // A station's own timing is known if all is Poisson, or if its packets come straight from its sender and only so.
 void Traffic::describe_stations(size_t link, Offer& offer) const {
   const LinkSpec& spec = *offer.link;
@@ -167,13 +203,17 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
 
   const PureDelay processing = pass_through_delay(spec, spec.processing, offer.stream);
   if (spec.sharing.access != Access::kStatistical || offer.stream.is_clockwork) describe_stations(link, offer);
-  const Rates arriving = rates_into(link);
+  const std::string unknown = why_traffic_is_unknown(link);
+  const Rates arriving = unknown.empty() ? rates_into(link) : Rates::kUnknown;
   Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
-  if (arriving == Rates::kUnknown) solution = without_known_traffic(offer, solution.link);
+  if (!unknown.empty()) solution = without_known_traffic(offer, solution.link, unknown);
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
   LinkPrediction& prediction = links_[link] = solution.link;
   prediction.rates = std::max(prediction.rates, arriving);
+  if (prediction.doubt.empty() && arriving != Rates::kExact)
+    prediction.doubt = "how much reaches it is known only roughly";
   prediction.processing = processing;
+  pass_through_wire(spec, prediction, departures);
   prediction.propagation = pass_through_delay(spec, spec.propagation, departures);
   return departures.is_poisson() && departures.lengths_used_at != spec.name;
 }
@@ -185,7 +225,7 @@ double Traffic::update_visits(const std::vector<uint32_t>& links) {
   for (const uint32_t link : links) {
     for (const auto& [sender, step] : visitors_[link]) {
       Journey& journey = journeys_[sender];
-      const double passed = links_[link].visits[journey.input[step]].carried;
+      const double passed = links_[link].visits[journey.input[step]].carried * (1 - links_[link].loss);
       if (passed == journey.passed[step]) continue;
       change = std::max(change, std::abs(passed - std::exchange(journey.passed[step], passed)));
       changed.insert(sender);
@@ -215,7 +255,8 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
     Rates worst = Rates::kExact;
     for (const uint32_t link : links) {
       all_poisson = solve_link(link, &assumed) && all_poisson;
-      worst = std::max(worst, links_[link].rates);
+      worst = std::max({worst, links_[link].rates,
+                        is_memoryless(scenario_.links[link].faults.loss) ? Rates::kExact : Rates::kApproximate});
     }
     // Doubt about one link's rates comes round to all.
     bool settled = true;

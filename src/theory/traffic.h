@@ -24,6 +24,8 @@ class Traffic {
 
   const std::vector<LinkPrediction>& links() const { return links_; }
   const Journey& journey(size_t sender) const { return journeys_[sender]; }
+  // How many flows of packets or acknowledgements pass the link, counting each passage.
+  size_t users(size_t link) const { return visitors_[link].size() + acknowledged_[link]; }
 
  private:
   struct Visitor {
@@ -44,11 +46,13 @@ class Traffic {
   std::vector<Stream> feeds_of(size_t link, const std::vector<uint32_t>& except_from) const;
   double update_visits(const std::vector<uint32_t>& links);
   Rates rates_into(size_t link) const;
+  std::string why_traffic_is_unknown(size_t link) const;
   void describe_stations(size_t link, Offer& offer) const;
 
   const Scenario& scenario_;
   std::vector<Journey> journeys_;
   std::vector<std::vector<Visitor>> visitors_;
+  std::vector<size_t> acknowledged_;
   // For each link, by the node that they come from.
   std::vector<std::map<NodeId, std::vector<Entrance>>> entrances_;
   // What leaves each sender and link.

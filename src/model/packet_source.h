@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "model/framing.h"
+#include "model/router.h"
+
+namespace linklab {
+
+// Gives birth to one sender's packets and sets them on their way.
+class PacketSource {
+ public:
+  PacketSource(Context& context, uint32_t index)
+      : context_(context),
+        spec_(context.scenario().senders[index]),
+        index_(index),
+        sizes_(context.stream(spec_.name, "size")),
+        router_(context, index, spec_.name, spec_.to),
+        route_(spec_.route.empty() ? 0 : context.add_route(index, spec_.route)) {
+    if (spec_.is_framed) framing_.emplace(context, spec_);
+  }
+
+  Packet& give_birth(uint32_t station, Time now) {
+    Packet& packet = context_.new_packet();
+    packet.born = now;
+    packet.size = spec_.size.draw(sizes_);
+    packet.sequence = sequence_++;
+    packet.sender = index_;
+    packet.station = station;
+    packet.route = route_;
+    if (framing_) framing_->build(packet);
+    context_.ledger().born(packet);
+    return packet;
+  }
+
+  void send(Packet& packet, Time now) { router_.forward(packet, now); }
+
+ private:
+  Context& context_;
+  const SenderSpec& spec_;
+  uint32_t index_;
+  Random sizes_;
+  Router router_;
+  uint32_t route_;
+  uint64_t sequence_ = 0;
+  std::optional<Framing> framing_;
+};
+
+}  // namespace linklab

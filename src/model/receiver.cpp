@@ -1,0 +1,28 @@
+#include "model/receiver.h"
+
+namespace linklab {
+
+Receiver::Receiver(Context& context, NodeId self) : context_(context) {
+  const auto& senders = context.scenario().senders;
+  for (uint32_t i = 0; i < senders.size(); ++i) {
+    if (senders[i].arq && senders[i].arq->receiver == self) arqs_.try_emplace(i, context, i);
+  }
+}
+
+bool Receiver::passes_check(Packet& packet) {
+  Framing& framing =
+      framings_.try_emplace(packet.sender, context_, context_.scenario().senders[packet.sender]).first->second;
+  return framing.check(packet, context_.ledger());
+}
+
+void Receiver::on_packet(Packet& packet, Time now) {
+  if (packet.frame_bits > 0 && !passes_check(packet)) {
+    context_.drop(packet, DropReason::kCorrupt, now);
+  } else if (packet.kind == PacketKind::kFrame) {
+    arqs_.at(packet.sender).take(packet, now);
+  } else {
+    context_.deliver(packet, now);
+  }
+}
+
+}  // namespace linklab
