@@ -30,6 +30,8 @@ find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+find_library(FEC_LIBRARY fec REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
 
 include(cmake/layers.cmake)
 add_subdirectory(proto)

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "coding/crc.h"
+#include "core/error.h"
+
+namespace linklab {
+
+// How a frame is protected. Its data is the payload and then the CRC. The FEC cuts that into blocks of k bits
+// (Hamming) or bytes (Reed-Solomon) and adds n - k to each; the last block is shortened, not padded.
+struct CodeSpec {
+  enum class Fec { kNone, kHamming, kReedSolomon };
+
+  std::optional<CrcParameters> crc;
+  Fec fec = Fec::kNone;
+  uint32_t n = 0;
+  uint32_t k = 0;
+
+  bool is_plain() const { return !crc && fec == Fec::kNone; }
+  uint64_t data_bits(uint64_t payload_bytes) const {
+    return 8 * payload_bytes + (crc ? static_cast<uint64_t>(crc->width) : 0);
+  }
+  uint64_t frame_bits(uint64_t payload_bytes) const;
+
+  bool operator==(const CodeSpec&) const = default;
+};
+
+void check_code(const CodeSpec& code, const Place& place);
+
+// The syndrome that an error in each of a Hamming block's k data bits gives. That of check bit i is 2^i.
+std::vector<uint16_t> hamming_columns(uint32_t n, uint32_t k);
+
+}  // namespace linklab

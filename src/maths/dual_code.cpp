@@ -1,0 +1,59 @@
+#include "maths/dual_code.h"
+
+#include <algorithm>
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <map>
+#include <unordered_map>
+
+namespace linklab {
+namespace {
+
+// The answer is a difference of two numbers near 1. These bits keep it accurate down to the smallest double.
+using WideFloat =
+    boost::multiprecision::number<boost::multiprecision::cpp_bin_float<1152, boost::multiprecision::digit_base_2>,
+                                  boost::multiprecision::et_off>;
+
+WideFloat wide_power(WideFloat base, int64_t exponent) {
+  WideFloat power = 1;
+  for (; exponent > 0; exponent /= 2, base *= base) {
+    if (exponent % 2 == 1) power *= base;
+  }
+  return power;
+}
+
+void walsh_hadamard(std::vector<int64_t>& values) {
+  for (size_t half = 1; half < values.size(); half *= 2) {
+    for (size_t start = 0; start < values.size(); start += 2 * half) {
+      for (size_t i = start; i < start + half; ++i) {
+        const int64_t other = values[i + half];
+        values[i + half] = values[i] - other;
+        values[i] += other;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+// By MacWilliams's identity, the syndrome is zero with the mean of (1 - 2p)^weight over the dual code.
+double chance_of_codeword(std::vector<int64_t> column_counts, double bit_error_rate) {
+  walsh_hadamard(column_counts);
+  const int64_t length = column_counts[0];
+  std::unordered_map<int64_t, int64_t> tally;
+  for (const int64_t balance : column_counts) ++tally[(length - balance) / 2];
+
+  const WideFloat p = bit_error_rate;
+  const WideFloat bias = 1 - 2 * p;
+  WideFloat sum = 0;
+  WideFloat power = 1;
+  int64_t reached = 0;
+  for (const auto& [weight, words] : std::map<int64_t, int64_t>(tally.begin(), tally.end())) {
+    power *= weight == reached + 1 ? bias : wide_power(bias, weight - reached);
+    reached = weight;
+    sum += power * words;
+  }
+  const WideFloat chance = sum / column_counts.size() - wide_power(1 - p, length);
+  return std::max(0.0, chance.convert_to<double>());
+}
+
+}  // namespace linklab
