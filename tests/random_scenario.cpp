@@ -43,7 +43,7 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
 }
 
 std::string random_sharing(Random& random) {
-  const std::string contention = ", slot: 50us" + pick(random, {"", ", buffered: false"});
+  const std::string contention = ", slot: 75us" + pick(random, {"", ", buffered: false"});
   const std::string retry = pick(random, {"", ", retry: 0.2", ", retry: never", ", retry: binary_exponential"});
   return ", access: " + pick(random, {"fdm", "fdm", "tdm", "tdm, slot: 20us", "tree" + contention,
                                       "slotted_aloha" + contention + retry, "slotted_aloha" + contention + retry,

@@ -16,19 +16,6 @@ namespace {
 
 using asio::ip::udp;
 
-struct WatchedSocket {
-  udp::socket socket;
-  std::function<void()> on_readable;
-
-  void watch() {
-    socket.async_wait(udp::socket::wait_read, [this](const asio::error_code& error) {
-      if (error) return;
-      on_readable();
-      watch();
-    });
-  }
-};
-
 void allow_all_descriptors() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
@@ -45,6 +32,19 @@ RunError socket_failure(const asio::error_code& error) {
 }  // namespace
 
 struct Reactor::State {
+struct WatchedSocket {
+  udp::socket socket;
+  std::function<void()> on_readable;
+
+  void watch() {
+    socket.async_wait(udp::socket::wait_read, [this](const asio::error_code& error) {
+      if (error) return;
+      on_readable();
+      watch();
+    });
+  }
+};
+
   // One thread uses it, and this hint drops the locks.
   asio::io_context io{ASIO_CONCURRENCY_HINT_UNSAFE};
   asio::steady_timer timer{io};
@@ -68,7 +68,7 @@ LoopbackSocket Reactor::open_socket(std::function<void()> on_readable) {
     socket.non_blocking(true);
     LoopbackSocket opened{socket.native_handle()};
     std::memcpy(&opened.address, socket.local_endpoint().data(), sizeof opened.address);
-    state_->sockets.emplace_back(WatchedSocket{std::move(socket), std::move(on_readable)}).watch();
+    state_->sockets.emplace_back(State::WatchedSocket{std::move(socket), std::move(on_readable)}).watch();
     return opened;
   } catch (const asio::system_error& error) {
     throw socket_failure(error.code());

@@ -36,6 +36,7 @@ Seconds Offer::longest_transmission() const {
 }
 
 std::optional<Distribution> Offer::common_law() const {
+  if (inputs.empty()) return std::nullopt;
   const Distribution& first = inputs.front().transmission.law;
   for (const Input& input : inputs) {
     if (!input.transmission.law.is_like(first)) return std::nullopt;

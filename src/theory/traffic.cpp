@@ -50,7 +50,7 @@ void pass_through_wire(const LinkSpec& link, LinkPrediction& prediction, Stream&
 }
 
 Stream departures_of(const Offer& offer, const Solution& solution) {
-  if (solution.keeps_timing) return offer.stream;
+  if (solution.keeps_timing || offer.stream.rate.value == 0) return offer.stream;
   Rate rate;
   for (size_t i = 0; i < offer.inputs.size(); ++i) rate += offer.inputs[i].rate * solution.link.visits[i].carried;
   Stream out = Stream::poisson(rate);
