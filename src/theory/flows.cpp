@@ -33,7 +33,8 @@ DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
 // The receiver drops the frames that fail their check. Long ones fail more often, which tilts the delay of the rest.
 void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
   FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
-  if (bit_error_rate > 0 && !is_one_path) frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
+  const bool may_lose_by_size = flow.rates != Rates::kExact && !sender.size.law.is_constant();
+if (bit_error_rate > 0 && (!is_one_path || may_lose_by_size)) frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
   if (!frames.exact) flow.rates = std::max(flow.rates, Rates::kApproximate);
   if (frames.rejected > 0 && (!is_one_path || !sender.size.law.is_constant())) {
     keep_first(flow.doubt, "the frames that pass their check are not a fair sample of those sent");
