@@ -27,11 +27,13 @@ std::string random_target(Random& random, uint32_t first, uint32_t links) {
 }
 
 std::string random_sender(Random& random, uint32_t index, uint32_t links) {
-  std::string keys = "arrivals: " + pick(random, {"{poisson: 3000/s}", "{poisson: 3000/s}", random_times(random, 400),
-                                                  "{bursts: {rate: 9000/s, busy: {exponential: 1ms}, idle: 2ms}}"});
+  std::string keys =
+      "arrivals: " + pick(random, {"{poisson: 3000/s}", "{poisson: 3000/s}", "{poisson: 3000/s}",
+                                   random_times(random, 400), "{think: " + random_times(random, 300) + "}",
+                                   "{bursts: {rate: 9000/s, busy: {exponential: 1ms}, idle: 2ms}}"});
   keys +=
       pick(random, {"", ", size: {exponential: 100B}", ", size: {exponential: 100B}", ", size: {uniform: [0B, 200B]}"});
-  keys += pick(random, {"", "", ", count: 2"});
+  keys += pick(random, {"", "", ", count: 2"}) + fmt::format(", priority: {}", index % 2);
   if (random.chance(0.2))
     keys += pick(random, {", crc: CRC-32", ", crc: CRC-4/G-704", ", fec: {hamming: {n: 15, k: 11}}"});
   keys += pick(random, {"", "", ", start: " + random_times(random, 200)});
@@ -50,12 +52,21 @@ std::string random_sharing(Random& random) {
                                       "aloha" + contention + retry, "csma" + contention + retry});
 }
 
+std::string random_queueing(Random& random) {
+  const std::string room = pick(random, {"", "", ", buffer: 2", ", buffer: 0"});
+  return room + pick(random, {"", ", servers: 2", ", speeds: [0.5, 1]", ", discipline: lifo", ", discipline: priority",
+                              ", discipline: priority, servers: 2", ", discipline: preemptive_priority",
+                              ", discipline: preemptive_priority, servers: 2", ", discipline: processor_sharing",
+                              ", discipline: drr, quantum: 50B", ", discipline: codel, target: 50us, interval: 500us"});
+}
+
 std::string random_link(Random& random, uint32_t index, uint32_t links) {
   std::string keys = pick(random, {", bandwidth: 16Mbit/s", ", service: {exponential: 40us}",
                                    ", service: " + random_times(random, 50), ""});
   keys += pick(random, {"", "", ", processing: " + random_times(random, 100)});
   const std::string sharing =
       keys.empty() || keys.starts_with(", processing") || random.chance(0.6) ? "" : random_sharing(random);
+  if (sharing.empty() && random.chance(0.6)) keys += random_queueing(random);
   const bool senses = sharing.find("csma") != std::string::npos;
   keys +=
       sharing + (senses ? ", propagation: 5us"

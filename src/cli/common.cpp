@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "cli/console.h"
 #include "core/text.h"
+#include "scenario/kendall.h"
 
 namespace linklab {
 
@@ -15,7 +17,9 @@ std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector
 }
 
 std::vector<Parameter> scenario_argument(Parameter::Count count) {
-  return {{"SCENARIO", "", "A YAML or JSON file, - for standard input, or a bundled name", count}};
+  return {{"SCENARIO", "", "A YAML or JSON file, - for standard input, a bundled name, or Kendall notation", count},
+          {"--arrival-rate", "RATE", "For Kendall notation, such as M/M/2/5"},
+          {"--service-rate", "RATE", "The same, for each server"}};
 }
 
 std::vector<Parameter> scenario_parameters() {
@@ -51,8 +55,29 @@ std::vector<Setting> settings_from(const Arguments& arguments) {
   return settings;
 }
 
+ScenarioSource source_from(const Arguments& arguments, const std::string& scenario) {
+  std::error_code ignored;
+  if (!looks_like_kendall(scenario) || std::filesystem::exists(scenario, ignored)) {
+    const bool has_rates = arguments.has("--arrival-rate") || arguments.has("--service-rate");
+    if (!has_rates || std::ranges::any_of(arguments.all("SCENARIO"), looks_like_kendall))
+      return open_scenario(scenario);
+    throw InputError({in_quotes(scenario)}, "--arrival-rate and --service-rate are for Kendall notation, such as M/M/1",
+                     "Change this scenario with --set.");
+  }
+  const auto rate = [&](const std::string& option) {
+    if (!arguments.has(option))
+      throw InputError({printable(scenario)}, "Kendall notation needs " + option,
+                       "Add, for instance, " + option + " 3/s.");
+    const double value = parse_quantity(arguments.one(option), Dimension::kRate, {option}, "the rate");
+    if (value == 0) throw InputError({option}, "the rate is zero", "Give a rate above zero.");
+    return Rate(value);
+  };
+  const Rate arrivals = rate("--arrival-rate");
+  return kendall_scenario(scenario, arrivals, rate("--service-rate"));
+}
+
 Scenario scenario_from(const Arguments& arguments) {
-  return load_scenario(open_scenario(arguments.one("SCENARIO")), settings_from(arguments));
+  return load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
 }
 
 RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {

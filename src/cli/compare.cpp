@@ -48,7 +48,7 @@ std::vector<Contender> contenders_by_file(const Arguments& arguments) {
   std::vector<Contender> contenders;
   std::vector<Setting> settings = settings_from(arguments);
   for (const std::string& file : arguments.all("SCENARIO")) {
-    Scenario scenario = load_scenario(open_scenario(file), settings);
+    Scenario scenario = load_scenario(source_from(arguments, file), settings);
     if (contenders.empty()) settings.push_back({"seed", std::to_string(scenario.seed), {"the first scenario"}});
     contenders.push_back({scenario.name, {}, std::move(scenario)});
   }
@@ -70,7 +70,7 @@ std::vector<Contender> find_contenders(const Arguments& arguments) {
                      "Give one scenario and --access A,B or --vary PATH=A,B, or give several scenarios.");
   }
   if (arguments.all("SCENARIO").size() > 1) return contenders_by_file(arguments);
-  const ScenarioSource source = open_scenario(arguments.one("SCENARIO"));
+  const ScenarioSource source = source_from(arguments, arguments.one("SCENARIO"));
   if (arguments.has("--vary")) {
     const Setting varied = parse_setting(arguments.one("--vary"), "--vary");
     return contenders_by_value(arguments, source, {varied.path}, varied.value, "--vary");

@@ -1,6 +1,7 @@
 #include "cli/common.h"
 #include "cli/console.h"
 #include "experiment/experiment.h"
+#include "experiment/solver.h"
 #include "report/json.h"
 #include "report/summary.h"
 
@@ -8,7 +9,14 @@ namespace linklab {
 namespace {
 
 int print_prediction(const Arguments& arguments) {
-  const result::Result result = predict_scenario(scenario_from(arguments));
+  if (arguments.has("--solve") != arguments.has("--for")) {
+    throw InputError({"linklab predict"}, "--solve and --for go together",
+                     "Write, for instance, --solve line.bandwidth --for 'total.delay<=2ms'.");
+  }
+  const result::Result result =
+      arguments.has("--solve") ? solve_for(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments),
+                                           arguments.one("--solve"), arguments.one("--for"))
+                               : predict_scenario(scenario_from(arguments));
   print(arguments.has("--json") ? to_json(result) : summarize(result));
   return kDone;
 }
@@ -16,9 +24,14 @@ int print_prediction(const Arguments& arguments) {
 }  // namespace
 
 Command predict_command() {
-  return {"predict", "Print theory alone, at once", scenario_argument() + scenario_parameters(),
+  return {"predict", "Print theory alone, at once",
+          scenario_argument() + scenario_parameters() +
+              std::vector<Parameter>{
+                  {"--solve", "PATH", "Find the servers, bandwidth, buffer or load that just meets a target"},
+                  {"--for", "TARGET", "That target, as NODE.FIGURE<=VALUE"}},
           "  linklab predict mm1\n"
-          "  linklab predict mm1 --set line.bandwidth=4Mbit/s --json",
+          "  linklab predict M/M/2/5 --arrival-rate 3/s --service-rate 2/s\n"
+          "  linklab predict mm1 --solve line.bandwidth --for 'total.delay_p99<=10ms'",
           print_prediction};
 }
 

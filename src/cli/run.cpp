@@ -1,12 +1,32 @@
 #include "cli/common.h"
 #include "cli/console.h"
+#include "core/limits.h"
+#include "core/text.h"
 #include "experiment/experiment.h"
+#include "experiment/timeline.h"
 #include "experiment/trace_writer.h"
 #include "report/json.h"
 #include "report/summary.h"
 
 namespace linklab {
 namespace {
+
+result::Result run_as_asked(const Arguments& arguments, const Scenario& scenario, const RunOptions& options) {
+  if (!arguments.has("--timeline")) {
+    if (arguments.has("--replications"))
+      throw InputError({"--replications"}, "`run` repeats a scenario only for a timeline", "Add --timeline STEP.");
+    return run_scenario(scenario, options);
+  }
+  const Time step =
+      to_time(Seconds(parse_quantity(arguments.one("--timeline"), Dimension::kTime, {"--timeline"}, "the step")));
+  if (step == Time()) throw InputError({"--timeline"}, "the step is zero", "Give a time such as 10ms.");
+  const uint64_t replications = parse_count(arguments.one_or("--replications", "1"), {"--replications"}, "the number");
+  if (replications == 0 || replications > limits::kReplications) {
+    throw InputError({"--replications"}, "the number is out of range",
+                     "Give from 1 to " + format_count(limits::kReplications) + ".");
+  }
+  return run_with_timeline(scenario, options, step, replications);
+}
 
 int run(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments);
@@ -17,7 +37,7 @@ int run(const Arguments& arguments) {
   const result::Result result = [&] {
     ProgressBar bar(scenario.name);
     options.progress = &bar.progress();
-    return run_scenario(scenario, options);
+    return run_as_asked(arguments, scenario, options);
   }();
   try_each({[&] {
               if (trace) trace->commit();
@@ -31,7 +51,9 @@ int run(const Arguments& arguments) {
 Command run_command() {
   return {"run", "Run a scenario and print measured figures beside theory",
           scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() +
-              std::vector<Parameter>{{"--trace", "FILE.csv", "Write a row for each packet"}},
+              std::vector<Parameter>{{"--trace", "FILE.csv", "Write a row for each packet"},
+                                     {"--timeline", "STEP", "Record each queue at every step"},
+                                     {"--replications", "N", "Repeat the run, for the timeline across runs"}},
           "  linklab run mm1\n"
           "  linklab run mm1 --set load=0.95 --clock virtual --precision 1%\n"
           "  linklab run mine.yaml --duration 30s --trace packets.csv --json",

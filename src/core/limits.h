@@ -22,6 +22,9 @@ inline constexpr size_t kPayloadBytesInFlight = 256 << 20;
 // What a UDP datagram holds beside the envelope.
 inline constexpr size_t kFrameBytes = 65'347;
 inline constexpr size_t kStates = 1024;
+inline constexpr size_t kTimelinePoints = 10'000;
+inline constexpr size_t kTimelineStates = 128;
+inline constexpr uint64_t kReplications = 1'000'000;
 
 inline constexpr uint64_t kPrecisionPackets = 500'000'000;
 inline constexpr Time kPrecisionRealTime = std::chrono::minutes(10);

@@ -30,6 +30,8 @@ enum class PacketKind : uint8_t {
   // A copy that ARQ sends of a data packet, and its acknowledgement.
   kFrame,
   kAck,
+  // Tells a station that thinks that its packet was delivered or dropped.
+  kSettled,
   // From a station to a contended channel, and the channel's answers.
   kAttempt,
   kSucceeded,

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sys/utsname.h>
 
+#include <algorithm>
 #include <fstream>
 #include <thread>
 
@@ -67,6 +68,8 @@ result::Result make_result(const Scenario& scenario, const Measurement* run) {
   describe_delays(evidence, *result.mutable_total());
   for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(evidence, i, *result.add_senders());
   for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(evidence, i, *result.add_links());
+  const auto busiest = std::ranges::max_element(result.links(), {}, &result::Link::offered_load);
+  if (busiest != result.links().end() && busiest->offered_load() > 0) result.set_bottleneck(busiest->name());
   conclude(evidence, result);
   return result;
 }

@@ -85,10 +85,11 @@ class LinkFigures {
       rate.exact = theory_.rates == Rates::kExact;
       add(field, rate);
     };
-    add_rate(&Link::mutable_utilization,
-             claim("utilization", Scale::kShareOfTime,
-                   ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
-                   theory_.utilization));
+    if (!spec_.queueing.is_endless())
+      add_rate(&Link::mutable_utilization,
+               claim("utilization", Scale::kShareOfTime,
+                     ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
+                     theory_.utilization));
     add_rate(&Link::mutable_throughput,
              claim("throughput", Scale::kRate, ratio({{kDepartures, 1}}, kSpan, 1 / kNanosecond),
                    plain(theory_.throughput)));
@@ -112,6 +113,13 @@ class LinkFigures {
                                                ratio({{kWaited, 1}}, kDepartures), theory_.wait_probability));
     add(&Link::mutable_in_system,
         claim("number in the system", Scale::kNumber, ratio({{kInSystem, 1}}, kSpan), theory_.in_system));
+    add(&Link::mutable_seen_on_arrival,
+        claim("number that arrivals find", Scale::kNumber, ratio({{kSeen, 1}}, kArrivals), theory_.seen_on_arrival));
+    const bool is_known = theory_.wait && theory_.wait_probability > 0;
+    Claim waiters = claim("wait of those who wait", Scale::kTime, ratio({{kWait, 1}}, kWaited, kNanosecond),
+                          is_known ? std::optional(theory_.wait->value / *theory_.wait_probability) : std::nullopt);
+    waiters.packets = waiters.measured ? waiters.measured->weight : 0;
+    add(&Link::mutable_wait_if_waiting, waiters);
     add(&Link::mutable_in_queue,
         claim("number in the queue", Scale::kNumber, ratio({{kInSystem, 1}, {kBusy, -1}}, kSpan), theory_.in_queue));
   }
@@ -196,7 +204,7 @@ class LinkFigures {
     little.set_counted(total(kInSystem) / span);
     little.set_derived(stays / span);
     little.set_holds(std::abs(total(kInSystem) - stays - total(kAging)) <= 1e-6 * total(kInSystem));
-    if (!counts_busy_servers()) return;
+    if (!counts_busy_servers() || spec_.queueing.is_endless()) return;
 
     result::Law& busy = *link_.mutable_utilization_law();
     busy.set_counted(total(kBusy) / span / spec_.channels());

@@ -192,6 +192,8 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
       .ledger = std::make_unique<Ledger>(scenario.stations(), scenario.links.size(), options.clock == Clock::kReal),
       .all_started = when_all_have_started(scenario)};
   if (options.trace != nullptr) measurement.ledger->watch(*options.trace);
+  for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)
+    measurement.ledger->link(i).keep_timeline(*options.timeline_step);
   Conductor(scenario, options, measurement).run();
   return measurement;
 }

@@ -2,6 +2,9 @@
 
 #include <atomic>
 #include <cstdint>
+#include <optional>
+
+#include "core/units.h"
 
 namespace linklab {
 
@@ -23,6 +26,8 @@ struct RunOptions {
   TraceWriter* trace = nullptr;
   // Whether the real clock may use the kernel's GSO and GRO.
   bool offload = true;
+  // How often links note their queue, if at all.
+  std::optional<Time> timeline_step;
 };
 
 }  // namespace linklab

@@ -49,7 +49,7 @@ void ArqReceiver::deliver_in_order(Station& station, Time lateness, Time now) {
     station.early.pop_front();
     frame.parts.queueing += now - frame.entered;
     frame.lateness = lateness;
-    context_.deliver(frame, now);
+    context_.deliver(arq_.receiver, frame, now);
   }
 }
 

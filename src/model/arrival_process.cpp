@@ -52,8 +52,18 @@ class SeparateStations final : public ArrivalProcess {
 
   uint32_t pop() override {
     const auto station = static_cast<uint32_t>(agenda_.earliest_entry());
-    schedule(station, next());
+    if (arrivals_.kind == Arrivals::Kind::kThink) {
+      agenda_.set(station, kNever);
+      set_next(agenda_.earliest());
+    } else {
+      schedule(station, next());
+    }
     return station;
+  }
+
+  // The nanosecond keeps time moving when a station that does not think is turned away at once.
+  void resume(uint32_t station, Time now) override {
+    schedule(station, now + Time(arrivals_.gaps.law.is_zero() ? 1 : 0));
   }
 
  private:

@@ -15,6 +15,8 @@ class ArrivalProcess {
   Time next() const { return next_; }
   // Moves past the next arrival and returns its station.
   virtual uint32_t pop() = 0;
+  // The station's packet is settled. Only stations that think are told.
+  virtual void resume(uint32_t /*station*/, Time /*now*/) {}
 
  protected:
   void set_next(Time next) { next_ = next; }

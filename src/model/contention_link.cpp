@@ -41,6 +41,8 @@ void ContentionLink::admit(Packet& packet, Time now) {
     refuse(packet, DropReason::kOversize, now);
   } else if (!has_room(station)) {
     refuse(packet, DropReason::kStationBusy, now);
+  } else if (station.packets >= spec().queueing.capacity()) {
+    refuse(packet, DropReason::kQueueFull, now);
   } else {
     packet.held = std::max(to_time(transmission), Time(1));
     station.queue.push_back(packet);
@@ -111,7 +113,7 @@ void ContentionLink::on_outcome(Packet& outcome, Time now) {
       Packet& collided = station.queue.pop_front();
       Packet& held_back = remove_first(station);
       station.queue.push_front(collided);
-      
+
       refuse(held_back, DropReason::kStationBusy, now);
     }
   }

@@ -2,13 +2,24 @@
 
 namespace linklab {
 
-void Context::drop(Packet& packet, DropReason reason, Time now) {
+void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
   if (packet.has_copies) {
-    settle_copy(packet, reason, now);
+    settle_copy(at, packet, reason, now);
     return;
   }
-  if (packet.kind == PacketKind::kData) ledger_.dropped(packet, reason, now);
+  if (packet.kind == PacketKind::kData) {
+    ledger_.dropped(packet, reason, now);
+    tell_sender(at, packet, now);
+  }
   network_.pool.release(packet);
+}
+
+void Context::tell_sender(NodeId at, const Packet& packet, Time now) {
+  if (thinks_[packet.sender] == 0) return;
+  Packet& notice = network_.pool.acquire();
+  notice.kind = PacketKind::kSettled;
+  notice.station = packet.station;
+  send(at, packet.sender, notice, now);
 }
 
 void Context::discard_duplicate(Packet& packet) {
@@ -26,7 +37,7 @@ Packet& Context::duplicate(Packet& packet) {
 
 // A packet is delivered with its first copy that arrives, and dropped only with its last.
 // Links are not run in step, so which was last is told by time and not by who reports last.
-void Context::settle_copy(Packet& packet, std::optional<DropReason> reason, Time now) {
+void Context::settle_copy(NodeId at, Packet& packet, std::optional<DropReason> reason, Time now) {
   const auto entry = copies_.find({packet.sender, packet.sequence});
   Copies& copies = entry->second;
   const bool is_repeat = !reason && copies.delivered;
@@ -34,9 +45,13 @@ void Context::settle_copy(Packet& packet, std::optional<DropReason> reason, Time
     copies.last_drop = std::max(copies.last_drop, std::pair(now, *reason));
   } else if (!std::exchange(copies.delivered, true)) {
     ledger_.delivered(packet, now);
+    tell_sender(at, packet, now);
   }
   if (--copies.under_way == 0) {
-    if (!copies.delivered) ledger_.dropped(packet, copies.last_drop.second, copies.last_drop.first);
+    if (!copies.delivered) {
+      ledger_.dropped(packet, copies.last_drop.second, copies.last_drop.first);
+      tell_sender(at, packet, now);
+    }
     copies_.erase(entry);
   }
   is_repeat ? discard_duplicate(packet) : network_.pool.release(packet);

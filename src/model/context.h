@@ -18,10 +18,9 @@ namespace linklab {
 class Context {
  public:
   Context(const Scenario& scenario, Network& network, Ledger& ledger)
-      : scenario_(scenario),
-        network_(network),
-        ledger_(ledger),
-        unsent_(scenario.length.packets.value_or(UINT64_MAX)) {}
+      : scenario_(scenario), network_(network), ledger_(ledger), unsent_(scenario.length.packets.value_or(UINT64_MAX)) {
+    for (const SenderSpec& sender : scenario.senders) thinks_.push_back(sender.arrivals.kind == Arrivals::Kind::kThink);
+  }
 
   const Scenario& scenario() const { return scenario_; }
   Network& network() { return network_; }
@@ -37,16 +36,17 @@ class Context {
 
   void send(NodeId from, NodeId to, Packet& packet, Time now) { network_.outbox.push_back({now, &packet, from, to}); }
 
-  void deliver(Packet& packet, Time now) {
+  void deliver(NodeId at, Packet& packet, Time now) {
     if (packet.has_copies) {
-      settle_copy(packet, std::nullopt, now);
+      settle_copy(at, packet, std::nullopt, now);
       return;
     }
     ledger_.delivered(packet, now);
+    if (thinks_[packet.sender] != 0) tell_sender(at, packet, now);
     network_.pool.release(packet);
   }
   // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
-  void drop(Packet& packet, DropReason reason, Time now);
+  void drop(NodeId at, Packet& packet, DropReason reason, Time now);
   Packet& duplicate(Packet& packet);
   void discard_duplicate(Packet& packet);
 
@@ -74,12 +74,14 @@ class Context {
     std::pair<Time, DropReason> last_drop;
   };
 
-  void settle_copy(Packet& packet, std::optional<DropReason> reason, Time now);
+  void settle_copy(NodeId at, Packet& packet, std::optional<DropReason> reason, Time now);
+  void tell_sender(NodeId at, const Packet& packet, Time now);
 
   const Scenario& scenario_;
   Network& network_;
   Ledger& ledger_;
   uint64_t unsent_;
+  std::vector<uint8_t> thinks_;
   std::vector<NodeId> routes_ = {0};
   std::pmr::unsynchronized_pool_resource memory_;
   // By sender and sequence.

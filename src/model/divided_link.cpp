@@ -12,6 +12,10 @@ DividedLink::DividedLink(Context& context, size_t index)
 
 void DividedLink::admit(Packet& packet, Time now) {
   Departure departure{.packet = &packet, .station = &stations_[station_of(packet)]};
+  if (departure.station->packets >= spec().queueing.capacity()) {
+    refuse(packet, DropReason::kQueueFull, now);
+    return;
+  }
   const Seconds transmission = transmission_of(packet);
   const Time last_bit =
       by_time_ ? book_slots(departure, transmission, now) : book_channel(departure, transmission, now);

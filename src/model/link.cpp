@@ -44,7 +44,7 @@ void Link::enter(Packet& packet, Time now) {
 
 void Link::impair(Packet& packet, Time now) {
   if (impairments_->loses()) {
-    context_.drop(packet, DropReason::kLoss, now);
+    context_.drop(self(), packet, DropReason::kLoss, now);
     return;
   }
   impairments_->damage(packet);
@@ -55,12 +55,12 @@ void Link::impair(Packet& packet, Time now) {
 
 void Link::refuse(Packet& packet, DropReason reason, Time now) {
   meter_.blocked(packet.entered, now);
-  context_.drop(packet, reason, now);
+  context_.drop(self(), packet, reason, now);
 }
 
 void Link::abandon(Packet& packet, DropReason reason, Time now) {
   meter_.abandoned(packet.entered, now);
-  context_.drop(packet, reason, now);
+  context_.drop(self(), packet, reason, now);
 }
 
 }  // namespace linklab

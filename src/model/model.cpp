@@ -5,6 +5,7 @@
 #include "model/arq_sender.h"
 #include "model/contention_link.h"
 #include "model/divided_link.h"
+#include "model/interrupting_links.h"
 #include "model/queue_link.h"
 #include "model/receiver.h"
 #include "model/sender.h"
@@ -21,6 +22,9 @@ std::unique_ptr<Link> make_link(Context& context, size_t index) {
   const Sharing& sharing = context.scenario().links[index].sharing;
   if (sharing.is_contention()) return std::make_unique<ContentionLink>(context, index);
   if (sharing.access != Access::kStatistical) return std::make_unique<DividedLink>(context, index);
+  const Order order = context.scenario().links[index].queueing.order;
+  if (order == Order::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
+  if (order == Order::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
   return std::make_unique<QueueLink>(context, index);
 }
 
@@ -45,7 +49,7 @@ Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, netw
     // So must receivers that may each get a copy of one packet.
     if (duplicates && i > 0) context_.couple(node - 1, node);
   }
-  network_.on_host_drop = [this](const Hop& hop) { context_.drop(*hop.packet, DropReason::kHost, hop.at); };
+  network_.on_host_drop = [this](const Hop& hop) { context_.drop(hop.to, *hop.packet, DropReason::kHost, hop.at); };
 }
 
 }  // namespace linklab

@@ -1,22 +1,45 @@
 #pragma once
 
+#include <memory>
+#include <queue>
+#include <vector>
+
+#include "model/discipline.h"
 #include "model/link.h"
 
 namespace linklab {
 
-// One queue, first in, first out, before one server.
+// One queue before any number of servers, which finish what they start.
 class QueueLink final : public Link {
  public:
-  using Link::Link;
+  QueueLink(Context& context, size_t index);
 
  private:
+  struct Service {
+    Time end{};
+    uint64_t serial = 0;
+    Packet* packet = nullptr;
+    uint32_t server = 0;
+
+    bool operator>(const Service& other) const { return end != other.end ? end > other.end : serial > other.serial; }
+  };
+  template <class Item>
+  using LowestFirst = std::priority_queue<Item, std::vector<Item>, std::greater<>>;
+
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
   void start(Time now);
+  void leave_queue(const Packet& packet);
+  void update(Time now);
 
-  PacketQueue queue_;
-  uint32_t in_system_ = 0;
-  Time transmission_{};
+  const Queueing& queueing_;
+  std::unique_ptr<Discipline> discipline_;
+  uint32_t waiting_ = 0;
+  Bits waiting_size_;
+  LowestFirst<Service> services_;
+  // Kept only where servers differ.
+  LowestFirst<uint32_t> idle_;
+  uint64_t started_ = 0;
   TimeRounder round_;
 };
 

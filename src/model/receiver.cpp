@@ -2,7 +2,7 @@
 
 namespace linklab {
 
-Receiver::Receiver(Context& context, NodeId self) : context_(context) {
+Receiver::Receiver(Context& context, NodeId self) : context_(context), self_(self) {
   const auto& senders = context.scenario().senders;
   for (uint32_t i = 0; i < senders.size(); ++i) {
     if (senders[i].arq && senders[i].arq->receiver == self) arqs_.try_emplace(i, context, i);
@@ -17,11 +17,11 @@ bool Receiver::passes_check(Packet& packet) {
 
 void Receiver::on_packet(Packet& packet, Time now) {
   if (packet.frame_bits > 0 && !passes_check(packet)) {
-    context_.drop(packet, DropReason::kCorrupt, now);
+    context_.drop(self_, packet, DropReason::kCorrupt, now);
   } else if (packet.kind == PacketKind::kFrame) {
     arqs_.at(packet.sender).take(packet, now);
   } else {
-    context_.deliver(packet, now);
+    context_.deliver(self_, packet, now);
   }
 }
 

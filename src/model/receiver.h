@@ -18,6 +18,7 @@ class Receiver final : public Node {
   bool passes_check(Packet& packet);
 
   Context& context_;
+  NodeId self_;
   // By sender.
   std::map<uint32_t, Framing> framings_;
   std::map<uint32_t, ArqReceiver> arqs_;

@@ -11,12 +11,28 @@ Router::Router(Context& context, NodeId self, std::string_view name, const Targe
     nodes_.push_back(node);
     cumulative_.push_back(sum += share);
     context.network().edges.emplace_back(self, node);
+    if (balance_ == Balance::kShortestQueue) context.couple(self, node);
   }
 }
 
 size_t Router::choose_among_many() {
   if (balance_ == Balance::kRoundRobin) return turn_++ % nodes_.size();
+  if (balance_ == Balance::kShortestQueue) return shortest_queue();
   return std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, random_.uniform()) - cumulative_.begin();
+}
+
+// Among equals, each is as likely as the others.
+size_t Router::shortest_queue() {
+  size_t chosen = 0;
+  uint64_t fewest = UINT64_MAX;
+  size_t equals = 0;
+  for (size_t i = 0; i < nodes_.size(); ++i) {
+    const uint64_t packets = context_.ledger().link(context_.scenario().link_index(nodes_[i])).present();
+    if (packets < fewest) equals = 0;
+    fewest = std::min(fewest, packets);
+    if (packets == fewest && random_.below(++equals) == 0) chosen = i;
+  }
+  return chosen;
 }
 
 }  // namespace linklab

@@ -22,6 +22,7 @@ class Router {
  private:
   NodeId choose() { return nodes_.size() == 1 ? nodes_.front() : nodes_[choose_among_many()]; }
   size_t choose_among_many();
+  size_t shortest_queue();
 
   Context& context_;
   NodeId self_;

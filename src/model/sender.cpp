@@ -1,6 +1,6 @@
 #include "model/sender.h"
 
-#include <stdexcept>
+#include "scenario/walk.h"
 
 namespace linklab {
 
@@ -8,10 +8,21 @@ Sender::Sender(Context& context, uint32_t index)
     : context_(context),
       arrivals_(make_arrival_process(context, context.scenario().senders[index])),
       source_(context, index) {
+  const Scenario& scenario = context.scenario();
+  if (scenario.senders[index].arrivals.kind == Arrivals::Kind::kThink) {
+    // Any node on the way may settle a packet, and then tells its station.
+    const Walk walk(scenario, scenario.senders[index]);
+    for (const Walk::Step& step : walk.steps()) context.couple(index, scenario.link_node(step.link));
+    for (const NodeId receiver : walk.receivers()) context.couple(index, receiver);
+  }
   set_due(arrivals_->next());
 }
 
-void Sender::on_packet(Packet& /*packet*/, Time /*now*/) { throw std::logic_error("a sender was sent a packet"); }
+void Sender::on_packet(Packet& packet, Time now) {
+  arrivals_->resume(packet.station, now);
+  context_.network().pool.release(packet);
+  set_due(context_.may_send() ? arrivals_->next() : kNever);
+}
 
 void Sender::on_due(Time now) {
   if (context_.may_send()) source_.send(source_.give_birth(arrivals_->pop(), now), now);

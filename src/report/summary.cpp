@@ -103,6 +103,11 @@ void add_link(FigureTable& table, const result::Link& link) {
                              link.has_note() && link.stable() ? "; " + link.note() : ""));
   table.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
   table.add_if_nonzero("  packets in system", link.in_system(), Measure::kNumber);
+  if (!link.has_slot()) {
+    table.add_if_nonzero("  as arrivals see it", link.seen_on_arrival(), Measure::kNumber);
+    table.add_if_nonzero("  share that waits", link.wait_probability(), Measure::kPercent);
+    table.add_if_nonzero("  their mean wait", link.wait_if_waiting(), Measure::kTime);
+  }
   table.add_if_nonzero("  blocking", link.blocking(), Measure::kPercent);
   const std::string per = link.model().starts_with("slotted") || link.model() == "tree" ? "slot" : "packet time";
   table.add("  attempts a " + per, link.attempts(), Measure::kNumber);
@@ -192,7 +197,8 @@ std::string list_links(const result::Result& result) {
       laws = "Little's law or the utilization law FAILS at " + in_quotes(link.name()) + ".\n";
     }
   }
-  return "\n" + table.text() + left_out(result.links_size(), "busiest") + laws;
+  return "\n" + table.text() + left_out(result.links_size(), "busiest") +
+         (result.has_bottleneck() ? wrap("The bottleneck is " + in_quotes(result.bottleneck()) + ".") : "") + laws;
 }
 
 std::string describe_fidelity(const result::Result& result) {
@@ -226,7 +232,9 @@ std::string summarize(const result::Result& result) {
   const bool has_figures = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
   std::string text =
       heading(result) + (has_figures ? "\n" + table.text() : "") + list_senders(result) + list_links(result);
-  if (const std::string histogram = draw_histogram(result.total()); !histogram.empty()) text += "\n" + histogram;
+  const std::string histogram = draw_histogram(result.total());
+  const std::string timeline = draw_timeline(result);
+  text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;
 
   std::string closing = describe_fidelity(result);
   if (result.has_verdict()) {
@@ -237,6 +245,11 @@ std::string summarize(const result::Result& result) {
                     2);
   }
   if (!result.has_verdict() && result.has_message()) closing += wrap(result.message(), 2);
+  if (result.has_solution()) {
+    const result::Solution& solution = result.solution();
+    closing += wrap(printable(fmt::format("{}={} meets {}{}.", solution.path(), solution.value(), solution.goal(),
+                                          solution.exact() ? "" : ", by an approximate formula")));
+  }
   return closing.empty() ? text : text + "\n" + closing;
 }
 

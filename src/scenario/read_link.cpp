@@ -1,3 +1,7 @@
+#include <algorithm>
+
+#include "core/limits.h"
+#include "core/text.h"
 #include "scenario/reader.h"
 
 namespace linklab {
@@ -21,6 +25,65 @@ LossChain read_loss(const Reader& reader, const schema::Loss& loss) {
   return {loss.mean() * to_good / (1 - loss.mean()), to_good, 1, 0};
 }
 
+void read_servers(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  Queueing& queueing = spec.queueing;
+  if (link.has_servers())
+    queueing.servers = link.servers().has_word() ? Queueing::kEndless : static_cast<uint32_t>(link.servers().count());
+  if (link.speeds().empty()) return;
+  if (link.has_servers() && queueing.servers != static_cast<uint32_t>(link.speeds_size())) {
+    throw reader.error(link, "speeds", "'speeds' does not list as many as 'servers' says",
+                       "Remove 'servers': the list says how many there are.");
+  }
+  queueing.servers = link.speeds_size();
+  const double first = link.speeds(0);
+  if (std::ranges::count(link.speeds(), first) < link.speeds_size()) {
+    queueing.speeds.assign(link.speeds().begin(), link.speeds().end());
+    return;
+  }
+  if (spec.bandwidth) spec.bandwidth = *spec.bandwidth * first;
+  spec.service.law = spec.service.law.scaled(1 / first);
+}
+
+void read_room(const Reader& reader, const schema::Link& link, Queueing& queueing) {
+  const std::string key = link.has_capacity() ? "capacity" : "buffer";
+  if (!reader.given(link, key)) return;
+  if (queueing.is_endless())
+    throw reader.error(link, key, "with infinite servers nobody waits",
+                       "Remove '" + key + "', or give a number of servers.");
+  if (link.has_capacity()) {
+    if (link.capacity() < queueing.servers) {
+      throw reader.error(link, key, "'capacity' counts the packets in service too, so it cannot be below 'servers'",
+                         "Raise it, or give the waiting room as 'buffer'.");
+    }
+    queueing.room = link.capacity() - queueing.servers;
+  } else if (plain_number(link.buffer())) {
+    queueing.room = parse_count(link.buffer(), reader.place(link, key), "'buffer'");
+    if (queueing.room <= limits::kPacketsInFlight) return;
+    throw reader.error(link, key, "'buffer' is above the limit of " + format_count(limits::kPacketsInFlight, "packet"),
+                       "Remove it for unlimited room.");
+  } else {
+    queueing.room_size = Bits(parse_quantity(link.buffer(), Dimension::kSize, reader.place(link, key), "'buffer'"));
+  }
+}
+
+void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  Queueing& queueing = spec.queueing;
+  read_servers(reader, link, spec);
+  read_room(reader, link, queueing);
+  queueing.order = Reader::choice<Order>(link, "discipline");
+  queueing.quantum = Bits(link.quantum());
+  queueing.target = to_time(Seconds(link.target()));
+  queueing.interval = to_time(Seconds(link.interval()));
+  const bool interrupts = queueing.order == Order::kPreemptivePriority || queueing.order == Order::kProcessorSharing;
+  if (interrupts && !queueing.speeds.empty()) {
+    throw reader.error(link, "speeds", link.discipline() + " needs servers of one speed",
+                       "Use 'servers', or another discipline.");
+  }
+  if (queueing.room_size && (interrupts || link.access() != "statistical")) {
+    throw reader.error(link, "buffer", "here the room cannot be a size", "Give 'buffer' as a number of packets.");
+  }
+}
+
 }  // namespace
 
 LinkSpec read_link(const Reader& reader, const schema::Link& link) {
@@ -30,6 +93,7 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   spec.processing = reader.times(link.processing());
   spec.propagation = reader.times(link.propagation());
   spec.reorder = link.reorder();
+  read_queueing(reader, link, spec);
   if (link.has_loss()) spec.faults.loss = read_loss(reader, link.loss());
   spec.faults.bit_error_rate = link.bit_error_rate();
   spec.faults.duplicate = link.duplicate();

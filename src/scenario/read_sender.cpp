@@ -25,6 +25,7 @@ Arrivals read_bursts(const Reader& reader, const schema::Bursts& bursts) {
 Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
   if (arrivals.has_poisson()) return {.gaps = poisson_gaps(Rate(arrivals.poisson()))};
   if (arrivals.has_bursts()) return read_bursts(reader, arrivals.bursts());
+  if (arrivals.has_think()) return {Arrivals::Kind::kThink, reader.times(arrivals.think())};
   // Its real pace is filled in once the links are known.
   if (arrivals.has_word()) return {Arrivals::Kind::kSaturated, {Distribution::constant(1)}};
   const TimeDistribution gaps = reader.times(arrivals.gaps());
@@ -108,6 +109,10 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
     throw reader.error(sender, "arrivals", "a saturated sender has nothing to hold it back",
                        "Add 'arq', or give it a rate.");
   }
+  if (sender.arrivals().has_think() && sender.has_arq()) {
+    throw reader.error(sender, "arq", "'think' and 'arq' cannot be combined",
+                       "Use stop_and_wait with `saturated` or a rate, or remove 'arq'.");
+  }
   SenderSpec spec{.name = sender.name(),
                   .place = reader.place(sender),
                   .arrivals = read_arrivals(reader, sender.arrivals()),
@@ -116,7 +121,8 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .start = reader.times(sender.start()),
                   .to = reader.target(sender, sender.to(), sender.balance()),
                   .route = reader.route(sender.route(), true),
-                  .code = read_code(reader, sender)};
+                  .code = read_code(reader, sender),
+                  .priority = static_cast<uint32_t>(sender.priority())};
   spec.most_payload_bytes = most_payload_bytes(spec.code);
   spec.length = frame_lengths(spec);
   return spec;

@@ -94,6 +94,12 @@ Target Reader::target(const schema::Message& owner, const schema::Target& to, co
     target.choices.push_back({destination(to.names(i), place(to, fmt::format("names.{}", i))), 1.0 / to.names_size()});
   }
   if (to.names_size() > 1) target.balance = balance == "random" ? Balance::kRandom : Balance::kRoundRobin;
+  if (to.names_size() > 1 && balance == "shortest_queue") {
+    target.balance = Balance::kShortestQueue;
+    if (!std::ranges::all_of(target.choices, [&](const auto& choice) { return is_link(choice.node); })) {
+      throw error(owner, "balance", "a receiver has no queue to compare", "List links alone in 'to'.");
+    }
+  }
   if (to.shares().empty()) return target;
 
   double sum = 0;

@@ -2,20 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace linklab {
 
 bool Arrivals::is_poisson() const {
-  return gaps.law.shape() == Distribution::Shape::kExponential && (kind == Kind::kGaps || idle.law.is_zero());
+  return gaps.law.shape() == Distribution::Shape::kExponential &&
+         (kind == Kind::kGaps || (kind == Kind::kBursts && idle.law.is_zero()));
 }
 
 Rate Arrivals::rate() const {
+  // Stations that do not think at all are held back by their links alone.
+  if (kind == Kind::kThink && gaps.law.is_zero()) return Rate(1000);
   return rate_of(gaps.mean()) * (kind == Kind::kBursts ? busy.mean() / (busy.mean() + idle.mean()) : 1);
 }
 
 uint64_t SenderSpec::payload_bytes(Bits payload) const {
   return static_cast<uint64_t>(std::min(std::ceil(in_bytes(payload)), static_cast<double>(most_payload_bytes)));
 }
+
+double Queueing::total_speed() const { return speeds.empty() ? servers : std::reduce(speeds.begin(), speeds.end()); }
 
 TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
   return bandwidth ? TimeDistribution{sender.length.law.scaled(1 / bandwidth->value)} : service;

@@ -15,7 +15,7 @@
 // proto/scenario.proto says what each key means.
 namespace linklab {
 
-enum class Balance { kShares, kRoundRobin, kRandom };
+enum class Balance { kShares, kRoundRobin, kRandom, kShortestQueue };
 
 // Where a node sends to.
 struct Target {
@@ -28,7 +28,7 @@ struct Target {
 };
 
 struct Arrivals {
-  enum class Kind { kGaps, kBursts, kSaturated };
+  enum class Kind { kGaps, kBursts, kSaturated, kThink };
 
   Kind kind = Kind::kGaps;
   // For bursts, the gaps while busy. For a saturated sender, the least that its links allow on average.
@@ -71,6 +71,7 @@ struct SenderSpec {
   Target to;
   std::vector<NodeId> route;
   CodeSpec code;
+  uint32_t priority = 0;
   // Whether its packets need real bytes, because they are checked or may be damaged.
   bool is_framed = false;
   // The most whose frame fits a datagram.
@@ -107,6 +108,31 @@ struct Sharing {
 // A transmission fits a slot that it passes by no more than rounding.
 inline constexpr double kSlotRounding = 1 + 1e-9;
 
+enum class Order { kFifo, kLifo, kPriority, kPreemptivePriority, kProcessorSharing, kDrr, kCodel };
+
+struct Queueing {
+  static constexpr uint32_t kEndless = UINT32_MAX;
+  static constexpr uint64_t kUnlimited = uint64_t{1} << 40;
+
+  uint32_t servers = 1;
+  // Empty unless they differ.
+  std::vector<double> speeds;
+  // For those that wait.
+  uint64_t room = kUnlimited;
+  std::optional<Bits> room_size;
+  Order order = Order::kFifo;
+  Bits quantum;
+  Time target{};
+  Time interval{};
+
+  bool is_endless() const { return servers == kEndless; }
+  bool is_limited() const { return room != kUnlimited || room_size; }
+  // One server, first in, first out, with unlimited room.
+  bool is_plain() const { return servers == 1 && order == Order::kFifo && !is_limited(); }
+  uint64_t capacity() const { return room + servers; }
+  double total_speed() const;
+};
+
 // Gilbert and Elliott's two states, which cover every form of `loss`.
 struct LossChain {
   double to_bad = 0;
@@ -133,6 +159,7 @@ struct LinkSpec {
   TimeDistribution processing;
   TimeDistribution propagation;
   bool reorder = false;
+  Queueing queueing;
   WireFaults faults;
   Sharing sharing;
   // Whether the scenario itself says how the link is shared.
@@ -142,7 +169,7 @@ struct LinkSpec {
   // How long a packet of that sender takes at full speed.
   TimeDistribution transmission(const SenderSpec& sender) const;
   // How many packets can be in service at once.
-  uint32_t channels() const { return sharing.access == Access::kFdm ? sharing.stations : 1; }
+  uint32_t channels() const { return sharing.access == Access::kFdm ? sharing.stations : queueing.servers; }
 };
 
 struct ReceiverSpec {

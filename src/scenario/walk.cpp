@@ -119,7 +119,8 @@ std::vector<double> offered_loads(const Scenario& scenario) {
     const std::vector<double> visits = walk.visits(std::vector(walk.steps().size(), 1.0));
     for (size_t i = 0; i < visits.size(); ++i) {
       const size_t link = walk.steps()[i].link;
-      loads[link] += visits[i] * (sender.rate() * scenario.links[link].transmission(sender).mean());
+      loads[link] += visits[i] * (sender.rate() * scenario.links[link].transmission(sender).mean()) /
+                     scenario.links[link].queueing.total_speed();
     }
   }
   return loads;

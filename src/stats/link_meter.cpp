@@ -31,15 +31,20 @@ size_t StateTimes::seen(Window window) const {
   return most;
 }
 
+void LinkMeter::sample_before(Time now) {
+  for (; next_sample_ < now; next_sample_ += step_) timeline_.push_back(states.count());
+}
+
 void LinkMeter::close_slice(Time now) {
   // A run that is stopped early may find this link a little ahead of the rest.
   now = std::max({now, states.since(), backlog.since()});
+  sample_before(now + Time(1));
   sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * busy_);
   sums.add(LinkSum::kInSystem, states.close_slice(now));
   if (is_contended) sums.add(LinkSum::kBacklog, backlog.close_slice(now));
   const uint64_t ages = present_ * now.count() - entry_times_;
-sums.add(LinkSum::kAging, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
-sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
+  sums.add(LinkSum::kAging, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
+  sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
   sums.close_slice();
 }
 

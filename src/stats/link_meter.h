@@ -17,6 +17,8 @@ enum class LinkSum {
   kInSystem,
   kBusy,
   kArrivals,
+  // The packets that arrivals found in the system.
+  kSeen,
   kBlocked,
   kDepartures,
   kWaited,
@@ -54,6 +56,7 @@ class StateTimes {
     return span * std::exchange(count_, count);
   }
   Time since() const { return since_; }
+  uint32_t count() const { return count_; }
 
   // Returns the same as set.
   double close_slice(Time now);
@@ -79,7 +82,7 @@ class LinkMeter {
  public:
   void arrived(Time now) {
     sums.add(LinkSum::kArrivals);
-    ++present_;
+    sums.add(LinkSum::kSeen, static_cast<double>(present_++));
     entry_times_ += now.count();
   }
   // A packet is dropped without having got in, or after it has.
@@ -97,6 +100,7 @@ class LinkMeter {
 
   // From now on, that many packets are in the system and that many of them are in service.
   void occupy(Time now, uint32_t in_system, uint32_t busy) {
+    if (now > next_sample_) sample_before(now);
     sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * std::exchange(busy_, busy));
     sums.add(LinkSum::kInSystem, states.set(now, in_system));
   }
@@ -107,6 +111,14 @@ class LinkMeter {
   void halve();
   void forget_slices();
 
+  uint64_t present() const { return present_; }
+  // The number in the system at time zero and after each step.
+  void keep_timeline(Time step) {
+    step_ = step;
+    next_sample_ = {};
+  }
+  const std::vector<uint32_t>& timeline() const { return timeline_; }
+
   std::optional<Estimate> share_of_time(const StateTimes& times, Window window, size_t count) const;
 
   Tallies<LinkSum> sums;
@@ -116,6 +128,7 @@ class LinkMeter {
   bool is_contended = false;
 
  private:
+  void sample_before(Time now);
   void left(Time entered) {
     --present_;
     entry_times_ -= entered.count();
@@ -131,6 +144,9 @@ class LinkMeter {
   uint64_t entry_times_ = 0;
   uint64_t ages_ = 0;
   Time slice_start_{};
+  Time step_{};
+  Time next_sample_ = kNever;
+  std::vector<uint32_t> timeline_;
   uint32_t busy_ = 0;
 };
 

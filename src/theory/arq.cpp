@@ -56,6 +56,7 @@ class RoundTrip {
   void add_link(const LinkSpec& link, Bits size, Leg& leg) {
     const std::string name = in_quotes(link.name);
     const Seconds transmission = link.bandwidth ? size / *link.bandwidth : link.service.mean();
+    if (!link.queueing.speeds.empty() || link.queueing.servers > 1) note(name + " has several servers");
     if (link.sharing.access != Access::kStatistical) note(name + " is shared by stations");
     if (!link.service.law.is_constant() || !link.processing.law.is_constant() || !link.propagation.law.is_constant())
       note("the delay of " + name + " varies");

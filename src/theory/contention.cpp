@@ -18,6 +18,7 @@ std::string name_of(const Sharing& sharing) {
 // What the formulas take for granted beside Poisson arrivals. Empty if it holds.
 std::string misfit(const Offer& offer) {
   const Sharing& sharing = offer.link->sharing;
+  if (offer.link->queueing.is_limited()) return "no formula here covers contention with finite queues";
   if (offer.stream.is_clockwork) return "whether periodic stations collide depends on their phases";
   if (offer.longest_transmission() > sharing.slot * kSlotRounding) return "some packets are too long for the slot";
   const bool fills_slot = offer.is_constant() && offer.mean_transmission() * kSlotRounding >= sharing.slot;

@@ -131,7 +131,9 @@ std::optional<Solution> solve_fdm(const Offer& offer) {
     const Solution one = solve({&channel, {alone}, input.station});
     link.visits.push_back(one.link.visits.front());
     link.memory += input.sender->count * one.link.memory;
-    add_share(link.wait_probability, one.link.wait_probability, input.rate / offer.stream.rate);
+    link.rates = std::max(link.rates, one.link.rates);
+    add_share(link.wait_probability, channel.queueing.is_limited() ? std::nullopt : one.link.wait_probability,
+              input.rate / offer.stream.rate);
     solution.keeps_poisson = solution.keeps_poisson && one.keeps_poisson;
     kind = kind.empty() || kind == one.link.model ? one.link.model : "G/G/1";
   }
@@ -143,6 +145,12 @@ std::optional<Solution> solve_fdm(const Offer& offer) {
 std::optional<Solution> solve_tdm(const Offer& offer) {
   if (offer.link->sharing.access != Access::kTdm) return std::nullopt;
   Solution solution{{.model = fmt::format("TDM, {}", format_count(offer.link->sharing.stations, "slot"))}};
+  if (offer.link->queueing.is_limited()) {
+    solution.link.doubt = "no formula here covers TDM with finite queues";
+    solution.link.rates = Rates::kUnknown;
+    solution.link.visits = offer.visits_waiting(std::nullopt);
+    return solution;
+  }
   for (const Input& input : offer.inputs)
     solution.link.visits.push_back(visit_slots(offer, input, solution.link.memory));
   explain_overload(offer, solution.link);

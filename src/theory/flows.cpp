@@ -34,7 +34,8 @@ DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
 void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
   FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
   const bool may_lose_by_size = flow.rates != Rates::kExact && !sender.size.law.is_constant();
-if (bit_error_rate > 0 && (!is_one_path || may_lose_by_size)) frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
+  if (bit_error_rate > 0 && (!is_one_path || may_lose_by_size))
+    frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
   if (!frames.exact) flow.rates = std::max(flow.rates, Rates::kApproximate);
   if (frames.rejected > 0 && (!is_one_path || !sender.size.law.is_constant())) {
     keep_first(flow.doubt, "the frames that pass their check are not a fair sample of those sent");
@@ -78,11 +79,16 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
   FlowPrediction flow = with_no_delay();
   std::vector<DelayLaw> stages;
   double bit_error_rate = 0;
+  bool has_queued = false;
   for (size_t step = 0; step < visits.size(); ++step) {
     const size_t index = walk.steps()[step].link;
     const LinkPrediction& link = traffic.links()[index];
     const VisitPrediction& visit = link.visits[input[step]];
     flow.stable = flow.stable && visit.stable;
+    // A packet that has waited long at one link may be likelier to be turned away at a later one.
+    if (link.blocking > 0 && has_queued)
+      keep_first(flow.doubt, "the packets that a later link admits are not a fair sample");
+    has_queued = has_queued || visit.wait != Seconds() || !visit.law.fixed;
     // Delays count only for packets that are delivered.
     const double times = delivered > 0 ? visits[step] * survival[step] / delivered : 0;
     add_share(flow.processing, link.processing.mean, times);

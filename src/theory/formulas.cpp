@@ -7,9 +7,23 @@ namespace linklab {
 namespace {
 
 // In order of preference. The last fits everything.
-constexpr std::array kFormulas = {
-    solve_unused,   solve_fdm,        solve_tdm, solve_contention, solve_without_queue, solve_periodic_batches,
-    solve_periodic, solve_overloaded, solve_mm1, solve_mg1,        solve_approximately};
+constexpr std::array kFormulas = {solve_unused,
+                                  solve_fdm,
+                                  solve_tdm,
+                                  solve_contention,
+                                  solve_without_queue,
+                                  solve_periodic_batches,
+                                  solve_periodic,
+                                  solve_codel,
+                                  solve_priorities,
+                                  solve_round_robin,
+                                  solve_overloaded,
+                                  solve_mm1,
+                                  solve_birth_death,
+                                  solve_unequal_servers,
+                                  solve_finite_roughly,
+                                  solve_mg1,
+                                  solve_approximately};
 
 // The link's figures from those of its visits.
 void add_up(const Offer& offer, Solution& solution) {
@@ -36,7 +50,7 @@ void add_up(const Offer& offer, Solution& solution) {
   if (link.rates == Rates::kUnknown) return;
   link.throughput = carried;
   if (offer.link->sharing.is_contention() && !link.successes) link.successes = carried * offer.link->sharing.slot;
-  if (!link.utilization) link.utilization = sending;
+  if (!link.utilization) link.utilization = sending / offer.link->queueing.total_speed();
   if (carried.value == 0) return;
   if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offer.stream.rate);
   if (!waiting) return;
@@ -45,6 +59,8 @@ void add_up(const Offer& offer, Solution& solution) {
   if (solution.drops_waiting_packets) return;
   link.in_queue = waiting;
   link.in_system = *waiting + busy;
+  // Poisson arrivals see time averages.
+  if (offer.stream.is_poisson()) link.seen_on_arrival = link.in_system;
 }
 
 // A formula gives its doubt for the link, or for single visits.
@@ -63,7 +79,7 @@ Solution solve(const Offer& offer) {
   for (size_t i = 0; !solution; ++i) solution = kFormulas.at(i)(offer);
   LinkPrediction& link = solution->link;
   if (link.model.empty()) link.model = offer.kendall();
-  link.offered_load = offer.load();
+  link.offered_load = offer.load() / offer.link->queueing.total_speed();
   share_doubts(link);
   add_up(offer, *solution);
   if (offer.link->sharing.access == Access::kStatistical && link.memory == 0 && link.wait_probability != 0 &&

@@ -19,7 +19,9 @@ std::optional<Solution> solve_unused(const Offer& offer) {
 std::optional<Solution> solve_without_queue(const Offer& offer) {
   const Seconds longest = offer.longest_transmission();
   const bool takes_time = longest.value > 0;
-  if (takes_time && (offer.stream.batch > 1 || longest > offer.stream.least_gap * (1 + kRounding))) return std::nullopt;
+  if (takes_time && (!offer.link->queueing.speeds.empty() || offer.stream.batch > 1 ||
+                     longest > offer.stream.least_gap * (1 + kRounding)))
+    return std::nullopt;
   const double busy = std::min(offer.load(), 1.0);
   Solution solution{{.wait_probability = 0, .states = {1 - busy, busy}, .visits = offer.visits_waiting(Seconds())}};
   if (!takes_time) solution.link.model = "no queue";
@@ -33,20 +35,22 @@ std::optional<Solution> solve_without_queue(const Offer& offer) {
 // Stations in phase: the k-th of each batch waits for the k - 1 before it.
 std::optional<Solution> solve_periodic_batches(const Offer& offer) {
   const double batch = offer.stream.batch;
-  if (!offer.stream.is_periodic() || batch == 1) return std::nullopt;
+  if (!offer.stream.is_periodic() || batch == 1 || !offer.link->queueing.is_plain()) return std::nullopt;
   if (offer.longest_transmission() * batch > offer.stream.least_gap * (1 + kRounding)) return std::nullopt;
   return Solution{
       {.wait_probability = 1 - 1 / batch, .visits = offer.visits_waiting(offer.mean_transmission() * (batch - 1) / 2)}};
 }
 
 std::optional<Solution> solve_overloaded(const Offer& offer) {
-  const double load = offer.load();
-  if (load < 1 - kRounding) return std::nullopt;
+  const double load = offer.load() / offer.link->queueing.total_speed();
+  if (load < 1 - kRounding || offer.link->queueing.is_limited()) return std::nullopt;
   Solution solution{{.visits = offer.visits_waiting(std::nullopt)}};
   for (VisitPrediction& visit : solution.link.visits) {
     visit.stable = false;
     visit.carried = load < 1 + kRounding ? 1 : 1 / load;
   }
+  const Order order = offer.link->queueing.order;
+  if (order == Order::kProcessorSharing && !offer.is_exponential()) solution.link.rates = Rates::kApproximate;
   // A server that is never idle sends with the gaps of its transmission times.
   solution.keeps_poisson = offer.is_exponential();
   return solution;

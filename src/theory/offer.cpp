@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/limits.h"
@@ -59,7 +60,12 @@ std::string Offer::why_not_poisson() const {
 std::string Offer::kendall() const {
   const std::string arrivals =
       kendall_letter(stream.gaps) + (stream.batch > 1 ? fmt::format("[{}]", stream.batch) : "");
-  return fmt::format("{}/{}/1", arrivals, kendall_letter(common_law()));
+  const Queueing& queueing = link->queueing;
+  constexpr std::array kOrders = {"", " LIFO", " priority", " preemptive", " PS", " DRR", " CoDel"};
+  return fmt::format("{}/{}/{}{}{}", arrivals, kendall_letter(common_law()),
+                     queueing.is_endless() ? "∞" : std::to_string(queueing.servers),
+                     queueing.room != Queueing::kUnlimited ? fmt::format("/{}", queueing.capacity()) : "",
+                     kOrders.at(static_cast<size_t>(queueing.order)));
 }
 
 std::vector<VisitPrediction> Offer::visits_waiting(std::optional<Seconds> wait) const {

@@ -30,12 +30,15 @@ std::optional<Time> common_period(const Offer& offer) {
 }  // namespace
 
 std::optional<Solution> solve_periodic(const Offer& offer) {
-  if (!offer.stream.is_clockwork || offer.load() > 1 + 1e-12) return std::nullopt;
-  const std::optional<Time> period = common_period(offer);
+  const Queueing& queueing = offer.link->queueing;
+  const double load = offer.load() / queueing.total_speed();
+  if (!offer.stream.is_clockwork || load > 1 + 1e-12 || queueing.is_limited() || queueing.order == Order::kCodel)
+    return std::nullopt;
+  const std::optional<Time> period = queueing.is_plain() ? common_period(offer) : std::nullopt;
   if (!period) {
     const bool all_constant =
         std::ranges::all_of(offer.inputs, [](const Input& input) { return input.transmission.law.is_constant(); });
-    if (!all_constant || offer.load() < 1 - 1e-12) return std::nullopt;
+    if (!all_constant || load < 1 - 1e-12) return std::nullopt;
     return Solution{{.doubt = "the wait of periodic packets depends on their phases",
                      .visits = offer.visits_waiting(std::nullopt)}};
   }

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "theory/arq.h"
 #include "theory/flows.h"
+#include "theory/population.h"
 #include "theory/traffic.h"
 
 namespace linklab {
@@ -80,8 +81,13 @@ std::optional<Seconds> FlowPrediction::delay() const {
 Prediction predict(const Scenario& scenario) {
   const Traffic traffic(scenario);
   Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
-  for (size_t i = 0; i < scenario.senders.size(); ++i)
-    prediction.senders.push_back((scenario.senders[i].arq ? predict_arq : predict_flow)(scenario, traffic, i));
+  for (size_t i = 0; i < scenario.senders.size(); ++i) {
+    const SenderSpec& sender = scenario.senders[i];
+    prediction.senders.push_back(sender.arrivals.kind == Arrivals::Kind::kThink
+                                     ? predict_population(scenario, traffic, i, prediction.links)
+                                 : sender.arq ? predict_arq(scenario, traffic, i)
+                                              : predict_flow(scenario, traffic, i));
+  }
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
   Patience& patience = prediction.patience;

@@ -96,6 +96,8 @@ struct LinkPrediction {
   std::optional<double> blocking;
   std::optional<double> in_system;
   std::optional<double> in_queue;
+  // The mean number in the system that an arrival finds.
+  std::optional<double> seen_on_arrival;
   std::optional<Rate> growth;
   std::vector<double> states;
 

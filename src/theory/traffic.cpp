@@ -17,7 +17,9 @@ Solution solve_as_mm1(const Offer& offer) {
   if (offer.load() == 0) return own;
   const LinkSpec plain{.name = offer.link->name};
   Offer imposed{&plain, offer.inputs, Stream::poisson(offer.stream.rate)};
-  for (Input& input : imposed.inputs) input.transmission = {Distribution::exponential(offer.mean_transmission().value)};
+  for (Input& input : imposed.inputs)
+    input.transmission = {
+        Distribution::exponential(offer.mean_transmission().value / offer.link->queueing.total_speed())};
   Solution solution = solve(imposed);
   solution.link.imposed = own.link.model != solution.link.model || !own.link.doubt.empty();
   if (solution.link.imposed) {
@@ -28,8 +30,11 @@ Solution solve_as_mm1(const Offer& offer) {
 }
 
 Solution without_known_traffic(const Offer& offer, const LinkPrediction& link, const std::string& reason) {
+  const std::string general = offer.kendall();
   const std::string doubt = link.rates == Rates::kUnknown ? link.doubt : reason;
-  Solution solution{{.model = offer.link->sharing.access == Access::kStatistical ? "G/G/1" : link.model,
+  Solution solution{{.model = offer.link->sharing.access == Access::kStatistical
+                                  ? "G/G" + general.substr(general.find('/', general.find('/') + 1))
+                                  : link.model,
                      .doubt = doubt,
                      .offered_load = link.offered_load,
                      .visits = offer.visits_waiting(std::nullopt)}};
@@ -60,8 +65,11 @@ Stream departures_of(const Offer& offer, const Solution& solution) {
     // Whitt's interpolation between the arrivals, at light load, and the transmissions, at full load.
     const double weight = std::pow(solution.link.utilization.value_or(1), 2);
     out.variability = (1 - weight) * offer.stream.variability + weight * offer.transmission_variability();
-    if (offer.is_constant() && offer.link->channels() == 1) out.least_gap = offer.mean_transmission();
-    out.is_clockwork = offer.stream.is_clockwork && offer.is_constant() && !offer.link->sharing.is_contention();
+    if (offer.is_constant() && offer.link->channels() == 1 && offer.link->queueing.order != Order::kProcessorSharing &&
+        offer.link->queueing.order != Order::kPreemptivePriority)
+      out.least_gap = offer.mean_transmission();
+    out.is_clockwork = offer.stream.is_clockwork && offer.is_constant() && !offer.link->sharing.is_contention() &&
+                       !offer.link->queueing.is_limited();
   }
   out.lengths_used_at = offer.link->bandwidth && !offer.is_constant() ? offer.link->name : offer.stream.lengths_used_at;
   return out;
@@ -159,8 +167,13 @@ std::string Traffic::why_traffic_is_unknown(size_t link) const {
   if (acknowledged_[link] > 0) return "it carries acknowledgements";
   for (const Visitor& visitor : visitors_[link]) {
     if (scenario_.senders[visitor.sender].arq) return "ARQ decides what it carries";
+    if (scenario_.senders[visitor.sender].arrivals.kind == Arrivals::Kind::kThink)
+      return "its stations send only when they are answered";
   }
   for (const auto& [from, ways] : entrances_[link]) {
+    const Target& target =
+        scenario_.is_link(from) ? scenario_.links[scenario_.link_index(from)].to : scenario_.senders[from].to;
+    if (target.balance == Balance::kShortestQueue) return "no formula here covers joining the shortest queue";
     if (!scenario_.is_link(from)) continue;
     const size_t before = scenario_.link_index(from);
     if (scenario_.links[before].faults.duplicate > 0) return "it carries duplicates";
@@ -259,6 +272,9 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
                         is_memoryless(scenario_.links[link].faults.loss) ? Rates::kExact : Rates::kApproximate});
     }
     // Doubt about one link's rates comes round to all.
+    if (!all_poisson &&
+        std::ranges::any_of(links, [&](uint32_t link) { return scenario_.links[link].queueing.is_limited(); }))
+      worst = std::max(worst, Rates::kApproximate);
     bool settled = true;
     for (const uint32_t link : links) settled = std::exchange(links_[link].rates, worst) == worst && settled;
     if (assumed.is_poisson() && !all_poisson) {

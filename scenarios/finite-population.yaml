@@ -1,0 +1,13 @@
+name: finite-population
+description: "Eight stations that each wait for their packet and then think."
+senders:
+  - name: source
+    arrivals: {think: {exponential: 10ms}}
+    count: 8
+    to: line
+links:
+  - name: line
+    service: {exponential: 1ms}
+    to: sink
+receivers:
+  - name: sink

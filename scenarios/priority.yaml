@@ -1,0 +1,12 @@
+name: priority
+description: "Voice goes before bulk. Vary line.discipline to see the other orders of service."
+senders:
+  - {name: voice, arrivals: {poisson: 200/s}, priority: 0, to: line}
+  - {name: bulk, arrivals: {poisson: 500/s}, priority: 1, to: line}
+links:
+  - name: line
+    service: {exponential: 1ms}
+    discipline: priority
+    to: sink
+receivers:
+  - name: sink
