@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "maths/linear.h"
+
+namespace linklab {
+
+// A move's row is where it starts and its column where it leads; moves between the same states add up.
+// Continuous: off-diagonal rates. Discrete: probabilities, self-loops included.
+struct MarkovChain {
+  uint32_t states = 0;
+  std::vector<MatrixEntry> moves;
+  bool continuous = true;
+};
+
+// States that all reach each other and that the chain never leaves.
+struct ClosedClass {
+  std::vector<uint32_t> states;
+  // 1 in continuous time.
+  uint32_t period = 1;
+};
+
+// The multiplications that distribution_after may spend: a few seconds.
+inline constexpr double kMarkovWork = 2e9;
+
+// In the order of their first states.
+std::vector<ClosedClass> closed_classes(const MarkovChain& chain);
+
+// The least common multiple of the periods, or none if it needs more than 32 bits.
+std::optional<uint32_t> common_period(const std::vector<ClosedClass>& classes);
+
+// Transient states get 0. Throws unless the chain has exactly one closed class.
+std::vector<double> stationary_distribution(const MarkovChain& chain);
+
+// The long-run share of time in each state, which is also the limit wherever there is one.
+std::vector<double> limiting_distribution(const MarkovChain& chain, const std::vector<double>& start);
+
+// After that time, or that many steps. None if it takes more than kMarkovWork.
+std::optional<std::vector<double>> distribution_after(const MarkovChain& chain, std::vector<double> start, double time);
+
+}  // namespace linklab
