@@ -9,7 +9,7 @@ linklab_layer(sim USES core PRIVATE maths)
 linklab_layer(net USES core sim PRIVATE wire_proto Threads::Threads)
 linklab_layer(experiment USES core scenario stats model theory sim result_proto PRIVATE maths net)
 linklab_layer(report USES core result_proto)
-linklab_layer(cli USES core PRIVATE coding scenario experiment report CLI11::CLI11 Threads::Threads)
+linklab_layer(cli USES core PRIVATE maths coding scenario experiment report CLI11::CLI11 Threads::Threads)
 
 linklab_bundle_scenarios(scenario)
 target_include_directories(net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})

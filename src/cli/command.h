@@ -52,6 +52,7 @@ struct Command {
 Command run_command();
 Command predict_command();
 Command compare_command();
+Command markov_command();
 Command crc_command();
 Command examples_command();
 Command schema_command();
