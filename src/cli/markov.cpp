@@ -40,7 +40,7 @@ ChainAnswer solve_chain(const ChainFile& file, const Place& place) {
   ChainAnswer answer;
   answer.classes = closed_classes(chain);
   answer.is_irreducible = answer.classes.front().states.size() == chain.states;
-  answer.period = common_period(answer.classes);
+  answer.period = period_of_all(answer.classes);
   answer.stationary = limiting_distribution(chain, file.initial);
   const auto cycles = [&](const ClosedClass& closed) {
     return closed.period > 1 && std::any_of(closed.states.begin(), closed.states.end(),

@@ -243,7 +243,7 @@ std::vector<ClosedClass> closed_classes(const MarkovChain& chain) {
   return classes;
 }
 
-std::optional<uint32_t> common_period(const std::vector<ClosedClass>& classes) {
+std::optional<uint32_t> period_of_all(const std::vector<ClosedClass>& classes) {
   uint64_t period = 1;
   for (const ClosedClass& closed : classes) {
     period = std::lcm(period, uint64_t{closed.period});
@@ -278,7 +278,7 @@ std::optional<std::vector<double>> distribution_after(const MarkovChain& chain, 
   if (chain.states == 0) return start;
   if (chain.continuous) return uniformized(chain, std::move(start), time);
   ChainWalk walk(chain, std::move(start), 1);
-  if (!walk_steps(walk, std::floor(time), common_period(closed_classes(chain)))) return std::nullopt;
+  if (!walk_steps(walk, std::floor(time), period_of_all(closed_classes(chain)))) return std::nullopt;
   return as_distribution(walk.now());
 }
 

@@ -30,7 +30,7 @@ inline constexpr double kMarkovWork = 2e9;
 std::vector<ClosedClass> closed_classes(const MarkovChain& chain);
 
 // The least common multiple of the periods, or none if it needs more than 32 bits.
-std::optional<uint32_t> common_period(const std::vector<ClosedClass>& classes);
+std::optional<uint32_t> period_of_all(const std::vector<ClosedClass>& classes);
 
 // Transient states get 0. Throws unless the chain has exactly one closed class.
 std::vector<double> stationary_distribution(const MarkovChain& chain);
