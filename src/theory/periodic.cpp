@@ -9,7 +9,7 @@
 namespace linklab {
 namespace {
 
-constexpr double kMostArrivals = 1e5;
+constexpr double kLongestRound = 1e5;
 
 // The time after which all senders repeat together, if that holds few enough packets.
 std::optional<Time> common_period(const Offer& offer) {
@@ -21,7 +21,7 @@ std::optional<Time> common_period(const Offer& offer) {
     if (!is_whole_nanoseconds(gap) || nanos == 0) return std::nullopt;
     const int64_t factor = nanos / std::gcd(period, nanos);
     const Seconds longer = to_seconds(Time(period)) * static_cast<double>(factor);
-    if (offer.stream.rate * longer > kMostArrivals || longer > to_seconds(kLongestTime)) return std::nullopt;
+    if (offer.stream.rate * longer > kLongestRound || longer > to_seconds(kLongestTime)) return std::nullopt;
     period *= factor;
   }
   return Time(period);
