@@ -118,7 +118,8 @@ Settings random_arq(Random& random) {
                        "source.arrivals=" + pick(random, {"saturated", "{poisson: 5000/s}", "100us"}),
                        "source.size=" + pick(random, {"250B", "{exponential: 100B}"})};
   // Several stations that all resend at the link's full pace would swamp it for good.
-  if (random.chance(0.3)) settings.insert(settings.end(), {"source.count=3", "source.arq.window=3", "source.arq.timeout=1ms"});
+  if (random.chance(0.3))
+    settings.insert(settings.end(), {"source.count=3", "source.arq.window=3", "source.arq.timeout=1ms"});
   for (const std::string link : {"line.", "back."}) {
     settings.insert(
         settings.end(),

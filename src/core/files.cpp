@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
-#include <unistd.h>
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -83,7 +83,7 @@ std::string decode_text(std::string_view bytes, const std::string& source) {
   if (std::string_view(encoding) == "CP1252") {
     spdlog::warn("{} is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.", source);
   }
-std::string_view rest = *decoded;
+  std::string_view rest = *decoded;
   while (rest.starts_with("\ufeff")) rest.remove_prefix(3);
   if (rest.ends_with('\x1a')) rest.remove_suffix(1);
   std::string text;

@@ -69,7 +69,7 @@ void describe_moment(const Moment& moment, const std::vector<double>& theory, re
   for (size_t n = 0; n < theory.size(); ++n) mean += theory[n] * static_cast<double>(n);
   if (!theory.empty()) out.mutable_in_system()->set_predicted(mean);
   if (moment.in_system.count < 2) return;
-  const uint32_t highest = moment.runs_in_state.empty() ? 0 : moment.runs_in_state.rbegin()->first;
+  const uint32_t highest = std::max(1U, moment.runs_in_state.empty() ? 0 : moment.runs_in_state.rbegin()->first);
   for (uint32_t n = 0; n <= highest; ++n) {
     result::Figure& state = *out.add_states();
     const auto found = moment.runs_in_state.find(n);

@@ -32,18 +32,18 @@ RunError socket_failure(const asio::error_code& error) {
 }  // namespace
 
 struct Reactor::State {
-struct WatchedSocket {
-  udp::socket socket;
-  std::function<void()> on_readable;
+  struct WatchedSocket {
+    udp::socket socket;
+    std::function<void()> on_readable;
 
-  void watch() {
-    socket.async_wait(udp::socket::wait_read, [this](const asio::error_code& error) {
-      if (error) return;
-      on_readable();
-      watch();
-    });
-  }
-};
+    void watch() {
+      socket.async_wait(udp::socket::wait_read, [this](const asio::error_code& error) {
+        if (error) return;
+        on_readable();
+        watch();
+      });
+    }
+  };
 
   // One thread uses it, and this hint drops the locks.
   asio::io_context io{ASIO_CONCURRENCY_HINT_UNSAFE};

@@ -8,6 +8,25 @@
 #include "report/table.h"
 
 namespace linklab {
+namespace {
+
+std::string count_matches(const result::Link& link) {
+  int tested = 0;
+  int inside = 0;
+  for (const result::Moment& moment : link.timeline()) {
+    const result::Figure& figure = moment.in_system();
+    if (!figure.has_predicted() || !figure.has_low() || moment.time() == 0) continue;
+    ++tested;
+    inside += figure.low() <= figure.predicted() && figure.predicted() <= figure.high() ? 1 : 0;
+  }
+  if (tested == 0) return "";
+  return fmt::format(
+      "The exact transient is inside the 95% interval at {} of {} points; the verdict below is on the first run's "
+      "steady state alone. ",
+      inside, tested);
+}
+
+}  // namespace
 
 std::string draw_timeline(const result::Result& result) {
   constexpr int kRows = 10;
@@ -36,7 +55,8 @@ std::string draw_timeline(const result::Result& result) {
   return fmt::format("\n{} over time, {}:\n{}", in_quotes(link->name()),
                      is_ensemble ? "across " + format_count(result.replications(), "run") : "in this run",
                      table.text()) +
-         wrap(fmt::format("The time average of a run is {}. --json has every point.",
+         wrap(count_matches(*link) +
+              fmt::format("The time average of a run is {}. --json has every point.",
                           show_figure(link->time_average(), Measure::kNumber).measured_with_unit()));
 }
 
