@@ -125,7 +125,7 @@ void expect_clocks_agree(const std::string& text, const Settings& settings) {
   SCOPED_TRACE(text + "\n" + join_words(settings, "and"));
   const Scenario scenario = load(text, settings);
   const TracedRun fast = run_traced(scenario);
-  const TracedRun real = run_traced(scenario, {.clock = Clock::kReal});
+  const TracedRun real = run_traced(scenario, {.clock = Clock::kReal, .ends_on_time = false});
   expect_conserved(fast);
   expect_conserved(real);
   EXPECT_GT(fast.rows.size(), 0U);

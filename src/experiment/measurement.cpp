@@ -129,7 +129,7 @@ class Conductor {
     // A host that was only held up catches up within the grace.
     const Time lag = driver_->lag();
     const Time wall = driver_->now() + lag;
-    const bool overdue = length_.duration ? wall > *length_.duration : lag > 10s;
+    const bool overdue = options_.ends_on_time && (length_.duration ? wall > *length_.duration : lag > 10s);
     overdue_since_ = overdue ? std::min(overdue_since_, wall) : kNever;
     return overdue && wall - overdue_since_ > 250ms ? std::optional(Ending::kHostTooSlow) : std::nullopt;
   }

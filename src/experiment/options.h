@@ -26,6 +26,8 @@ struct RunOptions {
   TraceWriter* trace = nullptr;
   // Whether the real clock may use the kernel's GSO and GRO.
   bool offload = true;
+  // Whether a run that the host cannot keep up with is cut short. Tests that compare the clocks let it take its time.
+  bool ends_on_time = true;
   // How often links note their queue, if at all.
   std::optional<Time> timeline_step;
 };
