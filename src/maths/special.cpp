@@ -2,7 +2,6 @@
 
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
-#include <boost/math/tools/toms748_solve.hpp>
 #include <map>
 
 namespace linklab {
@@ -13,13 +12,6 @@ double student_critical(double degrees, double probability) {
   const auto [entry, is_new] = known.try_emplace({degrees, probability});
   if (is_new) entry->second = quantile(complement(boost::math::students_t(degrees), probability / 2));
   return entry->second;
-}
-
-double find_root(const std::function<double(double)>& function, double low, double high) {
-  boost::uintmax_t steps = 200;
-  const auto [left, right] =
-      boost::math::tools::toms748_solve(function, low, high, boost::math::tools::eps_tolerance<double>(46), steps);
-  return (left + right) / 2;
 }
 
 double integrate(const std::function<double(double)>& function, double from, double to) {

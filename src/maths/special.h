@@ -7,9 +7,6 @@ namespace linklab {
 // The t that Student's distribution exceeds, on either side, with that probability in all.
 double student_critical(double degrees, double probability);
 
-// A zero of a function whose signs at the two ends differ.
-double find_root(const std::function<double(double)>& function, double low, double high);
-
 // The integral of a smooth function; `to` may be infinite.
 double integrate(const std::function<double(double)>& function, double from, double to);
 

@@ -51,7 +51,7 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
   }
 
   Seconds round_trip;
-  const std::vector<double> visits = walk.visits(std::vector(walk.steps().size(), 1.0));
+  const std::vector<double> visits = walk.visits();
   for (size_t i = 0; i < visits.size(); ++i)
     round_trip += crossing_time(scenario.links[walk.steps()[i].link], sender.length.mean()) * visits[i];
   for (const NodeId node : arq.ack_route)

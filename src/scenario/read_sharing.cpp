@@ -20,7 +20,7 @@ std::vector<std::vector<Feeder>> find_feeders(const Scenario& scenario) {
   std::vector<std::vector<Feeder>> feeders(scenario.links.size());
   for (size_t sender = 0; sender < scenario.senders.size(); ++sender) {
     const Walk walk(scenario, scenario.senders[sender]);
-    const std::vector<double> visits = walk.visits(std::vector(walk.steps().size(), 1.0));
+    const std::vector<double> visits = walk.visits();
     for (size_t step = 0; step < visits.size(); ++step) {
       std::vector<Feeder>& of_link = feeders[walk.steps()[step].link];
       if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate()});

@@ -116,7 +116,7 @@ std::vector<double> offered_loads(const Scenario& scenario) {
   std::vector<double> loads(scenario.links.size());
   for (const SenderSpec& sender : scenario.senders) {
     const Walk walk(scenario, sender);
-    const std::vector<double> visits = walk.visits(std::vector(walk.steps().size(), 1.0));
+    const std::vector<double> visits = walk.visits();
     for (size_t i = 0; i < visits.size(); ++i) {
       const size_t link = walk.steps()[i].link;
       loads[link] += visits[i] * (sender.rate() * scenario.links[link].transmission(sender).mean()) /

@@ -34,6 +34,8 @@ class Walk {
 
   // Arrivals at each step for every packet sent, if each step passes on that share of what it is offered.
   std::vector<double> visits(std::span<const double> passed) const;
+  // The same when nothing is lost.
+  std::vector<double> visits() const { return visits(std::vector(steps_.size(), 1.0)); }
   // The chance that a packet which arrives at each step goes on to a receiver.
   std::vector<double> survival(std::span<const double> passed) const;
 

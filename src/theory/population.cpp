@@ -99,7 +99,7 @@ FlowPrediction predict_population(const Scenario& scenario, const Traffic& traff
                                   std::vector<LinkPrediction>& links) {
   const SenderSpec& spec = scenario.senders[sender];
   const Walk& walk = traffic.journey(sender).walk;
-  const std::vector<double> visits = walk.visits(std::vector(walk.steps().size(), 1.0));
+  const std::vector<double> visits = walk.visits();
   FlowPrediction flow{
       .processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};
   std::vector<Stop> stops;
