@@ -1,0 +1,109 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <regex>
+#include <thread>
+
+#include "baselines.h"
+#include "core/error.h"
+#include "program.h"
+#include "rows.h"
+
+namespace linklab::bench {
+namespace {
+
+double added_percent(const Finished& run) {
+  return 100 * run.number("fidelity.error_mean") / run.number("total.model_delay.measured");
+}
+
+Reading is_faithful(const Finished& run) {
+  return {.what = "not distorted (1 if so)", .value = run.text("verdict") == "distorted" ? 0.0 : 1.0, .at_least = 1};
+}
+
+Readings fidelity() {
+  const PacingError bare = bare_pacing(Rate(9000), Rate(10'000), Seconds(3));
+  const Finished run = run_linklab("run mm1 --set line.bandwidth=20Mbit/s --set load=0.9 --duration 3s");
+  const double median = run.number("fidelity.error_p50");
+  return {{"bare loop: median error, µs", bare.median.value * 1e6},
+          {"bare loop: added to the mean delay, %", 100 * bare.share},
+          {"median error, µs", median * 1e6},
+          {"median error over the bare loop's", median / bare.median.value, 1.5},
+          {"added to the mean delay, %", added_percent(run), 1}};
+}
+
+Readings contended() {
+  std::vector<std::jthread> rivals;
+  for (unsigned core = 0; core < std::thread::hardware_concurrency(); ++core) {
+    rivals.emplace_back([](const std::stop_token& stop) {
+      while (!stop.stop_requested()) {
+      }
+    });
+  }
+  const PacingError bare = bare_pacing(Rate(900), Rate(1000), Seconds(2));
+  const Finished run = run_linklab("run mm1 --set load=0.9 --duration 5s");
+  return {{"bare loop: added to the mean delay, %", 100 * bare.share},
+          {"added to the mean delay, %", added_percent(run), 2}};
+}
+
+Finished run_stream(Rate rate, std::string_view size, Seconds duration = Seconds(3)) {
+  return run_linklab("run -", fmt::format("duration: {}s\n"
+                                          "senders: [{{name: a, arrivals: {{poisson: {}/s}}, size: {}, to: b}}]\n"
+                                          "links: [{{name: b, bandwidth: {}bit/s, propagation: 1ms, to: c}}]\n"
+                                          "receivers: [{{name: c}}]\n",
+                                          duration.value, rate.value, size, 2 * 800 * rate.value));
+}
+
+Readings stream_at(double share_of_bare, std::string_view size) {
+  const Rate bare = bare_hop_rate();
+  const Finished run = run_stream(bare * share_of_bare, size);
+  return {{"bare sendmmsg: single hops, million/s", bare.value / 1e6},
+          {"packets over both hops, million/s", run.number("total.delivered") / run.number("elapsed") / 1e6},
+          {"mean error, µs", run.number("fidelity.error_mean") * 1e6},
+          is_faithful(run)};
+}
+
+Readings overload() {
+  const Finished run = run_stream(Rate(1e8), "100B", Seconds(2));
+  const std::string message = run.text("message");
+  std::smatch advice;
+  if (!std::regex_search(message, advice, std::regex("under about ([0-9,]+)")))
+    throw RunError("an overloaded run named no rate: " + message);
+  std::string digits = advice[1];
+  std::erase(digits, ',');
+  const Rate named(std::stod(digits));
+  Reading at_named = is_faithful(run_stream(named, "100B"));
+  at_named.what = "at that rate: " + at_named.what;
+  return {{"wall time over the duration", run.wall.value / 2, 1.2},
+          {"rate that it names, million/s", named.value / 1e6},
+          at_named};
+}
+
+Readings idle() {
+  const Finished run = run_linklab("run mm1 --set source.arrivals.poisson=100/s --duration 3s");
+  return {{"share of a core, %", 100 * (run.processor / run.wall), 10}};
+}
+
+// Asked for far more than it can hold, a run spends all its time on hops.
+Readings real_scale() {
+  const auto hop_time = [](int links) {
+    const Finished run = run_linklab("run - --duration 1s", line_of_links(links, 1e7));
+    return run.processor.value / run.number("fidelity.datagrams");
+  };
+  const double few = hop_time(10);
+  return {{"10 links: time for each hop, ns", few * 1e9}, {"100 links over 10", hop_time(100) / few, 1.5}};
+}
+
+}  // namespace
+
+std::vector<Row> real_clock_rows() {
+  return {
+      {"fidelity", "Real M/M/1, 9,000 packets/s, utilization 0.9", fidelity},
+      {"contended", "Real M/M/1, 900 packets/s, every core kept busy by others", contended},
+      {"stream", "Real, 100 B, load 0.5, 1 ms propagation, at the bare hop rate", [] { return stream_at(1, "100B"); }},
+      {"mixed", "The same with exponential sizes, at 35% of it", [] { return stream_at(0.35, "{exponential: 100B}"); }},
+      {"overload", "The same with 100 B, asked for 100 million packets/s", overload},
+      {"idle", "Real, 100 packets/s", idle},
+      {"real-scale", "Real, ten times the links", real_scale}};
+}
+
+}  // namespace linklab::bench

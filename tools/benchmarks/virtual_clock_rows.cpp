@@ -1,0 +1,91 @@
+#include <benchmark/benchmark.h>
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include "baselines.h"
+#include "coding/crc_catalogue.h"
+#include "program.h"
+#include "rows.h"
+
+namespace linklab::bench {
+namespace {
+
+Finished virtual_mm1(double packets) {
+  return run_linklab(fmt::format("run mm1 --set load=0.9 --clock virtual --packets {:.0f}", packets));
+}
+
+Readings speed() {
+  constexpr double kPackets = 2e7;
+  const double rate = kPackets / virtual_mm1(kPackets).wall.value;
+  Readings readings = {{"million packets/s, start-up included", rate / 1e6}};
+#ifdef NS3_PROGRAM
+  const double ns3 = Program({NS3_PROGRAM}, "").wait().number("rate");
+  readings.push_back({"ns-3's event core: million packets/s", ns3 / 1e6});
+  readings.push_back({.what = "over ns-3", .value = rate / ns3, .at_least = 8});
+#endif
+  return readings;
+}
+
+Readings length() {
+  const Finished shorter = virtual_mm1(1e7);
+  const Finished longer = virtual_mm1(1e8);
+  return {{"memory for 100 million packets, MB", in_bytes(longer.peak_memory) / 1e6, 64},
+          {"over that for 10 million", longer.peak_memory / shorter.peak_memory, 1.1},
+          {"time for each packet, over that for 10 million", longer.wall / shorter.wall / 10, 1.5}};
+}
+
+Readings scale() {
+  const auto hop_time = [](int links) {
+    constexpr int kHops = 40'000'000;
+    const std::string words = fmt::format("run - --clock virtual --packets {}", kHops / (links + 1));
+    return run_linklab(words, line_of_links(links, 1000)).wall.value / kHops;
+  };
+  const std::array<double, 3> times = {hop_time(10), hop_time(100), hop_time(1000)};
+  return {{"10 links: time for each hop, ns", times[0] * 1e9},
+          {"100 links over 10", times[1] / times[0], 1.5},
+          {"1,000 links over 100", times[2] / times[1], 1.5}};
+}
+
+Readings stations() {
+  Readings readings;
+  for (const std::string access : {"statistical", "fdm", "tdm", "slotted_aloha", "aloha", "tree", "csma"}) {
+    const auto time_with = [&](int count) {
+      const double load = readings.size() < 3 ? 0.8 : 0.12;
+      return run_linklab(fmt::format("run multiplexing --clock virtual --packets 3e6 --set line.access={} "
+                                     "--set source.count={} --set load={}",
+                                     access, count, load))
+          .wall;
+    };
+    readings.push_back({access, time_with(100'000) / time_with(100), 3});
+  }
+  return readings;
+}
+
+Readings checksum() {
+  const std::string frame(1500, 'x');
+  const Crc crc(find_crc("CRC-32", {}));
+  const Rate ours = repetition_rate([&] { benchmark::DoNotOptimize(crc.of(frame)); });
+  const Rate theirs = repetition_rate(
+      [&] { benchmark::DoNotOptimize(crc32_z(0, reinterpret_cast<const Bytef*>(frame.data()), frame.size())); });
+  return {{.what = "over zlib's crc32", .value = ours / theirs, .at_least = 1}};
+}
+
+}  // namespace
+
+std::string line_of_links(int links, double packets_a_second) {
+  std::string text =
+      fmt::format("senders: [{{name: source, arrivals: {{poisson: {}/s}}, to: n0}}]\nlinks:\n", packets_a_second);
+  for (int i = 0; i < links; ++i)
+    text += fmt::format("- {{name: n{}, service: {{exponential: {}/s}}, to: n{}}}\n", i, 2 * packets_a_second, i + 1);
+  return text + fmt::format("receivers: [{{name: n{}}}]\n", links);
+}
+
+std::vector<Row> virtual_clock_rows() {
+  return {{"speed", "Virtual M/M/1 at 0.9, all statistics on, one core", speed},
+          {"length", "The same, ten times the packets", length},
+          {"scale", "Virtual, ten times the links", scale},
+          {"stations", "Virtual, time for each packet with 100,000 stations over that with 100", stations},
+          {"crc", "CRC-32 on 1,500-byte frames", checksum}};
+}
+
+}  // namespace linklab::bench
