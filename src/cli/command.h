@@ -54,6 +54,7 @@ Command predict_command();
 Command compare_command();
 Command markov_command();
 Command crc_command();
+Command doctor_command();
 Command examples_command();
 Command schema_command();
 

@@ -22,8 +22,8 @@ constexpr const char* kOverview = R"(Examples:
 Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
 
 std::vector<Command> all_commands() {
-  return {run_command(), predict_command(),  compare_command(), markov_command(),
-          crc_command(), examples_command(), schema_command()};
+  return {run_command(), predict_command(), compare_command(),  markov_command(),
+          crc_command(), doctor_command(),  examples_command(), schema_command()};
 }
 
 void declare(CLI::App& app, const Parameter& parameter) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -18,6 +20,15 @@ struct Hop {
   Packet* packet = nullptr;
   NodeId from = 0;
   NodeId to = 0;
+};
+
+// A stretch of time in which a node has nothing to do but its own events and these arrivals.
+struct Turn {
+  // Those that the node has yet to take, in order.
+  std::span<const Hop> arrivals;
+  // The node pulls it in once it has done its share of work, which is that many events of its own.
+  Time horizon{};
+  size_t most_events = 0;
 };
 
 // A state machine with no clock, socket or thread. The calling contract:
@@ -44,11 +55,32 @@ class Node {
 
   Time next_due() const { return due_; }
 
+  // A final class may repeat this line, which lets the compiler see through its virtual calls.
+  virtual void take_turn(Turn& turn) { run_turn(turn); }
+
  protected:
   virtual void on_packet(Packet& packet, Time now) = 0;
   // Handles at least one event of that time, and sets the next due time.
   virtual void on_due(Time now) = 0;
   void set_due(Time due) { due_ = due; }
+
+  [[gnu::always_inline]] void run_turn(Turn& turn) {
+    auto hop = turn.arrivals.begin();
+    const auto end = turn.arrivals.end();
+    Time horizon = turn.horizon;
+    for (auto events_left = static_cast<ptrdiff_t>(turn.most_events);; ++hop) {
+      const Time arrival = hop == end ? kNever : hop->at;
+      while (due_ <= std::min(arrival, horizon)) {
+        const Time due = due_;
+        on_due(due);
+        if (--events_left <= 0) horizon = due;
+      }
+      if (arrival > horizon) break;
+      on_packet(*hop->packet, arrival);
+    }
+    turn.arrivals = {hop, end};
+    turn.horizon = horizon;
+  }
 
  private:
   Time due_ = kNever;

@@ -96,7 +96,7 @@ class PacketPool {
   Packet& acquire() {
     Packet& packet = arena_.take();
     ++in_use_;
-    static_cast<PacketHeader&>(packet) = {};
+    static_cast<PacketHeader&>(packet) = blank_;
     packet.lateness = {};
     packet.payload.clear();
     return packet;
@@ -121,6 +121,8 @@ class PacketPool {
   }
 
  private:
+  // Copying it is quicker than the string instruction with which GCC would clear a header.
+  PacketHeader blank_;
   Arena<Packet> arena_;
   size_t in_use_ = 0;
 };

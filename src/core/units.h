@@ -63,14 +63,27 @@ constexpr bool is_whole_nanoseconds(Seconds span) {
 class TimeRounder {
  public:
   Time operator()(Seconds span) {
-    const double nanos = std::min(span.value * 1e9, in_nanos(kLongestTime)) + carry_;
-    const Time whole = nearest_time(nanos);
-    carry_ = nanos - in_nanos(whole);
-    return whole;
+    // A long span would overflow the fixed point, so its whole nanoseconds are set aside.
+    if (span > Seconds(2)) [[unlikely]] {
+      const double nanos = std::min(span.value * 1e9, in_nanos(kLongestTime));
+      const Time whole(static_cast<int64_t>(nanos));
+      return whole + add(static_cast<int64_t>((nanos - in_nanos(whole)) * kOne));
+    }
+    return add(static_cast<int64_t>(span.value * (1e9 * kOne)));
   }
 
  private:
-  double carry_ = 0;
+  // In fixed point, one span need not wait for the last to pass through the floating-point unit.
+  static constexpr int kFractionBits = 32;
+  static constexpr int64_t kOne = int64_t{1} << kFractionBits;
+
+  Time add(int64_t fixed) {
+    const int64_t sum = fixed + carry_;
+    carry_ = sum & (kOne - 1);
+    return Time(sum >> kFractionBits);
+  }
+
+  int64_t carry_ = kOne / 2;
 };
 
 }  // namespace linklab

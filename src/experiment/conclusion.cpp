@@ -38,6 +38,11 @@ std::string both_clauses(const Claim& claim) {
                      show(claim, claim.predicted.value_or(0)));
 }
 
+Rate to_two_digits(Rate rate) {
+  const double step = std::pow(10, std::floor(std::log10(std::max(rate.value, 1.0))) - 1);
+  return Rate(std::floor(rate.value / step) * step);
+}
+
 std::optional<Conclusion> find_distortion(const Evidence& evidence) {
   const Measurement& run = *evidence.run;
   if (run.clock != Clock::kReal) return std::nullopt;
@@ -53,12 +58,14 @@ std::optional<Conclusion> find_distortion(const Evidence& evidence) {
   if (run.host.drops > 0) cause = "dropped " + format_count(run.host.drops, "datagram");
   std::string advice = "Stop other busy programs, scale all rates and bandwidths down together";
   const Seconds wall = to_seconds(run.elapsed + run.lag);
-  if (to_seconds(run.lag) > wall * 0.02 && run.lag > std::chrono::milliseconds(20)) {
-    const Rate held(static_cast<double>(run.ledger->total().counts.sent) / wall.value);
+  const Rate held(static_cast<double>(run.ledger->total().counts.sent) / wall.value);
+  const bool fell_behind = to_seconds(run.lag) > wall * 0.02 && run.lag > std::chrono::milliseconds(20);
+  if (fell_behind) {
     cause = fmt::format("carried only {} of the {} asked for", format_rate(held),
                         format_rate(evidence.scenario.total_rate()));
-    advice = fmt::format("Keep the rate under about {}", format_rate(held / 2));
   }
+  if (fell_behind || to_seconds(run.host.spare) < wall * 0.05)
+    advice = fmt::format("Keep the rate under about {}", format_rate(to_two_digits(held / 2)));
   return Conclusion{
       Verdict::kDistorted,
       fmt::format("The host {}, so the wall-clock figures are not the model's. {}, or use --clock virtual.", cause,

@@ -14,14 +14,6 @@ void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
   network_.pool.release(packet);
 }
 
-void Context::tell_sender(NodeId at, const Packet& packet, Time now) {
-  if (thinks_[packet.sender] == 0) return;
-  Packet& notice = network_.pool.acquire();
-  notice.kind = PacketKind::kSettled;
-  notice.station = packet.station;
-  send(at, packet.sender, notice, now);
-}
-
 void Context::discard_duplicate(Packet& packet) {
   ledger_.for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
   network_.pool.release(packet);

@@ -34,7 +34,9 @@ class Context {
     return network_.pool.acquire();
   }
 
-  void send(NodeId from, NodeId to, Packet& packet, Time now) { network_.outbox.push_back({now, &packet, from, to}); }
+  void send(NodeId from, NodeId to, Packet& packet, Time now) {
+    network_.outbox.emplace_back() = {now, &packet, from, to};
+  }
 
   void deliver(NodeId at, Packet& packet, Time now) {
     if (packet.has_copies) {
@@ -42,7 +44,7 @@ class Context {
       return;
     }
     ledger_.delivered(packet, now);
-    if (thinks_[packet.sender] != 0) tell_sender(at, packet, now);
+    tell_sender(at, packet, now);
     network_.pool.release(packet);
   }
   // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
@@ -75,7 +77,13 @@ class Context {
   };
 
   void settle_copy(NodeId at, Packet& packet, std::optional<DropReason> reason, Time now);
-  void tell_sender(NodeId at, const Packet& packet, Time now);
+  void tell_sender(NodeId at, const Packet& packet, Time now) {
+    if (thinks_[packet.sender] == 0) return;
+    Packet& notice = network_.pool.acquire();
+    notice.kind = PacketKind::kSettled;
+    notice.station = packet.station;
+    send(at, packet.sender, notice, now);
+  }
 
   const Scenario& scenario_;
   Network& network_;

@@ -30,7 +30,7 @@ class Link : public Node {
 
   // At full speed.
   Seconds transmission_of(const Packet& packet) {
-    return spec_.bandwidth ? packet.size / *spec_.bandwidth : spec_.service.draw(service_random_);
+    return spec_.bandwidth ? time_per_bit_ * packet.size.value : spec_.service.draw(service_random_);
   }
 
   // The packet's last bit has left. The rest of the time since `entered` was its wait.
@@ -67,6 +67,8 @@ class Link : public Node {
   Context& context_;
   const LinkSpec& spec_;
   LinkMeter& meter_;
+  // The next event waits for this product, and would wait longer for a division.
+  Seconds time_per_bit_;
   Time serve_due_ = kNever;
   Random service_random_;
   Router router_;
@@ -74,5 +76,34 @@ class Link : public Node {
   DelayLine propagation_;
   std::unique_ptr<Impairments> impairments_;
 };
+
+inline void Link::on_packet(Packet& packet, Time now) {
+  if (is_outcome(packet.kind)) {
+    on_outcome(packet, now);
+  } else if (processing_.takes_time()) {
+    packet.parts.processing += processing_.push(packet, now);
+  } else {
+    enter(packet, now);
+  }
+  reschedule();
+}
+
+// Later stages go first, so that a departure frees its place before an arrival at the same instant.
+inline void Link::on_due(Time now) {
+  if (propagation_.next_due() == now) {
+    router_.forward(propagation_.pop(), now);
+  } else if (serve_due_ == now) {
+    serve(now);
+  } else {
+    enter(processing_.pop(), now);
+  }
+  reschedule();
+}
+
+inline void Link::enter(Packet& packet, Time now) {
+  packet.entered = now;
+  meter_.arrived(now);
+  admit(packet, now);
+}
 
 }  // namespace linklab

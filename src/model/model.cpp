@@ -5,6 +5,7 @@
 #include "model/arq_sender.h"
 #include "model/contention_link.h"
 #include "model/divided_link.h"
+#include "model/fifo_link.h"
 #include "model/interrupting_links.h"
 #include "model/queue_link.h"
 #include "model/receiver.h"
@@ -22,7 +23,10 @@ std::unique_ptr<Link> make_link(Context& context, size_t index) {
   const Sharing& sharing = context.scenario().links[index].sharing;
   if (sharing.is_contention()) return std::make_unique<ContentionLink>(context, index);
   if (sharing.access != Access::kStatistical) return std::make_unique<DividedLink>(context, index);
-  const Order order = context.scenario().links[index].queueing.order;
+  const Queueing& queueing = context.scenario().links[index].queueing;
+  const Order order = queueing.order;
+  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty())
+    return std::make_unique<FifoLink>(context, index);
   if (order == Order::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
   if (order == Order::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
   return std::make_unique<QueueLink>(context, index);

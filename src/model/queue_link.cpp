@@ -2,9 +2,10 @@
 
 namespace linklab {
 
-QueueLink::QueueLink(Context& context, size_t index) : Link(context, index), queueing_(spec().queueing) {
+QueueLink::QueueLink(Context& context, size_t index)
+    : Link(context, index), queueing_(spec().queueing), room_(queueing_) {
   discipline_ = make_discipline(context.scenario(), queueing_, [this](Packet& packet, Time now) {
-    leave_queue(packet);
+    room_.leave(packet);
     abandon(packet, DropReason::kAqm, now);
   });
   for (uint32_t server = 0; server < queueing_.speeds.size(); ++server) idle_.push(server);
@@ -12,13 +13,11 @@ QueueLink::QueueLink(Context& context, size_t index) : Link(context, index), que
 
 void QueueLink::admit(Packet& packet, Time now) {
   const bool must_wait = services_.size() == queueing_.servers;
-  if (must_wait &&
-      (waiting_ >= queueing_.room || (queueing_.room_size && waiting_size_ + packet.size > *queueing_.room_size))) {
+  if (must_wait && !room_.has_room_for(packet)) {
     refuse(packet, DropReason::kQueueFull, now);
     return;
   }
-  ++waiting_;
-  waiting_size_ += packet.size;
+  room_.enter(packet);
   discipline_->push(packet);
   if (!must_wait) start(now);
   update(now);
@@ -29,13 +28,13 @@ void QueueLink::serve(Time now) {
   services_.pop();
   if (!queueing_.speeds.empty()) idle_.push(done.server);
   transmitted(*done.packet, done.packet->held, now);
-  if (waiting_ > 0) start(now);
+  if (room_.count() > 0) start(now);
   update(now);
 }
 
 void QueueLink::start(Time now) {
   Packet& packet = discipline_->pop(now);
-  leave_queue(packet);
+  room_.leave(packet);
   Seconds transmission = transmission_of(packet);
   uint32_t server = 0;
   if (!idle_.empty()) {
@@ -47,13 +46,9 @@ void QueueLink::start(Time now) {
   services_.push({now + packet.held, started_++, &packet, server});
 }
 
-void QueueLink::leave_queue(const Packet& packet) {
-  waiting_size_ = --waiting_ == 0 ? Bits() : waiting_size_ - packet.size;
-}
-
 void QueueLink::update(Time now) {
   const auto busy = static_cast<uint32_t>(services_.size());
-  meter().occupy(now, waiting_ + busy, busy);
+  meter().occupy(now, room_.count() + busy, busy);
   serve_at(busy > 0 ? services_.top().end : kNever);
 }
 

@@ -6,6 +6,7 @@
 
 #include "model/discipline.h"
 #include "model/link.h"
+#include "model/waiting_room.h"
 
 namespace linklab {
 
@@ -29,13 +30,11 @@ class QueueLink final : public Link {
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
   void start(Time now);
-  void leave_queue(const Packet& packet);
   void update(Time now);
 
   const Queueing& queueing_;
   std::unique_ptr<Discipline> discipline_;
-  uint32_t waiting_ = 0;
-  Bits waiting_size_;
+  WaitingRoom room_;
   LowestFirst<Service> services_;
   // Kept only where servers differ.
   LowestFirst<uint32_t> idle_;

@@ -25,4 +25,6 @@ void Receiver::on_packet(Packet& packet, Time now) {
   }
 }
 
+void Receiver::take_turn(Turn& turn) { run_turn(turn); }
+
 }  // namespace linklab

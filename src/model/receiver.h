@@ -12,6 +12,8 @@ class Receiver final : public Node {
  public:
   Receiver(Context& context, NodeId self);
 
+  [[gnu::flatten]] void take_turn(Turn& turn) override;
+
  private:
   void on_packet(Packet& packet, Time now) override;
   void on_due(Time /*now*/) override { set_due(kNever); }

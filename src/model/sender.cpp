@@ -29,4 +29,6 @@ void Sender::on_due(Time now) {
   set_due(context_.may_send() ? arrivals_->next() : kNever);
 }
 
+void Sender::take_turn(Turn& turn) { run_turn(turn); }
+
 }  // namespace linklab

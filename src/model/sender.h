@@ -12,6 +12,8 @@ class Sender final : public Node {
  public:
   Sender(Context& context, uint32_t index);
 
+  [[gnu::flatten]] void take_turn(Turn& turn) override;
+
  private:
   void on_packet(Packet& packet, Time now) override;
   void on_due(Time now) override;

@@ -2,6 +2,7 @@
 
 #include <linux/sock_diag.h>
 #include <netinet/udp.h>
+#include <poll.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -15,9 +16,26 @@ namespace {
 constexpr size_t kMostDatagrams = 256;
 constexpr size_t kMostBytes = 256 << 10;
 constexpr size_t kMostSegments = 64;
-// The kernel counts an offloaded run as one datagram. Short runs go singly, so that its counters
-// can be held against ours at the rates where people do that.
-constexpr size_t kFewestSegments = 4;
+// A run needs datagrams of one size. Copying this much padding for each still costs far less than sending it singly.
+constexpr size_t kMeanPadding = 1024;
+constexpr std::array<char, kLargestDatagram> kZeros{};
+
+struct Run {
+  size_t count = 0;
+  size_t segment = 0;
+};
+
+Run longest_run(std::span<const std::span<char>> datagrams) {
+  Run run;
+  size_t bytes = 0;
+  for (const auto datagram : datagrams.first(std::min(kMostSegments, datagrams.size()))) {
+    const Run longer{run.count + 1, std::max(run.segment, datagram.size())};
+    bytes += datagram.size();
+    if (longer.count * longer.segment > std::min(kLargestDatagram, bytes + longer.count * kMeanPadding)) break;
+    run = longer;
+  }
+  return run;
+}
 
 }  // namespace
 
@@ -26,6 +44,21 @@ bool enable_offloads(int descriptor) {
   const int no_fixed_size = 0;
   return setsockopt(descriptor, SOL_UDP, UDP_SEGMENT, &no_fixed_size, sizeof no_fixed_size) == 0 &&
          setsockopt(descriptor, SOL_UDP, UDP_GRO, &on, sizeof on) == 0;
+}
+
+bool probe_offloads(int descriptor, const sockaddr_in& own_address) {
+  constexpr size_t kCount = 2;
+  constexpr size_t kSize = 8;
+  if (!enable_offloads(descriptor)) return false;
+  SendBatch run;
+  for (size_t i = 0; i < kCount; ++i) run.add(kSize);
+  Offload offload{true, kCount};
+  run.send(descriptor, own_address, offload);
+  pollfd waiting{descriptor, POLLIN, 0};
+  poll(&waiting, 1, 100);
+  ReceiveBatch batch;
+  const auto datagrams = batch.receive(descriptor);
+  return offload.works && datagrams.size() == kCount && datagrams.front().size() == kSize;
 }
 
 size_t set_receive_buffer(int descriptor, size_t bytes) {
@@ -45,6 +78,8 @@ uint32_t drops_at(int descriptor) {
 
 SendBatch::SendBatch() : buffer_(kMostBytes + kLargestDatagram), messages_(kMostDatagrams), headers_(kMostDatagrams) {
   datagrams_.reserve(kMostDatagrams);
+  // Messages point into it, so it must never move.
+  pieces_.reserve(2 * kMostDatagrams);
 }
 
 void SendBatch::add(size_t size) {
@@ -58,25 +93,39 @@ bool SendBatch::is_full(size_t receive_buffer) const {
   return datagrams_.size() == kMostDatagrams || used_ >= kMostBytes || 2 * charge >= receive_buffer;
 }
 
-size_t SendBatch::plan(size_t first, const sockaddr_in& to, bool offload) {
+void SendBatch::gather(std::span<const std::span<char>> run, size_t segment) {
+  bool follows_on = false;
+  for (const auto datagram : run) {
+    if (follows_on) {
+      pieces_.back().iov_len += datagram.size();
+    } else {
+      pieces_.push_back({datagram.data(), datagram.size()});
+    }
+    follows_on = datagram.size() >= segment;
+    if (!follows_on) pieces_.push_back({const_cast<char*>(kZeros.data()), segment - datagram.size()});
+  }
+}
+
+size_t SendBatch::plan(size_t first, const sockaddr_in& to, Offload offload) {
   size_t count = 0;
+  pieces_.clear();
   while (first < datagrams_.size()) {
-    const size_t size = datagrams_[first].size();
-    const size_t most = offload ? std::min({kMostSegments, kLargestDatagram / size, datagrams_.size() - first}) : 1;
-    size_t run = 1;
-    while (run < most && datagrams_[first + run].size() == size) ++run;
-    if (run < kFewestSegments) run = 1;
+    const auto rest = std::span(datagrams_).subspan(first);
+    Run run = offload.works ? longest_run(rest) : Run();
+    if (run.count < 2 || run.count < offload.fewest) run = {1, 0};
+    const size_t first_piece = pieces_.size();
+    gather(rest.first(run.count), run.segment);
 
     Message& message = messages_[count];
-    message.data = {datagrams_[first].data(), run * size};
     message.first = first;
     msghdr& header = headers_[count++].msg_hdr;
-    header = {const_cast<sockaddr_in*>(&to), sizeof to, &message.data, 1, nullptr, 0, 0};
-    first += run;
-    if (run == 1) continue;
+    header = {
+        const_cast<sockaddr_in*>(&to), sizeof to, &pieces_[first_piece], pieces_.size() - first_piece, nullptr, 0, 0};
+    first += run.count;
+    if (run.count == 1) continue;
     header.msg_control = message.control.data();
     header.msg_controllen = message.control.size();
-    const auto segment = static_cast<uint16_t>(size);
+    const auto segment = static_cast<uint16_t>(run.segment);
     cmsghdr* control = CMSG_FIRSTHDR(&header);
     control->cmsg_level = SOL_UDP;
     control->cmsg_type = UDP_SEGMENT;
@@ -86,14 +135,17 @@ size_t SendBatch::plan(size_t first, const sockaddr_in& to, bool offload) {
   return count;
 }
 
-void SendBatch::send(int descriptor, const sockaddr_in& to, bool& offload) {
-  size_t count = plan(0, to, offload);
+void SendBatch::send(int descriptor, const sockaddr_in& to, Offload& offload) {
+  // The plain calls take a tenth less time for a single datagram, and at low rates that time is the whole error.
+  const bool is_sent = datagrams_.size() == 1 && sendto(descriptor, buffer_.data(), used_, 0,
+                                                        reinterpret_cast<const sockaddr*>(&to), sizeof to) >= 0;
+  size_t count = is_sent ? 0 : plan(0, to, offload);
   for (size_t next = 0; next < count;) {
     const int sent = sendmmsg(descriptor, &headers_[next], static_cast<unsigned>(count - next), 0);
     if (sent > 0) {
       next += sent;
     } else if (headers_[next].msg_hdr.msg_control != nullptr && errno != EINTR) {
-      offload = false;
+      offload.works = false;
       count = plan(messages_[next].first, to, offload);
       next = 0;
     } else if (errno != EINTR) {
@@ -116,6 +168,11 @@ ReceiveBatch::ReceiveBatch() : buffer_(std::make_unique_for_overwrite<Buffer>())
 
 std::span<const std::span<const char>> ReceiveBatch::receive(int descriptor, size_t most) {
   datagrams_.clear();
+  if (most == 1) {
+    const ssize_t size = recv(descriptor, buffer_->data(), kSlotBytes, MSG_DONTWAIT);
+    if (size >= 0) datagrams_.emplace_back(buffer_->data(), size);
+    return datagrams_;
+  }
   const int count =
       recvmmsg(descriptor, headers_.data(), static_cast<unsigned>(std::min(most, kSlots)), MSG_DONTWAIT, nullptr);
   for (int i = 0; i < count; ++i) {

@@ -13,14 +13,25 @@
 // Many datagrams to a system call. Asio has no calls for this, so these work on its sockets' descriptors.
 namespace linklab {
 
-// Whether the kernel can take datagrams of one size as one buffer (GSO) and hand them over as one (GRO).
+// What each socket asks for, in bytes.
+inline constexpr size_t kReceiveBuffer = 4 << 20;
+
+// The kernel can take a run of datagrams of one size as one buffer (GSO), and hand them over as one (GRO).
+struct Offload {
+  bool works = false;
+  // The shortest run that is sent so.
+  size_t fewest = 0;
+};
+
 bool enable_offloads(int descriptor);
+// Enables them, and tries them on a run that the socket sends to itself. Some sandboxes accept and ignore the options.
+bool probe_offloads(int descriptor, const sockaddr_in& own_address);
 // Returns the size that the kernel granted.
 size_t set_receive_buffer(int descriptor, size_t bytes);
 // Datagrams that the kernel has dropped at this socket.
 uint32_t drops_at(int descriptor);
 
-// Datagrams for one destination.
+// Datagrams for one destination. With the offload, zeros may be added at their ends.
 class SendBatch {
  public:
   SendBatch();
@@ -32,20 +43,21 @@ class SendBatch {
   bool is_full(size_t receive_buffer) const;
 
   // Sends and forgets the datagrams. What the kernel refuses is lost; if it refuses the offload, that is switched off.
-  void send(int descriptor, const sockaddr_in& to, bool& offload);
+  void send(int descriptor, const sockaddr_in& to, Offload& offload);
 
  private:
   struct Message {
-    iovec data{};
     size_t first = 0;
     alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(uint16_t))> control{};
   };
 
-  size_t plan(size_t first, const sockaddr_in& to, bool offload);
+  void gather(std::span<const std::span<char>> run, size_t segment);
+  size_t plan(size_t first, const sockaddr_in& to, Offload offload);
 
   std::vector<char> buffer_;
   size_t used_ = 0;
   std::vector<std::span<char>> datagrams_;
+  std::vector<iovec> pieces_;
   std::vector<Message> messages_;
   std::vector<mmsghdr> headers_;
 };

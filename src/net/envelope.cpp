@@ -2,12 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "core/limits.h"
 #include "core/random.h"
 #include "wire.pb.h"
 
 namespace linklab {
+namespace {
+
+// It stands before the message, so that padding may follow.
+using Length = uint16_t;
+
+}  // namespace
 
 EnvelopeCodec::EnvelopeCodec(uint64_t run)
     : run_(run),
@@ -52,16 +59,20 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
     packet.payload.assign(filler_, 0, static_cast<size_t>(length));
   }
   envelope.mutable_payload()->swap(packet.payload);
-  const size_t size = envelope.ByteSizeLong();
-  envelope.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(out));
+  const auto size = static_cast<Length>(envelope.ByteSizeLong());
+  std::memcpy(out, &size, sizeof size);
+  envelope.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(out + sizeof size));
   envelope.mutable_payload()->swap(packet.payload);
-  return size;
+  return sizeof size + size;
 }
 
 std::optional<uint64_t> EnvelopeCodec::open(std::span<const char> datagram) {
-  if (!incoming_->ParseFromArray(datagram.data(), static_cast<int>(datagram.size())) || incoming_->run() != run_) {
+  Length size = 0;
+  if (datagram.size() < sizeof size) return std::nullopt;
+  std::memcpy(&size, datagram.data(), sizeof size);
+  const std::span<const char> rest = datagram.subspan(sizeof size);
+  if (size > rest.size() || !incoming_->ParseFromArray(rest.data(), size) || incoming_->run() != run_)
     return std::nullopt;
-  }
   return incoming_->serial();
 }
 

@@ -5,6 +5,9 @@
 
 namespace linklab {
 
+// Times that the scheduler has taken the processor from this thread.
+long count_preemptions();
+
 // Waits for deadlines: it sleeps until just before each and spins the rest. While other programs compete for the
 // processor it only sleeps, since the scheduler takes a spinner off for milliseconds at a time.
 class Pacer {
@@ -16,6 +19,8 @@ class Pacer {
 
   // Returns the time, which is before the deadline if that is more than a moment away.
   Time wait_until(Time deadline);
+  // About how long it has waited in all.
+  Time spare() const { return spare_; }
 
  private:
   void notice_stall(Time now);
@@ -27,6 +32,7 @@ class Pacer {
   Time last_preemption_ = -kLongestTime;
   Time contended_until_{};
   Time rest_;
+  Time spare_{};
 };
 
 }  // namespace linklab

@@ -20,7 +20,9 @@ void RealDriver::step(Time limit) {
 
 HostCounts RealDriver::host_counts() {
   transport_.clear_sockets();
-  return transport_.counts();
+  HostCounts counts = transport_.counts();
+  counts.spare = pacer_.spare();
+  return counts;
 }
 
 }  // namespace linklab

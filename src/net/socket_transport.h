@@ -13,7 +13,7 @@ namespace linklab {
 
 struct SocketOptions {
   bool offload = true;
-  size_t receive_buffer = 4 << 20;
+  size_t receive_buffer = kReceiveBuffer;
 };
 
 // Gives every node a UDP socket, and makes every hop a datagram from one to another. Each batch is read at its
@@ -45,7 +45,7 @@ class SocketTransport final : public Transport {
   Network& network_;
   const WallClock& clock_;
   std::vector<End> ends_;
-  bool offload_;
+  Offload offload_;
   size_t receive_buffer_ = 0;
   EnvelopeCodec codec_;
   SendBatch outgoing_;

@@ -11,6 +11,8 @@ struct HostCounts {
   uint64_t datagrams = 0;
   uint64_t drops = 0;
   uint64_t strangers = 0;
+  // The time in which it had nothing to do.
+  Time spare{};
 };
 
 // Takes a network through time, on one clock or the other.

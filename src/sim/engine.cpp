@@ -11,7 +11,11 @@ namespace {
 // Enough to share out the cost of a turn, and few enough to stay in the processor's cache.
 constexpr size_t kHopsPerTurn = 256;
 constexpr size_t kEventsPerTurn = 4096;
+// A link may process, transmit and propagate a packet, and propagate its copy.
+constexpr size_t kEventsPerArrival = 4;
 constexpr size_t kHopsPerGroup = 24;
+// A turn then costs system calls too.
+constexpr size_t kCarriedHopsPerGroup = 128;
 
 bool earlier(const Hop& a, const Hop& b) { return a.at < b.at; }
 
@@ -51,7 +55,8 @@ void Engine::sweep(Time limit) {
     post(leaving_);
   }
   now_ = std::max(now_, horizon);
-  if (horizon < planned || hops > 2 * kHopsPerTurn + kHopsPerGroup * turns) {
+  if (horizon < planned ||
+      hops > 2 * kHopsPerTurn + (transport_ != nullptr ? kCarriedHopsPerGroup : kHopsPerGroup) * turns) {
     stretch_ = (horizon - start) * 3 / 4 + Time(1);
   } else if (planned < limit) {
     stretch_ = std::min(stretch_ + stretch_ / 8 + Time(1), kLongestTime / 4);
@@ -61,22 +66,13 @@ void Engine::sweep(Time limit) {
 Time Engine::run_alone(Group& group, Time horizon) {
   Node& node = *network_.nodes[group.members.front()];
   Inbox& inbox = group.inbox;
-  const size_t most_hops = kHopsPerTurn + 2 * (inbox.hops.size() - inbox.taken);
-  for (size_t events = 0;;) {
-    const Time arrival = inbox.next();
-    const Time due = node.next_due();
-    if (due <= std::min(arrival, horizon)) {
-      node.advance(due);
-      if (network_.outbox.size() >= most_hops || ++events > kEventsPerTurn + 2 * most_hops) horizon = due;
-    } else if (arrival <= horizon) {
-      node.take(*inbox.hops[inbox.taken++].packet, arrival);
-    } else {
-      break;
-    }
-  }
+  const auto arrivals = std::span(inbox.hops).subspan(inbox.taken);
+  Turn turn{arrivals, horizon, kHopsPerTurn + kEventsPerArrival * arrivals.size()};
+  node.take_turn(turn);
+  inbox.taken = inbox.hops.size() - turn.arrivals.size();
   group.agenda.set(0, node.next_due());
   leaving_.swap(network_.outbox);
-  return horizon;
+  return turn.horizon;
 }
 
 // At one instant: the members' own events, then what they sent each other, then arrivals from outside.
@@ -117,17 +113,23 @@ void Engine::hand_over(Group& group, const Hop& hop) {
 }
 
 void Engine::post(std::vector<Hop>& hops) {
-  if (transport_ != nullptr && !hops.empty()) transport_->carry(hops);
-  for (const Hop& hop : hops) {
-    if (hop.packet == nullptr) continue;
-    const uint32_t index = seats_[hop.to].group;
+  if (transport_ != nullptr && !hops.empty()) {
+    transport_->carry(hops);
+    std::erase_if(hops, [](const Hop& hop) { return hop.packet == nullptr; });
+  }
+  // Hops come in runs, in order of time and for one node.
+  for (auto first = hops.begin(), last = first; first != hops.end(); first = last) {
+    while (++last != hops.end() && last->to == first->to && last->at >= last[-1].at) {
+    }
+    const uint32_t index = seats_[first->to].group;
+    if (index <= seats_[first->from].group) throw std::logic_error("a node sent against the network's edges");
     Inbox& inbox = groups_[index].inbox;
-    if (inbox.sorted == inbox.hops.size() && (inbox.hops.empty() || inbox.hops.back().at <= hop.at)) ++inbox.sorted;
-    inbox.hops.push_back(hop);
-    if (hop.at >= inbox.earliest) continue;
-    if (index <= seats_[hop.from].group) throw std::logic_error("a node sent against the network's edges");
-    inbox.earliest = hop.at;
-    agenda_.set(index, std::min(agenda_.due(index), hop.at));
+    if (inbox.sorted == inbox.hops.size() && (inbox.hops.empty() || inbox.hops.back().at <= first->at))
+      inbox.sorted += last - first;
+    inbox.hops.insert(inbox.hops.end(), first, last);
+    if (first->at >= inbox.earliest) continue;
+    inbox.earliest = first->at;
+    agenda_.set(index, std::min(agenda_.due(index), first->at));
   }
   hops.clear();
 }
