@@ -16,6 +16,8 @@ using namespace std::chrono_literals;
 
 // A sleep ends some tens of microseconds late.
 constexpr Time kSpin = 200us;
+// A shorter one saves little, and still leaves the caches cold.
+constexpr Time kShortestSleep = 300us;
 constexpr Time kLongestSleep = 50ms;
 constexpr Time kTurn = 100us;
 constexpr Time kStall = 1ms;
@@ -67,7 +69,7 @@ Time Pacer::wait_until(Time deadline) {
     reactor_.sleep_until(clock_.moment(now + kLongestSleep / 2));
     return clock_.now();
   }
-  if (wake > now) reactor_.sleep_until(clock_.moment(wake));
+  if (wake - now > (now < contended_until_ ? Time() : kShortestSleep)) reactor_.sleep_until(clock_.moment(wake));
   while ((now = clock_.now()) < deadline) {
   }
   if (now - deadline > kStall && now >= contended_until_) notice_stall(now);

@@ -27,7 +27,7 @@ std::string summarize(const result::Checkup& checkup) {
   }
   const result::Host& host = checkup.host();
   std::string text =
-      wrap(fmt::format("{}, {}, {}", host.system(), format_count(host.cores(), "core"), host.processor())) + "\n\n" +
+      wrap(fmt::format("{}, {}, {}", host.system(), format_count(host.cores(), "core"), host.processor())) + "\n" +
       table.text() + "\n";
   for (const std::string& advice : checkup.advice()) text += wrap("- " + advice, 2);
   return checkup.advice().empty() ? text + "Nothing needs to change.\n" : text;

@@ -13,7 +13,7 @@ constexpr size_t kHopsPerTurn = 256;
 constexpr size_t kEventsPerTurn = 4096;
 // A link may process, transmit and propagate a packet, and propagate its copy.
 constexpr size_t kEventsPerArrival = 4;
-constexpr size_t kHopsPerGroup = 24;
+constexpr size_t kHopsPerGroup = 64;
 // A turn then costs system calls too.
 constexpr size_t kCarriedHopsPerGroup = 128;
 

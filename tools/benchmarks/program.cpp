@@ -1,11 +1,13 @@
 #include "program.h"
 
+#include <malloc.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <fstream>
 #include <utility>
 
 #include "core/error.h"
@@ -39,6 +41,9 @@ Program::Program(const Words& command, const std::string& input) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, fileno(fed), STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&actions, fileno(output_), STDOUT_FILENO);
+  // A child's peak memory starts from its parent's, so that is lowered first.
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << 5;
   start_ = std::chrono::steady_clock::now();
   const int error = posix_spawn(&id_, arguments[0], &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);

@@ -36,9 +36,12 @@ Readings length() {
 
 Readings scale() {
   const auto hop_time = [](int links) {
-    constexpr int kHops = 40'000'000;
-    const std::string words = fmt::format("run - --clock virtual --packets {}", kHops / (links + 1));
-    return run_linklab(words, line_of_links(links, 1000)).wall.value / kHops;
+    constexpr int kHops = 80'000'000;
+    const auto time_for = [&](int packets) {
+      return run_linklab(fmt::format("run - --clock virtual --packets {}", packets), line_of_links(links, 1000)).wall;
+    };
+    // Loading, theory and printing are not hops.
+    return (time_for(kHops / (links + 1)) - time_for(1)).value / kHops;
   };
   const std::array<double, 3> times = {hop_time(10), hop_time(100), hop_time(1000)};
   return {{"10 links: time for each hop, ns", times[0] * 1e9},
