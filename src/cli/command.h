@@ -52,6 +52,8 @@ struct Command {
 Command run_command();
 Command predict_command();
 Command compare_command();
+Command sweep_command();
+Command report_command();
 Command markov_command();
 Command crc_command();
 Command doctor_command();

@@ -28,15 +28,14 @@ std::vector<Parameter> scenario_parameters() {
 }
 
 std::vector<Parameter> run_parameters(Clock usual_clock) {
-  return {
-      {"--clock", "real|virtual",
-       fmt::format("Real datagrams, or as fast as possible ({})", usual_clock == Clock::kReal ? "real" : "virtual")},
-      {"--seed", "N", "Fixes every random draw (1)"},
-      {"--duration", "TIME", "Run for that long (10s)"},
-      {"--packets", "N", "Send that many, and wait until all are settled"},
-      {"--precision", "SHARE", "Run until the mean delay is known that well, such as 1%"},
-      {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
-      {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
+  return {{"--clock", "real|virtual", fmt::format("Real datagrams, or as fast as possible ({})", name_of(usual_clock))},
+          {"--seed", "N", "Fixes every random draw (1)"},
+          {"--duration", "TIME", "Run for that long (10s)"},
+          {"--packets", "N", "Send that many, and wait until all are settled"},
+          {"--precision", "SHARE", "Run until the mean delay is known that well, such as 1%"},
+          {"--out", "DIR", "Save result.json, results.csv and report.html there"},
+          {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
+          {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
 }
 
 std::vector<Setting> settings_from(const Arguments& arguments) {
@@ -94,12 +93,33 @@ RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {
 
 const std::string& output_path(const Arguments& arguments, const std::string& option) {
   const std::string& path = arguments.one(option);
-  for (const std::string& scenario : arguments.all("SCENARIO")) {
-    std::error_code ignored;
-    if (std::filesystem::equivalent(path, scenario, ignored))
-      throw InputError({option}, in_quotes(path) + " is the scenario itself", "Name another file.");
+  for (const char* inputs : {"SCENARIO", "RESULT"}) {
+    for (const std::string& input : arguments.all(inputs)) {
+      std::error_code ignored;
+      if (std::filesystem::equivalent(path, input, ignored))
+        throw InputError({option}, fmt::format("{} is the {} itself", in_quotes(path), lower_case(inputs)),
+                         "Name another file.");
+    }
   }
   return path;
+}
+
+uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most) {
+  if (!arguments.has(option)) return usual;
+  const uint64_t count = parse_count(arguments.one(option), {option}, "the number");
+  if (count >= 1 && count <= most) return count;
+  throw InputError({option}, "the number is out of range", "Give from 1 to " + format_count(most) + ".");
+}
+
+result::Result intended_run(const Scenario& scenario, Clock clock) {
+  result::Result intent;
+  intent.set_clock(name_of(clock));
+  intent.set_scenario(scenario.json);
+  return intent;
+}
+
+bool all_agree(const result::Runs& runs) {
+  return std::ranges::all_of(runs.runs(), [](const result::Result& run) { return run.verdict() == "agrees"; });
 }
 
 void try_each(const std::vector<std::function<void()>>& outputs) {
@@ -114,9 +134,9 @@ void try_each(const std::vector<std::function<void()>>& outputs) {
   if (first_failure) std::rethrow_exception(first_failure);
 }
 
-int exit_status(const Arguments& arguments, const RunOptions& options, bool all_agree) {
+int exit_status(const Arguments& arguments, const RunOptions& options, bool agrees) {
   if (options.interrupted->load()) return kInterrupted;
-  return arguments.has("--check") && !all_agree ? kFailed : kDone;
+  return arguments.has("--check") && !agrees ? kFailed : kDone;
 }
 
 }  // namespace linklab

@@ -2,8 +2,10 @@
 
 #include "cli/common.h"
 #include "cli/console.h"
+#include "cli/saving.h"
 #include "core/files.h"
 #include "core/text.h"
+#include "experiment/axis.h"
 #include "experiment/comparison.h"
 #include "report/comparison_text.h"
 #include "report/json.h"
@@ -28,12 +30,11 @@ std::vector<std::string> links_to_share(const Arguments& arguments, const Scenar
 
 // One scenario, with each value at each of the paths.
 std::vector<Contender> contenders_by_value(const Arguments& arguments, const ScenarioSource& source,
-                                           const std::vector<std::string>& paths, const std::string& values,
+                                           const std::vector<std::string>& paths,
+                                           const google::protobuf::RepeatedPtrField<std::string>& values,
                                            const std::string& option) {
   std::vector<Contender> contenders;
-  for (const std::string& word : split_outside_brackets(values)) {
-    const std::string value(trim(word));
-    if (value.empty()) throw InputError({option}, "one of the values is empty", "Separate them with single commas.");
+  for (const std::string& value : values) {
     Contender& contender = contenders.emplace_back(Contender{value});
     std::vector<Setting> all = settings_from(arguments);
     for (const std::string& path : paths)
@@ -72,13 +73,14 @@ std::vector<Contender> find_contenders(const Arguments& arguments) {
   if (arguments.all("SCENARIO").size() > 1) return contenders_by_file(arguments);
   const ScenarioSource source = source_from(arguments, arguments.one("SCENARIO"));
   if (arguments.has("--vary")) {
-    const Setting varied = parse_setting(arguments.one("--vary"), "--vary");
-    return contenders_by_value(arguments, source, {varied.path}, varied.value, "--vary");
+    const result::Axis axis = parse_axis(parse_setting(arguments.one("--vary"), "--vary"));
+    return contenders_by_value(arguments, source, {axis.path()}, axis.values(), "--vary");
   }
   // Settings such as line.retry make sense only once an access is chosen, so they are left out here.
   std::vector<std::string> paths = links_to_share(arguments, load_scenario(source));
   for (std::string& path : paths) path += ".access";
-  return contenders_by_value(arguments, source, paths, arguments.one("--access"), "--access");
+  return contenders_by_value(arguments, source, paths,
+                             parse_axis({"", arguments.one("--access"), {"--access"}}).values(), "--access");
 }
 
 int compare(const Arguments& arguments) {
@@ -88,6 +90,10 @@ int compare(const Arguments& arguments) {
                      "List them with commas, as in --access statistical,fdm,tdm.");
   }
   RunOptions options = run_options_from(arguments, Clock::kReal);
+  result::Runs intent;
+  intent.set_complete(true);
+  for (const Contender& contender : contenders) *intent.add_runs() = intended_run(contender.scenario, options.clock);
+  const auto folder = claim_folder(arguments, intent);
   std::vector<Measurement> runs;
   for (const Contender& contender : contenders) {
     ProgressBar bar(std::to_string(runs.size() + 1) + "/" + std::to_string(contenders.size()) + " " + contender.label);
@@ -96,9 +102,11 @@ int compare(const Arguments& arguments) {
     if (options.interrupted->load()) break;
   }
   const result::Runs comparison = compare_runs(contenders, std::move(runs));
-  print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison));
-  return exit_status(arguments, options,
-                     std::ranges::all_of(comparison.runs(), [](const auto& run) { return run.verdict() == "agrees"; }));
+  try_each({[&] {
+              if (folder) save(*folder, comparison);
+            },
+            [&] { print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison)); }});
+  return exit_status(arguments, options, all_agree(comparison));
 }
 
 }  // namespace

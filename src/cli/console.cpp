@@ -22,26 +22,40 @@ std::atomic<bool> interrupted{false};
 
 void on_interrupt(int /*signal*/) { interrupted = true; }
 
-std::string progress_line(const std::string& label, const Progress& progress, Seconds spent) {
+std::string progress_line(const std::string& label, const std::vector<Progress>& runs, Seconds spent) {
   constexpr int kWidth = 20;
-  const double share = std::clamp(progress.share.load(), 0.0, 1.0);
+  double share = 0;
+  uint64_t packets = 0;
+  uint64_t finished = 0;
+  for (const Progress& run : runs) {
+    share += std::clamp(run.share.load(), 0.0, 1.0) / static_cast<double>(runs.size());
+    packets += run.packets;
+    finished += run.share >= 1 ? 1 : 0;
+  }
   std::string bar;
   for (int i = 0; i < kWidth; ++i) bar += i < share * kWidth ? "█" : "░";
-  const std::string left =
-      share > 0.01 ? ", " + format_time(Seconds(std::ceil(spent.value * (1 - share) / share))) + " left" : "";
-  return fmt::format("\r{:.20} {} {:3.0f}%  {}{}\x1b[K", label, bar, 100 * share,
-                     format_count(progress.packets, "packet"), left);
+  const std::string done = runs.size() > 1 ? format_count(finished) + " of " + format_count(runs.size(), "run")
+                                           : format_count(packets, "packet");
+  const std::string left = share > 0.01 || (share > 0 && spent > Seconds(5))
+                               ? ", " + format_time(Seconds(std::ceil(spent.value * (1 - share) / share))) + " left"
+                               : "";
+  return fmt::format("{:.20} {} {:3.0f}%  {}{}", label, bar, 100 * share, done, left);
 }
 
-void paint(const std::stop_token& stop, const std::string& label, const Progress& progress) {
+// In a log, each line waits longer than the last.
+void paint(const std::stop_token& stop, const std::string& label, const std::vector<Progress>& runs, bool on_terminal) {
+  using namespace std::chrono_literals;
   const auto start = std::chrono::steady_clock::now();
   std::mutex mutex;
   std::condition_variable_any stopping;
   std::unique_lock lock(mutex);
-  while (!stopping.wait_for(lock, stop, std::chrono::milliseconds(200), [&] { return stop.stop_requested(); })) {
-    complain(progress_line(label, progress, to_seconds(std::chrono::steady_clock::now() - start)));
+  Time pause = on_terminal ? 200ms : 5s;
+  while (!stopping.wait_for(lock, stop, pause, [&] { return stop.stop_requested(); })) {
+    const std::string line = progress_line(label, runs, to_seconds(std::chrono::steady_clock::now() - start));
+    complain(on_terminal ? "\r" + line + "\x1b[K" : line + "\n");
+    if (!on_terminal) pause = std::min<Time>(2 * pause, 5min);
   }
-  complain("\r\x1b[K");
+  if (on_terminal) complain("\r\x1b[K");
 }
 
 }  // namespace
@@ -67,10 +81,12 @@ const std::atomic<bool>& catch_interrupts() {
   return interrupted;
 }
 
-ProgressBar::ProgressBar(const std::string& label) {
-  if (isatty(STDERR_FILENO) == 0) return;
-  painter_ =
-      std::jthread([this, text = printable(label)](const std::stop_token& stop) { paint(stop, text, progress_); });
+ProgressBar::ProgressBar(const std::string& label, size_t runs) : progress_(runs) {
+  const bool on_terminal = isatty(STDERR_FILENO) != 0;
+  if (!on_terminal && runs < 2) return;
+  painter_ = std::jthread([this, on_terminal, text = printable(label)](const std::stop_token& stop) {
+    paint(stop, text, progress_, on_terminal);
+  });
 }
 
 }  // namespace linklab

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <thread>
+#include <vector>
 
 #include "experiment/options.h"
 
@@ -25,12 +26,12 @@ const std::atomic<bool>& catch_interrupts();
 // so that a slow terminal cannot make a packet late.
 class ProgressBar {
  public:
-  explicit ProgressBar(const std::string& label);
-
-  Progress& progress() { return progress_; }
+  // Work of several runs also reports to a log, now and then.
+  explicit ProgressBar(const std::string& label, size_t runs = 1);
+  Progress& progress(size_t run = 0) { return progress_[run]; }
 
  private:
-  Progress progress_;
+  std::vector<Progress> progress_;
   std::jthread painter_;
 };
 

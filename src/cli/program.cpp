@@ -16,14 +16,15 @@ constexpr const char* kOverview = R"(Examples:
   linklab run mm1 --clock virtual --precision 1%
   linklab predict mm1 --set load=0.95
   linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha
+  linklab sweep mm1 --vary load=0.1:0.9:0.1 --out curve
   linklab examples mm1 > mine.yaml    a scenario to start from
 
 `linklab COMMAND --help` lists a command's options.
 Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
 
 std::vector<Command> all_commands() {
-  return {run_command(), predict_command(), compare_command(),  markov_command(),
-          crc_command(), doctor_command(),  examples_command(), schema_command()};
+  return {run_command(),    predict_command(), compare_command(), sweep_command(),    report_command(),
+          markov_command(), crc_command(),     doctor_command(),  examples_command(), schema_command()};
 }
 
 void declare(CLI::App& app, const Parameter& parameter) {

@@ -1,5 +1,6 @@
 #include "cli/common.h"
 #include "cli/console.h"
+#include "cli/saving.h"
 #include "core/limits.h"
 #include "core/text.h"
 #include "experiment/experiment.h"
@@ -20,17 +21,14 @@ result::Result run_as_asked(const Arguments& arguments, const Scenario& scenario
   const Time step =
       to_time(Seconds(parse_quantity(arguments.one("--timeline"), Dimension::kTime, {"--timeline"}, "the step")));
   if (step == Time()) throw InputError({"--timeline"}, "the step is zero", "Give a time such as 10ms.");
-  const uint64_t replications = parse_count(arguments.one_or("--replications", "1"), {"--replications"}, "the number");
-  if (replications == 0 || replications > limits::kReplications) {
-    throw InputError({"--replications"}, "the number is out of range",
-                     "Give from 1 to " + format_count(limits::kReplications) + ".");
-  }
-  return run_with_timeline(scenario, options, step, replications);
+  return run_with_timeline(scenario, options, step,
+                           count_option(arguments, "--replications", 1, limits::kReplications));
 }
 
 int run(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments);
   RunOptions options = run_options_from(arguments, Clock::kReal);
+  const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
   std::optional<TraceWriter> trace;
   if (arguments.has("--trace")) options.trace = &trace.emplace(output_path(arguments, "--trace"), scenario);
 
@@ -41,6 +39,9 @@ int run(const Arguments& arguments) {
   }();
   try_each({[&] {
               if (trace) trace->commit();
+            },
+            [&] {
+              if (folder) save(*folder, result);
             },
             [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
   return exit_status(arguments, options, result.verdict() == "agrees");

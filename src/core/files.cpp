@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <memory>
@@ -24,17 +25,18 @@ namespace {
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
   iconv_t converter = iconv_open(to, from);
   if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string input(bytes);
-  std::string output(4 * bytes.size(), '\0');
-  char* in = input.data();
-  char* out = output.data();
-  size_t in_left = input.size();
-  size_t out_left = output.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
+  std::string output;
+  std::array<char, 1 << 14> piece{};
+  char* in = const_cast<char*>(bytes.data());
+  size_t in_left = bytes.size();
+  for (bool has_more = true; has_more;) {
+    char* out = piece.data();
+    size_t out_left = piece.size();
+    has_more = iconv(converter, &in, &in_left, &out, &out_left) == static_cast<size_t>(-1) && errno == E2BIG;
+    output.append(piece.data(), out);
+  }
   iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  output.resize(output.size() - out_left);
-  return output;
+  return in_left == 0 ? std::optional(std::move(output)) : std::nullopt;
 }
 
 const char* encoding_of(std::string_view bytes) {
@@ -43,7 +45,13 @@ const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) return "UTF-16";
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
   // Text in a Windows code page is next to never valid UTF-8.
-  return convert(bytes, "UTF-8", "UTF-32LE") ? "UTF-8" : "CP1252";
+  return convert(bytes, "UTF-8", "UTF-16LE") ? "UTF-8" : "CP1252";
+}
+
+RunError not_written(const std::string& name, int error) {
+  const bool is_full = error == ENOSPC || error == EDQUOT;
+  return RunError(fmt::format("{} was not written: {}{}", name, std::strerror(error),
+                              is_full ? "\n  Free some space, and run the command again." : ""));
 }
 
 }  // namespace
@@ -61,13 +69,13 @@ void read_pieces(const std::string& path, const std::function<void(std::string_v
   if (std::ferror(file.get()) != 0) throw unreadable();
 }
 
-std::string read_text_file(const std::string& path) {
+std::string read_text_file(const std::string& path, size_t most_bytes) {
   const std::string source = path == "-" ? "standard input" : printable(path);
   std::string bytes;
   read_pieces(path, [&](std::string_view piece) {
     bytes += piece;
-    if (bytes.size() > limits::kFileBytes) {
-      throw InputError({source}, fmt::format("is larger than the limit of {} MiB", limits::kFileBytes >> 20),
+    if (bytes.size() > most_bytes) {
+      throw InputError({source}, fmt::format("is larger than the limit of {} MiB", most_bytes >> 20),
                        "Check that it is the right file.");
     }
   });
@@ -104,6 +112,7 @@ OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target
     draft_ = target_.parent_path() / fmt::format(".linklab-{:08x}.part", std::random_device()());
     file_ = std::fopen(draft_.c_str(), "wx");
   }
+  if (file_ == nullptr && (errno == ENOSPC || errno == EDQUOT)) throw not_written(name_, errno);
   if (file_ == nullptr) {
     throw InputError({name_}, fmt::format("cannot be written: {}", std::strerror(errno)),
                      "Name a file in a folder that exists and that you may write to.");
@@ -124,7 +133,7 @@ void OutputFile::commit() {
   if (error_ == 0 && (std::fflush(file_) != 0 || (!direct && fsync(fileno(file_)) != 0))) error_ = errno;
   if (std::fclose(std::exchange(file_, nullptr)) != 0 && error_ == 0) error_ = errno;
   if (error_ == 0 && !direct && std::rename(draft_.c_str(), target_.c_str()) != 0) error_ = errno;
-  if (error_ != 0) throw RunError(fmt::format("{} was not written: {}", name_, std::strerror(error_)));
+  if (error_ != 0) throw not_written(name_, error_);
   draft_.clear();
 }
 

@@ -6,13 +6,15 @@
 #include <string>
 #include <string_view>
 
+#include "core/limits.h"
+
 namespace linklab {
 
 // Hands over a file ("-" is standard input) piece by piece.
 void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take);
 
 // A text file as UTF-8 with \n line ends, however it was saved.
-std::string read_text_file(const std::string& path);
+std::string read_text_file(const std::string& path, size_t most_bytes = limits::kFileBytes);
 std::string decode_text(std::string_view bytes, const std::string& source);
 
 // A file that appears whole, on commit, or not at all. Devices and pipes are written directly.

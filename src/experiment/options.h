@@ -10,6 +10,8 @@ namespace linklab {
 
 enum class Clock { kReal, kVirtual };
 
+inline const char* name_of(Clock clock) { return clock == Clock::kReal ? "real" : "virtual"; }
+
 // Written by a run, for another thread to show.
 struct Progress {
   std::atomic<double> share{0};

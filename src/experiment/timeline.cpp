@@ -9,29 +9,11 @@
 #include "core/limits.h"
 #include "core/text.h"
 #include "experiment/experiment.h"
-#include "maths/special.h"
+#include "experiment/sample.h"
 #include "theory/transient.h"
 
 namespace linklab {
 namespace {
-
-// Independent values, one from each replication.
-struct Sample {
-  double count = 0;
-  double sum = 0;
-  double squares = 0;
-
-  void add(double value) { *this = {count + 1, sum + value, squares + value * value}; }
-  void describe(result::Figure& figure) const {
-    const double mean = sum / count;
-    figure.set_measured(mean);
-    if (count < 2) return;
-    const double half_width =
-        student_critical(count - 1, 0.05) * std::sqrt(std::max(0.0, squares - sum * mean) / (count - 1) / count);
-    figure.set_low(std::max(0.0, mean - half_width));
-    figure.set_high(mean + half_width);
-  }
-};
 
 struct Moment {
   Sample in_system;

@@ -64,6 +64,18 @@ Readings stations() {
   return readings;
 }
 
+Readings jobs() {
+  const auto time_with = [](int jobs) {
+    return run_linklab(fmt::format("sweep multiplexing --vary load=0.1:0.9:0.1 --vary line.access=statistical,fdm,tdm "
+                                   "--packets 1e6 --jobs {}",
+                                   jobs))
+        .wall;
+  };
+  const Seconds one = time_with(1);
+  return {{"one job, s", one.value},
+          {.what = "two jobs' speed over one's", .value = one / time_with(2), .at_least = 1.7}};
+}
+
 Readings checksum() {
   const std::string frame(1500, 'x');
   const Crc crc(find_crc("CRC-32", {}));
@@ -88,6 +100,7 @@ std::vector<Row> virtual_clock_rows() {
           {"length", "The same, ten times the packets", length},
           {"scale", "Virtual, ten times the links", scale},
           {"stations", "Virtual, time for each packet with 100,000 stations over that with 100", stations},
+          {"jobs", "A sweep of 27 runs of a million packets", jobs},
           {"crc", "CRC-32 on 1,500-byte frames", checksum}};
 }
 

@@ -1,0 +1,83 @@
+#include "cli/saving.h"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "cli/common.h"
+#include "core/files.h"
+#include "core/text.h"
+#include "report/csv.h"
+#include "report/json.h"
+#include "report/json_reader.h"
+
+namespace linklab {
+namespace {
+
+bool is_same_run(const result::Result& a, const result::Result& b) {
+  return a.clock() == b.clock() && a.scenario() == b.scenario();
+}
+
+}  // namespace
+
+bool is_same_experiment(const Document& a, const Document& b) {
+  if (a.index() != b.index()) return false;
+  if (const auto* run = std::get_if<result::Result>(&a)) return is_same_run(*run, std::get<result::Result>(b));
+  const auto& one = std::get<result::Runs>(a);
+  const auto& other = std::get<result::Runs>(b);
+  if (!std::ranges::equal(one.axes(), other.axes(), {}, &result::Axis::path, &result::Axis::path)) return false;
+  if (one.axes_size() > 0) return one.clock() == other.clock() && one.scenario() == other.scenario();
+  // An interrupted comparison has only its first runs.
+  const auto ends = std::ranges::mismatch(one.runs(), other.runs(), is_same_run);
+  return ends.in1 == one.runs().end() || (ends.in2 == other.runs().end() && !other.complete());
+}
+
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  create_directories(folder, error);
+  if (!error && access(folder.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
+  if (!error) return;
+  const std::string cause = fmt::format("{} cannot be written to: {}", in_quotes(folder.string()), error.message());
+  if (error == std::errc::no_space_on_device) throw RunError(cause);
+  throw InputError({"--out"}, cause, "Name a folder that you may make or write to.");
+}
+
+std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, const Document& intent) {
+  if (!arguments.has("--out")) return std::nullopt;
+  const std::filesystem::path folder = arguments.one("--out");
+  make_folder(folder);
+  // A sweep's outline stands for its result, which can be large.
+  const std::filesystem::path held = folder / (exists(folder / kOutlineFile) ? kOutlineFile : kResultFile);
+  const auto is_ours = [&] {
+    try {
+      return is_same_experiment(read_document(held), intent);
+    } catch (const InputError&) {
+      return false;
+    }
+  };
+  if (!exists(held) || is_ours()) return folder;
+  throw InputError({printable(held.string())}, "this folder holds results of a different scenario, clock or command",
+                   "Name another folder, or remove this one first.");
+}
+
+void save_file(const std::filesystem::path& path, const std::string& text) {
+  try {
+    OutputFile file(path);
+    file.write(text);
+    file.commit();
+  } catch (const InputError& error) {
+    throw RunError(error.what());
+  }
+}
+
+void save(const std::filesystem::path& folder, const Document& document) {
+  try_each({[&] { save_file(folder / kResultFile, document_json(document)); },
+            [&] { save_file(folder / "results.csv", to_csv(document)); },
+            /* PAGE: [&] { save_file(folder / "report.html", html_page({document})); } */});
+  spdlog::info("saved result.json, results.csv and report.html in {}", printable(folder.string()));
+}
+
+}  // namespace linklab

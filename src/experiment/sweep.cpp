@@ -1,0 +1,166 @@
+#include "experiment/sweep.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/text.h"
+#include "experiment/axis.h"
+#include "experiment/comparison.h"
+#include "experiment/experiment.h"
+#include "experiment/timeline.h"
+#include "experiment/workers.h"
+
+namespace linklab {
+namespace {
+
+using Axes = google::protobuf::RepeatedPtrField<result::Axis>;
+
+// More would crowd a chart, and theory takes its time over a large network.
+constexpr size_t kMostCurves = 12;
+constexpr size_t kMostLinksForCurves = 50;
+constexpr size_t kCurveSteps = 48;
+
+Setting varied(const result::Axis& axis, const std::string& value) {
+  return {axis.path(), value, {"--vary " + printable(axis.path() + "=" + value)}};
+}
+
+void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes, uint64_t replications) {
+  std::set<std::string> paths;
+  for (const Setting& setting : fixed) paths.insert(setting.path);
+  auto runs = static_cast<double>(replications);
+  for (const result::Axis& axis : axes) {
+    if (!paths.insert(axis.path()).second)
+      throw InputError({"--vary"}, in_quotes(axis.path()) + " is set twice", "Give all its values in one --vary.");
+    std::set<std::string> seen;
+    for (const std::string& value : axis.values()) {
+      if (!seen.insert(value).second)
+        throw InputError(varied(axis, value).place, "the value is given twice", "To repeat runs, use --replications.");
+    }
+    runs *= axis.values_size();
+  }
+  if (runs <= kMostSweepRuns) return;
+  throw InputError({"--vary"},
+                   "that makes " + format_number(runs) + " runs, and the limit is " + format_count(kMostSweepRuns),
+                   "Take fewer values or replications, or split the sweep.");
+}
+
+// The axis's own numbers, with even steps between them.
+std::vector<double> finer_steps(const result::Axis& axis) {
+  const std::set<double> coarse(axis.numbers().begin(), axis.numbers().end());
+  const size_t parts = std::max<size_t>(1, kCurveSteps / coarse.size());
+  std::vector<double> steps;
+  for (const double number : coarse) {
+    const double last = steps.empty() ? number : steps.back();
+    for (size_t part = 1; part < parts && last < number; ++part)
+      steps.push_back(std::lerp(last, number, static_cast<double>(part) / static_cast<double>(parts)));
+    steps.push_back(number);
+  }
+  return steps;
+}
+
+void add_to_curve(double x, const result::Result& theory, result::Curve& curve) {
+  const auto value = [](const result::Figure& figure) { return figure.has_predicted() ? figure.predicted() : NAN; };
+  const result::Flow& total = theory.total();
+  const result::Link* bottleneck = bottleneck_of(theory);
+  const result::Link& link = bottleneck != nullptr ? *bottleneck : result::Link::default_instance();
+  curve.add_x(x);
+  curve.add_delay(value(total.delay()));
+  curve.add_delay_p99(value(total.delay_p99()));
+  curve.add_throughput(value(total.throughput()));
+  curve.add_loss(value(total.loss()));
+  curve.add_utilization(value(link.utilization()));
+  curve.add_attempts(value(link.attempts()));
+  curve.add_successes(value(link.successes()));
+  if (total.delay().approximate() || link.successes().approximate()) curve.set_approximate(true);
+}
+
+}  // namespace
+
+size_t count_points(const Axes& axes) {
+  size_t points = 1;
+  for (const result::Axis& axis : axes) points *= axis.values_size();
+  return points;
+}
+
+std::vector<std::string> values_at(const Axes& axes, size_t point) {
+  std::vector<std::string> values(axes.size());
+  for (int i = axes.size(); i-- > 0; point /= axes[i].values_size())
+    values[i] = axes[i].values(static_cast<int>(point % axes[i].values_size()));
+  return values;
+}
+
+const result::Link* bottleneck_of(const result::Result& run) {
+  const auto found = std::ranges::find(run.links(), run.bottleneck(), &result::Link::name);
+  return found != run.links().end() ? &*found : nullptr;
+}
+
+Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes,
+             uint64_t replications, Clock clock)
+    : source_(std::move(source)) {
+  check_grid(fixed, axes, replications);
+  for (const Setting& setting : fixed) apply_setting(source_.tree, setting);
+  outline_.set_format(kResultFormat);
+  outline_.set_clock(name_of(clock));
+  outline_.set_replications(static_cast<uint32_t>(replications));
+  outline_.mutable_axes()->Add(axes.begin(), axes.end());
+  for (size_t run = 0; run < size(); run += replications) load_scenario(source_, settings_of(run));
+  outline_.set_name(scenario_of(0).name);
+  apply_setting(source_.tree, {"name", outline_.name(), {}});
+  outline_.set_scenario(to_json(source_.tree));
+}
+
+size_t Sweep::size() const { return count_points(outline_.axes()) * outline_.replications(); }
+
+std::vector<Setting> Sweep::settings_of(size_t run) const {
+  std::vector<Setting> settings;
+  for (const std::string& value : values_at(outline_.axes(), run / outline_.replications()))
+    settings.push_back(varied(outline_.axes(static_cast<int>(settings.size())), value));
+  return settings;
+}
+
+Scenario Sweep::scenario_of(size_t run) const {
+  std::vector<Setting> settings = settings_of(run);
+  Scenario first = load_scenario(source_, settings);
+  const uint64_t replication = run % outline_.replications();
+  if (replication == 0) return first;
+  settings.push_back({"seed", std::to_string(replication_seed(first.seed, replication)), {}});
+  return load_scenario(source_, settings);
+}
+
+void Sweep::label(size_t run, result::Result& result) const {
+  result.set_settings(settings_json(settings_of(run)));
+  result.set_replication(static_cast<uint32_t>(run % outline_.replications()));
+}
+
+void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
+  const auto along = std::ranges::find_if(outline_.axes(), [](const auto& axis) { return axis.numbers_size() > 0; });
+  if (along == outline_.axes().end() || scenario_of(0).links.size() > kMostLinksForCurves) return;
+  const auto position = static_cast<int>(along - outline_.axes().begin());
+  Axes others = outline_.axes();
+  others.DeleteSubrange(position, 1);
+  if (count_points(others) > kMostCurves) return;
+
+  std::vector<result::Curve> curves(count_points(others));
+  share_out(curves.size(), jobs, [&](size_t index) {
+    std::vector<Setting> settings;
+    for (const std::string& value : values_at(others, index)) {
+      settings.push_back(varied(others[static_cast<int>(settings.size())], value));
+      curves[index].add_values(value);
+    }
+    Setting& moving = *settings.insert(settings.begin() + position, varied(*along, ""));
+    for (const double x : finer_steps(*along)) {
+      if (options.interrupted != nullptr && options.interrupted->load()) return;
+      moving.value = quantity_text(x, dimension_of(*along));
+      try {
+        add_to_curve(x, predict_scenario(load_scenario(source_, settings)), curves[index]);
+      } catch (const InputError&) {
+        // Such as two and a half servers.
+        continue;
+      }
+    }
+  });
+  outline_.mutable_curves()->Add(curves.begin(), curves.end());
+}
+
+}  // namespace linklab

@@ -1,0 +1,130 @@
+#include <fmt/format.h>
+
+#include <map>
+
+#include "core/text.h"
+#include "experiment/axis.h"
+#include "experiment/comparison.h"
+#include "experiment/sample.h"
+#include "experiment/sweep.h"
+
+namespace linklab {
+namespace {
+
+using Replications = std::vector<const result::Result*>;
+
+// A few values say little about their own spread, so then the runs' own intervals are pooled.
+constexpr double kFewestForStudent = 5;
+
+template <class FigureOf, class MakeFigure>
+void combine(const Replications& runs, FigureOf figure_of, MakeFigure make_figure) {
+  const result::Figure& first = figure_of(*runs.front());
+  Sample sample;
+  double below = 0;
+  double above = 0;
+  for (const result::Result* run : runs) {
+    const result::Figure& figure = figure_of(*run);
+    if (!figure.has_measured()) continue;
+    sample.add(figure.measured());
+    below += figure.has_low() ? std::pow(figure.measured() - figure.low(), 2) : NAN;
+    above += figure.has_high() ? std::pow(figure.high() - figure.measured(), 2) : NAN;
+  }
+  if (sample.count == 0 && !first.has_predicted()) return;
+  result::Figure& combined = *make_figure() = first;
+  if (runs.size() == 1 || sample.count == 0) return;
+  combined.clear_verdict();
+  combined.clear_low();
+  combined.clear_high();
+  sample.describe(combined);
+  if (sample.count >= kFewestForStudent || std::isnan(below + above)) return;
+  combined.set_low(combined.measured() - std::sqrt(below) / sample.count);
+  combined.set_high(combined.measured() + std::sqrt(above) / sample.count);
+}
+
+// From the gravest down.
+constexpr std::array<std::string_view, 7> kVerdictWords = {"distorted",   "unstable", "differs", "inconclusive",
+                                                           "approximate", "no_model", "agrees"};
+
+// The commonest, since among many runs a few differ by chance. One distorted run spoils the mean, though.
+std::string verdict_of(const Replications& runs) {
+  const auto count = [&](std::string_view verdict) {
+    return std::ranges::count(runs, verdict, &result::Result::verdict);
+  };
+  return std::string(count("distorted") > 0 ? "distorted" : *std::ranges::max_element(kVerdictWords, {}, count));
+}
+
+void describe_point(const Replications& runs, result::Point& point) {
+  using result::Result;
+  point.set_replications(static_cast<uint32_t>(runs.size()));
+  point.set_verdict(verdict_of(runs));
+  const auto of_total = [](auto figure) { return [=](const Result& run) -> auto& { return (run.total().*figure)(); }; };
+  const auto of_link = [](auto figure) {
+    return [=](const Result& run) -> auto& {
+      const result::Link* link = bottleneck_of(run);
+      return ((link != nullptr ? *link : result::Link::default_instance()).*figure)();
+    };
+  };
+  combine(runs, of_total(&result::Flow::delay), [&] { return point.mutable_delay(); });
+  combine(runs, of_total(&result::Flow::delay_p99), [&] { return point.mutable_delay_p99(); });
+  combine(runs, of_total(&result::Flow::throughput), [&] { return point.mutable_throughput(); });
+  combine(runs, of_total(&result::Flow::loss), [&] { return point.mutable_loss(); });
+  combine(runs, of_link(&result::Link::utilization), [&] { return point.mutable_utilization(); });
+  combine(runs, of_link(&result::Link::attempts), [&] { return point.mutable_attempts(); });
+  combine(runs, of_link(&result::Link::successes), [&] { return point.mutable_successes(); });
+}
+
+std::string count_verdicts(const result::Runs& sweep, size_t expected) {
+  std::vector<std::string> counts;
+  for (const std::string_view verdict : kVerdictWords) {
+    const auto count = std::ranges::count(sweep.runs(), verdict, &result::Result::verdict);
+    if (count > 0) counts.push_back(fmt::format("{} `{}`", format_count(count), verdict));
+  }
+  std::string message =
+      counts.empty() ? "There are no runs."
+                     : fmt::format("Of {}: {}.", format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
+  if (std::ranges::count(sweep.runs(), "inconclusive", &result::Result::verdict) > 0)
+    message += " Longer runs would tell more: raise --packets or --duration, or use --precision 5%.";
+  const size_t missing = expected - std::min<size_t>(expected, sweep.runs_size());
+  return missing > 0 ? message + fmt::format(" Still to do: {}.", format_count(missing, "run")) : message;
+}
+
+// Each point's number, by its `settings`.
+std::map<std::string, size_t> number_points(const result::Runs& sweep) {
+  double size = sweep.replications();
+  for (const result::Axis& axis : sweep.axes()) size *= axis.values_size();
+  std::map<std::string, size_t> numbers;
+  for (size_t point = 0; size > 0 && size <= kMostSweepRuns && point < count_points(sweep.axes()); ++point) {
+    std::vector<Setting> settings;
+    for (const std::string& value : values_at(sweep.axes(), point))
+      settings.push_back({sweep.axes(static_cast<int>(settings.size())).path(), value, {}});
+    numbers[settings_json(settings)] = point;
+  }
+  return numbers;
+}
+
+}  // namespace
+
+void finish_sweep(result::Runs& sweep, std::optional<size_t> expected) {
+  const std::map<std::string, size_t> numbers = number_points(sweep);
+  google::protobuf::RepeatedPtrField<result::Result> found;
+  found.Swap(sweep.mutable_runs());
+  std::map<size_t, std::map<uint32_t, result::Result*>> grid;
+  for (result::Result& run : found) {
+    const auto number = numbers.find(run.settings());
+    if (number != numbers.end() && run.replication() < sweep.replications())
+      grid[number->second].try_emplace(run.replication(), &run);
+  }
+  sweep.clear_points();
+  for (const auto& [number, by_replication] : grid) {
+    Replications runs;
+    for (const auto& [replication, run] : by_replication) runs.push_back(&(*sweep.add_runs() = std::move(*run)));
+    result::Point& point = *sweep.add_points();
+    for (const std::string& value : values_at(sweep.axes(), number)) point.add_values(value);
+    describe_point(runs, point);
+  }
+  const size_t wanted = expected.value_or(numbers.size() * sweep.replications());
+  sweep.set_complete(static_cast<size_t>(sweep.runs_size()) == wanted);
+  sweep.set_message(count_verdicts(sweep, wanted));
+}
+
+}  // namespace linklab

@@ -1,0 +1,208 @@
+#include "experiment/sweep.h"
+
+#include "core/text.h"
+#include "experiment/axis.h"
+#include "report/json.h"
+#include "report/json_reader.h"
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+const std::string kSweep =
+    "linklab sweep multiplexing --vary load=0.2:0.6:0.2 --vary line.access=statistical,fdm --replications 2 "
+    "--packets 3000 ";
+
+std::vector<std::string> values_of(const std::string& text) {
+  const result::Axis axis = parse_axis({"x", text, {"--vary"}});
+  return {axis.values().begin(), axis.values().end()};
+}
+
+result::Runs runs_in(const std::string& json) { return std::get<result::Runs>(parse_document(json, "test")); }
+
+TEST(Axes, ExpandRangesWithoutRoundingErrors) {
+  EXPECT_THAT(values_of("0.1:0.3:0.1"), ElementsAre("0.1", "0.2", "0.3"));
+  EXPECT_THAT(values_of("1:6:2, 10"), ElementsAre("1", "3", "5", "10"));
+  EXPECT_THAT(values_of("1ms:2 ms:500us"), ElementsAre("1000us", "1500us", "2000us"));
+  EXPECT_THAT(values_of("10%:30%:10%"), ElementsAre("10%", "20%", "30%"));
+  EXPECT_THAT(values_of("1Mbit/s:2Mbit/s:1Mbit/s"), ElementsAre("1Mbit/s", "2Mbit/s"));
+  EXPECT_THAT(values_of("1ms,{uniform: [0s, 2ms]}"), ElementsAre("1ms", "{uniform: [0s, 2ms]}"));
+  EXPECT_THAT(parse_axis({"x", "30/min,2/s", {}}).numbers(), ElementsAre(0.5, 2));
+  for (const char* bad : {"1:2", "1:2:0", "2:1:1", "1ms:2B:1ms", "1,,2", "", "0:1:1e-9", "0:nan:1", "0:1:-1"})
+    EXPECT_THROW(values_of(bad), InputError) << bad;
+}
+
+TEST(Axes, RandomRangesHaveBothEnds) {
+  Random random(1, "test", "ranges");
+  for (int i = 0; i < 200; ++i) {
+    const uint32_t from = random.below(1000);
+    const uint32_t step = 1 + random.below(100);
+    const uint32_t steps = random.below(50);
+    const auto text = [](uint32_t thousandths) { return format_fixed(thousandths / 1000.0, 3) + "s"; };
+    const result::Axis axis = parse_axis({"x", text(from) + ":" + text(from + steps * step) + ":" + text(step), {}});
+    ASSERT_EQ(axis.numbers_size(), steps + 1);
+    EXPECT_NEAR(axis.numbers(static_cast<int>(steps)), (from + steps * step) / 1000.0, 1e-12);
+  }
+}
+
+TEST(Sweeps, PutPointsOnTheorysCurve) {
+  const result::Runs sweep =
+      runs_in(shell("linklab sweep mm1 --vary load=0.2,0.6 --replications 6 --packets 30000 --json").out);
+  ASSERT_EQ(sweep.points_size(), 2);
+  // 1 ms / (1 - load).
+  EXPECT_TRUE(both_give(sweep.points(0).delay(), 1.25e-3));
+  EXPECT_TRUE(both_give(sweep.points(1).delay(), 2.5e-3));
+  const result::Curve& curve = sweep.curves(0);
+  ASSERT_GT(curve.x_size(), 10);
+  for (int i = 0; i < curve.x_size(); ++i) EXPECT_TRUE(is_near(curve.delay(i), 1e-3 / (1 - curve.x(i))));
+}
+
+TEST(Sweeps, SeedsDependOnTheReplicationAloneAndEachRunCanBeRepeated) {
+  const TempFolder folder;
+  const result::Runs sweep = runs_in(shell(kSweep + "--json").out);
+  ASSERT_EQ(sweep.runs_size(), 12);
+  EXPECT_NE(sweep.runs(0).seed(), sweep.runs(1).seed());
+  for (const result::Result& run : sweep.runs())
+    EXPECT_EQ(run.seed(), sweep.runs(static_cast<int>(run.replication())).seed());
+  EXPECT_EQ(sweep.runs(3).settings(), R"({"load": "0.2", "line.access": "fdm"})");
+  EXPECT_EQ(to_json(simulate(sweep.runs(3).scenario()).total()), to_json(sweep.runs(3).total()));
+}
+
+TEST(Sweeps, GiveOneResultWhateverTheJobsOrShards) {
+  const TempFolder folder;
+  const std::string plain = shell(kSweep + "--jobs 1 --json").out;
+  EXPECT_EQ(shell(kSweep + "--jobs 3 --json").out, plain);
+  EXPECT_EQ(runs_in(shell(kSweep + "--shard 4/5 --json --out shards", folder).out).runs_size(), 2);
+  EXPECT_EQ(shell("test ! -e shards/result.json && linklab report shards -o part.html", folder).status, 0);
+  shell(
+      "for id in 3 5 7 9; do SLURM_ARRAY_TASK_ID=$id SLURM_ARRAY_TASK_MIN=3 SLURM_ARRAY_TASK_MAX=11 "
+      "SLURM_ARRAY_TASK_STEP=2 SLURM_ARRAY_TASK_COUNT=5 " +
+          kSweep + "--shard auto --out shards & done; wait",
+      folder);
+  EXPECT_EQ(folder.read("shards/result.json"), plain);
+}
+
+TEST(Sweeps, RunUnderOpenMpi) {
+  const TempFolder folder;
+  const Outcome ran = shell("mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 " + kSweep +
+                                "--shard auto --out mpi",
+                            folder);
+  ASSERT_EQ(ran.status, 0) << ran.err;
+  EXPECT_THAT(ran.out, AllOf(HasSubstr("Of 4 runs"), Not(HasSubstr("Of 12 runs"))));
+  EXPECT_EQ(folder.read("mpi/result.json"), shell(kSweep + "--json").out);
+}
+
+TEST(Sweeps, DoOnlyWhatIsMissingAfterSigkill) {
+  const TempFolder folder;
+  const std::string command = "linklab sweep mm1 --vary packets=1000,2000,1e12 --jobs 1 --out kept";
+  shell(command +
+            " & for i in $(seq 3000); do [ $(ls kept/points | wc -l) = 2 ] && break; sleep 0.02; done; kill -9 $!; "
+            "ls -i kept/points > before",
+        folder);
+  const std::string shorter = "linklab sweep mm1 --vary packets=1000,2000,3000 --json";
+  const Outcome again = shell(shorter + " --out kept", folder);
+  EXPECT_THAT(again.err, HasSubstr("2 of 3 runs are already saved"));
+  EXPECT_EQ(again.out, shell(shorter).out);
+  EXPECT_EQ(shell("ls -i kept/points | grep -cFf before", folder).out, "2\n");
+  EXPECT_EQ(shell("for f in kept/points/*; do truncate -s 99 $f; done; " + shorter + " --out kept", folder).out,
+            again.out);
+}
+
+TEST(Sweeps, KeepWhatTheyHaveOnCtrlC) {
+  const TempFolder folder;
+  const Outcome ran = shell(
+      "linklab sweep mm1 --vary packets=1000,1e12 --jobs 1 --json --out cut & "
+      "for i in $(seq 3000); do ls cut/points/*.json >&2 && break; sleep 0.02; done; kill $!; wait $!",
+      folder);
+  EXPECT_EQ(ran.status, 130);
+  EXPECT_EQ(json_at(ran.out, "complete"), "false");
+  EXPECT_EQ(json_at(ran.out, "runs.0.total.sent"), "1000");
+  EXPECT_EQ(shell("ls cut/points | wc -l", folder).out, "1\n");
+}
+
+TEST(Sweeps, RefuseBadValuesBeforeAnyWork) {
+  const TempFolder folder;
+  for (const auto& [options, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"--vary line.access=fdm,tmd", "Did you mean 'tdm'"},
+           {"--vary load=0.1 --vary load=0.2", "set twice"},
+           {"--vary load=0.1,0.1", "given twice"},
+           {"--vary load=0.1:1:0.001 --replications 1000", "the limit is 50,000"},
+           {"--vary load=0.1 --shard 2/2", "no shard 2 of 2"},
+           {"--vary load=0.1 --shard auto", "neither a Slurm job"},
+           {"--vary load=0.1 --jobs 0", "out of range"}}) {
+    const Outcome ran =
+        shell("env -u SLURM_PROCID linklab sweep multiplexing --packets 1e12 --out never " + options, folder);
+    EXPECT_EQ(ran.status, 2) << options;
+    EXPECT_THAT(ran.err, HasSubstr(cause));
+  }
+  EXPECT_NE(shell("test -e never", folder).status, 0);
+}
+
+TEST(OutFolders, RefuseTheResultsOfAnotherExperiment) {
+  const TempFolder folder;
+  const std::string run = "linklab run mm1 --clock virtual --out one ";
+  ASSERT_EQ(shell(kSweep + "--out many && " + run + "&& " + run, folder).status, 0);
+  const std::string before = folder.read("many/result.json") + folder.read("one/result.json");
+  for (const std::string& other :
+       {kSweep + "--out many --seed 2", kSweep + "--out many --clock real", kSweep + "--out one", run + "--seed 2",
+        run + "--out many", std::string("linklab compare mm1 md1 --out one")}) {
+    const Outcome ran = shell(other, folder);
+    EXPECT_EQ(ran.status, 2) << other;
+    EXPECT_THAT(ran.err, HasSubstr("different scenario"));
+  }
+  EXPECT_EQ(folder.read("many/result.json") + folder.read("one/result.json"), before);
+}
+
+TEST(OutFolders, ThatCannotTakeTheFilesGiveAnErrorAndNoHalfFile) {
+  const TempFolder folder;
+  const Outcome ran =
+      shell("(ulimit -f 4; linklab run mm1 --clock virtual --out small) | cat; exit ${PIPESTATUS[0]}", folder);
+  EXPECT_EQ(ran.status, 1);
+  EXPECT_THAT(ran.err, HasSubstr("result.json was not written"));
+  EXPECT_THAT(ran.out, HasSubstr("Verdict"));
+  EXPECT_EQ(shell("ls -A small | grep -v csv", folder).out, "");
+}
+
+TEST(OutFolders, HaveATidyTableInWhichNamesStayText) {
+  const TempFolder folder;
+  folder.write("odd.yaml",
+               R"({name: "=1+1", senders: [{name: "@a,b", arrivals: 1ms, to: c}], receivers: [{name: c}]})");
+  shell("linklab sweep odd.yaml --vary duration=1s,2s --out odd", folder);
+  const std::string csv = folder.read("odd/results.csv");
+  EXPECT_TRUE(csv.starts_with("run,duration,replication,kind,node,figure,measured,low,high,predicted,verdict\n"));
+  EXPECT_THAT(csv, HasSubstr("\n'=1+1,2s,0,sender,\"'@a,b\",sent,2000,,,,\n"));
+}
+
+TEST(SavedResults, ReadBackAsTheyWereWritten) {
+  for (const char* command :
+       {"run aloha-bistable --duration 50ms", "predict jackson", "compare mm1 md1 --clock virtual",
+        "sweep mm1 --vary load=0.5,2 --seed 18446744073709551615 --duration 1s"}) {
+    const std::string json = shell(std::string("linklab ") + command + " --json").out;
+    EXPECT_EQ(document_json(parse_document(json, "test")), json);
+  }
+  const std::string later = R"({"format": 1, "new": [{"a": [1]}], "total": {"sent": 3, "newer": null}})";
+  EXPECT_EQ(std::get<result::Result>(parse_document(later, "test")).total().sent(), 3U);
+}
+
+TEST(SavedResults, ThatAreDamagedAreRefusedOrReadButNeverCrash) {
+  for (const char* bad : {"", "[]", "1", "{}", R"({"format": 2, "total": {}})", R"({"format": 1, "total": []})",
+                          R"({"format": 1, "total": {"sent": -1}})", R"({"format": 1, "runs": {}})"})
+    EXPECT_THROW(parse_document(bad, "test"), InputError) << bad;
+  const std::string json = to_json(foretell("mm1"));
+  Random random(1, "test", "damage");
+  int refused = 0;
+  for (int i = 0; i < 500; ++i) {
+    std::string damaged = json;
+    damaged.replace(random.below(json.size()), random.below(12),
+                    pick(random, {"", "{", "[", "]", "}", "null", "\"", "1"}));
+    try {
+      parse_document(damaged, "test");
+    } catch (const InputError&) {
+      ++refused;
+    }
+  }
+  EXPECT_GT(refused, 100);
+}
+
+}  // namespace
+}  // namespace linklab
