@@ -1,5 +1,6 @@
 name: multiplexing
 description: "Ten stations on one link, at a load that every way of sharing can carry. For `compare --access`."
+sweep_duration: 1000s
 senders:
   - name: source
     count: 10

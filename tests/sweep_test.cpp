@@ -57,6 +57,13 @@ TEST(Sweeps, PutPointsOnTheorysCurve) {
   for (int i = 0; i < curve.x_size(); ++i) EXPECT_TRUE(is_near(curve.delay(i), 1e-3 / (1 - curve.x(i))));
 }
 
+TEST(Sweeps, TakeTheirOwnDurationUnlessAnOptionGivesALength) {
+  const std::string command = "linklab sweep multiplexing --vary load=0.1 --json ";
+  EXPECT_EQ(json_at(shell(command).out, "runs.0.elapsed"), "1000");
+  EXPECT_EQ(json_at(shell(command + "--duration 2s").out, "runs.0.elapsed"), "2");
+  EXPECT_EQ(simulate("multiplexing").elapsed(), 10);
+}
+
 TEST(Sweeps, SeedsDependOnTheReplicationAloneAndEachRunCanBeRepeated) {
   const TempFolder folder;
   const result::Runs sweep = runs_in(shell(kSweep + "--json").out);
@@ -170,7 +177,7 @@ TEST(OutFolders, HaveATidyTableInWhichNamesStayText) {
   shell("linklab sweep odd.yaml --vary duration=1s,2s --out odd", folder);
   const std::string csv = folder.read("odd/results.csv");
   EXPECT_TRUE(csv.starts_with("run,duration,replication,kind,node,figure,measured,low,high,predicted,verdict\n"));
-  EXPECT_THAT(csv, HasSubstr("\n'=1+1,2s,0,sender,\"'@a,b\",sent,2000,,,,\n"));
+  EXPECT_THAT(csv, HasSubstr("\n\"'=1+1\",2s,0,sender,\"'@a,b\",sent,2000,,,,\n"));
 }
 
 TEST(SavedResults, ReadBackAsTheyWereWritten) {

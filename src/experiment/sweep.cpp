@@ -45,6 +45,19 @@ void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axi
                    "Take fewer values or replications, or split the sweep.");
 }
 
+// The key is used up, so that the scenario that is saved says how long its runs are.
+void choose_length(Tree& scenario, const std::vector<Setting>& fixed, Clock clock) {
+  const auto is_ours = [](const Tree& entry) { return is_key(entry.key, "sweep_duration"); };
+  const auto entry = std::ranges::find_if(scenario.children, is_ours);
+  if (entry == scenario.children.end()) return;
+  const Setting length{"duration", entry->text, entry->place};
+  scenario.children.erase(entry);
+  const auto sets_length = [](const Setting& setting) {
+    return is_key(setting.path, "duration") || is_key(setting.path, "packets") || is_key(setting.path, "precision");
+  };
+  if (clock == Clock::kVirtual && std::ranges::none_of(fixed, sets_length)) apply_setting(scenario, length);
+}
+
 // The axis's own numbers, with even steps between them.
 std::vector<double> finer_steps(const result::Axis& axis) {
   const std::set<double> coarse(axis.numbers().begin(), axis.numbers().end());
@@ -100,6 +113,7 @@ Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std
     : source_(std::move(source)) {
   check_grid(fixed, axes, replications);
   for (const Setting& setting : fixed) apply_setting(source_.tree, setting);
+  choose_length(source_.tree, fixed, clock);
   outline_.set_format(kResultFormat);
   outline_.set_clock(name_of(clock));
   outline_.set_replications(static_cast<uint32_t>(replications));

@@ -77,7 +77,7 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
   std::vector<std::string> counts;
   for (const std::string_view verdict : kVerdictWords) {
     const auto count = std::ranges::count(sweep.runs(), verdict, &result::Result::verdict);
-    if (count > 0) counts.push_back(fmt::format("{} `{}`", format_count(count), verdict));
+    if (count > 0) counts.push_back(fmt::format("{} {}", verdict, format_count(count)));
   }
   std::string message =
       counts.empty() ? "There are no runs."

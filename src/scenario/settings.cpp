@@ -124,6 +124,8 @@ Setting parse_setting(const std::string& text, const std::string& option) {
   return {std::string(trim(text.substr(0, equals))), text.substr(equals + 1), place};
 }
 
+bool is_key(std::string_view word, std::string_view key) { return schema::normal_spelling(word) == key; }
+
 void apply_setting(Tree& scenario, const Setting& setting) {
   const Spot start = find_start(scenario, setting);
   set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);

@@ -20,6 +20,9 @@ struct Setting {
 // From "PATH=VALUE".
 Setting parse_setting(const std::string& text, const std::string& option);
 
+// Whether the word is that key, in any spelling.
+bool is_key(std::string_view word, std::string_view key);
+
 // Sets the key, and removes those that it excludes or leaves without meaning.
 void apply_setting(Tree& scenario, const Setting& setting);
 
