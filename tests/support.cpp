@@ -109,7 +109,7 @@ std::vector<std::string> TempFolder::names() const {
 TracedRun run_traced(const Scenario& scenario, RunOptions options) {
   const TempFolder folder;
   TraceWriter trace(folder.path("trace.csv"), scenario);
-  options.trace = &trace;
+  options.recorders = {&trace};
   TracedRun run{run_scenario(scenario, options), {}};
   trace.commit();
   const std::vector<std::string> lines = split(folder.read("trace.csv"), '\n');

@@ -1,6 +1,7 @@
 #include "cli/common.h"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -75,8 +76,15 @@ ScenarioSource source_from(const Arguments& arguments, const std::string& scenar
   return kendall_scenario(scenario, arrivals, rate("--service-rate"));
 }
 
+void warn_of(const Scenario& scenario) {
+  for (const std::string& warning : scenario.warnings) spdlog::warn("{}", warning);
+}
+
 Scenario scenario_from(const Arguments& arguments) {
-  return load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
+  Scenario scenario = load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
+  if (scenario.has_real_senders()) scenario.warnings.emplace_back("real senders are silent outside `proxy` and `shell`");
+  warn_of(scenario);
+  return scenario;
 }
 
 RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {

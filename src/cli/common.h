@@ -23,6 +23,7 @@ std::vector<Parameter> run_parameters(Clock usual_clock);
 // Every --set, and then the options that stand for a key.
 std::vector<Setting> settings_from(const Arguments& arguments);
 ScenarioSource source_from(const Arguments& arguments, const std::string& scenario);
+void warn_of(const Scenario& scenario);
 Scenario scenario_from(const Arguments& arguments);
 // From here on, Ctrl-C ends the run and keeps its result.
 RunOptions run_options_from(const Arguments& arguments, Clock usual_clock);

@@ -32,6 +32,8 @@ enum class PacketKind : uint8_t {
   kAck,
   // Tells a station that thinks that its packet was delivered or dropped.
   kSettled,
+  // Tells a real sender that the host dropped `number` of its packets before they could be read.
+  kOverflow,
   // From a station to a contended channel, and the channel's answers.
   kAttempt,
   kSucceeded,
@@ -65,7 +67,7 @@ struct PacketHeader {
   PacketKind kind = PacketKind::kData;
   bool damaged : 1 = false;
   bool has_copies : 1 = false;
-  // The frame that it is or acknowledges.
+  // The frame that it is or acknowledges, or the real client whose packet it is.
   uint64_t number = 0;
 
   Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/limits.h"
-#include "experiment/trace_writer.h"
+#include "experiment/recorder.h"
 #include "model/model.h"
 #include "net/real_driver.h"
 #include "sim/virtual_driver.h"
@@ -52,7 +52,7 @@ Time longest_silence(const Scenario& scenario) {
 // Slices start short, so that a run stopped early has enough of them, and double as it goes on.
 // With a duration, the last one ends exactly with the run.
 Seconds first_slice_length(const Scenario& scenario) {
-  const Seconds gap = period_of(scenario.total_rate());
+  const Seconds gap = scenario.has_real_senders() ? Seconds(1e-3) : period_of(scenario.total_rate());
   const auto& length = scenario.length;
   const Seconds expected = length.duration ? to_seconds(*length.duration - scenario.warm_up.value_or(Time()))
                                            : gap * static_cast<double>(length.packets.value_or(10'000));
@@ -113,7 +113,7 @@ class Conductor {
   void run_slice(Time end) {
     while (!ending_ && driver_->now() < end && !is_idle()) {
       driver_->step(end);
-      if (options_.trace != nullptr) options_.trace->write_until(driver_->now());
+      for (Recorder* recorder : options_.recorders) recorder->write_until(driver_->now());
       ending_ = reason_to_break_off();
     }
     if (!ending_) ending_ = reason_to_end();
@@ -191,7 +191,8 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
       .clock = options.clock,
       .ledger = std::make_unique<Ledger>(scenario.stations(), scenario.links.size(), options.clock == Clock::kReal),
       .all_started = when_all_have_started(scenario)};
-  if (options.trace != nullptr) measurement.ledger->watch(*options.trace);
+  for (Recorder* recorder : options.recorders) measurement.ledger->watch(*recorder);
+  if (options.observer != nullptr) measurement.ledger->watch(*options.observer);
   for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)
     measurement.ledger->link(i).keep_timeline(*options.timeline_step);
   Conductor(scenario, options, measurement).run();

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "core/units.h"
 
@@ -18,14 +19,19 @@ struct Progress {
   std::atomic<uint64_t> packets{0};
 };
 
-class TraceWriter;
+class Gateway;
+class PacketObserver;
+class Recorder;
 
 struct RunOptions {
   Clock clock = Clock::kVirtual;
   // Once it is set, the run ends with what it has.
   const std::atomic<bool>* interrupted = nullptr;
   Progress* progress = nullptr;
-  TraceWriter* trace = nullptr;
+  std::vector<Recorder*> recorders;
+  // Where the packets of real senders come from and go to, and who else hears of all packets.
+  Gateway* gateway = nullptr;
+  PacketObserver* observer = nullptr;
   // Whether the real clock may use the kernel's GSO and GRO.
   bool offload = true;
   // Whether a run that the host cannot keep up with is cut short. Tests that compare the clocks let it take its time.

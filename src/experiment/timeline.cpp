@@ -91,7 +91,7 @@ result::Result run_with_timeline(const Scenario& scenario, RunOptions options, T
     again.seed = replication_seed(scenario.seed, done);
     const Measurement run = measure(again, options);
     if (done == 0) result = make_result(scenario, &run);
-    options.trace = nullptr;
+    options.recorders.clear();
     for (size_t i = 0; i < ensembles.size(); ++i) ensembles[i].add(*run.ledger, run.ledger->links()[i]);
     if (progress != nullptr) progress->share = static_cast<double>(done + 1) / static_cast<double>(replications);
     if (run.ending != Ending::kFinished) result.set_complete(false);

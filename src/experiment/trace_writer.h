@@ -7,22 +7,21 @@
 
 #include "core/files.h"
 #include "scenario/scenario.h"
-#include "stats/ledger.h"
+#include "experiment/recorder.h"
 
 namespace linklab {
 
 // Writes --trace: a row for each packet, in the order in which they are settled, which is the same on both clocks.
-class TraceWriter final : public PacketObserver {
+class TraceWriter final : public Recorder {
  public:
   TraceWriter(const std::string& path, const Scenario& scenario);
 
   void born(const Packet& packet) override;
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
 
-  // Every packet that is settled by this time has been reported.
-  void write_until(Time time);
-  // Adds the packets still in flight and puts the file in place.
-  void commit();
+  void write_until(Time time) override;
+  // It adds the packets still in flight.
+  void commit() override;
 
  private:
   struct Row {

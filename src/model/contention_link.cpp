@@ -1,6 +1,7 @@
 #include "model/contention_link.h"
 
 #include "model/channel.h"
+#include "core/limits.h"
 
 namespace linklab {
 namespace {
@@ -73,7 +74,7 @@ void ContentionLink::attempt(uint32_t index, Time now) {
   attempt.kind = PacketKind::kAttempt;
   attempt.station = index;
   attempt.size = packet.size;
-  attempt.payload = packet.payload;
+  attempt.payload.assign(packet.payload, 0, limits::kFrameBytes);
   attempt.parts.transmission = packet.held;
   if (sharing_.is_slotted()) {
     const Time slot = grid_.start_of(grid_.first_from(now + Time(1))) - now;

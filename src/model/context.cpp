@@ -50,6 +50,7 @@ void Context::settle_copy(NodeId at, Packet& packet, std::optional<DropReason> r
 }
 
 uint32_t Context::add_route(NodeId from, const std::vector<NodeId>& nodes) {
+  if (nodes.empty()) return 0;
   const auto first = static_cast<uint32_t>(routes_.size());
   for (const NodeId node : nodes) {
     routes_.push_back(node);

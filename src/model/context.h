@@ -64,7 +64,7 @@ class Context {
   // Makes the two nodes take turns in order of time, so that they may send both ways or read each other's state.
   void couple(NodeId a, NodeId b) { network_.edges.insert(network_.edges.end(), {{a, b}, {b, a}}); }
 
-  // Returns the position that a packet starts from to follow these nodes.
+  // Returns the position that a packet starts from to follow these nodes, or 0 if there are none.
   uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes);
   NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
 

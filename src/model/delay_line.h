@@ -1,5 +1,8 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+
 #include "core/distribution.h"
 #include "core/packet.h"
 #include "model/timed_queue.h"
@@ -16,12 +19,19 @@ class DelayLine {
         reorders_(may_reorder && !delay_.law.is_constant()),
         random_(random) {}
 
+  // From now on that function draws the delays. A packet that it gives none overtakes all others.
+  void draw_by(std::function<std::optional<Seconds>()> draw, bool may_reorder) {
+    draw_ = std::move(draw);
+    keeps_order_ = !may_reorder;
+    takes_time_ = reorders_ = true;
+  }
+
   bool takes_time() const { return takes_time_; }
   Time next_due() const { return due_; }
 
   // Returns how long the packet will stay.
   Time push(Packet& packet, Time now) {
-    packet.held = now + to_time(delay_.draw(random_));
+    packet.held = draw_ ? leaving_time(draw_(), now) : now + to_time(delay_.draw(random_));
     if (reorders_) {
       shuffled_.push(packet.held, &packet);
     } else {
@@ -39,6 +49,11 @@ class DelayLine {
   }
 
  private:
+  Time leaving_time(std::optional<Seconds> delay, Time now) {
+    if (!delay) return now;
+    return last_ = std::max(now + to_time(*delay), keeps_order_ ? last_ : Time());
+  }
+
   TimeDistribution delay_;
   bool takes_time_;
   bool reorders_;
@@ -47,6 +62,8 @@ class DelayLine {
   PacketQueue ordered_;
   TimedQueue<Packet*> shuffled_;
   Random random_;
+  std::function<std::optional<Seconds>()> draw_;
+  bool keeps_order_ = false;
 };
 
 }  // namespace linklab

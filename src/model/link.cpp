@@ -12,6 +12,24 @@ Link::Link(Context& context, size_t index)
       processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
       propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
   if (spec_.faults.any()) impairments_ = std::make_unique<Impairments>(context, spec_, meter_);
+  if (!spec_.netem) return;
+  const Netem& netem = *spec_.netem;
+  netem_ = std::make_unique<NetemDraws>(netem, netem.seed.value_or(context.scenario().seed), spec_.name);
+  overhead_ = netem.overhead;
+  if (netem.varies_delay()) (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
+}
+
+// As in netem, a packet that is both duplicated and lost goes on once, and the copy is not corrupted.
+void Link::apply_netem(Packet& packet, Time now) {
+  const int copies = (netem_->duplicates() ? 2 : 1) - (netem_->loses() ? 1 : 0);
+  if (copies == 0) {
+    context_.drop(self(), packet, DropReason::kLoss, now);
+    return;
+  }
+  Packet* const twin = copies == 2 ? &context_.duplicate(packet) : nullptr;
+  netem_->maybe_corrupt(packet);
+  process(packet, now);
+  if (twin != nullptr) process(*twin, now);
 }
 
 void Link::impair(Packet& packet, Time now) {

@@ -5,6 +5,7 @@
 #include "model/delay_line.h"
 #include "model/impairments.h"
 #include "model/router.h"
+#include "model/netem_draws.h"
 
 namespace linklab {
 
@@ -30,7 +31,7 @@ class Link : public Node {
 
   // At full speed.
   Seconds transmission_of(const Packet& packet) {
-    return spec_.bandwidth ? time_per_bit_ * packet.size.value : spec_.service.draw(service_random_);
+    return spec_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value) : spec_.service.draw(service_random_);
   }
 
   // The packet's last bit has left. The rest of the time since `entered` was its wait.
@@ -53,6 +54,14 @@ class Link : public Node {
  private:
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
+  void apply_netem(Packet& packet, Time now);
+  void process(Packet& packet, Time now) {
+    if (processing_.takes_time()) {
+      packet.parts.processing += processing_.push(packet, now);
+    } else {
+      enter(packet, now);
+    }
+  }
   void enter(Packet& packet, Time now);
   void impair(Packet& packet, Time now);
   void propagate(Packet& packet, Time now) {
@@ -69,21 +78,21 @@ class Link : public Node {
   LinkMeter& meter_;
   // The next event waits for this product, and would wait longer for a division.
   Seconds time_per_bit_;
+  Bits overhead_;
   Time serve_due_ = kNever;
   Random service_random_;
   Router router_;
   DelayLine processing_;
   DelayLine propagation_;
   std::unique_ptr<Impairments> impairments_;
+  std::unique_ptr<NetemDraws> netem_;
 };
 
 inline void Link::on_packet(Packet& packet, Time now) {
   if (is_outcome(packet.kind)) {
     on_outcome(packet, now);
-  } else if (processing_.takes_time()) {
-    packet.parts.processing += processing_.push(packet, now);
   } else {
-    enter(packet, now);
+    netem_ ? apply_netem(packet, now) : process(packet, now);
   }
   reschedule();
 }

@@ -10,11 +10,13 @@
 #include "model/queue_link.h"
 #include "model/receiver.h"
 #include "model/sender.h"
+#include "model/real_sender.h"
 
 namespace linklab {
 namespace {
 
 std::unique_ptr<Node> make_sender(Context& context, uint32_t index) {
+  if (context.scenario().senders[index].is_real()) return std::make_unique<RealSender>(context, index);
   if (context.scenario().senders[index].arq) return std::make_unique<ArqSender>(context, index);
   return std::make_unique<Sender>(context, index);
 }
@@ -46,7 +48,7 @@ Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, netw
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) nodes[scenario.link_node(i)] = make_link(context_, i);
   const bool duplicates =
-      std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.faults.duplicate > 0; });
+      std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
   for (size_t i = 0; i < scenario.receivers.size(); ++i) {
     const NodeId node = scenario.receiver_node(i);
     nodes[node] = std::make_unique<Receiver>(context_, node);

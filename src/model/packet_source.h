@@ -16,7 +16,7 @@ class PacketSource {
         index_(index),
         sizes_(context.stream(spec_.name, "size")),
         router_(context, index, spec_.name, spec_.to),
-        route_(spec_.route.empty() ? 0 : context.add_route(index, spec_.route)) {
+        route_(context.add_route(index, spec_.route)) {
     if (spec_.is_framed) framing_.emplace(context, spec_);
   }
 

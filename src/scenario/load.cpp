@@ -73,7 +73,7 @@ void check_senders(const Scenario& scenario) {
 
 void choose_framing(Scenario& scenario) {
   const bool damages =
-      std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.faults.bit_error_rate > 0; });
+      std::ranges::any_of(scenario.links, &LinkSpec::damages);
   for (SenderSpec& sender : scenario.senders) {
     sender.is_framed = damages || !sender.code.is_plain();
     const double too_long = sender.size.law.survival(8.0 * static_cast<double>(sender.most_payload_bytes));
@@ -143,7 +143,11 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   read_arq(reader, message, scenario);
   choose_framing(scenario);
 
-  if (scenario.length.duration)
+  for (const LinkSpec& link : scenario.links) {
+    for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)
+      scenario.warnings.push_back(printable(link.name) + ": " + link.netem->warnings[i]);
+  }
+  if (scenario.length.duration && !scenario.has_real_senders())
     add_if_absent(tree, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);
   add_if_absent(tree, "seed", std::to_string(scenario.seed), true);
   add_if_absent(tree, "name", scenario.name, false);

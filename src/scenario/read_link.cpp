@@ -84,6 +84,22 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
   }
 }
 
+// As in netem, a delay that varies comes before a rate, so that the rate holds at the far end.
+void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  const Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.place(link, "netem")));
+  if (netem.rate) spec.bandwidth = netem.rate;
+  if (netem.delay) spec.propagation = {};
+  if (netem.delay) (netem.varies_delay() && netem.rate ? spec.processing : spec.propagation) = {Distribution::constant(netem.delay->value)};
+  Queueing& queueing = spec.queueing;
+  if ((netem.limit || !queueing.is_limited()) && !queueing.is_endless()) {
+    const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
+    queueing.room = limit - std::min<uint64_t>(limit, queueing.servers);
+    queueing.room_size.reset();
+  }
+  if (netem.impairs() || netem.varies_delay() || netem.overhead != Bits())
+    spec.beyond_theory = "formulas cover only the constant delay, rate and limit of netem's words";
+}
+
 }  // namespace
 
 LinkSpec read_link(const Reader& reader, const schema::Link& link) {
@@ -97,6 +113,7 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   if (link.has_loss()) spec.faults.loss = read_loss(reader, link.loss());
   spec.faults.bit_error_rate = link.bit_error_rate();
   spec.faults.duplicate = link.duplicate();
+  if (link.has_netem()) apply_netem(reader, link, spec);
   spec.to = reader.target(link, link.to(), link.balance());
   return spec;
 }

@@ -26,6 +26,8 @@ Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
   if (arrivals.has_poisson()) return {.gaps = poisson_gaps(Rate(arrivals.poisson()))};
   if (arrivals.has_bursts()) return read_bursts(reader, arrivals.bursts());
   if (arrivals.has_think()) return {Arrivals::Kind::kThink, reader.times(arrivals.think())};
+  // Next to nothing, so that it adds to no link's load.
+  if (arrivals.word() == "real") return {Arrivals::Kind::kReal, {Distribution::constant(1e15)}};
   // Its real pace is filled in once the links are known.
   if (arrivals.has_word()) return {Arrivals::Kind::kSaturated, {Distribution::constant(1)}};
   const TimeDistribution gaps = reader.times(arrivals.gaps());
@@ -105,7 +107,7 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
     throw reader.error(sender, "", "the sender " + in_quotes(sender.name()) + " sends nowhere",
                        "Add `to:` with a link or a receiver, or a `route:`.");
   }
-  if (sender.arrivals().has_word() && !sender.has_arq()) {
+  if (sender.arrivals().word() == "saturated" && !sender.has_arq()) {
     throw reader.error(sender, "arrivals", "a saturated sender has nothing to hold it back",
                        "Add 'arq', or give it a rate.");
   }
@@ -123,6 +125,12 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .route = reader.route(sender.route(), true),
                   .code = read_code(reader, sender),
                   .priority = static_cast<uint32_t>(sender.priority())};
+  if (spec.is_real()) {
+    if (sender.has_arq() || !spec.code.is_plain())
+      throw reader.error(sender, "arrivals", "a real program's packets go as they are", "Remove 'arq', 'crc' and 'fec'.");
+    spec.beyond_theory = "real programs decide the traffic";
+    spec.size = {Distribution::uniform(0, bytes(1500).value)};
+  }
   spec.most_payload_bytes = most_payload_bytes(spec.code);
   spec.length = frame_lengths(spec);
   return spec;

@@ -27,6 +27,8 @@ TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
   return bandwidth ? TimeDistribution{sender.length.law.scaled(1 / bandwidth->value)} : service;
 }
 
+bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }
+
 Rate Scenario::total_rate() const {
   Rate rate;
   for (const SenderSpec& sender : senders) rate += sender.rate();

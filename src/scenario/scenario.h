@@ -10,6 +10,7 @@
 #include "core/error.h"
 #include "core/node.h"
 #include "core/units.h"
+#include "scenario/netem.h"
 
 // A scenario once it is checked: names are resolved, defaults filled in and `load` applied.
 // proto/scenario.proto says what each key means.
@@ -28,7 +29,7 @@ struct Target {
 };
 
 struct Arrivals {
-  enum class Kind { kGaps, kBursts, kSaturated, kThink };
+  enum class Kind { kGaps, kBursts, kSaturated, kThink, kReal };
 
   Kind kind = Kind::kGaps;
   // For bursts, the gaps while busy. For a saturated sender, the least that its links allow on average.
@@ -77,7 +78,10 @@ struct SenderSpec {
   // The most whose frame fits a datagram.
   uint64_t most_payload_bytes = 0;
   std::optional<Arq> arq;
+  // Why no formula can know its traffic, if so.
+  std::string beyond_theory;
 
+  bool is_real() const { return arrivals.kind == Arrivals::Kind::kReal; }
   Rate rate() const { return arrivals.rate() * count; }
   // The real bytes that stand for a payload of that size.
   uint64_t payload_bytes(Bits payload) const;
@@ -161,6 +165,10 @@ struct LinkSpec {
   bool reorder = false;
   Queueing queueing;
   WireFaults faults;
+  // What the keys above cannot say of its words: jitter, reordering, overhead, and faults before the queue.
+  std::optional<Netem> netem;
+  // Why no formula fits it, whatever its traffic, if so.
+  std::string beyond_theory;
   Sharing sharing;
   // Whether the scenario itself says how the link is shared.
   bool names_access = false;
@@ -168,6 +176,8 @@ struct LinkSpec {
 
   // How long a packet of that sender takes at full speed.
   TimeDistribution transmission(const SenderSpec& sender) const;
+  bool damages() const { return faults.bit_error_rate > 0 || (netem && netem->corrupt.chance > 0); }
+  bool duplicates() const { return faults.duplicate > 0 || (netem && netem->duplicate.chance > 0); }
   // How many packets can be in service at once.
   uint32_t channels() const { return sharing.access == Access::kFdm ? sharing.stations : queueing.servers; }
 };
@@ -198,11 +208,14 @@ struct Scenario {
   std::vector<ReceiverSpec> receivers;
   // The scenario as JSON that loads to the same again.
   std::string json;
+  // What the user should be told once, before it runs.
+  std::vector<std::string> warnings;
 
   NodeId link_node(size_t link) const { return static_cast<NodeId>(senders.size() + link); }
   NodeId receiver_node(size_t receiver) const { return link_node(links.size() + receiver); }
   bool is_link(NodeId node) const { return node >= link_node(0) && node < receiver_node(0); }
   size_t link_index(NodeId node) const { return node - senders.size(); }
+  bool has_real_senders() const;
   Rate total_rate() const;
   // Of each sender.
   std::vector<uint32_t> stations() const;

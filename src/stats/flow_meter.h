@@ -63,9 +63,9 @@ class FlowMeter {
     open_delays_.add(model_delay + packet.lateness);
   }
 
-  void dropped(DropReason reason) {
-    ++counts.dropped[static_cast<size_t>(reason)];
-    sums.add(FlowSum::kDropped);
+  void dropped(DropReason reason, uint64_t count = 1) {
+    counts.dropped[static_cast<size_t>(reason)] += count;
+    sums.add(FlowSum::kDropped, static_cast<double>(count));
   }
 
   void close_slice(Time span, bool is_last);

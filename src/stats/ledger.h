@@ -47,6 +47,14 @@ class Ledger {
     settled(packet, now, reason);
   }
 
+  // Packets of that sender which the host dropped before they were seen.
+  void lost_unseen(const PacketHeader& like, uint64_t count) {
+    for_flows_of(like, [&](FlowMeter& flow) {
+      flow.counts.sent += count;
+      flow.dropped(DropReason::kHost, count);
+    });
+  }
+
   // Acts on the meter of all packets and on that of the packet's sender, which are one if there is one sender.
   template <class Action>
   void for_flows_of(const PacketHeader& packet, Action action) {

@@ -164,8 +164,11 @@ Rates Traffic::rates_into(size_t link) const {
 }
 
 std::string Traffic::why_traffic_is_unknown(size_t link) const {
+  if (!scenario_.links[link].beyond_theory.empty()) return scenario_.links[link].beyond_theory;
   if (acknowledged_[link] > 0) return "it carries acknowledgements";
   for (const Visitor& visitor : visitors_[link]) {
+    const std::string& beyond = scenario_.senders[visitor.sender].beyond_theory;
+    if (!beyond.empty()) return beyond;
     if (scenario_.senders[visitor.sender].arq) return "ARQ decides what it carries";
     if (scenario_.senders[visitor.sender].arrivals.kind == Arrivals::Kind::kThink)
       return "its stations send only when they are answered";

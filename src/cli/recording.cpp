@@ -1,0 +1,21 @@
+#include "cli/recording.h"
+
+#include "cli/common.h"
+#include "experiment/trace_writer.h"
+
+namespace linklab {
+
+std::vector<Parameter> Recording::parameters() { return {{"--trace", "FILE.csv", "Write a row for each packet"}}; }
+
+Recording::Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options) {
+  if (arguments.has("--trace")) recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
+  for (const auto& recorder : recorders_) options.recorders.push_back(recorder.get());
+}
+
+void Recording::commit() {
+  std::vector<std::function<void()>> commits;
+  for (const auto& recorder : recorders_) commits.emplace_back([&] { recorder->commit(); });
+  try_each(commits);
+}
+
+}  // namespace linklab

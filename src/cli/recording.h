@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "cli/command.h"
+#include "experiment/options.h"
+#include "experiment/recorder.h"
+#include "scenario/scenario.h"
+
+namespace linklab {
+
+// The files that a single run writes about its packets.
+class Recording {
+ public:
+  static std::vector<Parameter> parameters();
+
+  // Opens those that the arguments ask for, and adds them to the options.
+  Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options);
+  void commit();
+
+ private:
+  std::vector<std::unique_ptr<Recorder>> recorders_;
+};
+
+}  // namespace linklab
