@@ -3,7 +3,7 @@ include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linklab_tests ${sources})
-target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory sim net experiment report
+target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory sim net experiment report page
   GTest::gmock GTest::gtest_main)
 target_compile_definitions(linklab_tests PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}")
 # The time goes into the product's code, so optimizing the tests' own would only slow the build.

@@ -24,6 +24,9 @@ void describe_link(const Evidence& evidence, size_t index, result::Link& link);
 
 // The delay's distribution in even bins, beside theory's.
 void describe_delays(const Evidence& evidence, result::Flow& total);
+// The tails of the delay and of the emulation error, and the course of the run. The links must be described first.
+void describe_series(const Evidence& evidence, result::Result& result);
+void describe_nodes(const Scenario& scenario, result::Result& result);
 
 template <class Unit>
 std::optional<double> plain(const std::optional<Unit>& amount) {

@@ -1,0 +1,104 @@
+#include <fmt/format.h>
+
+#include <array>
+#include <set>
+
+#include "core/text.h"
+#include "experiment/figures.h"
+
+namespace linklab {
+namespace {
+
+// "exponential 1 ms", or just the amount if it is constant.
+std::string with_shape(const Distribution& law, const std::string& mean) {
+  constexpr std::array kShapes = {"",        "exponential ", "uniform ", "Erlang ", "hyperexp. ",
+                                  "normal ", "lognormal ",   "Pareto ",  "mean ",   "mean "};
+  return kShapes.at(static_cast<size_t>(law.shape())) + mean;
+}
+
+std::string time_fact(const TimeDistribution& time) { return with_shape(time.law, format_time(time.mean())); }
+
+std::string bandwidth_fact(Bandwidth bandwidth) {
+  constexpr std::array kUnits = {"bit/s", "kbit/s", "Mbit/s", "Gbit/s"};
+  size_t unit = 0;
+  for (; bandwidth.value >= 1000 && unit + 1 < kUnits.size(); ++unit) bandwidth = bandwidth / 1000;
+  return fmt::format("{} {}", format_number(bandwidth.value), kUnits.at(unit));
+}
+
+std::string arrivals_fact(const Arrivals& arrivals) {
+  if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
+  if (arrivals.kind == Arrivals::Kind::kThink) return "thinks " + format_time(arrivals.gaps.mean());
+  const std::string rate = format_rate(arrivals.rate());
+  if (arrivals.kind == Arrivals::Kind::kBursts) return "bursts, mean " + rate;
+  if (arrivals.is_poisson()) return "Poisson " + rate;
+  return arrivals.gaps.law.is_constant() ? "periodic " + rate : with_shape(arrivals.gaps.law, rate);
+}
+
+void add_sender_facts(const SenderSpec& sender, result::Node& node) {
+  if (sender.count > 1) node.add_facts(format_count(sender.count, "station") + ", each");
+  node.add_facts(arrivals_fact(sender.arrivals));
+  node.add_facts(with_shape(sender.size.law, format_number(in_bytes(sender.size.mean())) + " B"));
+  if (!sender.arq) return;
+  constexpr std::array kProtocols = {"stop and wait", "go-back-N", "selective repeat"};
+  node.add_facts(kProtocols.at(static_cast<size_t>(sender.arq->protocol)));
+  if (sender.arq->window > 1) node.add_facts("window " + format_count(sender.arq->window));
+}
+
+void add_link_facts(const LinkSpec& link, result::Node& node) {
+  constexpr std::array kAccesses = {"", "FDM", "TDM", "pure ALOHA", "slotted ALOHA", "tree splitting", "CSMA"};
+  constexpr std::array kOrders = {"", "LIFO", "priority", "preemptive priority", "processor sharing", "DRR", "CoDel"};
+  const Queueing& queue = link.queueing;
+  if (link.bandwidth) node.add_facts(bandwidth_fact(*link.bandwidth));
+  if (!link.service.law.is_zero()) node.add_facts(time_fact(link.service));
+  if (link.sharing.access != Access::kStatistical)
+    node.add_facts(kAccesses.at(static_cast<size_t>(link.sharing.access)));
+  if (queue.servers > 1)
+    node.add_facts(queue.is_endless() ? "a server for all" : format_count(queue.servers, "server"));
+  if (queue.room != Queueing::kUnlimited) node.add_facts("buffer of " + format_count(queue.room));
+  if (queue.room_size) node.add_facts("buffer of " + format_number(in_bytes(*queue.room_size)) + " B");
+  if (queue.order != Order::kFifo) node.add_facts(kOrders.at(static_cast<size_t>(queue.order)));
+  if (!link.processing.law.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
+  if (!link.propagation.law.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
+  if (link.faults.loss.loses()) node.add_facts("loses packets");
+  if (link.faults.bit_error_rate > 0) node.add_facts("bit errors " + format_number(link.faults.bit_error_rate));
+}
+
+std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) {
+  std::vector<std::set<NodeId>> next(nodes);
+  const auto add_target = [&](size_t from, const Target& target) {
+    for (const Target::Choice& choice : target.choices) next[from].insert(choice.node);
+  };
+  const auto add_route = [&](size_t from, const std::vector<NodeId>& route) {
+    for (const NodeId hop : route) next[std::exchange(from, hop)].insert(hop);
+    return from;
+  };
+  for (size_t i = 0; i < scenario.senders.size(); ++i) {
+    const SenderSpec& sender = scenario.senders[i];
+    add_target(i, sender.to);
+    add_route(i, sender.route);
+    if (sender.arq && !sender.arq->ack_route.empty())
+      next[add_route(sender.arq->receiver, sender.arq->ack_route)].insert(static_cast<NodeId>(i));
+  }
+  for (size_t i = 0; i < scenario.links.size(); ++i) add_target(scenario.link_node(i), scenario.links[i].to);
+  return next;
+}
+
+}  // namespace
+
+void describe_nodes(const Scenario& scenario, result::Result& result) {
+  const auto add_node = [&](const std::string& name, const char* kind) -> result::Node& {
+    result::Node& node = *result.add_nodes();
+    node.set_name(name);
+    node.set_kind(kind);
+    return node;
+  };
+  for (const SenderSpec& sender : scenario.senders) add_sender_facts(sender, add_node(sender.name, "sender"));
+  for (const LinkSpec& link : scenario.links) add_link_facts(link, add_node(link.name, "link"));
+  for (const ReceiverSpec& receiver : scenario.receivers) add_node(receiver.name, "receiver");
+  const auto next = next_hops(scenario, result.nodes_size());
+  for (int from = 0; from < result.nodes_size(); ++from) {
+    for (const NodeId to : next[from]) result.mutable_nodes(from)->add_to(result.nodes(static_cast<int>(to)).name());
+  }
+}
+
+}  // namespace linklab

@@ -1,0 +1,175 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text.h"
+#include "page/parts.h"
+#include "report/figure_rows.h"
+
+namespace linklab::page {
+namespace {
+
+Datum bin_datum(double from, double to, double share) {
+  return {.x = (from + to) / 2,
+          .y = share,
+          .width = to - from,
+          .note = fmt::format("from {} to {}", format_time(Seconds(from)), format_time(Seconds(to)))};
+}
+
+Chart distribution_chart(const result::Flow& flow) {
+  Chart chart{.name = "delay-distribution",
+              .title = "Distribution of the delay",
+              .x = {"Delay", Measure::kTime},
+              .y = {"Share of packets", Measure::kPercent}};
+  Series measured{"measured", Mark::kBars, 0};
+  Series theory{flow.delay().approximate() ? "theory (approximate)" : "theory", Mark::kLine, 1};
+  // The last bin is open-ended, so it has no width to compare with the others.
+  for (int i = 0; i + 1 < flow.histogram_size(); ++i) {
+    const result::Bin& bin = flow.histogram(i);
+    if (bin.has_measured()) measured.data.push_back(bin_datum(bin.from(), bin.to(), bin.measured()));
+    if (bin.has_predicted()) theory.data.push_back(bin_datum(bin.from(), bin.to(), bin.predicted()));
+  }
+  if (!measured.data.empty()) {
+    const result::Bin& last = *flow.histogram().rbegin();
+    chart.caption = fmt::format("Each bar is {} wide.", format_time(Seconds(measured.data.front().width)));
+    if (last.measured() > 0) {
+      chart.caption += fmt::format(" Another {} of packets took over {}.", format_percent(last.measured()),
+                                   format_time(Seconds(last.from())));
+    }
+  } else if (!flow.delay().has_measured()) {
+    theory.mark = Mark::kBars;
+    const std::vector<Datum> tail = zipped(flow.tail().time(), flow.tail().predicted());
+    for (size_t i = 1; i < tail.size(); ++i)
+      theory.data.push_back(bin_datum(tail[i - 1].x, tail[i].x, (i == 1 ? 1 : tail[i - 1].y) - tail[i].y));
+  }
+  chart.series = {measured, theory};
+  return chart;
+}
+
+Chart tail_chart(const result::Flow& flow) {
+  const result::Tail& tail = flow.tail();
+  Chart chart = tail_frame();
+  chart.series = {{"measured", Mark::kPoints, 0, zipped(tail.time(), tail.measured())},
+                  {flow.delay().approximate() ? "theory (approximate)" : "theory", Mark::kLine, 1,
+                   zipped(tail.time(), tail.predicted()), false}};
+  const int last = tail.time_size() - 1;
+  chart.x.is_log = last > 1 && tail.time(last) - tail.time(last - 1) > 2 * (tail.time(1) - tail.time(0));
+  chart.caption = chart.x.is_log ? "On these scales a power law is a straight line."
+                                 : "On this scale an exponential tail is a straight line.";
+  if (!tail.measured().empty()) chart.caption += " The lowest points rest on a few packets, often of one busy spell.";
+  return chart;
+}
+
+Chart parts_chart(const result::Flow& flow) {
+  Chart chart{.name = "delay-parts",
+              .title = "Where the delay comes from",
+              .y = {"Mean time a packet", Measure::kTime},
+              .is_sideways = true};
+  std::vector<const result::Figure*> parts;
+  for (const auto& [name, figure] : {std::pair{"processing", &flow.processing()},
+                                     {"queueing", &flow.queueing()},
+                                     {"transmission", &flow.transmission()},
+                                     {"propagation", &flow.propagation()}}) {
+    if (!is_nonzero(*figure)) continue;
+    chart.x.categories.emplace_back(name);
+    parts.push_back(figure);
+  }
+  if (parts.size() < 2) return {};
+  chart.x.categories.emplace_back("whole delay");
+  parts.push_back(&flow.delay());
+  chart.series = bars_beside_theory(parts);
+  if (flow.delay().has_measured()) chart.caption = "Whiskers are 95% intervals.";
+  return chart;
+}
+
+// Each mean stands at the middle of its stretch.
+std::vector<Datum> over_time(const result::Course& course, const Numbers& means) {
+  std::vector<Datum> data = zipped(course.time(), means);
+  double start = course.start();
+  for (Datum& datum : data) datum.x = (datum.x + std::exchange(start, datum.x)) / 2;
+  return data;
+}
+
+Chart course_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y) {
+  return {.name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
+}
+
+void add_course(Chart& chart, const result::Course& course, const Numbers& means, const result::Figure& steady,
+                const std::string& whose = "") {
+  const std::vector<Datum> data = over_time(course, means);
+  if (std::ranges::none_of(data, [](const Datum& datum) { return datum.y > 0; })) return;
+  const size_t look = chart.series.size() / 2;
+  const double level = steady.has_predicted() ? steady.predicted() : kUnknown;
+  const double end = *course.time().rbegin();
+  chart.series.push_back({whose.empty() ? "measured" : whose, Mark::kLine, look, data});
+  chart.series.push_back({whose.empty() ? "theory's steady state" : whose,
+                          Mark::kDashes,
+                          whose.empty() ? 1 : look,
+                          {{course.start(), level}, {end, level}}});
+  if (!whose.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
+  chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(course.time(0) - course.start())));
+}
+
+Chart timeline_chart(const result::Link& link, uint64_t replications) {
+  Chart chart{.name = "timeline",
+              .title = "The queue at " + in_quotes(link.name()) + " from an empty start",
+              .caption = "The mean of " + format_count(replications, "replication") + " at each step.",
+              .x = {"Time", Measure::kTime},
+              .y = {"In the system", Measure::kNumber, "packets"},
+              .series = {{"measured", replications > 1 ? Mark::kPoints : Mark::kLine, 0}, {"theory", Mark::kLine, 1}}};
+  for (const result::Moment& moment : link.timeline()) {
+    chart.series[0].data.push_back(measured_at(moment.time(), moment.in_system()));
+    chart.series[1].data.push_back(predicted_at(moment.time(), moment.in_system()));
+  }
+  return chart;
+}
+
+}  // namespace
+
+Chart tail_frame() {
+  return {.name = "delay-tail",
+          .title = "Tail of the delay",
+          .x = {"Delay", Measure::kTime},
+          .y = {.title = "Share of packets that take longer", .is_log = true}};
+}
+
+std::vector<Chart> delay_charts(const result::Result& result) {
+  return {distribution_chart(result.total()), tail_chart(result.total()), parts_chart(result.total())};
+}
+
+std::vector<Chart> course_charts(const result::Result& result) {
+  Chart queues =
+      course_frame(result, "queue-over-time", "The queue over time", {"In the system", Measure::kNumber, "packets"});
+  Chart backlogs =
+      course_frame(result, "backlog-over-time", "The backlog over time", {"Backlog", Measure::kNumber, "stations"});
+  constexpr size_t kMostLinks = 4;
+  for (const result::Link* link : busiest_links(result, kMostLinks)) {
+    const std::string whose = result.links_size() > 1 ? link->name() : "";
+    add_course(queues, link->course(), link->course().in_system(), link->in_system(), whose);
+    add_course(backlogs, link->course(), link->course().backlog(), link->backlog(), whose);
+  }
+  if (result.links().size() > static_cast<int>(kMostLinks))
+    queues.caption += fmt::format(" These are the busiest of {} links.", format_count(result.links_size()));
+
+  const result::Flow& total = result.total();
+  Chart delay = course_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
+  add_course(delay, total.course(), total.course().delay(), total.delay());
+  Chart throughput =
+      course_frame(result, "throughput-over-time", "Throughput over time", {"Throughput", Measure::kRate});
+  add_course(throughput, total.course(), total.course().throughput(), total.throughput());
+  std::vector<Chart> charts = {backlogs, queues, delay, throughput};
+  for (const result::Link* link : busiest_links(result, 1))
+    charts.insert(charts.begin(), timeline_chart(*link, result.replications()));
+  return charts;
+}
+
+Chart error_chart(const result::Fidelity& fidelity) {
+  return {.name = "emulation-error",
+          .title = "What the host added to the delay",
+          .caption = "Each packet's delay on the wall clock, less its delay in the model.",
+          .x = {.title = "Emulation error", .measure = Measure::kTime, .is_log = true},
+          .y = {.title = "Share of packets with more", .is_log = true},
+          .series = {{"", Mark::kLine, 0, zipped(fidelity.tail().time(), fidelity.tail().measured())}}};
+}
+
+}  // namespace linklab::page

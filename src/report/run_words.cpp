@@ -1,0 +1,58 @@
+#include "report/run_words.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+
+namespace linklab {
+
+std::string describe_conditions(const result::Result& result) {
+  if (!result.has_clock()) return "theory alone";
+  const std::string warm_up =
+      result.warmup() > 0 ? fmt::format(", of which {} warm-up", format_time(Seconds(result.warmup()))) : "";
+  return fmt::format("{} on the {} clock{}, seed {}", format_time(Seconds(result.elapsed())), result.clock(), warm_up,
+                     result.seed());
+}
+
+std::string describe_counts(const result::Flow& total) {
+  std::string counts =
+      fmt::format("{} sent, {} delivered", format_count(total.sent(), "packet"), format_count(total.delivered()));
+  if (total.in_flight() > 0) counts += fmt::format(", {} in flight", format_count(total.in_flight()));
+  const auto& reasons = *result::Dropped::descriptor();
+  for (int i = 0; i < reasons.field_count(); ++i) {
+    const uint64_t dropped = result::Dropped::GetReflection()->GetUInt64(total.dropped(), reasons.field(i));
+    if (dropped > 0) counts += fmt::format(", {} dropped ({})", format_count(dropped), reasons.field(i)->name());
+  }
+  if (total.retransmissions() > 0) counts += "; " + format_count(total.retransmissions(), "retransmission");
+  if (total.duplicates() > 0) counts += "; " + format_count(total.duplicates(), "duplicate");
+  return counts;
+}
+
+std::string describe_fidelity(const result::Result& result) {
+  if (result.clock() != "real") return "";
+  const result::Fidelity& fidelity = result.fidelity();
+  std::string text = "Emulation error:";
+  if (result.total().delivered() > 0) {
+    const double model = result.total().model_delay().measured();
+    text += fmt::format(
+        " the host added {} a packet{}; median {}, 99th percentile {}.", format_time(Seconds(fidelity.error_mean())),
+        model > 0 ? fmt::format(" ({} of the delay)", format_percent(fidelity.error_mean() / model)) : "",
+        format_time(Seconds(fidelity.error_p50())), format_time(Seconds(fidelity.error_p99())));
+  }
+  text += fmt::format(" It dropped {} of {}.", fidelity.host_drops() > 0 ? format_count(fidelity.host_drops()) : "none",
+                      format_count(fidelity.datagrams(), "datagram"));
+  if (fidelity.strangers() > 0)
+    text += fmt::format(" {} from strangers were ignored.", format_count(fidelity.strangers()));
+  return text;
+}
+
+std::string describe_doubt(const result::Flow& total) {
+  return fmt::format("Delay {}: {}.", total.has_delay() ? "is approximate" : "has no model", total.note());
+}
+
+std::string describe_solution(const result::Solution& solution) {
+  return printable(fmt::format("{}={} meets {}{}.", solution.path(), solution.value(), solution.goal(),
+                               solution.exact() ? "" : ", by an approximate formula"));
+}
+
+}  // namespace linklab
