@@ -8,6 +8,7 @@
 #include "core/files.h"
 #include "core/text.h"
 #include "experiment/sweep.h"
+#include "page/page.h"
 #include "report/json_reader.h"
 
 namespace linklab {
@@ -52,7 +53,7 @@ int write_report(const Arguments& arguments) {
     if (result::Runs* const sweep = as_sweep(document)) finish_sweep(*sweep);
   }
   OutputFile file(path == "-" ? "/dev/stdout" : path);
-  file.write("" /* PAGE: html_page(documents) */);
+  file.write(html_page(documents));
   file.commit();
   if (!arguments.has("--output")) spdlog::info("saved report.html");
   return kDone;

@@ -1,0 +1,228 @@
+#include "page/page.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/text.h"
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+// Opens the page in a frame of that width, and gives what `script` returns there. In it `page` is the document, and
+// `all` lists what a selector finds.
+std::string in_browser(const std::string& html, const std::string& script, int width = 1100) {
+  const TempFolder folder;
+  folder.write("report.html", html);
+  folder.write("probe.html", fmt::format(R"(<!DOCTYPE html><meta charset="utf-8"><script>
+function probe(frame) {{
+  const page = frame.contentDocument;
+  const all = (selector, within = page) => [...within.querySelectorAll(selector)];
+  document.querySelector('pre').textContent = (() => {{ {} }})();
+}}</script><pre></pre><iframe src="report.html" width="{}" height="800" onload="probe(this) "></iframe>)",
+                                         script, width));
+  const Outcome outcome = shell(
+      "HOME=$PWD timeout 60 chromium --headless --no-sandbox --disable-gpu --disable-background-networking "
+      "--disable-component-update --no-first-run --allow-file-access-from-files --user-data-dir=profile "
+      "--enable-logging=stderr --dump-dom \"file://$PWD/probe.html\"",
+      folder);
+  // Errors of scripts, of SVG and of the security policy all go to the console.
+  EXPECT_THAT(outcome.err, Not(HasSubstr(":CONSOLE")));
+  const size_t start = outcome.out.find("<pre>");
+  if (start == std::string::npos) return "Chromium failed: " + outcome.err;
+  return outcome.out.substr(start + 5, outcome.out.find("</pre>") - start - 5);
+}
+
+std::string page_of(const std::string& command) {
+  const TempFolder folder;
+  const Outcome outcome = shell("linklab " + command + " --out saved", folder);
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  return folder.read("saved/report.html");
+}
+
+// The command as a reader would copy it.
+std::string command_in(const std::string& html) {
+  const size_t start = html.find("<pre>") + 5;
+  std::string text = html.substr(start, html.find("</pre>") - start);
+  for (size_t at = text.find("&#"); at != std::string::npos; at = text.find("&#", at + 1))
+    text.replace(at, 5, 1, static_cast<char>(std::stoi(text.substr(at + 2, 2))));
+  return text;
+}
+
+// Replaces some numbers with absurd ones, and shortens some lists.
+void spoil(Message& message, Random& random) {
+  const auto& values = *message.GetReflection();
+  const auto absurd = [&] {
+    return std::stod(pick(random, {"nan", "inf", "-inf", "0", "-1", "1e300", "1e-300", "1e20"}));
+  };
+  std::vector<const FieldDescriptor*> fields;
+  values.ListFields(message, &fields);
+  for (const FieldDescriptor* field : fields) {
+    const bool is_chosen = random.bits() % 4 == 0;
+    const bool is_number = field->cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE;
+    if (!field->is_repeated()) {
+      if (is_number && is_chosen) values.SetDouble(&message, field, absurd());
+      if (field->message_type() != nullptr) spoil(*values.MutableMessage(&message, field), random);
+      continue;
+    }
+    if (is_number) values.SetRepeatedDouble(&message, field, 0, absurd());
+    if (is_chosen) values.RemoveLast(&message, field);
+    for (int i = 0; field->message_type() != nullptr && i < values.FieldSize(message, field); ++i)
+      spoil(*values.MutableRepeatedMessage(&message, field, i), random);
+  }
+}
+
+result::Runs sweep_of_squares(int points) {
+  result::Runs sweep;
+  result::Axis& axis = *sweep.add_axes();
+  axis.set_path("line.servers");
+  result::Curve& curve = *sweep.add_curves();
+  for (int x = 1; x <= points; ++x) {
+    axis.add_values(std::to_string(x));
+    axis.add_numbers(x);
+    result::Point& point = *sweep.add_points();
+    point.add_values(std::to_string(x));
+    point.mutable_delay()->set_measured(1e-3 * x * x);
+    curve.add_x(x);
+    curve.add_delay(1e-3 * x * x);
+  }
+  return sweep;
+}
+
+TEST(Page, ShowsTheVerdictFirstAndOnlyWhatApplies) {
+  result::Result old = simulate("mm1");
+  old.clear_nodes();
+  old.mutable_total()->clear_tail();
+  old.mutable_total()->clear_course();
+  old.mutable_links(0)->clear_course();
+  const std::string html = html_page({run_scenario(load("mm1", {"duration=200ms"}), {.clock = Clock::kReal}),
+                                      simulate("aloha"), foretell("mm1"), old});
+  const std::string seen = in_browser(html, R"(
+    return all('section').map(section => section.children[1].innerText.split(/[: ]/)[0] + ': ' +
+      [...new Set(all('figure', section).map(figure => figure.dataset.name))].join(' ')).join('\n');)");
+  EXPECT_THAT(split(seen, '\n'),
+              ElementsAre("Verdict: topology delay-distribution delay-tail delay-parts states queue-over-time "
+                          "delay-over-time throughput-over-time emulation-error",
+                          AllOf(HasSubstr("aloha-throughput drift"), HasSubstr("backlog-over-time"),
+                                Not(HasSubstr("emulation-error"))),
+                          "Theory: topology delay-distribution delay-tail delay-parts states",
+                          "Verdict: delay-distribution delay-parts states"));
+}
+
+TEST(Page, KeepsNamesAsTextFitsAPhoneAndSavesCharts) {
+  const std::string name = R"(<script>alert(1)</script>"'</style>]]></title><img src=x>&amp;)" + std::string(60, 'w');
+  const std::string text = json_string(name);
+  const result::Result run = simulate(fmt::format(
+      "{{name: {0}, senders: [{{name: a, arrivals: {{poisson: 500/s}}, to: {0}}}], receivers: [{{name: c}}], links: "
+      "[{{name: {0}, bandwidth: 1Mbit/s, to: b}}, {{name: b, bandwidth: 2Mbit/s, to: c}}]}}",
+      text));
+  result::Runs comparison;
+  *comparison.add_runs() = run;
+  comparison.mutable_runs(0)->set_label(name);
+  comparison.set_winner(name);
+  result::Runs sweep = sweep_of_squares(3);
+  sweep.mutable_axes(0)->set_path(name);
+  EXPECT_EQ(in_browser(html_page({run, comparison, sweep, simulate("jackson")}), R"(
+    let saved;
+    frame.contentWindow.HTMLAnchorElement.prototype.click = function () { saved = this.href; };
+    const stands_alone = figure => {
+      figure.querySelector('button').click();
+      const svg = new DOMParser().parseFromString(decodeURIComponent(saved.slice(saved.indexOf(',') + 1)), 'image/svg+xml');
+      return !svg.querySelector('parsererror') && svg.documentElement.hasAttribute('font-family') && !saved.includes('var(');
+    };
+    const root = page.documentElement;
+    return [all('script').length, all('img').length, all('h1')[0].textContent.length,
+            root.scrollWidth - root.clientWidth, all('figure').every(stands_alone)].join();)",
+                       360),
+            fmt::format("1,0,{},0,true", name.size()));
+}
+
+TEST(Page, PlotsPointsWhereTheAxesSayTheyAre) {
+  EXPECT_EQ(in_browser(html_page({sweep_of_squares(5)}), R"(
+    const read = (axis, pixel) => {
+      const [a, b] = all('text.' + axis).map(tick => [+tick.getAttribute(axis), +tick.textContent]);
+      return (a[1] + (pixel - a[0]) * (b[1] - a[1]) / (b[0] - a[0])).toFixed(1);
+    };
+    return all('[data-series=measured] [transform]').map(point => {
+      const {e, f} = point.transform.baseVal[0].matrix;
+      return read('x', e) + ' ' + read('y', f) + ' ' + point.textContent.split(';')[0];
+    }).slice(2).join('\n');)"),
+            "3.0 9.0 measured: 9 ms at 3\n4.0 16.0 measured: 16 ms at 4\n5.0 25.0 measured: 25 ms at 5");
+}
+
+TEST(Page, CopesWithEmptyAndSpoiledDocuments) {
+  std::vector<Document> documents = {result::Result(), result::Runs(), sweep_of_squares(0)};
+  Random random(1, "", "spoiling");
+  const result::Result aloha = simulate("aloha", {"duration=1s"});
+  const result::Result network = simulate("jackson", {"duration=1s"});
+  for (int round = 0; round < 5; ++round) {
+    result::Runs comparison;
+    *comparison.add_runs() = aloha;
+    *comparison.add_runs() = network;
+    result::Runs sweep = sweep_of_squares(4);
+    spoil(comparison, random);
+    spoil(sweep, random);
+    documents.insert(documents.end(), {comparison, comparison.runs(0), *comparison.runs().rbegin(), sweep});
+  }
+  EXPECT_EQ(in_browser(html_page(documents), "return all('section').length;"), std::to_string(documents.size()));
+}
+
+TEST(Page, BoundsLargeResultsAndSaysSo) {
+  result::Result run = simulate("mm1", {"duration=1s"});
+  for (int i = 1; i < 1000; ++i) {
+    *run.add_links() = run.links(0);
+    run.add_nodes()->set_name(std::to_string(i));
+  }
+  const std::string html = html_page({run, sweep_of_squares(10'000)});
+  EXPECT_LT(html.size(), 1'000'000U);
+  EXPECT_THAT(html, AllOf(HasSubstr("busiest 20 of 1,000 links"), HasSubstr("first 24 of 1,002 nodes"),
+                          HasSubstr("first 200 of 10,000 points"), HasSubstr("10,000 values a series, 400 are drawn")));
+}
+
+TEST(Page, ItsCommandMakesTheSamePageAgain) {
+  for (const std::string command : {"run mm1 --clock virtual --seed 7 --duration 1s --set \"name=it's \\$HOME\"",
+                                    "run mm1 --clock virtual --duration 50ms --timeline 10ms --replications 3",
+                                    "compare multiplexing --access statistical,fdm --clock virtual --duration 2s",
+                                    "sweep mm1 --vary load=0.2:0.4:0.2 --vary 'source.size={exponential: 250B},100B' "
+                                    "--replications 2 --duration 1s"}) {
+    const std::string html = page_of(command);
+    std::string again = command_in(html);
+    again.insert(again.find(" <<'END'"), " --out saved");
+    const TempFolder folder;
+    folder.write("again.sh", again);
+    EXPECT_EQ(shell("sh again.sh", folder).status, 0) << again;
+    EXPECT_TRUE(folder.read("saved/report.html") == html) << again;
+  }
+}
+
+TEST(Series, TailsAndCoursesMatchTheRun) {
+  const result::Result run = simulate("mm1", {"load=0.5", "duration=100s"});
+  const result::Tail& tail = run.total().tail();
+  ASSERT_GT(tail.time_size(), 10);
+  for (int i = 0; i < 10; ++i) {
+    EXPECT_TRUE(is_near(tail.predicted(i), std::exp(-500 * tail.time(i)), 1e-4));
+    EXPECT_NEAR(tail.measured(i), tail.predicted(i), 0.02);
+  }
+  const result::Course& course = run.total().course();
+  double delivered = 0;
+  for (int i = 0; i < course.time_size(); ++i)
+    delivered += course.throughput(i) * (course.time(i) - (i > 0 ? course.time(i - 1) : course.start()));
+  EXPECT_TRUE(is_near(delivered, static_cast<double>(run.total().delivered()), 1e-3));
+  EXPECT_THAT(run.nodes(0).facts(), ElementsAre("Poisson 500/s", "exponential 250 B"));
+  EXPECT_THAT(run.nodes(1).to(), ElementsAre("sink"));
+}
+
+TEST(Series, TheQueuesCourseIsTheSameOnBothClocks) {
+  const Scenario scenario = load("aloha", {"duration=200ms"});
+  const result::Course course = run_scenario(scenario, {}).links(0).course();
+  EXPECT_GT(course.backlog_size(), 10);
+  EXPECT_EQ(run_scenario(scenario, {.clock = Clock::kReal, .ends_on_time = false}).links(0).course().DebugString(),
+            course.DebugString());
+}
+
+}  // namespace
+}  // namespace linklab
