@@ -10,6 +10,7 @@
 #include "cli/common.h"
 #include "core/files.h"
 #include "core/text.h"
+#include "page/page.h"
 #include "report/csv.h"
 #include "report/json.h"
 #include "report/json_reader.h"
@@ -76,7 +77,7 @@ void save_file(const std::filesystem::path& path, const std::string& text) {
 void save(const std::filesystem::path& folder, const Document& document) {
   try_each({[&] { save_file(folder / kResultFile, document_json(document)); },
             [&] { save_file(folder / "results.csv", to_csv(document)); },
-            /* PAGE: [&] { save_file(folder / "report.html", html_page({document})); } */});
+            [&] { save_file(folder / "report.html", html_page({document})); }});
   spdlog::info("saved result.json, results.csv and report.html in {}", printable(folder.string()));
 }
 
