@@ -5,9 +5,9 @@
 #include "core/text.h"
 #include "experiment/experiment.h"
 #include "experiment/timeline.h"
-#include "experiment/trace_writer.h"
 #include "report/json.h"
 #include "report/summary.h"
+#include "cli/recording.h"
 
 namespace linklab {
 namespace {
@@ -29,16 +29,14 @@ int run(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments);
   RunOptions options = run_options_from(arguments, Clock::kReal);
   const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
-  std::optional<TraceWriter> trace;
-  if (arguments.has("--trace")) options.trace = &trace.emplace(output_path(arguments, "--trace"), scenario);
-
+  Recording recording(arguments, scenario, options);
   const result::Result result = [&] {
     ProgressBar bar(scenario.name);
     options.progress = &bar.progress();
     return run_as_asked(arguments, scenario, options);
   }();
   try_each({[&] {
-              if (trace) trace->commit();
+              recording.commit();
             },
             [&] {
               if (folder) save(*folder, result);
@@ -52,7 +50,7 @@ int run(const Arguments& arguments) {
 Command run_command() {
   return {"run", "Run a scenario and print measured figures beside theory",
           scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() +
-              std::vector<Parameter>{{"--trace", "FILE.csv", "Write a row for each packet"},
+              Recording::parameters() + std::vector<Parameter>{
                                      {"--timeline", "STEP", "Record each queue at every step"},
                                      {"--replications", "N", "Repeat the run, for the timeline across runs"}},
           "  linklab run mm1\n"
