@@ -10,7 +10,7 @@ linklab_layer(net USES core sim PRIVATE wire_proto Threads::Threads)
 linklab_layer(experiment USES core scenario stats model theory sim result_proto PRIVATE maths net)
 linklab_layer(report USES core result_proto)
 linklab_layer(page USES core result_proto report)
-linklab_layer(cli USES core PRIVATE maths coding scenario experiment report page CLI11::CLI11 Threads::Threads)
+linklab_layer(cli USES core PRIVATE maths coding scenario net experiment report page CLI11::CLI11 Threads::Threads)
 
 linklab_bundle_scenarios(scenario)
 target_include_directories(net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})

@@ -23,6 +23,9 @@ struct Parameter {
   Count count = Count::kAtMostOne;
 };
 
+// The name of a parameter that takes all words after `--`, as they are.
+inline constexpr const char* kAfterDashes = "--";
+
 class Arguments {
  public:
   void set(const std::string& name, std::vector<std::string> values) { values_[name] = std::move(values); }
@@ -54,6 +57,8 @@ Command predict_command();
 Command compare_command();
 Command sweep_command();
 Command report_command();
+Command proxy_command();
+Command shell_command();
 Command markov_command();
 Command crc_command();
 Command doctor_command();

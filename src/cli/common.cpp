@@ -28,13 +28,15 @@ std::vector<Parameter> scenario_parameters() {
           {"--json", "", "Print the whole result as JSON"}};
 }
 
+Parameter out_parameter() { return {"--out", "DIR", "Save result.json, results.csv and report.html there"}; }
+
 std::vector<Parameter> run_parameters(Clock usual_clock) {
   return {{"--clock", "real|virtual", fmt::format("Real datagrams, or as fast as possible ({})", name_of(usual_clock))},
           {"--seed", "N", "Fixes every random draw (1)"},
           {"--duration", "TIME", "Run for that long (10s)"},
           {"--packets", "N", "Send that many, and wait until all are settled"},
           {"--precision", "SHARE", "Run until the mean delay is known that well, such as 1%"},
-          {"--out", "DIR", "Save result.json, results.csv and report.html there"},
+          out_parameter(),
           {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
           {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
 }
@@ -82,7 +84,8 @@ void warn_of(const Scenario& scenario) {
 
 Scenario scenario_from(const Arguments& arguments) {
   Scenario scenario = load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
-  if (scenario.has_real_senders()) scenario.warnings.emplace_back("real senders are silent outside `proxy` and `shell`");
+  if (scenario.has_real_senders())
+    scenario.warnings.emplace_back("real senders are silent outside `proxy` and `shell`");
   warn_of(scenario);
   return scenario;
 }
@@ -117,6 +120,10 @@ uint64_t count_option(const Arguments& arguments, const std::string& option, uin
   const uint64_t count = parse_count(arguments.one(option), {option}, "the number");
   if (count >= 1 && count <= most) return count;
   throw InputError({option}, "the number is out of range", "Give from 1 to " + format_count(most) + ".");
+}
+
+Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual) {
+  return to_time(Seconds(parse_quantity(arguments.one_or(option, usual), Dimension::kTime, {option}, "the time")));
 }
 
 result::Result intended_run(const Scenario& scenario, Clock clock) {

@@ -17,6 +17,7 @@ std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector
 std::vector<Parameter> scenario_argument(Parameter::Count count = Parameter::Count::kOne);
 // --set and --json.
 std::vector<Parameter> scenario_parameters();
+Parameter out_parameter();
 // --clock, --seed, the run's length, --out and --check.
 std::vector<Parameter> run_parameters(Clock usual_clock);
 
@@ -33,6 +34,7 @@ const std::string& output_path(const Arguments& arguments, const std::string& op
 
 // A whole number from 1 to `most`.
 uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most);
+Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual);
 // What tells the result of this run from that of another.
 result::Result intended_run(const Scenario& scenario, Clock clock);
 bool all_agree(const result::Runs& runs);

@@ -17,18 +17,25 @@ constexpr const char* kOverview = R"(Examples:
   linklab predict mm1 --set load=0.95
   linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha
   linklab sweep mm1 --vary load=0.1:0.9:0.1 --out curve
+  linklab proxy --listen 9000 --to 9001 --up 'delay 20ms loss 1%'
   linklab examples mm1 > mine.yaml    a scenario to start from
 
 `linklab COMMAND --help` lists a command's options.
 Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
 
 std::vector<Command> all_commands() {
-  return {run_command(),    predict_command(), compare_command(), sweep_command(),    report_command(),
-          markov_command(), crc_command(),     doctor_command(),  examples_command(), schema_command()};
+  return {run_command(),    predict_command(), compare_command(),  sweep_command(),
+          report_command(), proxy_command(),   shell_command(),    markov_command(),
+          crc_command(),    doctor_command(),  examples_command(), schema_command()};
 }
 
 void declare(CLI::App& app, const Parameter& parameter) {
   using Count = Parameter::Count;
+  if (parameter.name == kAfterDashes) {
+    app.footer(
+        fmt::format("Last of all:\n  {:<24}{}\n\n{}", "-- " + parameter.value, parameter.help, app.get_footer()));
+    return;
+  }
   const bool is_option = parameter.name.starts_with('-');
   if (is_option && parameter.value.empty()) {
     app.add_flag(parameter.name)->description(parameter.help);
@@ -58,17 +65,31 @@ void refuse_leftovers(const CLI::App& app, const std::vector<std::string>& known
   }
 }
 
-int run_chosen(const Command& command, const CLI::App& app) {
+int run_chosen(const Command& command, const CLI::App& app, const std::vector<std::string>& after_dashes) {
   std::vector<std::string> options;
   Arguments arguments;
   for (const Parameter& parameter : command.parameters) {
     const std::string name = main_name(parameter);
+    if (name == kAfterDashes) continue;
     if (name.starts_with('-')) options.push_back(name);
     if (const CLI::Option* option = app.get_option(name); option->count() > 0) arguments.set(name, option->results());
   }
+  if (!after_dashes.empty()) arguments.set(kAfterDashes, after_dashes);
   refuse_leftovers(app, options, "linklab " + command.name);
   start_logging(app.count("--verbose") > 0);
   return command.run(arguments);
+}
+
+// CLI11 would take another program's words for its own, and split those that look like lists.
+std::vector<std::string> take_after_dashes(const std::vector<Command>& commands, std::vector<std::string>& words) {
+  const auto command = std::ranges::find(commands, words.size() > 1 ? words[1] : "", &Command::name);
+  const auto dashes = std::ranges::find(words, kAfterDashes);
+  if (command == commands.end() || dashes == words.end() ||
+      std::ranges::count(command->parameters, kAfterDashes, &Parameter::name) == 0)
+    return {};
+  std::vector<std::string> rest(dashes + 1, words.end());
+  words.erase(dashes, words.end());
+  return rest;
 }
 
 int dispatch(int argc, const char* const* argv) {
@@ -86,8 +107,10 @@ int dispatch(int argc, const char* const* argv) {
     names.push_back(command.name);
   }
   app.footer(kOverview);
+  std::vector<std::string> words(argv, argv + argc);
+  const std::vector<std::string> after_dashes = take_after_dashes(commands, words);
   try {
-    app.parse(argc, argv);
+    app.parse(static_cast<int>(words.size()), argv);
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -97,7 +120,7 @@ int dispatch(int argc, const char* const* argv) {
   }
   refuse_leftovers(app, names, "linklab");
   for (const Command& command : commands) {
-    if (app.got_subcommand(command.name)) return run_chosen(command, *app.get_subcommand(command.name));
+    if (app.got_subcommand(command.name)) return run_chosen(command, *app.get_subcommand(command.name), after_dashes);
   }
   complain(app.help());
   return kBadInput;

@@ -8,7 +8,8 @@ namespace linklab {
 std::vector<Parameter> Recording::parameters() { return {{"--trace", "FILE.csv", "Write a row for each packet"}}; }
 
 Recording::Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options) {
-  if (arguments.has("--trace")) recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
+  if (arguments.has("--trace"))
+    recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
   for (const auto& recorder : recorders_) options.recorders.push_back(recorder.get());
 }
 

@@ -1,5 +1,6 @@
 #include "cli/common.h"
 #include "cli/console.h"
+#include "cli/recording.h"
 #include "cli/saving.h"
 #include "core/limits.h"
 #include "core/text.h"
@@ -7,7 +8,6 @@
 #include "experiment/timeline.h"
 #include "report/json.h"
 #include "report/summary.h"
-#include "cli/recording.h"
 
 namespace linklab {
 namespace {
@@ -18,8 +18,7 @@ result::Result run_as_asked(const Arguments& arguments, const Scenario& scenario
       throw InputError({"--replications"}, "`run` repeats a scenario only for a timeline", "Add --timeline STEP.");
     return run_scenario(scenario, options);
   }
-  const Time step =
-      to_time(Seconds(parse_quantity(arguments.one("--timeline"), Dimension::kTime, {"--timeline"}, "the step")));
+  const Time step = time_option(arguments, "--timeline", "");
   if (step == Time()) throw InputError({"--timeline"}, "the step is zero", "Give a time such as 10ms.");
   return run_with_timeline(scenario, options, step,
                            count_option(arguments, "--replications", 1, limits::kReplications));
@@ -35,13 +34,7 @@ int run(const Arguments& arguments) {
     options.progress = &bar.progress();
     return run_as_asked(arguments, scenario, options);
   }();
-  try_each({[&] {
-              recording.commit();
-            },
-            [&] {
-              if (folder) save(*folder, result);
-            },
-            [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
+  put_out(arguments, result, recording, folder);
   return exit_status(arguments, options, result.verdict() == "agrees");
 }
 
@@ -49,9 +42,8 @@ int run(const Arguments& arguments) {
 
 Command run_command() {
   return {"run", "Run a scenario and print measured figures beside theory",
-          scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() +
-              Recording::parameters() + std::vector<Parameter>{
-                                     {"--timeline", "STEP", "Record each queue at every step"},
+          scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() + Recording::parameters() +
+              std::vector<Parameter>{{"--timeline", "STEP", "Record each queue at every step"},
                                      {"--replications", "N", "Repeat the run, for the timeline across runs"}},
           "  linklab run mm1\n"
           "  linklab run mm1 --set load=0.95 --clock virtual --precision 1%\n"

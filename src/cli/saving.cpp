@@ -8,12 +8,14 @@
 #include <cstring>
 
 #include "cli/common.h"
+#include "cli/console.h"
 #include "core/files.h"
 #include "core/text.h"
 #include "page/page.h"
 #include "report/csv.h"
 #include "report/json.h"
 #include "report/json_reader.h"
+#include "report/summary.h"
 
 namespace linklab {
 namespace {
@@ -79,6 +81,15 @@ void save(const std::filesystem::path& folder, const Document& document) {
             [&] { save_file(folder / "results.csv", to_csv(document)); },
             [&] { save_file(folder / "report.html", html_page({document})); }});
   spdlog::info("saved result.json, results.csv and report.html in {}", printable(folder.string()));
+}
+
+void put_out(const Arguments& arguments, const result::Result& result, Recording& recording,
+             const std::optional<std::filesystem::path>& folder) {
+  try_each({[&] { recording.commit(); },
+            [&] {
+              if (folder) save(*folder, result);
+            },
+            [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
 }
 
 }  // namespace linklab

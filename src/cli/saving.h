@@ -5,6 +5,7 @@
 #include <string>
 
 #include "cli/command.h"
+#include "cli/recording.h"
 #include "report/document.h"
 
 // The folder of --out.
@@ -25,6 +26,9 @@ void make_folder(const std::filesystem::path& folder);
 
 // Writes result.json, results.csv and report.html.
 void save(const std::filesystem::path& folder, const Document& document);
+// All the output of a single run: its packet files, its folder and what is printed.
+void put_out(const Arguments& arguments, const result::Result& result, Recording& recording,
+             const std::optional<std::filesystem::path>& folder);
 // Whole or not at all. Once work is done, a failure is the host's and not the user's.
 void save_file(const std::filesystem::path& path, const std::string& text);
 

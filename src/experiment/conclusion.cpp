@@ -66,6 +66,13 @@ std::optional<Conclusion> find_distortion(const Evidence& evidence) {
   }
   if (fell_behind || to_seconds(run.host.spare) < wall * 0.05)
     advice = fmt::format("Keep the rate under about {}", format_rate(to_two_digits(held / 2)));
+  if (evidence.scenario.has_real_senders()) {
+    if (fell_behind) cause = "fell behind by " + format_time(to_seconds(run.lag));
+    return Conclusion{Verdict::kDistorted,
+                      fmt::format("The host {}, so the programs did not see the links alone. Stop other busy "
+                                  "programs, or lower the rate; `linklab doctor` says what else would help.",
+                                  cause)};
+  }
   return Conclusion{
       Verdict::kDistorted,
       fmt::format("The host {}, so the wall-clock figures are not the model's. {}, or use --clock virtual.", cause,

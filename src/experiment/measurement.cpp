@@ -7,6 +7,7 @@
 #include "experiment/recorder.h"
 #include "model/model.h"
 #include "net/real_driver.h"
+#include "net/relay_driver.h"
 #include "sim/virtual_driver.h"
 
 namespace linklab {
@@ -24,7 +25,9 @@ Time when_all_have_started(const Scenario& scenario) {
 
 size_t most_in_flight(const Scenario& scenario, Clock clock) {
   double largest = 1;
-  for (const SenderSpec& sender : scenario.senders) largest = std::max(largest, in_bytes(sender.length.mean()));
+  // The bytes of real packets are counted as they come.
+  for (const SenderSpec& sender : scenario.senders)
+    largest = std::max(largest, sender.is_real() ? 1 : in_bytes(sender.length.mean()));
   const auto by_bytes =
       static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
   const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed);
@@ -78,11 +81,17 @@ class Conductor {
         longest_silence_(longest_silence(scenario)) {}
 
   void run() {
-    if (options_.clock == Clock::kReal) {
-      driver_ = std::make_unique<RealDriver>(model_.network(), SocketOptions{.offload = options_.offload});
+    const SocketOptions sockets{.offload = options_.offload};
+    if (options_.gateway != nullptr) {
+      // Real packets are dropped a little before the limit, so that they never end the run.
+      const RelayDriver::Bounds bounds{scenario_.receiver_node(0), most_in_flight_ / 10 * 9};
+      driver_ = std::make_unique<RelayDriver>(model_.network(), *options_.gateway, sockets, bounds);
+    } else if (options_.clock == Clock::kReal) {
+      driver_ = std::make_unique<RealDriver>(model_.network(), sockets);
     } else {
       driver_ = std::make_unique<VirtualDriver>(model_.network());
     }
+    if (options_.on_start) options_.on_start();
     const Time origin = scenario_.warm_up.value_or(Time());
     if (origin > Time()) {
       run_slice(origin);
@@ -125,6 +134,7 @@ class Conductor {
 
   std::optional<Ending> reason_to_break_off() {
     if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
+    if (driver_->is_over()) return Ending::kFinished;
     if (model_.network().pool.in_use() > most_in_flight_) return Ending::kTooManyInFlight;
     // A host that was only held up catches up within the grace.
     const Time lag = driver_->lag();

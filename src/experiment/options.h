@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -32,6 +33,8 @@ struct RunOptions {
   // Where the packets of real senders come from and go to, and who else hears of all packets.
   Gateway* gateway = nullptr;
   PacketObserver* observer = nullptr;
+  // Called once the clock is running.
+  std::function<void()> on_start;
   // Whether the real clock may use the kernel's GSO and GRO.
   bool offload = true;
   // Whether a run that the host cannot keep up with is cut short. Tests that compare the clocks let it take its time.

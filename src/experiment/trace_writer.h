@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/files.h"
-#include "scenario/scenario.h"
 #include "experiment/recorder.h"
+#include "scenario/scenario.h"
 
 namespace linklab {
 

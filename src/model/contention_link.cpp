@@ -1,7 +1,7 @@
 #include "model/contention_link.h"
 
-#include "model/channel.h"
 #include "core/limits.h"
+#include "model/channel.h"
 
 namespace linklab {
 namespace {

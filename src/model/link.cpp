@@ -16,7 +16,8 @@ Link::Link(Context& context, size_t index)
   const Netem& netem = *spec_.netem;
   netem_ = std::make_unique<NetemDraws>(netem, netem.seed.value_or(context.scenario().seed), spec_.name);
   overhead_ = netem.overhead;
-  if (netem.varies_delay()) (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
+  if (netem.varies_delay())
+    (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
 }
 
 // As in netem, a packet that is both duplicated and lost goes on once, and the copy is not corrupted.

@@ -4,8 +4,8 @@
 
 #include "model/delay_line.h"
 #include "model/impairments.h"
-#include "model/router.h"
 #include "model/netem_draws.h"
+#include "model/router.h"
 
 namespace linklab {
 
@@ -31,7 +31,8 @@ class Link : public Node {
 
   // At full speed.
   Seconds transmission_of(const Packet& packet) {
-    return spec_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value) : spec_.service.draw(service_random_);
+    return spec_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value)
+                           : spec_.service.draw(service_random_);
   }
 
   // The packet's last bit has left. The rest of the time since `entered` was its wait.

@@ -8,9 +8,9 @@
 #include "model/fifo_link.h"
 #include "model/interrupting_links.h"
 #include "model/queue_link.h"
+#include "model/real_sender.h"
 #include "model/receiver.h"
 #include "model/sender.h"
-#include "model/real_sender.h"
 
 namespace linklab {
 namespace {
@@ -47,8 +47,7 @@ Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, netw
     if (scenario.length.packets && senders > 1) network_.edges.emplace_back(i, (i + 1) % senders);
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) nodes[scenario.link_node(i)] = make_link(context_, i);
-  const bool duplicates =
-      std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
+  const bool duplicates = std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
   for (size_t i = 0; i < scenario.receivers.size(); ++i) {
     const NodeId node = scenario.receiver_node(i);
     nodes[node] = std::make_unique<Receiver>(context_, node);

@@ -64,7 +64,9 @@ bool probe_offloads(int descriptor, const sockaddr_in& own_address) {
 size_t set_receive_buffer(int descriptor, size_t bytes) {
   auto size = static_cast<int>(bytes);
   socklen_t length = sizeof size;
-  setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &size, length);
+  // The first passes the system's limit, but needs root.
+  if (setsockopt(descriptor, SOL_SOCKET, SO_RCVBUFFORCE, &size, length) != 0)
+    setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &size, length);
   getsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &size, &length);
   return size;
 }

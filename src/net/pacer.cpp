@@ -20,6 +20,7 @@ constexpr Time kSpin = 200us;
 constexpr Time kShortestSleep = 300us;
 constexpr Time kLongestSleep = 50ms;
 constexpr Time kTurn = 100us;
+constexpr Time kLastLook = 2us;
 constexpr Time kStall = 1ms;
 constexpr Time kFirstRest = 1s;
 
@@ -46,9 +47,10 @@ long count_preemptions() {
   return usage.ru_nivcsw;
 }
 
-Pacer::Pacer(Reactor& reactor, const WallClock& clock)
+Pacer::Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has_input)
     : reactor_(reactor),
       clock_(clock),
+      has_input_(std::move(has_input)),
       old_timer_slack_(prctl(PR_GET_TIMERSLACK)),
       preemptions_(count_preemptions()),
       rest_(kFirstRest) {
@@ -62,17 +64,27 @@ Pacer::~Pacer() {
 }
 
 Time Pacer::wait_until(Time deadline) {
-  Time now = clock_.now();
-  spare_ += std::clamp(deadline - now, Time(), kLongestSleep / 2);
-  const Time wake = now < contended_until_ ? deadline : deadline - kSpin;
-  if (wake - now > kLongestSleep) {
-    reactor_.sleep_until(clock_.moment(now + kLongestSleep / 2));
-    return clock_.now();
-  }
-  if (wake - now > (now < contended_until_ ? Time() : kShortestSleep)) reactor_.sleep_until(clock_.moment(wake));
-  while ((now = clock_.now()) < deadline) {
-  }
+  const Time start = clock_.now();
+  const Time now = start < deadline && !sleep_towards(deadline, start) ? clock_.now() : spin_until(deadline);
+  spare_ += std::max(Time(), std::min(now, deadline) - start);
   if (now - deadline > kStall && now >= contended_until_) notice_stall(now);
+  return now;
+}
+
+// Returns whether the deadline is now near.
+bool Pacer::sleep_towards(Time deadline, Time now) {
+  const bool is_contended = now < contended_until_;
+  const Time wake = is_contended ? deadline : deadline - kSpin;
+  if (wake - now <= (is_contended ? Time() : kShortestSleep)) return true;
+  const bool is_far = wake - now > kLongestSleep;
+  return reactor_.sleep_until(clock_.moment(is_far ? now + kLongestSleep / 2 : wake)) && !is_far;
+}
+
+Time Pacer::spin_until(Time deadline) {
+  Time now = clock_.now();
+  for (; now < deadline; now = clock_.now()) {
+    if (has_input_ && deadline - now > kLastLook && has_input_()) return clock_.now();
+  }
   return now;
 }
 

@@ -12,7 +12,8 @@ long count_preemptions();
 // processor it only sleeps, since the scheduler takes a spinner off for milliseconds at a time.
 class Pacer {
  public:
-  Pacer(Reactor& reactor, const WallClock& clock);
+  // Input, if there is a way to look for it, ends a wait early.
+  Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has_input = {});
   Pacer(const Pacer&) = delete;
   Pacer& operator=(const Pacer&) = delete;
   ~Pacer();
@@ -23,10 +24,13 @@ class Pacer {
   Time spare() const { return spare_; }
 
  private:
+  bool sleep_towards(Time deadline, Time now);
+  Time spin_until(Time deadline);
   void notice_stall(Time now);
 
   Reactor& reactor_;
   const WallClock& clock_;
+  std::function<bool()> has_input_;
   int old_timer_slack_;
   long preemptions_ = 0;
   Time last_preemption_ = -kLongestTime;

@@ -5,11 +5,14 @@
 
 #include <asio/io_context.hpp>
 #include <asio/ip/udp.hpp>
+#include <asio/posix/stream_descriptor.hpp>
 #include <asio/steady_timer.hpp>
+#include <charconv>
 #include <cstring>
 #include <deque>
 
 #include "core/error.h"
+#include "core/text.h"
 
 namespace linklab {
 namespace {
@@ -29,7 +32,51 @@ RunError socket_failure(const asio::error_code& error) {
                               too_many ? "Each node needs one. Raise `ulimit -n`" : "Bring the loopback interface up"));
 }
 
+udp::endpoint to_asio(const Endpoint& endpoint) {
+  udp::endpoint converted;
+  std::memcpy(converted.data(), endpoint.get(), endpoint.length);
+  return converted;
+}
+
 }  // namespace
+
+bool Endpoint::is_loopback() const { return to_asio(*this).address().is_loopback(); }
+bool Endpoint::is_any() const { return to_asio(*this).address().is_unspecified(); }
+
+std::string Endpoint::text() const {
+  const asio::ip::address address = to_asio(*this).address();
+  return address.is_v6() ? fmt::format("[{}]:{}", address.to_string(), port())
+                         : fmt::format("{}:{}", address.to_string(), port());
+}
+
+Endpoint parse_endpoint(const std::string& text, const Place& place) {
+  const std::string_view whole = trim(text);
+  const size_t colon = whole.rfind(':');
+  std::string_view host = colon == std::string::npos ? "" : whole.substr(0, colon);
+  const std::string_view port = whole.substr(colon + 1);
+  const bool has_brackets = host.starts_with('[') && host.ends_with(']');
+  uint16_t number = 0;
+  const auto [end, failure] = std::from_chars(port.begin(), port.end(), number);
+  if (failure != std::errc() || end != port.end() || (!has_brackets && host.find(':') != std::string::npos)) {
+    throw InputError(place, in_quotes(text) + " is not an address with a port up to 65535",
+                     "Write 127.0.0.1:9000, [::1]:9000, or just 9000.");
+  }
+  if (has_brackets) host = host.substr(1, host.size() - 2);
+  asio::io_context io;
+  asio::error_code error;
+  const auto found = udp::resolver(io).resolve(host.empty() ? "127.0.0.1" : host, std::to_string(number),
+                                               udp::resolver::numeric_service, error);
+  if (error)
+    throw InputError(place, fmt::format("cannot find {}: {}", in_quotes(host), error.message()),
+                     "Check the name, or give an address.");
+  // A server that listens on one family alone mostly listens on IPv4.
+  const auto v4 =
+      std::find_if(found.begin(), found.end(), [](const auto& entry) { return entry.endpoint().address().is_v4(); });
+  const udp::endpoint chosen = (v4 != found.end() ? v4 : found.begin())->endpoint();
+  Endpoint endpoint{.length = static_cast<socklen_t>(chosen.size())};
+  std::memcpy(endpoint.get(), chosen.data(), chosen.size());
+  return endpoint;
+}
 
 struct Reactor::State {
   struct WatchedSocket {
@@ -49,6 +96,10 @@ struct Reactor::State {
   asio::io_context io{ASIO_CONCURRENCY_HINT_UNSAFE};
   asio::steady_timer timer{io};
   std::deque<WatchedSocket> sockets;
+  asio::posix::stream_descriptor input{io};
+  bool awaits_input = false;
+  uint64_t sleeps = 0;
+  uint64_t rung = 0;
 };
 
 Reactor::Reactor() {
@@ -60,7 +111,9 @@ Reactor::Reactor() {
   }
 }
 
-Reactor::~Reactor() = default;
+Reactor::~Reactor() {
+  if (state_->input.is_open()) state_->input.release();
+}
 
 LoopbackSocket Reactor::open_socket(std::function<void()> on_readable) {
   try {
@@ -76,12 +129,21 @@ LoopbackSocket Reactor::open_socket(std::function<void()> on_readable) {
 }
 
 // Not run_until, which rounds up to milliseconds.
-void Reactor::sleep_until(std::chrono::steady_clock::time_point moment) {
-  bool rang = false;
-  state_->timer.expires_at(moment);
-  state_->timer.async_wait([&rang](const asio::error_code& /*error*/) { rang = true; });
-  state_->io.restart();
-  while (!rang) state_->io.run_one();
+bool Reactor::sleep_until(std::chrono::steady_clock::time_point moment) {
+  State& state = *state_;
+  if (state.input.is_open() && !std::exchange(state.awaits_input, true))
+    state.input.async_wait(asio::posix::descriptor_base::wait_read,
+                           [&state](const asio::error_code& /*error*/) { state.awaits_input = false; });
+  // The timer of a sleep that input ended may still ring.
+  const uint64_t sleep = ++state.sleeps;
+  state.timer.expires_at(moment);
+  state.timer.async_wait(
+      [&state, sleep](const asio::error_code& /*error*/) { state.rung = std::max(state.rung, sleep); });
+  state.io.restart();
+  while (state.rung != sleep && state.awaits_input == state.input.is_open()) state.io.run_one();
+  return state.rung == sleep;
 }
+
+void Reactor::wake_on(int descriptor) { state_->input.assign(descriptor); }
 
 }  // namespace linklab

@@ -40,19 +40,22 @@ SocketTransport::SocketTransport(Network& network, Reactor& reactor, const WallC
   }
 }
 
+void SocketTransport::carry(std::span<Hop> hops) {
+  for (Hop& hop : hops) all_.push_back(&hop);
+  carry_some(all_);
+}
+
 // A protocol would mistake the loss of its own datagram for the link's doing, or wait for ever. So those are sent
 // again.
-void SocketTransport::carry(std::span<Hop> hops) {
-  by_way_.clear();
-  for (Hop& hop : hops) by_way_.push_back(&hop);
+void SocketTransport::carry_some(std::vector<Hop*>& hops) {
   const auto way = [](const Hop* hop) { return std::tuple(hop->from, hop->to, hop); };
-  if (!std::ranges::is_sorted(by_way_, {}, way)) std::ranges::sort(by_way_, {}, way);
+  if (!std::ranges::is_sorted(hops, {}, way)) std::ranges::sort(hops, {}, way);
 
-  for (int fruitless = 0; !by_way_.empty(); by_way_.swap(again_)) {
+  for (int fruitless = 0; !hops.empty(); hops.swap(again_)) {
     again_.clear();
-    for (Hop* hop : by_way_) add_to_batch(*hop);
+    for (Hop* hop : hops) add_to_batch(*hop);
     exchange();
-    fruitless = again_.size() < by_way_.size() ? 0 : fruitless + 1;
+    fruitless = again_.size() < hops.size() ? 0 : fruitless + 1;
     if (fruitless == kMostTries)
       throw RunError("the host keeps dropping datagrams on 127.0.0.1\n  Check its firewall, or use --clock virtual.");
   }

@@ -24,6 +24,8 @@ class SocketTransport final : public Transport {
   SocketTransport(Network& network, Reactor& reactor, const WallClock& clock, const SocketOptions& options);
 
   void carry(std::span<Hop> hops) override;
+  // It empties the list.
+  void carry_some(std::vector<Hop*>& hops);
 
   // Reads and counts what strangers left in the sockets.
   void clear_sockets();
@@ -50,7 +52,7 @@ class SocketTransport final : public Transport {
   EnvelopeCodec codec_;
   SendBatch outgoing_;
   ReceiveBatch incoming_;
-  std::vector<Hop*> by_way_;
+  std::vector<Hop*> all_;
   std::vector<Hop*> again_;
   // The batch under way, whose serial numbers follow those counted. A hop is crossed out when it arrives.
   std::vector<Hop*> awaited_;

@@ -72,8 +72,7 @@ void check_senders(const Scenario& scenario) {
 }
 
 void choose_framing(Scenario& scenario) {
-  const bool damages =
-      std::ranges::any_of(scenario.links, &LinkSpec::damages);
+  const bool damages = std::ranges::any_of(scenario.links, &LinkSpec::damages);
   for (SenderSpec& sender : scenario.senders) {
     sender.is_framed = damages || !sender.code.is_plain();
     const double too_long = sender.size.law.survival(8.0 * static_cast<double>(sender.most_payload_bytes));

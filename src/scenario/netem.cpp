@@ -31,10 +31,11 @@ SmoothedChance read_chance(NetemWords& words, const std::string& what, Netem& ne
   odds.smoothing = words.share_or(what, 0);
   if (odds.smoothing > 0 && odds.chance > 0 && odds.chance < 1) {
     const double percent = 100 * true_share(odds);
-    netem.warnings.push_back(fmt::format(
-        "as in netem, the correlation in '{0} {1:g}% {2:g}%' changes the rate: it is really {3}.{4}", what, 100 * odds.chance, 100 * odds.smoothing,
-        percent < 0.005 ? "under 0.01%" : "about " + format_fixed(percent, decimals_for(percent, 2)) + "%",
-        what == "loss" ? " For bursts of a known rate, use 'loss gemodel'." : ""));
+    netem.warnings.push_back(
+        fmt::format("as in netem, the correlation in '{0} {1:g}% {2:g}%' changes the rate: it is really {3}.{4}", what,
+                    100 * odds.chance, 100 * odds.smoothing,
+                    percent < 0.005 ? "under 0.01%" : "about " + format_fixed(percent, decimals_for(percent, 2)) + "%",
+                    what == "loss" ? " For bursts of a known rate, use 'loss gemodel'." : ""));
   }
   return odds;
 }
@@ -59,7 +60,8 @@ LossStates read_four_states(NetemWords& words) {
   moves[0][3] = words.share_or("loss state", 0);
   moves[3][0] = 1;
   if (std::max(moves[0][2] + moves[0][3], moves[2][0] + moves[2][1]) <= 1 + 1e-9) return states;
-  throw words.error("in 'loss state', the ways out of a state add up to over 100%", "Keep p13 + p14 and p31 + p32 within 100%.");
+  throw words.error("in 'loss state', the ways out of a state add up to over 100%",
+                    "Keep p13 + p14 and p31 + p32 within 100%.");
 }
 
 void read_netem_loss(NetemWords& words, Netem& netem) {
@@ -92,7 +94,9 @@ void read_netem_rate(NetemWords& words, Netem& netem) {
   const Bandwidth rate = words.rate(netem.warnings);
   if (rate.value > 0) netem.rate = rate;
   if (words.has_number()) netem.overhead = words.overhead();
-  if (words.has_number()) throw words.error("cell sizes after 'rate' are not supported", "Fold the cells' cost into the rate or the overhead.");
+  if (words.has_number())
+    throw words.error("cell sizes after 'rate' are not supported",
+                      "Fold the cells' cost into the rate or the overhead.");
 }
 
 struct NetemKeyword {
@@ -119,21 +123,25 @@ const NetemKeyword& take_keyword(NetemWords& words) {
   if (word == "drop") word = "loss";
   const auto* const keyword = std::ranges::find(kNetemKeywords, word, &NetemKeyword::word);
   if (keyword != kNetemKeywords.end()) return *keyword;
-  if (word == "slot") throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
+  if (word == "slot")
+    throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
   if (word == "ecn") throw words.error("'ecn' is not supported: packets are dropped, never marked", "Leave it out.");
-  if (is_amount) throw words.error(in_quotes(word) + " is one amount too many", "Put a word such as 'delay' or 'loss' before it.");
+  if (is_amount)
+    throw words.error(in_quotes(word) + " is one amount too many", "Put a word such as 'delay' or 'loss' before it.");
   std::vector<std::string> known;
   for (const NetemKeyword& other : kNetemKeywords) known.emplace_back(other.word);
   throw words.error(in_quotes(word) + " is not one of netem's words", suggest(word, known));
 }
 
 void check_netem(const NetemWords& words, const std::set<std::string_view>& given, Netem& netem) {
-  if (netem.limit == 0U) throw words.error("'limit 0' would drop every packet", "Give at least 1, or write 'loss 100%'.");
+  if (netem.limit == 0U)
+    throw words.error("'limit 0' would drop every packet", "Give at least 1, or write 'loss 100%'.");
   if (given.contains("distribution") && netem.jitter == Seconds())
     throw words.error("'distribution' needs a jitter", "Write, for instance, delay 100ms 20ms distribution normal.");
   if (netem.reorder.chance > 0 && netem.delay.value_or(Seconds()) == Seconds())
     throw words.error("'reorder' lets packets skip the delay, but there is none", "Add, for instance, delay 10ms.");
-  if (netem.gap > 0 && !given.contains("reorder")) throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
+  if (netem.gap > 0 && !given.contains("reorder"))
+    throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
   if (netem.jitter > Seconds() && !netem.rate)
     netem.warnings.emplace_back("as in netem, jitter reorders packets. To keep their order, add a 'rate'.");
   if (netem.limit && netem.delay > Seconds())
@@ -148,7 +156,8 @@ Netem parse_netem(const std::string& words, const Place& place) {
   std::set<std::string_view> given;
   while (!rest.at_end()) {
     const NetemKeyword& keyword = take_keyword(rest);
-    if (!given.insert(keyword.word).second) throw rest.error(in_quotes(keyword.word) + " is given twice", "Keep one of them.");
+    if (!given.insert(keyword.word).second)
+      throw rest.error(in_quotes(keyword.word) + " is given twice", "Keep one of them.");
     keyword.read(rest, netem);
   }
   check_netem(rest, given, netem);

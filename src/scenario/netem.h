@@ -10,7 +10,8 @@
 
 namespace linklab {
 
-// A chance in netem's way: `smoothing` mixes the last random number into the next, which also changes how often it hits.
+// A chance in netem's way: `smoothing` mixes the last random number into the next, which also changes how often it
+// hits.
 struct SmoothedChance {
   double chance = 0;
   double smoothing = 0;

@@ -16,9 +16,10 @@ namespace {
 
 using TcUnits = std::map<std::string, double, std::less<>>;
 
-const TcUnits kTcTimes = {{"s", 1},       {"sec", 1},      {"secs", 1},  {"ms", 1e-3},   {"msec", 1e-3}, {"msecs", 1e-3}, {"us", 1e-6},
-                          {"usec", 1e-6}, {"usecs", 1e-6}, {"µs", 1e-6}, {"μs", 1e-6},   {"ns", 1e-9},   {"nsec", 1e-9},  {"nsecs", 1e-9}};
-const TcUnits kTcPrefixes = {{"", 1},       {"k", 1e3},     {"m", 1e6},     {"g", 1e9},    {"t", 1e12},
+const TcUnits kTcTimes = {{"s", 1},        {"sec", 1},   {"secs", 1},    {"ms", 1e-3},    {"msec", 1e-3},
+                          {"msecs", 1e-3}, {"us", 1e-6}, {"usec", 1e-6}, {"usecs", 1e-6}, {"µs", 1e-6},
+                          {"μs", 1e-6},    {"ns", 1e-9}, {"nsec", 1e-9}, {"nsecs", 1e-9}};
+const TcUnits kTcPrefixes = {{"", 1},        {"k", 1e3},     {"m", 1e6},     {"g", 1e9},    {"t", 1e12},
                              {"ki", 0x1p10}, {"mi", 0x1p20}, {"gi", 0x1p30}, {"ti", 0x1p40}};
 
 // In bits a second.
@@ -32,14 +33,17 @@ std::optional<double> rate_unit(std::string_view unit) {
   return std::nullopt;
 }
 
-bool is_tc_unit(const std::string& word) { return word == "%" || kTcTimes.contains(word) || (!word.empty() && rate_unit(word)); }
+bool is_tc_unit(const std::string& word) {
+  return word == "%" || kTcTimes.contains(word) || (!word.empty() && rate_unit(word));
+}
 
 }  // namespace
 
 NetemWords::NetemWords(const std::string& text, Place place) : place_(std::move(place)) {
   std::string plain = lower_case(text);
   for (const std::string_view space : {"\u00a0", "\u202f", "\\\n"}) {
-    for (size_t at = 0; (at = plain.find(space, at)) != std::string::npos;) plain.replace(at, space.size(), space.size(), ' ');
+    for (size_t at = 0; (at = plain.find(space, at)) != std::string::npos;)
+      plain.replace(at, space.size(), space.size(), ' ');
   }
   std::istringstream stream(plain);
   for (std::string word; stream >> word;) words_.push_back(word);
@@ -59,7 +63,8 @@ bool NetemWords::has_number() const { return peek().find_first_of("0123456789.-+
 
 NetemWords::Amount NetemWords::amount(const std::string& what, const std::string& example) {
   const std::string fix = fmt::format("Write, for instance, {} {}.", what, example);
-  if (!has_number()) throw error(fmt::format("'{}' needs an amount{}", what, at_end() ? "" : ", not " + in_quotes(peek())), fix);
+  if (!has_number())
+    throw error(fmt::format("'{}' needs an amount{}", what, at_end() ? "" : ", not " + in_quotes(peek())), fix);
   Amount amount{.text = take()};
   const char* const end = amount.text.data() + amount.text.size();
   const auto [rest, failure] = std::from_chars(amount.text.data(), end, amount.number);
@@ -75,11 +80,14 @@ Seconds NetemWords::time(const std::string& what) {
   if (time.unit.empty() && time.number == 0) return {};
   const auto unit = kTcTimes.find(time.unit);
   if (unit == kTcTimes.end()) {
-    throw error(in_quotes(time.text) + (time.unit.empty() ? " has no unit, and versions of tc disagree on what it would be" : " is not a time"),
-                "Give it in s, ms, us or ns.");
+    throw error(
+        in_quotes(time.text) +
+            (time.unit.empty() ? " has no unit, and versions of tc disagree on what it would be" : " is not a time"),
+        "Give it in s, ms, us or ns.");
   }
   const Seconds value(time.number * unit->second);
-  if (value > Seconds(86'400)) throw error(in_quotes(time.text) + " is above the limit of a day", "Give a shorter time.");
+  if (value > Seconds(86'400))
+    throw error(in_quotes(time.text) + " is above the limit of a day", "Give a shorter time.");
   return value;
 }
 
@@ -91,8 +99,9 @@ Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
   if (value.value > 1e15 || (value.value < 1 && value.value > 0))
     throw error(in_quotes(rate.text) + " is out of range", "Give from 1bit to 1000tbit, or 0 for no limit.");
   if (rate.unit.ends_with("bps")) {
-    warnings.push_back(fmt::format("in netem, {} counts bytes, so this is {} Mbit/s. For bits, write {}bit.", in_quotes(rate.text),
-                                   format_number(value.value / 1e6), printable(rate.text.substr(0, rate.text.size() - 3))));
+    warnings.push_back(fmt::format("in netem, {} counts bytes, so this is {} Mbit/s. For bits, write {}bit.",
+                                   in_quotes(rate.text), format_number(value.value / 1e6),
+                                   printable(rate.text.substr(0, rate.text.size() - 3))));
   }
   return value;
 }
@@ -100,7 +109,8 @@ Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
 double NetemWords::share(const std::string& what) {
   const Amount share = amount(what, "1%");
   if ((share.unit.empty() || share.unit == "%") && share.number <= 100) return share.number / 100;
-  throw error(fmt::format("{} is not a percentage for '{}'", in_quotes(share.text), what), "Give from 0% to 100%, with a decimal point.");
+  throw error(fmt::format("{} is not a percentage for '{}'", in_quotes(share.text), what),
+              "Give from 0% to 100%, with a decimal point.");
 }
 
 uint64_t NetemWords::count(const std::string& what) {

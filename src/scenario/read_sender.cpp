@@ -127,7 +127,8 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .priority = static_cast<uint32_t>(sender.priority())};
   if (spec.is_real()) {
     if (sender.has_arq() || !spec.code.is_plain())
-      throw reader.error(sender, "arrivals", "a real program's packets go as they are", "Remove 'arq', 'crc' and 'fec'.");
+      throw reader.error(sender, "arrivals", "a real program's packets go as they are",
+                         "Remove 'arq', 'crc' and 'fec'.");
     spec.beyond_theory = "real programs decide the traffic";
     spec.size = {Distribution::uniform(0, bytes(1500).value)};
   }

@@ -26,6 +26,8 @@ class Driver {
   virtual Time next_due() const = 0;
   // How far model time is behind the clock.
   virtual Time lag() const { return {}; }
+  // Whether real programs have finished.
+  virtual bool is_over() const { return false; }
   virtual HostCounts host_counts() { return {}; }
 };
 

@@ -121,17 +121,23 @@ void Engine::post(std::vector<Hop>& hops) {
   for (auto first = hops.begin(), last = first; first != hops.end(); first = last) {
     while (++last != hops.end() && last->to == first->to && last->at >= last[-1].at) {
     }
-    const uint32_t index = seats_[first->to].group;
-    if (index <= seats_[first->from].group) throw std::logic_error("a node sent against the network's edges");
-    Inbox& inbox = groups_[index].inbox;
-    if (inbox.sorted == inbox.hops.size() && (inbox.hops.empty() || inbox.hops.back().at <= first->at))
-      inbox.sorted += last - first;
-    inbox.hops.insert(inbox.hops.end(), first, last);
-    if (first->at >= inbox.earliest) continue;
-    inbox.earliest = first->at;
-    agenda_.set(index, std::min(agenda_.due(index), first->at));
+    if (seats_[first->to].group <= seats_[first->from].group)
+      throw std::logic_error("a node sent against the network's edges");
+    add_to_inbox({first, last});
   }
   hops.clear();
+}
+
+void Engine::add_to_inbox(std::span<const Hop> run) {
+  const Hop& first = run.front();
+  const uint32_t index = seats_[first.to].group;
+  Inbox& inbox = groups_[index].inbox;
+  if (inbox.sorted == inbox.hops.size() && (inbox.hops.empty() || inbox.hops.back().at <= first.at))
+    inbox.sorted += run.size();
+  inbox.hops.insert(inbox.hops.end(), run.begin(), run.end());
+  if (first.at >= inbox.earliest) return;
+  inbox.earliest = first.at;
+  agenda_.set(index, std::min(agenda_.due(index), first.at));
 }
 
 // Merges the ordered runs that earlier groups left, pair by pair. std::stable_sort would allocate every time.

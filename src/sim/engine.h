@@ -29,6 +29,8 @@ class Engine {
 
   // Moves time towards `limit`, doing a bounded amount of work.
   void sweep(Time limit);
+  // An arrival from outside the network. It must be later than any limit given so far.
+  void bring_in(const Hop& hop) { add_to_inbox({&hop, 1}); }
   // Every event up to and including this time has been handled.
   Time now() const { return now_; }
   Time next_due() const { return agenda_.earliest(); }
@@ -59,6 +61,7 @@ class Engine {
   void settle_inside(Group& group, uint32_t index);
   void hand_over(Group& group, const Hop& hop);
   void post(std::vector<Hop>& hops);
+  void add_to_inbox(std::span<const Hop> run);
   void sort(Inbox& inbox);
 
   Network& network_;

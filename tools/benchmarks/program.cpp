@@ -56,8 +56,6 @@ Program::~Program() {
   std::fclose(output_);
 }
 
-void Program::interrupt() const { kill(id_, SIGINT); }
-
 Finished Program::wait() {
   rusage usage{};
   wait4(std::exchange(id_, 0), nullptr, 0, &usage);

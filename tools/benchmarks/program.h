@@ -34,7 +34,6 @@ class Program {
   Program& operator=(const Program&) = delete;
   ~Program();
 
-  void interrupt() const;
   Finished wait();
 
  private:

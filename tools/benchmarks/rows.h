@@ -23,6 +23,7 @@ struct Row {
 };
 
 std::vector<Row> real_clock_rows();
+std::vector<Row> proxy_rows();
 std::vector<Row> virtual_clock_rows();
 
 // Poisson packets through that many links in a line, each at load 0.5.

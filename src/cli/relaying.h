@@ -1,0 +1,17 @@
+#pragma once
+
+#include "cli/command.h"
+#include "result.pb.h"
+#include "scenario/scenario.h"
+
+// What `proxy` and `shell` share.
+namespace linklab {
+
+// --up, --down and the options of a run that apply.
+std::vector<Parameter> relay_parameters();
+
+// From the file, if there is one, and the options.
+Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
+                             uint32_t most_clients);
+
+}  // namespace linklab
