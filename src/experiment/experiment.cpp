@@ -52,7 +52,7 @@ result::Host describe_host() {
   return host;
 }
 
-result::Result make_result(const Scenario& scenario, const Measurement* run) {
+result::Result make_result(const Scenario& scenario, const Measurement* run, Detail detail) {
   result::Result result;
   result.set_format(kResultFormat);
   result.set_name(scenario.name);
@@ -70,8 +70,10 @@ result::Result make_result(const Scenario& scenario, const Measurement* run) {
   for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(evidence, i, *result.add_links());
   const auto busiest = std::ranges::max_element(result.links(), {}, &result::Link::offered_load);
   if (busiest != result.links().end() && busiest->offered_load() > 0) result.set_bottleneck(busiest->name());
-  describe_series(evidence, result);
-  describe_nodes(scenario, result);
+  if (detail == Detail::kFull) {
+    describe_series(evidence, result);
+    describe_nodes(scenario, result);
+  }
   conclude(evidence, result);
   return result;
 }

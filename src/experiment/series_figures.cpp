@@ -28,7 +28,8 @@ std::vector<Seconds> tail_times(Seconds least, Seconds most, bool is_geometric) 
   for (int i = 0; i < kTailSteps; ++i) {
     const double share = static_cast<double>(i) / kTailSteps;
     const Seconds time = is_geometric ? first * std::pow(most / first, share) : first + spread * share;
-    times.emplace_back(six_digits(time.value));
+    // The first lies just below the least, which many packets may share.
+    times.emplace_back(six_digits(i == 0 ? time.value * (1 - 2e-5) : time.value));
   }
   return times;
 }

@@ -167,7 +167,7 @@ void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
       if (options.interrupted != nullptr && options.interrupted->load()) return;
       moving.value = quantity_text(x, dimension_of(*along));
       try {
-        add_to_curve(x, predict_scenario(load_scenario(source_, settings)), curves[index]);
+        add_to_curve(x, make_result(load_scenario(source_, settings), nullptr, Detail::kFiguresOnly), curves[index]);
       } catch (const InputError&) {
         // Such as two and a half servers.
         continue;

@@ -22,7 +22,14 @@ struct Pixel {
   double y = 0;
 };
 
-double text_width(std::string_view text) { return kLetterWidth * static_cast<double>(display_width(text)); }
+// A guess that errs on the wide side, since the reader's font is not known.
+double text_width(std::string_view text) {
+  const auto count = [&](std::string_view letters) {
+    return static_cast<double>(
+        std::ranges::count_if(text, [&](char letter) { return letters.find(letter) != std::string_view::npos; }));
+  };
+  return 8 * static_cast<double>(display_width(text)) - 3.8 * count("fijlrt .,'()") + 3.8 * count("mwMW");
+}
 
 std::string_view colour_of(const Series& series) {
   return kSeriesColours.at(series.look % kSeriesColours.size()).light;
@@ -77,10 +84,15 @@ std::string swatch_at(const Series& series, Pixel at) {
 
 std::vector<double> extent_of(const Chart& chart, bool along_x) {
   std::vector<double> values;
+  std::vector<double> theory;
   if (!along_x) values.push_back(0);
   for (const Series& series : chart.series) {
     for (const Datum& datum : series.data) {
-      if (!series.stretches_axes || !fits(chart.x, datum.x) || !fits(chart.y, datum.y)) continue;
+      if (!fits(chart.x, datum.x) || !fits(chart.y, datum.y)) continue;
+      if (!series.stretches_axes) {
+        theory.push_back(datum.y);
+        continue;
+      }
       const double reach = series.mark == Mark::kBars ? datum.width / 2 : 0;
       // One wild interval must not flatten the rest.
       const double high = std::min(datum.high, 1.5 * std::abs(datum.y));
@@ -88,6 +100,9 @@ std::vector<double> extent_of(const Chart& chart, bool along_x) {
       if (!along_x) values.insert(values.end(), {datum.y, high});
     }
   }
+  if (along_x || chart.y.is_log) return values;
+  const double headroom = 1.3 * std::ranges::max(values);
+  std::ranges::copy_if(theory, std::back_inserter(values), [&](double y) { return y > 0 && y < headroom; });
   return values;
 }
 
@@ -133,7 +148,7 @@ class Plot {
       if (series.name.empty() || std::ranges::count(listed, series.name) > 0) continue;
       listed.push_back(series.name);
       const std::string name = shortened(series.name, 48);
-      const double width = 42 + text_width(name);
+      const double width = 45 + text_width(name);
       if (pen.x > 12 && pen.x + width > kChartWidth + 12) pen = {12, pen.y + 19};
       for (const Series& same : chart_.series) {
         if (same.name == series.name) svg_ += swatch_at(same, {pen.x + 12, pen.y});
@@ -157,7 +172,7 @@ class Plot {
   }
 
   void add_warm_up() {
-    if (!(chart_.warm_up > x_.least()) || !x_.covers(chart_.warm_up)) return;
+    if (chart_.warm_up <= std::max(0.0, x_.least()) || !x_.covers(chart_.warm_up)) return;
     const double width = x_.pixel(chart_.warm_up) - left_;
     svg_ +=
         fmt::format(R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="{}"><title>warm-up: {}</title></rect>)",
@@ -237,7 +252,7 @@ class Plot {
   void add_marks(const Series& series) {
     std::string whiskers;
     std::string marks;
-    const double size = series.data.size() > 24 ? 0.7 : 1;
+    const double size = series.data.size() > 16 ? 0.7 : 1;
     for (const Datum& datum : series.data) {
       if (!shows(datum)) continue;
       whiskers += whisker(datum);

@@ -9,6 +9,17 @@
 namespace linklab::page {
 namespace {
 
+// As under ALOHA with two equilibria, where an axis that reached theory would flatten what was measured.
+bool dwarfs_measurement(const result::Figure& figure) {
+  return figure.measured() > 0 && figure.predicted() > 20 * figure.measured();
+}
+
+std::string off_scale_note(const result::Figure& figure, Measure measure) {
+  result::Figure theory;
+  theory.set_predicted(figure.predicted());
+  return " Theory's steady state, " + show_figure(theory, measure).predicted_with_unit() + ", is off the scale.";
+}
+
 Datum bin_datum(double from, double to, double share) {
   return {.x = (from + to) / 2,
           .y = share,
@@ -40,7 +51,7 @@ Chart distribution_chart(const result::Flow& flow) {
     theory.mark = Mark::kBars;
     const std::vector<Datum> tail = zipped(flow.tail().time(), flow.tail().predicted());
     for (size_t i = 1; i < tail.size(); ++i)
-      theory.data.push_back(bin_datum(tail[i - 1].x, tail[i].x, (i == 1 ? 1 : tail[i - 1].y) - tail[i].y));
+      theory.data.push_back(bin_datum(tail[i - 1].x, tail[i].x, tail[i - 1].y - tail[i].y));
   }
   chart.series = {measured, theory};
   return chart;
@@ -79,6 +90,10 @@ Chart parts_chart(const result::Flow& flow) {
   parts.push_back(&flow.delay());
   chart.series = bars_beside_theory(parts);
   if (flow.delay().has_measured()) chart.caption = "Whiskers are 95% intervals.";
+  if (dwarfs_measurement(flow.delay())) {
+    chart.series.back().stretches_axes = false;
+    chart.caption += off_scale_note(flow.delay(), Measure::kTime);
+  }
   return chart;
 }
 
@@ -99,7 +114,7 @@ void add_course(Chart& chart, const result::Course& course, const Numbers& means
   const std::vector<Datum> data = over_time(course, means);
   if (std::ranges::none_of(data, [](const Datum& datum) { return datum.y > 0; })) return;
   const size_t look = chart.series.size() / 2;
-  const double level = steady.has_predicted() ? steady.predicted() : kUnknown;
+  const double level = steady.has_predicted() && !dwarfs_measurement(steady) ? steady.predicted() : kUnknown;
   const double end = *course.time().rbegin();
   chart.series.push_back({whose.empty() ? "measured" : whose, Mark::kLine, look, data});
   chart.series.push_back({whose.empty() ? "theory's steady state" : whose,
@@ -108,6 +123,7 @@ void add_course(Chart& chart, const result::Course& course, const Numbers& means
                           {{course.start(), level}, {end, level}}});
   if (!whose.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
   chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(course.time(0) - course.start())));
+  if (whose.empty() && dwarfs_measurement(steady)) chart.caption += off_scale_note(steady, chart.y.measure);
 }
 
 Chart timeline_chart(const result::Link& link, uint64_t replications) {

@@ -96,8 +96,10 @@ std::vector<Series> bars_beside_theory(const std::vector<const result::Figure*>&
     const auto place = static_cast<double>(measured.data.size());
     measured.data.push_back(measured_at(place, *figure));
     theory.data.push_back(predicted_at(place, *figure));
-    if (figure->approximate()) theory.name = "theory (approximate)";
   }
+  const auto is_exact = [](const result::Figure* figure) { return figure->has_predicted() && !figure->approximate(); };
+  if (std::ranges::any_of(figures, &result::Figure::approximate))
+    theory.name = std::ranges::any_of(figures, is_exact) ? "theory (in part approximate)" : "theory (approximate)";
   if (std::ranges::any_of(figures, &result::Figure::has_measured)) return {measured, theory};
   theory.mark = Mark::kBars;
   return {theory};

@@ -47,7 +47,7 @@ Scale::Scale(const ChartAxis& axis, const std::vector<double>& values, bool roun
   if (usable.empty()) usable.push_back(1);
   least_ = std::ranges::min(usable);
   most_ = std::ranges::max(usable);
-  unit_ = unit_for(axis.measure, axis.is_log ? std::sqrt(least_ * most_) : std::max(-least_, most_) / 2);
+  unit_ = unit_for(axis.measure, axis.is_log ? std::sqrt(least_ * most_) : std::max(-least_, most_));
   if (axis.measure == Measure::kNumber) unit_.name = axis.unit;
   if (axis.measure == Measure::kRate) unit_.name = "packets/s";
   axis.is_log ? divide_in_decades() : divide_evenly(rounds_ends);
@@ -59,7 +59,7 @@ void Scale::divide_evenly(bool rounds_ends) {
     least_ = std::min(least_, 0.0);
     most_ = most_ > 1e-30 ? 2 * most_ : unit_.size;
   }
-  const double shown_step = std::max(round_step((most_ - least_) / unit_.size / 7), axis_.is_whole ? 1.0 : 0.0);
+  const double shown_step = std::max(round_step((most_ - least_) / unit_.size / 8), axis_.is_whole ? 1.0 : 0.0);
   const double step = shown_step * unit_.size;
   if (rounds_ends) {
     least_ = std::floor(least_ / step + 1e-9) * step;

@@ -136,17 +136,19 @@ class Diagram {
 
   std::string draw_box(const Box& box, bool is_bottleneck) const {
     const bool is_end = box.node->kind() == "sender" || box.node->kind() == "receiver";
+    const size_t lines = std::min(box.lines.size(), kMostBoxLines);
+    const double top = (box_height_ - 17 * static_cast<double>(lines)) / 2 + 5;
     std::string svg = fmt::format(
         R"svg(<g transform="translate({})" text-anchor="middle"><title>{}</title>)svg"
         R"(<rect width="{}" height="{}" rx="{}" fill="{}" stroke="{}" stroke-width="{}"/>)"
-        R"(<text x="{}" y="21" font-weight="bold">{}</text>)",
+        R"(<text x="{}" y="{}" font-weight="bold">{}</text>)",
         spot(entry(box), middle(box) - breadth_ / 2),
         escaped(fmt::format("{} {}: {}", box.node->kind(), box.node->name(), fmt::join(box.lines, ", "))), kBoxWidth,
         box_height_, is_end ? 18 : 3, kShade.light, is_end ? kFaintInk.light : kSeriesColours[0].light,
-        is_bottleneck ? 3 : 1.2, kBoxWidth / 2, escaped(shortened(box.node->name(), 17)));
-    for (size_t i = 0; i < std::min(box.lines.size(), kMostBoxLines); ++i) {
-      svg += fmt::format(R"(<text x="{}" y="{}" font-size="13">{}</text>)", kBoxWidth / 2, 39 + 17 * i,
-                         escaped(shortened(box.lines[i], 23)));
+        is_bottleneck ? 3 : 1.2, kBoxWidth / 2, top, escaped(shortened(box.node->name(), 17)));
+    for (size_t i = 0; i < lines; ++i) {
+      svg += fmt::format(R"(<text x="{}" y="{}" font-size="13">{}</text>)", kBoxWidth / 2,
+                         top + 17 * static_cast<double>(i + 1), escaped(shortened(box.lines[i], 23)));
     }
     return svg + "</g>\n";
   }
