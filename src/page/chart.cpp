@@ -222,6 +222,8 @@ class Plot {
       if (!has_place) continue;
       const Pixel point = at(datum.x, datum.y);
       path += fmt::format("{}{:.1f} {:.1f}", command, point.x, point.y);
+      // A value with no neighbour would be a line of no length.
+      if (command == 'M' && (&datum == &series.data.back() || std::isnan((&datum + 1)->y))) path += "m-1 0h2";
       if (shows(datum))
         targets +=
             fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="5">{}</circle>)", point.x, point.y, hover(series, datum));
