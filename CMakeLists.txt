@@ -34,6 +34,7 @@ find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
 find_library(FEC_LIBRARY fec REQUIRED)
 find_library(ISAL_LIBRARY isal REQUIRED)
+find_library(PCAP_LIBRARY pcap REQUIRED)
 
 include(cmake/layers.cmake)
 add_subdirectory(proto)

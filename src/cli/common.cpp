@@ -77,6 +77,7 @@ ScenarioSource source_from(const Arguments& arguments, const std::string& scenar
 }
 
 void warn_of(const Scenario& scenario) {
+  for (const std::string& notice : scenario.notices) spdlog::info("{}", notice);
   for (const std::string& warning : scenario.warnings) spdlog::warn("{}", warning);
 }
 

@@ -1,14 +1,22 @@
 #include "cli/recording.h"
 
 #include "cli/common.h"
+#include "experiment/pcap_writer.h"
 #include "experiment/trace_writer.h"
 
 namespace linklab {
 
-std::vector<Parameter> Recording::parameters() { return {{"--trace", "FILE.csv", "Write a row for each packet"}}; }
+std::vector<Parameter> Recording::parameters() {
+  return {{"--trace", "FILE.csv", "Write a row for each packet"},
+          {"--pcap", "FILE", "Write the delivered packets as a capture for Wireshark"}};
+}
 
-Recording::Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options) {
-  if (arguments.has("--trace")) recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
+Recording::Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options,
+                     bool real_packets_are_ip) {
+  if (arguments.has("--trace"))
+    recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
+  if (arguments.has("--pcap"))
+    recorders_.push_back(std::make_unique<PcapWriter>(output_path(arguments, "--pcap"), scenario, real_packets_are_ip));
   for (const auto& recorder : recorders_) options.recorders.push_back(recorder.get());
 }
 

@@ -16,7 +16,9 @@ class Recording {
   static std::vector<Parameter> parameters();
 
   // Opens those that the arguments ask for, and adds them to the options.
-  Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options);
+  // The last parameter says that real senders' payloads are whole IP packets rather than UDP payloads.
+  Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options,
+            bool real_packets_are_ip = false);
   void commit();
 
  private:

@@ -29,6 +29,7 @@ std::string arrivals_fact(const Arrivals& arrivals) {
   if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
   if (arrivals.kind == Arrivals::Kind::kThink) return "thinks " + format_time(arrivals.gaps.mean());
   const std::string rate = format_rate(arrivals.rate());
+  if (arrivals.replay) return "replay, mean " + rate;
   if (arrivals.kind == Arrivals::Kind::kBursts) return "bursts, mean " + rate;
   if (arrivals.is_poisson()) return "Poisson " + rate;
   return arrivals.gaps.law.is_constant() ? "periodic " + rate : with_shape(arrivals.gaps.law, rate);
@@ -48,7 +49,7 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   constexpr std::array kAccesses = {"", "FDM", "TDM", "pure ALOHA", "slotted ALOHA", "tree splitting", "CSMA"};
   constexpr std::array kOrders = {"", "LIFO", "priority", "preemptive priority", "processor sharing", "DRR", "CoDel"};
   const Queueing& queue = link.queueing;
-  if (link.bandwidth) node.add_facts(bandwidth_fact(*link.bandwidth));
+  if (link.bandwidth) node.add_facts((link.trace ? "trace, mean " : "") + bandwidth_fact(*link.bandwidth));
   if (!link.service.law.is_zero()) node.add_facts(time_fact(link.service));
   if (link.sharing.access != Access::kStatistical)
     node.add_facts(kAccesses.at(static_cast<size_t>(link.sharing.access)));

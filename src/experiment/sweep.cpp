@@ -10,6 +10,7 @@
 #include "experiment/experiment.h"
 #include "experiment/timeline.h"
 #include "experiment/workers.h"
+#include "scenario/data_files.h"
 
 namespace linklab {
 namespace {
@@ -113,6 +114,7 @@ Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std
     : source_(std::move(source)) {
   check_grid(fixed, axes, replications);
   for (const Setting& setting : fixed) apply_setting(source_.tree, setting);
+  resolve_paths(source_.tree);
   choose_length(source_.tree, fixed, clock);
   outline_.set_format(kResultFormat);
   outline_.set_clock(name_of(clock));

@@ -38,7 +38,7 @@ void ArqSender::on_due(Time now) {
     work(static_cast<uint32_t>(agenda_.earliest_entry()), now);
   } else if (context_.may_send()) {
     const uint32_t station = arrivals_->pop();
-    stations_[station].waiting.push_back(source_.give_birth(station, now));
+    stations_[station].waiting.push_back(source_.give_birth(station, now, arrivals_->size()));
     work(station, now);
   }
   reschedule();

@@ -99,9 +99,46 @@ class SeparateStations final : public ArrivalProcess {
   Agenda agenda_;
 };
 
+// Stations that each go through the same file once, from their own start.
+class ReplayingStations final : public ArrivalProcess {
+ public:
+  ReplayingStations(const Context& context, const SenderSpec& sender)
+      : arrivals_(sender.arrivals), stations_(sender.count), agenda_(sender.count) {
+    Random starts = context.stream(sender.name, "start");
+    for (uint32_t i = 0; i < sender.count; ++i) {
+      stations_[i].start = to_time(sender.start.draw(starts));
+      schedule(i);
+    }
+  }
+
+  uint32_t pop() override {
+    const auto station = static_cast<uint32_t>(agenda_.earliest_entry());
+    set_size(arrivals_.replay->packets[stations_[station].sent++].size);
+    schedule(station);
+    return station;
+  }
+
+ private:
+  struct Station {
+    Time start{};
+    size_t sent = 0;
+  };
+
+  void schedule(uint32_t index) {
+    const auto [start, sent] = stations_[index];
+    agenda_.set(index, sent < arrivals_.replay->packets.size() ? start + arrivals_.replay_time(sent) : kNever);
+    set_next(agenda_.earliest());
+  }
+
+  const Arrivals& arrivals_;
+  std::vector<Station> stations_;
+  Agenda agenda_;
+};
+
 }  // namespace
 
 std::unique_ptr<ArrivalProcess> make_arrival_process(const Context& context, const SenderSpec& sender) {
+  if (sender.arrivals.replay) return std::make_unique<ReplayingStations>(context, sender);
   if (sender.arrivals.is_poisson() && sender.start.law.is_constant())
     return std::make_unique<PoissonCrowd>(context, sender);
   return std::make_unique<SeparateStations>(context, sender);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "model/context.h"
 
@@ -15,14 +16,18 @@ class ArrivalProcess {
   Time next() const { return next_; }
   // Moves past the next arrival and returns its station.
   virtual uint32_t pop() = 0;
+  // Of the arrival that was last popped, if the process decides it.
+  std::optional<Bits> size() const { return size_; }
   // The station's packet is settled. Only stations that think are told.
   virtual void resume(uint32_t /*station*/, Time /*now*/) {}
 
  protected:
   void set_next(Time next) { next_ = next; }
+  void set_size(Bits size) { size_ = size; }
 
  private:
   Time next_ = kNever;
+  std::optional<Bits> size_;
 };
 
 std::unique_ptr<ArrivalProcess> make_arrival_process(const Context& context, const SenderSpec& sender);

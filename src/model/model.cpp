@@ -8,9 +8,9 @@
 #include "model/fifo_link.h"
 #include "model/interrupting_links.h"
 #include "model/queue_link.h"
+#include "model/real_sender.h"
 #include "model/receiver.h"
 #include "model/sender.h"
-#include "model/real_sender.h"
 
 namespace linklab {
 namespace {
@@ -27,7 +27,8 @@ std::unique_ptr<Link> make_link(Context& context, size_t index) {
   if (sharing.access != Access::kStatistical) return std::make_unique<DividedLink>(context, index);
   const Queueing& queueing = context.scenario().links[index].queueing;
   const Order order = queueing.order;
-  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty())
+  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty() &&
+      !context.scenario().links[index].trace)
     return std::make_unique<FifoLink>(context, index);
   if (order == Order::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
   if (order == Order::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
@@ -47,8 +48,7 @@ Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, netw
     if (scenario.length.packets && senders > 1) network_.edges.emplace_back(i, (i + 1) % senders);
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) nodes[scenario.link_node(i)] = make_link(context_, i);
-  const bool duplicates =
-      std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
+  const bool duplicates = std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
   for (size_t i = 0; i < scenario.receivers.size(); ++i) {
     const NodeId node = scenario.receiver_node(i);
     nodes[node] = std::make_unique<Receiver>(context_, node);

@@ -20,10 +20,11 @@ class PacketSource {
     if (spec_.is_framed) framing_.emplace(context, spec_);
   }
 
-  Packet& give_birth(uint32_t station, Time now) {
+  // Without a size, one is drawn.
+  Packet& give_birth(uint32_t station, Time now, std::optional<Bits> size = std::nullopt) {
     Packet& packet = context_.new_packet();
     packet.born = now;
-    packet.size = spec_.size.draw(sizes_);
+    packet.size = size ? *size : spec_.size.draw(sizes_);
     packet.sequence = sequence_++;
     packet.sender = index_;
     packet.station = station;

@@ -9,6 +9,7 @@ QueueLink::QueueLink(Context& context, size_t index)
     abandon(packet, DropReason::kAqm, now);
   });
   for (uint32_t server = 0; server < queueing_.speeds.size(); ++server) idle_.push(server);
+  if (spec().trace) trace_.emplace(*spec().trace);
 }
 
 void QueueLink::admit(Packet& packet, Time now) {
@@ -42,7 +43,7 @@ void QueueLink::start(Time now) {
     idle_.pop();
     transmission = transmission / queueing_.speeds[server];
   }
-  packet.held = round_(transmission);
+  packet.held = trace_ ? trace_->send(packet.size, now) - now : round_(transmission);
   services_.push({now + packet.held, started_++, &packet, server});
 }
 

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <queue>
 #include <vector>
 
 #include "model/discipline.h"
 #include "model/link.h"
+#include "model/trace_cursor.h"
 #include "model/waiting_room.h"
 
 namespace linklab {
@@ -40,6 +42,7 @@ class QueueLink final : public Link {
   LowestFirst<uint32_t> idle_;
   uint64_t started_ = 0;
   TimeRounder round_;
+  std::optional<TraceCursor> trace_;
 };
 
 }  // namespace linklab

@@ -9,6 +9,7 @@
 #include "core/limits.h"
 #include "core/text.h"
 #include "scenario/bundled.h"
+#include "scenario/data_files.h"
 #include "scenario/reader.h"
 #include "scenario/walk.h"
 
@@ -50,7 +51,14 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
       throw reader.error(message, "load", in_quotes(sender.name) + " has no rate that 'load' could scale",
                          "Remove 'load', or give the sender a rate.");
     }
-    sender.arrivals.gaps.law = sender.arrivals.gaps.law.scaled(busiest / message.load());
+    if (sender.arrivals.replay && sender.arrivals.replay->span() == Time()) {
+      throw reader.error(message, "load",
+                         "the packets of " + in_quotes(sender.name) +
+                             " all come at once, so they have no rate that 'load' could scale",
+                         "Remove 'load', or replay a file whose times differ.");
+    }
+    sender.arrivals.stretch = busiest / message.load();
+    sender.arrivals.gaps.law = sender.arrivals.gaps.law.scaled(sender.arrivals.stretch);
   }
 }
 
@@ -72,8 +80,7 @@ void check_senders(const Scenario& scenario) {
 }
 
 void choose_framing(Scenario& scenario) {
-  const bool damages =
-      std::ranges::any_of(scenario.links, &LinkSpec::damages);
+  const bool damages = std::ranges::any_of(scenario.links, &LinkSpec::damages);
   for (SenderSpec& sender : scenario.senders) {
     sender.is_framed = damages || !sender.code.is_plain();
     const double too_long = sender.size.law.survival(8.0 * static_cast<double>(sender.most_payload_bytes));
@@ -113,12 +120,17 @@ ScenarioSource open_scenario(const std::string& argument) {
     throw InputError({in_quotes(argument)}, "there is no such file or bundled scenario",
                      suggest(argument, bundled_names()));
   }
-  return scenario_from_text(read_text_file(argument), argument);
+  ScenarioSource source = scenario_from_text(read_text_file(argument), argument);
+  // A pipe has no folder of its own.
+  if (is_regular_file(status) && argument != "/dev/stdin")
+    resolve_paths(source.tree, std::filesystem::path(argument).parent_path());
+  return source;
 }
 
 Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings) {
   Tree tree = source.tree;
   for (const Setting& setting : settings) apply_setting(tree, setting);
+  resolve_paths(tree);
   schema::Scenario message;
   schema::Binder binder;
   binder.bind(tree, message);
@@ -142,6 +154,9 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   read_sharing(reader, message, scenario);
   read_arq(reader, message, scenario);
   choose_framing(scenario);
+  const std::string checksum = review_files(reader, message, scenario);
+  std::erase_if(tree.children, [](const Tree& entry) { return entry.key == "files_checksum"; });
+  if (!checksum.empty()) tree.children.push_back({Tree::Kind::kValue, "files_checksum", checksum});
 
   for (const LinkSpec& link : scenario.links) {
     for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)

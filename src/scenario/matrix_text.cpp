@@ -5,6 +5,7 @@
 
 #include "core/limits.h"
 #include "core/text.h"
+#include "scenario/csv_text.h"
 #include "scenario/quantity.h"
 
 namespace linklab {
@@ -13,41 +14,21 @@ namespace {
 bool is_matrix_number(const std::string& cell) { return matrix_number(cell).has_value(); }
 
 std::vector<std::string> matrix_cells(std::string_view line, char separator) {
-  std::vector<std::string> cells(1);
-  bool is_quoted = false;
-  char previous = 0;
-  for (const char letter : line) {
-    if (letter == '"') {
-      if (!is_quoted && previous == '"') cells.back() += letter;
-      is_quoted = !is_quoted;
-    } else if (letter == separator && !is_quoted) {
-      if (cells.size() > limits::kValuesInFile) break;
-      cells.emplace_back();
-    } else {
-      cells.back() += letter;
-    }
-    previous = letter;
-  }
+  std::vector<std::string> cells = csv_cells(line, separator);
   for (std::string& cell : cells) {
-    cell = std::string(trim(cell));
     std::string pointed = cell;
     std::replace(pointed.begin(), pointed.end(), ',', '.');
     if (pointed != cell && is_matrix_number(pointed)) cell = pointed;
   }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
 }
 
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
   std::vector<std::string> lines = split(text, '\n');
-  std::string_view last;
   for (std::string& line : lines) {
     if (trim(line).starts_with('#')) line.clear();
-    if (!trim(line).empty()) last = trim(line);
   }
-  // The last line is a row of the matrix, whereas a title may hold any punctuation.
-  const size_t found = last.find_first_of(";\t");
-  const char separator = found == std::string_view::npos ? ',' : last[found];
+  const char separator = csv_separator(text);
   std::vector<MatrixRow> rows;
   size_t count = 0;
   for (size_t index = 0; index < lines.size(); ++index) {

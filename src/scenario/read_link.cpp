@@ -2,6 +2,7 @@
 
 #include "core/limits.h"
 #include "core/text.h"
+#include "scenario/data_files.h"
 #include "scenario/reader.h"
 
 namespace linklab {
@@ -89,7 +90,9 @@ void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec)
   const Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.place(link, "netem")));
   if (netem.rate) spec.bandwidth = netem.rate;
   if (netem.delay) spec.propagation = {};
-  if (netem.delay) (netem.varies_delay() && netem.rate ? spec.processing : spec.propagation) = {Distribution::constant(netem.delay->value)};
+  if (netem.delay)
+    (netem.varies_delay() && netem.rate ? spec.processing
+                                        : spec.propagation) = {Distribution::constant(netem.delay->value)};
   Queueing& queueing = spec.queueing;
   if ((netem.limit || !queueing.is_limited()) && !queueing.is_endless()) {
     const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
@@ -98,6 +101,28 @@ void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec)
   }
   if (netem.impairs() || netem.varies_delay() || netem.overhead != Bits())
     spec.beyond_theory = "formulas cover only the constant delay, rate and limit of netem's words";
+}
+
+void read_trace(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  if (spec.netem && spec.netem->rate) {
+    throw reader.error(link, "netem", "netem's rate and 'trace' both set the speed of the link", "Remove one of them.");
+  }
+  if (spec.queueing.servers != 1 || !link.speeds().empty()) {
+    const std::string key = link.speeds().empty() ? "servers" : "speeds";
+    throw reader.error(link, key, "a trace describes one server at its own speed",
+                       "Remove '" + key + "'. For several, give each a link of its own.");
+  }
+  if (link.access() != "statistical") {
+    throw reader.error(link, "access", link.access() + " needs a steady speed, which a trace does not have",
+                       "Remove 'access', or give a 'bandwidth' in place of the trace.");
+  }
+  if (spec.queueing.order == Order::kPreemptivePriority || spec.queueing.order == Order::kProcessorSharing) {
+    throw reader.error(link, "discipline", link.discipline() + " interrupts packets, but a trace sends each to its end",
+                       "Use fifo, lifo, priority, drr or codel.");
+  }
+  spec.trace = open_delivery_trace(link.trace(), reader.place(link, "trace"));
+  spec.bandwidth = spec.trace->mean_rate();
+  spec.beyond_theory = "the speed follows a trace, with a mean rate of " + spec.trace->mean_rate_text();
 }
 
 }  // namespace
@@ -114,6 +139,7 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   spec.faults.bit_error_rate = link.bit_error_rate();
   spec.faults.duplicate = link.duplicate();
   if (link.has_netem()) apply_netem(reader, link, spec);
+  if (link.has_trace()) read_trace(reader, link, spec);
   spec.to = reader.target(link, link.to(), link.balance());
   return spec;
 }

@@ -4,6 +4,7 @@
 #include "coding/crc_catalogue.h"
 #include "core/limits.h"
 #include "core/text.h"
+#include "scenario/data_files.h"
 #include "scenario/reader.h"
 
 namespace linklab {
@@ -25,6 +26,11 @@ Arrivals read_bursts(const Reader& reader, const schema::Bursts& bursts) {
 Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
   if (arrivals.has_poisson()) return {.gaps = poisson_gaps(Rate(arrivals.poisson()))};
   if (arrivals.has_bursts()) return read_bursts(reader, arrivals.bursts());
+  if (arrivals.has_replay()) {
+    const auto replay = open_replay(arrivals.replay(), reader.place(arrivals, "replay"));
+    return {
+        .kind = Arrivals::Kind::kReplay, .gaps = {Distribution::constant(replay->mean_gap().value)}, .replay = replay};
+  }
   if (arrivals.has_think()) return {Arrivals::Kind::kThink, reader.times(arrivals.think())};
   // Next to nothing, so that it adds to no link's load.
   if (arrivals.word() == "real") return {Arrivals::Kind::kReal, {Distribution::constant(1e15)}};
@@ -127,9 +133,14 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .priority = static_cast<uint32_t>(sender.priority())};
   if (spec.is_real()) {
     if (sender.has_arq() || !spec.code.is_plain())
-      throw reader.error(sender, "arrivals", "a real program's packets go as they are", "Remove 'arq', 'crc' and 'fec'.");
+      throw reader.error(sender, "arrivals", "a real program's packets go as they are",
+                         "Remove 'arq', 'crc' and 'fec'.");
     spec.beyond_theory = "real programs decide the traffic";
     spec.size = {Distribution::uniform(0, bytes(1500).value)};
+  }
+  if (spec.arrivals.replay) {
+    spec.beyond_theory = "a replayed file decides the traffic";
+    spec.size = spec.arrivals.replay->sizes;
   }
   spec.most_payload_bytes = most_payload_bytes(spec.code);
   spec.length = frame_lengths(spec);

@@ -59,5 +59,8 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link);
 void read_sharing(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 // Comes last, since it depends on the links that each sender passes.
 void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
+// Says what the `trace` and `replay` files hold, and fits the run's length to them.
+// Returns a checksum of their contents, which is empty if there are none.
+std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
 }  // namespace linklab

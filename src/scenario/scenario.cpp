@@ -17,6 +17,11 @@ Rate Arrivals::rate() const {
   return rate_of(gaps.mean()) * (kind == Kind::kBursts ? busy.mean() / (busy.mean() + idle.mean()) : 1);
 }
 
+Time Arrivals::replay_time(size_t packet) const {
+  const Time at = replay->packets[packet].at;
+  return stretch == 1 ? at : nearest_time(in_nanos(at) * stretch);
+}
+
 uint64_t SenderSpec::payload_bytes(Bits payload) const {
   return static_cast<uint64_t>(std::min(std::ceil(in_bytes(payload)), static_cast<double>(most_payload_bytes)));
 }

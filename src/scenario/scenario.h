@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,7 +11,9 @@
 #include "core/error.h"
 #include "core/node.h"
 #include "core/units.h"
+#include "scenario/delivery_trace.h"
 #include "scenario/netem.h"
+#include "scenario/replay.h"
 
 // A scenario once it is checked: names are resolved, defaults filled in and `load` applied.
 // proto/scenario.proto says what each key means.
@@ -29,17 +32,23 @@ struct Target {
 };
 
 struct Arrivals {
-  enum class Kind { kGaps, kBursts, kSaturated, kThink, kReal };
+  enum class Kind { kGaps, kBursts, kSaturated, kThink, kReal, kReplay };
 
   Kind kind = Kind::kGaps;
   // For bursts, the gaps while busy. For a saturated sender, the least that its links allow on average.
+  // For a replay, its mean gap.
   TimeDistribution gaps;
   TimeDistribution busy;
   TimeDistribution idle;
+  std::shared_ptr<const Replay> replay;
+  // The factor by which `load` has lengthened its times.
+  double stretch = 1;
 
   bool is_poisson() const;
   // Of one station, in the long run.
   Rate rate() const;
+  // Of that packet of the replay, from its station's start.
+  Time replay_time(size_t packet) const;
 };
 
 struct Arq {
@@ -158,7 +167,9 @@ struct WireFaults {
 struct LinkSpec {
   std::string name;
   Place place;
+  // With a trace, its mean rate.
   std::optional<Bandwidth> bandwidth;
+  std::shared_ptr<const DeliveryTrace> trace;
   TimeDistribution service;
   TimeDistribution processing;
   TimeDistribution propagation;
@@ -210,6 +221,8 @@ struct Scenario {
   std::string json;
   // What the user should be told once, before it runs.
   std::vector<std::string> warnings;
+  // The same, where nothing is amiss.
+  std::vector<std::string> notices;
 
   NodeId link_node(size_t link) const { return static_cast<NodeId>(senders.size() + link); }
   NodeId receiver_node(size_t receiver) const { return link_node(links.size() + receiver); }

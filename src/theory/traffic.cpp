@@ -42,6 +42,16 @@ Solution without_known_traffic(const Offer& offer, const LinkPrediction& link, c
   return solution;
 }
 
+// Whatever the timing of its chances, a trace carries no more than its mean rate. CoDel sheds the excess.
+void check_trace_load(const Offer& offer, LinkPrediction& link) {
+  const Queueing& queueing = offer.link->queueing;
+  if (offer.load() <= 1 + 1e-9 || queueing.is_limited() || queueing.order == Order::kCodel) return;
+  link.stable = false;
+  link.doubt = "it is offered " + format_percent(offer.load()) + " of its trace's mean rate of " +
+               offer.link->trace->mean_rate_text();
+  if (queueing.order == Order::kFifo) link.growth = offer.stream.rate * (1 - 1 / offer.load());
+}
+
 void pass_through_wire(const LinkSpec& link, LinkPrediction& prediction, Stream& stream) {
   const LossChain& chain = link.faults.loss;
   if (!chain.loses()) return;
@@ -164,7 +174,6 @@ Rates Traffic::rates_into(size_t link) const {
 }
 
 std::string Traffic::why_traffic_is_unknown(size_t link) const {
-  if (!scenario_.links[link].beyond_theory.empty()) return scenario_.links[link].beyond_theory;
   if (acknowledged_[link] > 0) return "it carries acknowledgements";
   for (const Visitor& visitor : visitors_[link]) {
     const std::string& beyond = scenario_.senders[visitor.sender].beyond_theory;
@@ -219,10 +228,12 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
 
   const PureDelay processing = pass_through_delay(spec, spec.processing, offer.stream);
   if (spec.sharing.access != Access::kStatistical || offer.stream.is_clockwork) describe_stations(link, offer);
-  const std::string unknown = why_traffic_is_unknown(link);
+  const std::string unknown_traffic = why_traffic_is_unknown(link);
+  const std::string& unknown = spec.beyond_theory.empty() ? unknown_traffic : spec.beyond_theory;
   const Rates arriving = unknown.empty() ? rates_into(link) : Rates::kUnknown;
   Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
   if (!unknown.empty()) solution = without_known_traffic(offer, solution.link, unknown);
+  if (spec.trace && unknown_traffic.empty()) check_trace_load(offer, solution.link);
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
   LinkPrediction& prediction = links_[link] = solution.link;
   prediction.rates = std::max(prediction.rates, arriving);

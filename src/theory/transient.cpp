@@ -18,7 +18,7 @@ std::optional<MarkovQueue> as_markov_queue(const Scenario& scenario, size_t inde
   const LinkSpec& link = scenario.links[index];
   const Queueing& queueing = link.queueing;
   if (link.sharing.access != Access::kStatistical || !link.processing.law.is_zero() || !queueing.speeds.empty() ||
-      queueing.room_size || queueing.order >= Order::kDrr) {
+      queueing.room_size || queueing.order >= Order::kDrr || !link.beyond_theory.empty()) {
     return std::nullopt;
   }
   std::optional<MarkovQueue> queue;

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "scenario/delivery_trace.h"
+
+namespace linklab {
+
+// How far a link has used up the chances of its trace.
+class TraceCursor {
+ public:
+  explicit TraceCursor(const DeliveryTrace& trace) : trace_(trace) {}
+
+  // When the last bit leaves of a packet that is ready now, after the one before it has left.
+  Time send(Bits size, Time now);
+
+ private:
+  Time chance_time() const { return cycle_start_ + trace_.chances[index_]; }
+  void skip_to(Time now);
+  void advance(double chances);
+
+  const DeliveryTrace& trace_;
+  Time cycle_start_{};
+  size_t index_ = 0;
+  Bits unused_ = DeliveryTrace::kChanceSize;
+};
+
+}  // namespace linklab
