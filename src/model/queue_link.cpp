@@ -20,6 +20,7 @@ void QueueLink::admit(Packet& packet, Time now) {
   }
   room_.enter(packet);
   discipline_->push(packet);
+  if (!must_wait && trace_) trace_->skip_past(now);
   if (!must_wait) start(now);
   update(now);
 }

@@ -6,7 +6,6 @@
 namespace linklab {
 
 Time TraceCursor::send(Bits size, Time now) {
-  if (chance_time() < now) skip_to(now);
   if (size > unused_) {
     const double further = std::ceil((size - unused_) / DeliveryTrace::kChanceSize);
     advance(further);
@@ -16,10 +15,9 @@ Time TraceCursor::send(Bits size, Time now) {
   return std::max(chance_time(), now);
 }
 
-// A whole number of periods belongs to the cycle that ends then, whose last chances come first.
-void TraceCursor::skip_to(Time now) {
-  cycle_start_ = trace_.period() * ((now - Time(1)) / trace_.period());
-  index_ = std::ranges::lower_bound(trace_.chances, now - cycle_start_) - trace_.chances.begin();
+void TraceCursor::skip_past(Time now) {
+  cycle_start_ = trace_.period() * (now / trace_.period());
+  index_ = std::ranges::upper_bound(trace_.chances, now - cycle_start_) - trace_.chances.begin();
   unused_ = DeliveryTrace::kChanceSize;
 }
 

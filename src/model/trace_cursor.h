@@ -9,12 +9,13 @@ class TraceCursor {
  public:
   explicit TraceCursor(const DeliveryTrace& trace) : trace_(trace) {}
 
+  // A packet has found the link idle. As in Mahimahi, the chances up to and at this instant are gone.
+  void skip_past(Time now);
   // When the last bit leaves of a packet that is ready now, after the one before it has left.
   Time send(Bits size, Time now);
 
  private:
   Time chance_time() const { return cycle_start_ + trace_.chances[index_]; }
-  void skip_to(Time now);
   void advance(double chances);
 
   const DeliveryTrace& trace_;

@@ -59,8 +59,11 @@ Replay ReplayBuilder::finish(Time rebase_from) {
                      "Remove those whose times are wrong, such as zero among dates.");
   }
   const Time origin = packets.front().at >= rebase_from ? packets.front().at : Time();
+  const Replay::Entry* first_at_once = packets.data();
   for (Replay::Entry& packet : packets) {
     packet.at -= origin;
+    if (packet.at != first_at_once->at) first_at_once = &packet;
+    replay_.most_at_once = std::max<size_t>(replay_.most_at_once, &packet - first_at_once + 1);
     replay_.total_size += packet.size;
     replay_.checksum = mix_checksum(replay_.checksum, packet.at.count());
     replay_.checksum = mix_checksum(replay_.checksum, std::bit_cast<uint64_t>(packet.size.value));

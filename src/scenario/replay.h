@@ -25,6 +25,7 @@ struct Replay {
   // It has the exact mean, even where the sizes are too many to list.
   SizeDistribution sizes;
   Bits total_size;
+  size_t most_at_once = 0;
   // Whether the file ends in the middle of a record.
   bool is_cut_off = false;
   uint64_t checksum = 0;
