@@ -31,7 +31,8 @@ class Traces : public testing::Test {
 
   TimesAndSizes packets_in(const std::string& content) {
     TimesAndSizes packets;
-    for (const auto& [at, size] : open_replay(file(content), {})->packets) packets.emplace_back(at.count(), in_bytes(size));
+    for (const auto& [at, size] : open_replay(file(content), {})->packets)
+      packets.emplace_back(at.count(), in_bytes(size));
     return packets;
   }
 
@@ -150,12 +151,24 @@ TEST_F(Traces, PcapngIsReadAcrossInterfacesAndSections) {
 }
 
 TEST_F(Traces, CsvIsReadAsPeopleSaveIt) {
-  const std::string utf16("\xff\xfe" "2\0,\0" "6\0" "0\0\n\0.\0" "5\0,\0" "1\0" "5\0" "0\0" "0\0", 26);
+  const std::string utf16(
+      "\xff\xfe"
+      "2\0,\0"
+      "6\0"
+      "0\0\n\0.\0"
+      "5\0,\0"
+      "1\0"
+      "5\0"
+      "0\0"
+      "0\0",
+      26);
   for (const std::string& text : std::vector<std::string>{
            "0.5,1500\n2,60", "\ufefftime,size\r\n\r\n2,60\r\n0.5,1500\r\n,\r\n", utf16,
-           "Messung 3, M\xe4rz\nZeit;Gr\xf6\xdf" "e\n0,5;1500\n2;60\n", "500ms\t1.5kB\n2 s\t480bit\n", "0.5  1500\n2 60\n",
-           "# size_bits,Time (ms)\n12000,500\n480,2000\n",
-           "sender,station,sequence,size,born,due,arrived,outcome\na,0,1,60.000000,2.0,,,loss\na,0,0,1500,0.5,3,3,delivered\n",
+           "Messung 3, M\xe4rz\nZeit;Gr\xf6\xdf"
+           "e\n0,5;1500\n2;60\n",
+           "500ms\t1.5kB\n2 s\t480bit\n", "0.5  1500\n2 60\n", "# size_bits,Time (ms)\n12000,500\n480,2000\n",
+           "sender,station,sequence,size,born,due,arrived,outcome\na,0,1,60.000000,2.0,,,loss\na,0,0,1500,0.5,3,3,"
+           "delivered\n",
            "\"No.\",\"Time\",\"Length\",\"Info\"\n\"1\",\"0,5\",\"1500\",\"a, b\"\n\"2\",\"2\",\"60\",\"c; d\"\n"}) {
     EXPECT_EQ(packets_in(text), (TimesAndSizes{{500'000'000, 1500}, {2'000'000'000, 60}})) << text;
   }
@@ -183,7 +196,8 @@ TEST_F(Traces, DamagedFilesAreReadOrRefused) {
   for (int round = 0; round < kRounds; ++round) {
     std::string content = originals[round % 4];
     for (uint32_t i = random.below(3); i < 3; ++i)
-      content[random.below(content.size())] = static_cast<char>(random.chance(0.5) ? random.bits() : '0' + random.below(10));
+      content[random.below(content.size())] =
+          static_cast<char>(random.chance(0.5) ? random.bits() : '0' + random.below(10));
     if (random.chance(0.3)) content.resize(random.below(content.size()));
     try {
       if (round % 4 == 0) {
@@ -202,9 +216,11 @@ TEST_F(Traces, DamagedFilesAreReadOrRefused) {
 
 TEST_F(Traces, ReplayFollowsStartCountLoadAndCodes) {
   const std::string sender = replay("0,100\n1,300\n2,200\n");
-  EXPECT_THAT(deliveries(sender + ", start: 1ms, count: 2", ""), ElementsAre(1000, 1000, 1'001'000, 1'001'000, 2'001'000, 2'001'000));
+  EXPECT_THAT(deliveries(sender + ", start: 1ms, count: 2", ""),
+              ElementsAre(1000, 1000, 1'001'000, 1'001'000, 2'001'000, 2'001'000));
   EXPECT_THAT(deliveries(sender + ", crc: CRC-32", "bandwidth: 8Mbit/s"), ElementsAre(104, 1'000'304, 2'000'204));
-  EXPECT_THAT(deliveries(sender + ", arq: {protocol: stop_and_wait}", "bandwidth: 8Mbit/s"), ElementsAre(100, 1'000'300, 2'000'200));
+  EXPECT_THAT(deliveries(sender + ", arq: {protocol: stop_and_wait}", "bandwidth: 8Mbit/s"),
+              ElementsAre(100, 1'000'300, 2'000'200));
   // 200 B take 200 µs, so half load is a packet every 400 µs.
   EXPECT_EQ(run_traced(load(one_link(sender, "bandwidth: 8Mbit/s"), {"load=50%"})).rows.back().born, 800'000);
 }
@@ -224,7 +240,8 @@ TEST_F(Traces, RunEndsWhenTheReplayIsUsedUp) {
 
 TEST_F(Traces, BothClocksAgree) {
   const std::string link = trace("0\n1\n1\n7\n");
-  expect_clocks_agree(one_link("arrivals: {poisson: 900/s}, size: {exponential: 900B}", link + ", buffer: 5"), {"duration=100ms"});
+  expect_clocks_agree(one_link("arrivals: {poisson: 900/s}, size: {exponential: 900B}", link + ", buffer: 5"),
+                      {"duration=100ms"});
   expect_clocks_agree(one_link(replay("0,0\n0,4000\n0.02,60\n") + ", count: 3, crc: CRC-32", link), {"packets=100"});
 }
 

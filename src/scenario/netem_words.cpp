@@ -22,7 +22,7 @@ const TcUnits kTcPrefixes = {{"", 1},       {"k", 1e3},     {"m", 1e6},     {"g"
                              {"ki", 0x1p10}, {"mi", 0x1p20}, {"gi", 0x1p30}, {"ti", 0x1p40}};
 
 // In bits a second.
-std::optional<double> rate_unit(std::string_view unit) {
+std::optional<double> tc_rate_unit(std::string_view unit) {
   if (unit.empty()) return 1;
   for (const std::string_view ending : {"bit", "bit/s", "bps"}) {
     if (!unit.ends_with(ending)) continue;
@@ -32,7 +32,7 @@ std::optional<double> rate_unit(std::string_view unit) {
   return std::nullopt;
 }
 
-bool is_tc_unit(const std::string& word) { return word == "%" || kTcTimes.contains(word) || (!word.empty() && rate_unit(word)); }
+bool is_tc_unit(const std::string& word) { return word == "%" || kTcTimes.contains(word) || (!word.empty() && tc_rate_unit(word)); }
 
 }  // namespace
 
@@ -85,7 +85,7 @@ Seconds NetemWords::time(const std::string& what) {
 
 Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
   const Amount rate = amount("rate", "10mbit");
-  const std::optional<double> unit = rate_unit(rate.unit);
+  const std::optional<double> unit = tc_rate_unit(rate.unit);
   if (!unit) throw error(in_quotes(rate.text) + " is not a rate", "Give it in bit, kbit, mbit or gbit.");
   const Bandwidth value(rate.number * *unit);
   if (value.value > 1e15 || (value.value < 1 && value.value > 0))

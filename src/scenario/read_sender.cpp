@@ -140,8 +140,10 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
   }
   if (spec.arrivals.replay) {
     if (spec.arrivals.replay->most_at_once * spec.count > limits::kPacketsInFlight) {
-      throw reader.error(sender, "arrivals", "the replay sends more at one instant than the limit of " + format_count(limits::kPacketsInFlight, "packet"),
-                         "Lower 'count', or replay a file with finer times.");
+      throw reader.error(
+          sender, "arrivals",
+          "the replay sends more at one instant than the limit of " + format_count(limits::kPacketsInFlight, "packet"),
+          "Lower 'count', or replay a file with finer times.");
     }
     spec.beyond_theory = "a replayed file decides the traffic";
     spec.size = spec.arrivals.replay->sizes;

@@ -1,5 +1,6 @@
 #include "theory/prediction.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/text.h"
@@ -49,15 +50,21 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
   return is_known ? std::optional(sum * sum / (stations * squares)) : std::nullopt;
 }
 
-FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index, std::vector<LinkPrediction>& links) {
+FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index,
+                              std::vector<LinkPrediction>& links) {
   const SenderSpec& sender = scenario.senders[index];
   std::string beyond = sender.beyond_theory;
   const auto pass = [&](const LinkSpec& link) {
-    if (beyond.empty() && !link.beyond_theory.empty()) beyond = "at " + in_quotes(link.name) + ", " + link.beyond_theory;
+    if (beyond.empty() && !link.beyond_theory.empty())
+      beyond = "at " + in_quotes(link.name) + ", " + link.beyond_theory;
   };
   for (const Walk::Step& step : traffic.journey(index).walk.steps()) pass(scenario.links[step.link]);
-  for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i) pass(scenario.links[scenario.link_index(sender.arq->ack_route[i])]);
-  if (!beyond.empty()) return {.doubt = beyond, .rates = Rates::kUnknown, .sent = sender.rate()};
+  for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i)
+    pass(scenario.links[scenario.link_index(sender.arq->ack_route[i])]);
+  const bool is_stable =
+      sender.arq || std::ranges::all_of(traffic.journey(index).walk.steps(),
+                                        [&](const Walk::Step& step) { return links[step.link].stable; });
+  if (!beyond.empty()) return {.stable = is_stable, .doubt = beyond, .rates = Rates::kUnknown, .sent = sender.rate()};
   if (sender.arrivals.kind == Arrivals::Kind::kThink) return predict_population(scenario, traffic, index, links);
   return sender.arq ? predict_arq(scenario, traffic, index) : predict_flow(scenario, traffic, index);
 }
