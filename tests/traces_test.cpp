@@ -163,7 +163,8 @@ TEST_F(Traces, CsvIsReadAsPeopleSaveIt) {
       "0\0",
       26);
   for (const std::string& text : std::vector<std::string>{
-           "0.5,1500\n2,60", "\ufefftime,size\r\n\r\n2,60\r\n0.5,1500\r\n,\r\n", utf16,
+           "0.5,1500\n2,60", "```\ntime;size\n[ms];-\n500;1500\n2000;60\n```\n",
+           "\ufefftime,size\r\n\r\n2,60\r\n0.5,1500\r\n,\r\n", utf16,
            "Messung 3, M\xe4rz\nZeit;Gr\xf6\xdf"
            "e\n0,5;1500\n2;60\n",
            "500ms\t1.5kB\n2 s\t480bit\n", "0.5  1500\n2 60\n", "# size_bits,Time (ms)\n12000,500\n480,2000\n",
@@ -181,6 +182,7 @@ TEST_F(Traces, CsvThatIsAmbiguousOrWrongNamesTheLine) {
   EXPECT_THAT(replay_refusal("O.5,60\n1,60\n"), HasSubstr(":1: the time is 'O.5'"));
   EXPECT_THAT(replay_refusal("time,size\n1,-60\n"), HasSubstr(":2: the size is '-60', which is negative"));
   EXPECT_THAT(replay_refusal("1,60\n2\n"), HasSubstr(":2: the row lacks"));
+  EXPECT_THAT(replay_refusal("1,60\n#DIV/0!,60\n"), HasSubstr(":2: the time is '#DIV/0!'"));
   EXPECT_THAT(replay_refusal("gap,size\n1,60\n"), HasSubstr("gaps between packets"));
   EXPECT_THAT(replay_refusal("1700000000000,60\n"), HasSubstr("give its unit"));
 }

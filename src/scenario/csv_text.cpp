@@ -11,7 +11,7 @@ char csv_separator(std::string_view text) {
   std::string_view last;
   while (!text.empty()) {
     const std::string_view line = trim(take_line(text));
-    if (!line.empty() && !line.starts_with('#')) last = line;
+    if (!line.empty() && !is_remark(line)) last = line;
   }
   bool is_quoted = false;
   for (const char letter : last) {
@@ -40,6 +40,14 @@ std::vector<std::string> csv_cells(std::string_view line, char separator) {
   for (std::string& cell : cells) cell = std::string(trim(cell));
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
+}
+
+bool is_remark(std::string_view line) {
+  line = trim(line);
+  if (!line.starts_with('#')) return line.starts_with("```");
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));
+  const bool is_shouted = cell.find_first_of(" abcdefghijklmnopqrstuvwxyz") == std::string_view::npos;
+  return !is_shouted || !(cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N"));
 }
 
 std::string_view take_line(std::string_view& text) {

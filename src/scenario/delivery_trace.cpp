@@ -39,7 +39,7 @@ DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& sou
   while (!text.empty()) {
     ++place.line;
     const std::string_view line = trim(take_line(text));
-    if (line.empty() || line.starts_with('#')) continue;
+    if (line.empty() || is_remark(line)) continue;
     const Time chance = read_chance(line, place);
     if (!trace.chances.empty() && chance < trace.chances.back()) {
       throw InputError(place,

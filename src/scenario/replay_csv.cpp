@@ -41,7 +41,7 @@ class ReplayCsvReader {
     while (!rest_.empty()) {
       ++place_.line;
       const std::string_view line = take_line(rest_);
-      const bool is_comment = trim(line).starts_with('#');
+      const bool is_comment = is_remark(line);
       const Cells cells = cells_of(is_comment ? trim(line).substr(1) : line);
       if (cells.empty()) continue;
       if (!has_rows_ && names_replay_columns(cells)) {
@@ -75,7 +75,26 @@ class ReplayCsvReader {
       return;
     }
     if (!columns_) settle_columns();
-    add_packet(cells, place_);
+    if (has_rows_ || !take_units(cells)) add_packet(cells, place_);
+  }
+
+  // A row under the header, such as `ms,B` or `[s],-`.
+  bool take_units(const Cells& cells) {
+    if (cells.size() <= std::max(columns_->time, columns_->size)) return false;
+    const auto unit_in = [&](size_t column) {
+      std::string unit = cells[column];
+      std::erase_if(unit, [](char letter) { return std::string_view("()[]-").find(letter) != std::string_view::npos; });
+      return unit;
+    };
+    const std::string time = unit_in(columns_->time);
+    const std::string size = unit_in(columns_->size);
+    if ((time + size).find_first_of("0123456789") != std::string::npos) return false;
+    if (!time.empty())
+      columns_->time_unit = to_time(Seconds(parse_quantity("1" + time, Dimension::kTime, place_, "the unit of time")));
+    if (!size.empty())
+      columns_->size_unit = Bits(parse_quantity("1" + size, Dimension::kSize, place_, "the unit of size"));
+    has_rows_ = true;
+    return true;
   }
 
   // The row above the first packet is a title, a header in other words, or a packet with a mistake in it.
