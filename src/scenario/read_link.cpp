@@ -89,10 +89,11 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
 void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
   const Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.place(link, "netem")));
   if (netem.rate) spec.bandwidth = netem.rate;
-  if (netem.delay) spec.propagation = {};
-  if (netem.delay)
-    (netem.varies_delay() && netem.rate ? spec.processing
-                                        : spec.propagation) = {Distribution::constant(netem.delay->value)};
+  if (netem.delay) {
+    spec.propagation.law = Distribution();
+    TimeDistribution& delay = netem.varies_delay() && netem.rate ? spec.processing : spec.propagation;
+    delay.law = Distribution::constant(netem.delay->value);
+  }
   Queueing& queueing = spec.queueing;
   if ((netem.limit || !queueing.is_limited()) && !queueing.is_endless()) {
     const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
