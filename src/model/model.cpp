@@ -27,7 +27,8 @@ std::unique_ptr<Link> make_link(Context& context, size_t index) {
   if (sharing.access != Access::kStatistical) return std::make_unique<DividedLink>(context, index);
   const Queueing& queueing = context.scenario().links[index].queueing;
   const Order order = queueing.order;
-  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty())
+  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty() &&
+      !context.scenario().links[index].trace)
     return std::make_unique<FifoLink>(context, index);
   if (order == Order::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
   if (order == Order::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
