@@ -206,8 +206,10 @@ TEST(Proxy, RunsClientsAsStationsBesideCrossTraffic) {
     rig.start();
     for (int i = 0; i < 20; ++i) clients[i % 2].send(rig.relay.address(), std::string(125, 'x'));
     for (int i = 0; i < 20; ++i) ASSERT_EQ(server.receive().size(), 125U) << access;
+    clients[0].send(rig.relay.address(), "later");
+    EXPECT_EQ(server.receive(), "later");
     const result::Result result = rig.finish();
-    EXPECT_EQ(result.senders(0).delivered(), 20U);
+    EXPECT_EQ(result.senders(0).delivered(), 21U);
     EXPECT_GT(result.senders(2).sent(), 0U);
     EXPECT_EQ(result.traffic(0).link(), "up");
     EXPECT_EQ(simulate(result.scenario()).senders(2).sent(), 2000U);
@@ -233,10 +235,10 @@ TEST(Proxy, RefusesWhatCannotWork) {
 TEST(Proxy, ShowsIrttTheDelayAndLossThatWereSet) {
   const TempFolder folder;
   const Outcome ran = shell(R"sh(
-    port_in() { for i in $(seq 2000); do grep -oP '127.0.0.1:\K\d+' $1 && break; sleep 0.01; done; }
+    port_in() { for i in $(seq 2000); do grep -soP '127.0.0.1:\K\d+' $1 && break; sleep 0.01; done; }
     irtt server -b 127.0.0.1:0 -i 0 > server 2>&1 & server=$!
     linklab proxy --listen 0 --to $(port_in server) --up 'delay 30ms loss 20% seed 2' --down 'delay 10ms' --json > proxy.json 2> proxy & proxy=$!
-    irtt client -Q -i 4ms -d 2s --wait 500ms -o irtt.json 127.0.0.1:$(port_in proxy)
+    irtt client -Q -i 4ms -d 2s --wait=500ms -o irtt.json 127.0.0.1:$(port_in proxy)
     kill $server $proxy; wait)sh",
                             folder);
   const std::string irtt = folder.read("irtt.json");

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
   libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev)
-test_packages=(libgtest-dev libgmock-dev openmpi-bin chromium tshark)
+test_packages=(libgtest-dev libgmock-dev openmpi-bin irtt iperf3 iputils-ping chromium tshark)
 bench_packages=(libbenchmark-dev zlib1g-dev)
 
 # install_packages PACKAGE...: installs those that are missing.

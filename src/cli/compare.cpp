@@ -89,6 +89,7 @@ int compare(const Arguments& arguments) {
     throw InputError({"linklab compare"}, "it compares from 2 to " + format_count(kMostContenders, "run"),
                      "List them with commas, as in --access statistical,fdm,tdm.");
   }
+  warn_of(contenders.front().scenario);
   RunOptions options = run_options_from(arguments, Clock::kReal);
   result::Runs intent;
   intent.set_complete(true);

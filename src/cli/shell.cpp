@@ -39,7 +39,7 @@ int run_shell(const Arguments& arguments) {
   TunBridge bridge(commands);
   RunOptions options = run_options_from(arguments, Clock::kReal);
   const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
-  Recording recording(arguments, scenario, options);
+  Recording recording(arguments, scenario, options, true);
 
   bridge.start_server(patience, *options.interrupted);
   if (options.interrupted->load()) return kInterrupted;

@@ -127,6 +127,7 @@ int run_sweep(const Arguments& arguments) {
   Sweep sweep(source, settings_from(arguments), axes, count_option(arguments, "--replications", 1, kMostSweepRuns),
               options.clock);
   const std::optional<std::filesystem::path> folder = claim_folder(arguments, sweep.outline());
+  warn_of(sweep.scenario_of(0));
   sweep.trace_curves(jobs, options);
   std::optional<PointStore> store;
   if (folder) store.emplace(*folder, sweep.outline());

@@ -46,6 +46,7 @@ Time longest_silence(const Scenario& scenario) {
     if (sharing.retry == Retry::kProbability) turns = std::min(turns, 100.0) + 1 / sharing.retry_probability;
     crossing += link.processing.mean() + std::max(link.transmission(largest).mean(), sharing.slot) * turns +
                 link.propagation.mean();
+    if (link.trace) crossing += to_seconds(link.trace->period());
   }
   for (const SenderSpec& sender : scenario.senders)
     crossing = std::max(crossing, sender.arq ? sender.arq->timeout : Seconds());

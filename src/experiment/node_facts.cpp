@@ -36,6 +36,10 @@ std::string arrivals_fact(const Arrivals& arrivals) {
 }
 
 void add_sender_facts(const SenderSpec& sender, result::Node& node) {
+  if (sender.is_real()) {
+    node.add_facts("real program");
+    return;
+  }
   if (sender.count > 1) node.add_facts(format_count(sender.count, "station") + ", each");
   node.add_facts(arrivals_fact(sender.arrivals));
   node.add_facts(with_shape(sender.size.law, format_number(in_bytes(sender.size.mean())) + " B"));
@@ -60,6 +64,7 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (queue.order != Order::kFifo) node.add_facts(kOrders.at(static_cast<size_t>(queue.order)));
   if (!link.processing.law.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
   if (!link.propagation.law.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
+  if (link.netem && link.netem->impairs()) node.add_facts("netem faults");
   if (link.faults.loss.loses()) node.add_facts("loses packets");
   if (link.faults.bit_error_rate > 0) node.add_facts("bit errors " + format_number(link.faults.bit_error_rate));
 }

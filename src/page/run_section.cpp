@@ -3,6 +3,7 @@
 #include "page/parts.h"
 #include "report/figure_rows.h"
 #include "report/run_words.h"
+#include "report/traffic_text.h"
 
 namespace linklab::page {
 namespace {
@@ -63,7 +64,9 @@ std::string links_table(const result::Result& result) {
 std::string run_section(const result::Result& result) {
   const std::string fidelity =
       result.clock() == "real" ? paragraph(describe_fidelity(result)) + draw_all({error_chart(result.fidelity())}) : "";
-  return run_opening(result) + titled("Topology", draw_topology(result)) +
+  std::string traffic;
+  for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
+  return run_opening(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
          titled(result.has_clock() ? "Measured beside theory" : "Theory",
                 figures_table(result) + senders_table(result) + links_table(result)) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +

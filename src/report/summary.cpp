@@ -9,6 +9,7 @@
 #include "report/figure_text.h"
 #include "report/run_words.h"
 #include "report/table.h"
+#include "report/traffic_text.h"
 
 namespace linklab {
 namespace {
@@ -108,7 +109,9 @@ std::string summarize(const result::Result& result) {
   const std::string timeline = draw_timeline(result);
   text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;
 
-  std::string closing = result.clock() == "real" ? wrap(describe_fidelity(result), 2) : "";
+  std::string closing;
+  for (const std::string& paragraph : describe_traffic(result)) closing += wrap(paragraph, 2);
+  if (result.clock() == "real") closing += wrap(describe_fidelity(result), 2);
   if (result.has_verdict()) {
     closing += fmt::format("Verdict: {}\n{}", verdict_words(result.verdict()), wrap("  " + result.message(), 2));
   } else if (result.total().has_note()) {
