@@ -20,7 +20,7 @@ TEST(RandomScenarios, HoldExactlyThePacketsThatAreInFlight) {
     const std::string text = random_scenario(random);
     if (text.find("duplicate") != std::string::npos) continue;
     const Scenario scenario = load(text);
-    Ledger ledger(scenario.stations(), scenario.links.size(), false);
+    Ledger ledger(scenario.stations(), scenario.links.size(), 0, false);
     Model model(scenario, ledger);
     VirtualDriver driver(model.network());
     for (Time end{}; end < std::chrono::milliseconds(100); end += Time(random.below(5'000'000))) {

@@ -16,7 +16,7 @@ using namespace std::chrono_literals;
 struct RealRig {
   explicit RealRig(const Settings& settings, SocketOptions options = {})
       : scenario(load("mm1", settings)),
-        ledger(scenario.stations(), 1, true),
+        ledger(scenario.stations(), 1, 0, true),
         model(scenario, ledger),
         driver(model.network(), options) {}
 

@@ -63,8 +63,8 @@ std::vector<Contender> contenders_by_file(const Arguments& arguments) {
 }
 
 std::vector<Contender> find_contenders(const Arguments& arguments) {
-  const size_t ways = (arguments.has("--access") ? 1 : 0) + (arguments.has("--vary") ? 1 : 0) +
-                      (arguments.all("SCENARIO").size() > 1 ? 1 : 0);
+  const size_t ways = (arguments.has("--access") ? 1 : 0) + (arguments.has("--replication") ? 1 : 0) +
+                      (arguments.has("--vary") ? 1 : 0) + (arguments.all("SCENARIO").size() > 1 ? 1 : 0);
   if (ways != 1) {
     throw InputError({"linklab compare"},
                      ways == 0 ? "there is nothing to compare the scenario with" : "it compares in one way at a time",
@@ -75,6 +75,16 @@ std::vector<Contender> find_contenders(const Arguments& arguments) {
   if (arguments.has("--vary")) {
     const result::Axis axis = parse_axis(parse_setting(arguments.one("--vary"), "--vary"));
     return contenders_by_value(arguments, source, {axis.path()}, axis.values(), "--vary");
+  }
+  if (arguments.has("--replication")) {
+    std::vector<std::string> paths;
+    const Scenario scenario = load_scenario(source);
+    for (const ServiceSpec& service : scenario.services) paths.push_back(service.name + ".replication");
+    if (paths.empty())
+      throw InputError({"--replication"}, "the scenario has no service", "`linklab examples failover` prints one.");
+    return contenders_by_value(arguments, source, paths,
+                               parse_axis({"", arguments.one("--replication"), {"--replication"}}).values(),
+                               "--replication");
   }
   // Settings such as line.retry make sense only once an access is chosen, so they are left out here.
   std::vector<std::string> paths = links_to_share(arguments, load_scenario(source));
@@ -116,6 +126,7 @@ Command compare_command() {
   const std::vector<Parameter> own = {
       {"--access", "A,B,...", "Of statistical, fdm, tdm, aloha, slotted_aloha, tree and csma"},
       {"--link", "NAME", "The link for --access (those with an `access`, or else the busiest)"},
+      {"--replication", "A,B,...", "Of none, active and primary_backup"},
       {"--vary", "PATH=A,B,...", "Compare the values of any one key"}};
   return {"compare", "Put the same arrivals under several strategies, side by side",
           scenario_argument(Parameter::Count::kSome) + own + run_parameters(Clock::kReal) + scenario_parameters(),

@@ -32,6 +32,8 @@ enum class PacketKind : uint8_t {
   kAck,
   // Tells a station that thinks that its packet was delivered or dropped.
   kSettled,
+  // Between the parts of a service.
+  kControl,
   // Tells a real sender that the host dropped `number` of its packets before they could be read.
   kOverflow,
   // From a station to a contended channel, and the channel's answers.
@@ -42,6 +44,9 @@ enum class PacketKind : uint8_t {
 };
 
 constexpr bool is_outcome(PacketKind kind) { return kind >= PacketKind::kSucceeded; }
+
+// What a packet is for, within a service.
+enum class Errand : uint8_t { kNone, kPublish, kCopy, kDeliver, kHeartbeat, kReply, kAck, kAnnounce, kJoin };
 
 // The four parts of a packet's delay so far.
 struct DelayParts {
@@ -67,8 +72,14 @@ struct PacketHeader {
   PacketKind kind = PacketKind::kData;
   bool damaged : 1 = false;
   bool has_copies : 1 = false;
-  // The frame that it is or acknowledges, or the real client whose packet it is.
+  Errand errand = Errand::kNone;
+  // The replica that sent it, or the subscriber that it is for.
+  uint8_t party = 0;
+  uint16_t view = 0;
+  // The frame that it is or acknowledges, or the real client whose packet it is. In a service: its place in the order
+  // and, on its way to a subscriber, when it left the replica.
   uint64_t number = 0;
+  uint64_t epoch = 0;
 
   Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }
 };
@@ -107,6 +118,7 @@ class PacketPool {
   Packet& copy(const Packet& original) {
     Packet& packet = acquire();
     static_cast<PacketHeader&>(packet) = original;
+    packet.entered = original.entered;
     packet.payload = original.payload;
     return packet;
   }

@@ -53,7 +53,8 @@ class Contest {
       : runs_(runs), out_(out), merit_(merit) {
     for (size_t i = 0; i < runs.size(); ++i) {
       const auto& links = out.runs(static_cast<int>(i)).links();
-      const bool stable = std::ranges::all_of(links, &result::Link::stable);
+      const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
+                          std::ranges::all_of(out.runs(static_cast<int>(i)).services(), &result::Service::stable);
       (stable && figure(i, merit_).has_measured() ? running_ : out_of_it_).push_back(i);
     }
     std::ranges::stable_sort(running_, {}, [&](size_t i) { return sign() * figure(i, merit_).measured(); });
@@ -113,6 +114,12 @@ class Contest {
     return gap->value > 0 ? 1 : -1;
   }
 
+  // Losses that come in one outage leave a wide interval, but no doubt.
+  bool loses_far_less(size_t run) const {
+    const auto dropped = [&](size_t i) { return runs_[i].ledger->total().counts.all_dropped(); };
+    return dropped(best()) > 20 + 10 * dropped(run);
+  }
+
   void add_difference(size_t run) {
     result::Difference& difference = *out_.add_differences();
     difference.set_run(label(run));
@@ -165,7 +172,7 @@ class Contest {
     for (size_t place = 1; place < running_.size(); ++place) {
       const size_t run = running_[place];
       if (side_of_best(run, merit_) * sign() <= 0) level.push_back(run);
-      if (side_of_best(run, Merit::kLoss) < 0) safer.push_back(run);
+      if (side_of_best(run, Merit::kLoss) < 0 || loses_far_less(run)) safer.push_back(run);
     }
     if (level.size() > 1)
       return fmt::format("There is no winner: the {} of {} is the same within chance.", what, names(level));

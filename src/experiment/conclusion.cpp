@@ -18,6 +18,8 @@ struct Conclusion {
 
 std::string show(const Claim& claim, double value) {
   if (claim.scale == Scale::kTime) return format_time(Seconds(value));
+  if (claim.scale == Scale::kAvailability)
+    return format_fixed(100 * value, std::clamp(decimals_for(100 * (1 - value), 2), 0, 6)) + "%";
   return claim.scale == Scale::kRate ? format_rate(Rate(value)) : format_number(value);
 }
 
@@ -95,6 +97,12 @@ std::optional<Conclusion> find_instability(const Evidence& evidence, const resul
                                   "rate, or widen the window.",
                                   in_quotes(sender.name), flow.doubt, format_number((flow.sent - flow.carried).value))};
   }
+  for (const result::Service& service : result.services()) {
+    if (service.stable()) continue;
+    return Conclusion{Verdict::kUnstable, fmt::format("{} has no steady state: it is offered {} of what a replica can "
+                                                      "serve. Lower the load, or shorten 'service'.",
+                                                      in_quotes(service.name()), format_load(service.offered_load()))};
+  }
   for (const result::Link& link : result.links()) {
     if (link.stable()) continue;
     const result::Figure& growth = link.growth();
@@ -117,6 +125,10 @@ std::string why_inconclusive(const Evidence& evidence, const Patience& patience,
   if (!std::isfinite(patience.packets)) {
     return fmt::format("This run cannot tell: {}, but {}.", both_clauses(claim), patience.reason);
   }
+  if (claim.scale == Scale::kAvailability)
+    return fmt::format(
+        "The run met too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.",
+        both_clauses(claim));
   // The width falls with the root of the length. Aiming at 10% leaves room for chance.
   const auto sent = static_cast<double>(run.ledger->total().counts.sent);
   double packets = std::max(10'000.0, 4 * sent);
@@ -159,7 +171,8 @@ Conclusion compare_with_theory(const Evidence& evidence, const Patience& patienc
   if (claim->verdict == Verdict::kInconclusive) {
     message = why_inconclusive(evidence, patience, *claim);
   } else if (claim->verdict == Verdict::kApproximate) {
-    message = fmt::format("Theory is only approximate here: {}. For comparison, {}.", doubt, both_clauses(*claim));
+    message = fmt::format("Theory is only approximate here: {}. For comparison, {}.",
+                          claim->doubt.empty() ? doubt : claim->doubt, both_clauses(*claim));
   } else if (claim->verdict == Verdict::kDiffers) {
     message = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(*claim));
     const auto imposed = std::ranges::find_if(evidence.prediction.links, &LinkPrediction::imposed);

@@ -22,6 +22,7 @@ struct Evidence {
 void describe_flow(const Evidence& evidence, std::optional<size_t> sender, result::Flow& flow);
 void describe_link(const Evidence& evidence, size_t index, result::Link& link);
 
+void describe_service(const Evidence& evidence, size_t index, result::Service& service);
 // The delay's distribution in even bins, beside theory's.
 void describe_delays(const Evidence& evidence, result::Flow& total);
 // The tails of the delay and of the emulation error, and the course of the run. The links must be described first.

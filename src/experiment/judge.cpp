@@ -13,7 +13,7 @@ namespace {
 constexpr double kFalseAlarms = 0.002;
 constexpr double kWidest = 0.2;
 
-bool is_share(Scale scale) { return scale == Scale::kShareOfPackets || scale == Scale::kShareOfTime; }
+bool is_share(Scale scale) { return scale >= Scale::kShareOfPackets; }
 
 // A run that met too few of the long queues has both a low mean and a small error.
 // So the error is scaled up to what it would be at the predicted level.
@@ -50,8 +50,9 @@ Verdict judge_claim(const Claim& claim, double chance, const Patience& patience)
   const Estimate& measured = *claim.measured;
   const double predicted = *claim.predicted;
   const double gap = std::abs(measured.value - predicted);
-  // The ends of a run can cut a few packets' worth out of any figure.
-  const double tolerance = claim.tolerance + predicted * (1e-9 + 4 / std::max(claim.packets, 100.0));
+  // The ends of a run can cut a few packets' worth out of any figure, or a few outages' worth out of availability.
+  const double at_stake = claim.scale == Scale::kAvailability ? 1 - predicted : predicted;
+  const double tolerance = claim.tolerance + predicted * 1e-9 + at_stake * 4 / std::max(claim.packets, 100.0);
   if (predicted <= claim.tolerance && measured.value <= claim.tolerance) return Verdict::kAgrees;
 
   // Events may come in large clusters, so seeing none disproves only a prediction of very many.
@@ -75,7 +76,8 @@ void Judge::enter(Claim claim) {
     Estimate& estimate = *claim.measured;
     if (claim.scale == Scale::kShareOfPackets) bound_unseen(estimate);
     // Without a steady state there is nothing for an interval to hold.
-    if (!claim.stable && claim.scale != Scale::kRate) estimate.low = estimate.high = std::nullopt;
+    if ((!claim.stable && claim.scale != Scale::kRate) || (!has_intervals_ && !claim.predicted))
+      estimate.low = estimate.high = std::nullopt;
     figure.set_measured(estimate.value);
     if (estimate.low) figure.set_low(std::max(*estimate.low, std::min(0.0, estimate.value)));
     if (estimate.high)

@@ -15,7 +15,7 @@ enum class Verdict { kAgrees, kApproximate, kNoModel, kInconclusive, kDiffers, k
 std::string name_of(Verdict verdict);
 
 // What a figure counts, which decides its range and how it is printed.
-enum class Scale { kTime, kRate, kNumber, kShareOfPackets, kShareOfTime };
+enum class Scale { kTime, kRate, kNumber, kShareOfPackets, kShareOfTime, kAvailability };
 
 // One figure: what was measured, what was predicted, and how the two may be compared.
 struct Claim {
@@ -26,6 +26,8 @@ struct Claim {
   std::optional<Estimate> measured;
   std::optional<double> predicted;
   bool exact = true;
+  // Why it is not exact, where that is not the delay's reason.
+  std::string doubt;
   bool stable = true;
   // How many packets the estimate rests on.
   double packets = 0;
@@ -44,6 +46,10 @@ Verdict judge_claim(const Claim& claim, double chance, const Patience& patience)
 // Collects the figures of one result and judges them together, so that their number does not raise false alarms.
 class Judge {
  public:
+  // Without a steady state in prospect, as with real programs or a scripted crash, figures beyond theory get no
+  // intervals.
+  explicit Judge(bool has_intervals = true) : has_intervals_(has_intervals) {}
+
   // A claim with nothing to show is left out of the result. `make_figure` is called only if it is not.
   template <class MakeFigure>
   void add(Claim claim, MakeFigure make_figure) {
@@ -60,6 +66,7 @@ class Judge {
  private:
   void enter(Claim claim);
 
+  bool has_intervals_;
   std::vector<Claim> claims_;
 };
 

@@ -34,6 +34,14 @@ size_t most_in_flight(const Scenario& scenario, Clock clock) {
   return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
+// Of those that end, or as good as.
+Seconds longest_outage(const Faults& faults) {
+  Seconds longest;
+  for (const auto& [from, until] : faults.scripted) longest += until == kNever ? Seconds() : to_seconds(until - from);
+  for (const Faults::Recurring& recurring : faults.recurring) longest += recurring.mean_down * 30;
+  return longest;
+}
+
 // How long a run without a duration waits while no packet is born or settled.
 Time longest_silence(const Scenario& scenario) {
   const SenderSpec& largest =
@@ -50,7 +58,14 @@ Time longest_silence(const Scenario& scenario) {
   }
   for (const SenderSpec& sender : scenario.senders)
     crossing = std::max(crossing, sender.arq ? sender.arq->timeout : Seconds());
-  return std::max<Time>(60s, to_time(crossing * 1000));
+  Seconds outage;
+  for (const LinkSpec& link : scenario.links) outage = std::max(outage, longest_outage(link.outages));
+  for (const ServiceSpec& service : scenario.services) {
+    crossing += service.service.mean() + to_seconds(service.timeout);
+    for (const ServiceSpec::Replica& replica : service.replicas)
+      outage = std::max(outage, longest_outage(replica.faults));
+  }
+  return to_time(std::max(Seconds(60), crossing * 1000) + outage);
 }
 
 // Slices start short, so that a run stopped early has enough of them, and double as it goes on.
@@ -198,10 +213,10 @@ class Conductor {
 }  // namespace
 
 Measurement measure(const Scenario& scenario, const RunOptions& options) {
-  Measurement measurement{
-      .clock = options.clock,
-      .ledger = std::make_unique<Ledger>(scenario.stations(), scenario.links.size(), options.clock == Clock::kReal),
-      .all_started = when_all_have_started(scenario)};
+  Measurement measurement{.clock = options.clock,
+                          .ledger = std::make_unique<Ledger>(scenario.stations(), scenario.links.size(),
+                                                             scenario.services.size(), options.clock == Clock::kReal),
+                          .all_started = when_all_have_started(scenario)};
   for (Recorder* recorder : options.recorders) measurement.ledger->watch(*recorder);
   if (options.observer != nullptr) measurement.ledger->watch(*options.observer);
   for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)

@@ -64,9 +64,17 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (queue.order != Order::kFifo) node.add_facts(kOrders.at(static_cast<size_t>(queue.order)));
   if (!link.processing.law.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
   if (!link.propagation.law.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
+  if (link.outages.any()) node.add_facts("fails");
   if (link.netem && link.netem->impairs()) node.add_facts("netem faults");
   if (link.faults.loss.loses()) node.add_facts("loses packets");
   if (link.faults.bit_error_rate > 0) node.add_facts("bit errors " + format_number(link.faults.bit_error_rate));
+}
+
+void add_service_facts(const ServiceSpec& service, result::Node& node) {
+  constexpr std::array kSchemes = {"single server", "active replication", "primary-backup"};
+  node.add_facts(kSchemes.at(static_cast<size_t>(service.replication)));
+  if (service.replicas.size() > 1) node.add_facts(format_count(service.replicas.size(), "replica"));
+  if (!service.service.law.is_zero()) node.add_facts(time_fact(service.service));
 }
 
 std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) {
@@ -86,6 +94,13 @@ std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) 
       next[add_route(sender.arq->receiver, sender.arq->ack_route)].insert(static_cast<NodeId>(i));
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) add_target(scenario.link_node(i), scenario.links[i].to);
+  for (const ServiceSpec& service : scenario.services) {
+    next[service.node].insert(service.subscribers.begin(), service.subscribers.end());
+    if (service.replicas.size() > 1 && !service.replica_route.empty())
+      next[add_route(service.node, service.replica_route)].insert(service.node);
+    if (service.replication == Replication::kPrimaryBackup && !service.ack_route.empty())
+      next[add_route(service.node, service.ack_route)].insert(service.publishers.begin(), service.publishers.end());
+  }
   return next;
 }
 
@@ -101,6 +116,7 @@ void describe_nodes(const Scenario& scenario, result::Result& result) {
   for (const SenderSpec& sender : scenario.senders) add_sender_facts(sender, add_node(sender.name, "sender"));
   for (const LinkSpec& link : scenario.links) add_link_facts(link, add_node(link.name, "link"));
   for (const ReceiverSpec& receiver : scenario.receivers) add_node(receiver.name, "receiver");
+  for (const ServiceSpec& service : scenario.services) add_service_facts(service, add_node(service.name, "service"));
   const auto next = next_hops(scenario, result.nodes_size());
   for (int from = 0; from < result.nodes_size(); ++from) {
     for (const NodeId to : next[from]) result.mutable_nodes(from)->add_to(result.nodes(static_cast<int>(to)).name());

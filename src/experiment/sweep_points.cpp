@@ -77,11 +77,11 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
   std::vector<std::string> counts;
   for (const std::string_view verdict : kVerdictWords) {
     const auto count = std::ranges::count(sweep.runs(), verdict, &result::Result::verdict);
-    if (count > 0) counts.push_back(fmt::format("{} {}", verdict, format_count(count)));
+    if (count > 0) counts.push_back(fmt::format("`{}` for {}", verdict, format_count(count)));
   }
   std::string message =
       counts.empty() ? "There are no runs."
-                     : fmt::format("Of {}: {}.", format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
+                     : fmt::format("Of {}, the verdict is {}.", format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
   if (std::ranges::count(sweep.runs(), "inconclusive", &result::Result::verdict) > 0)
     message += " Longer runs would tell more: raise --packets or --duration, or use --precision 5%.";
   const size_t missing = expected - std::min<size_t>(expected, sweep.runs_size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <map>
 #include <memory_resource>
@@ -40,7 +41,7 @@ class Context {
 
   void deliver(NodeId at, Packet& packet, Time now) {
     if (packet.has_copies) {
-      settle_copy(at, packet, std::nullopt, now);
+      deliver_copy(at, packet, now);
       return;
     }
     ledger_.delivered(packet, now);
@@ -50,6 +51,8 @@ class Context {
   // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
   void drop(NodeId at, Packet& packet, DropReason reason, Time now);
   Packet& duplicate(Packet& packet);
+  // Lets go of a packet that is no longer needed, with no blame for its fate.
+  void retire(NodeId at, Packet& packet, Time now);
   void discard_duplicate(Packet& packet);
 
   // Adds a node that the scenario does not name, which exchanges packets with its owner. It is told its own number.
@@ -69,14 +72,22 @@ class Context {
   NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
 
  private:
-  // Of a data packet that a link has duplicated.
+  // Of a data packet that a link or a service has copied.
   struct Copies {
     uint32_t under_way = 1;
     bool delivered = false;
     std::pair<Time, DropReason> last_drop;
+    Time last_end{};
+    // The subscribers that have it, and how many messages had reached one before it did.
+    std::bitset<kMostSubscribers> reached;
+    uint64_t rank = 0;
   };
+  // By sender and sequence.
+  using CopyBook = std::pmr::map<std::pair<uint32_t, uint64_t>, Copies>;
 
-  void settle_copy(NodeId at, Packet& packet, std::optional<DropReason> reason, Time now);
+  void deliver_copy(NodeId at, Packet& packet, Time now);
+  bool reach_subscriber(const Packet& packet, Copies& copies, Time now);
+  void end_copy(NodeId at, Packet& packet, CopyBook::iterator entry, Time now);
   void tell_sender(NodeId at, const Packet& packet, Time now) {
     if (thinks_[packet.sender] == 0) return;
     Packet& notice = network_.pool.acquire();
@@ -92,8 +103,10 @@ class Context {
   std::vector<uint8_t> thinks_;
   std::vector<NodeId> routes_ = {0};
   std::pmr::unsynchronized_pool_resource memory_;
-  // By sender and sequence.
-  std::pmr::map<std::pair<uint32_t, uint64_t>, Copies> copies_{&memory_};
+  CopyBook copies_{&memory_};
+  uint64_t ranked_ = 0;
+  // The highest rank that each subscriber of each service has had.
+  std::map<std::pair<size_t, uint8_t>, uint64_t> latest_rank_;
 };
 
 }  // namespace linklab

@@ -12,12 +12,25 @@ Link::Link(Context& context, size_t index)
       processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
       propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
   if (spec_.faults.any()) impairments_ = std::make_unique<Impairments>(context, spec_, meter_);
+  if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(spec_.name, "faults"));
   if (!spec_.netem) return;
   const Netem& netem = *spec_.netem;
   netem_ = std::make_unique<NetemDraws>(netem, netem.seed.value_or(context.scenario().seed), spec_.name);
   overhead_ = netem.overhead;
   if (netem.varies_delay())
     (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
+}
+
+bool Link::drop_if_down(Packet& packet, Time now) {
+  outages_->advance(now);
+  if (!outages_->was_down_since(packet.entered)) return false;
+  context_.drop(self(), packet, DropReason::kNodeDown, now);
+  return true;
+}
+
+void Link::arrive_with_faults(Packet& packet, Time now) {
+  packet.entered = now;
+  if (!is_lost_in_outage(packet, now)) netem_ ? apply_netem(packet, now) : process(packet, now);
 }
 
 // As in netem, a packet that is both duplicated and lost goes on once, and the copy is not corrupted.

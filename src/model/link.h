@@ -5,6 +5,7 @@
 #include "model/delay_line.h"
 #include "model/impairments.h"
 #include "model/netem_draws.h"
+#include "model/outages.h"
 #include "model/router.h"
 
 namespace linklab {
@@ -55,6 +56,13 @@ class Link : public Node {
  private:
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
+  // A link that fails loses what is in it. Such a packet is dropped as it leaves its stage.
+  bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
+  bool drop_if_down(Packet& packet, Time now);
+  void forward(Packet& packet, Time now) {
+    if (!is_lost_in_outage(packet, now)) router_.forward(packet, now);
+  }
+  void arrive_with_faults(Packet& packet, Time now);
   void apply_netem(Packet& packet, Time now);
   void process(Packet& packet, Time now) {
     if (processing_.takes_time()) {
@@ -69,7 +77,7 @@ class Link : public Node {
     if (propagation_.takes_time()) {
       packet.parts.propagation += propagation_.push(packet, now);
     } else {
-      router_.forward(packet, now);
+      forward(packet, now);
     }
   }
   void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due()})); }
@@ -87,13 +95,14 @@ class Link : public Node {
   DelayLine propagation_;
   std::unique_ptr<Impairments> impairments_;
   std::unique_ptr<NetemDraws> netem_;
+  std::unique_ptr<Outages> outages_;
 };
 
 inline void Link::on_packet(Packet& packet, Time now) {
   if (is_outcome(packet.kind)) {
     on_outcome(packet, now);
   } else {
-    netem_ ? apply_netem(packet, now) : process(packet, now);
+    netem_ || outages_ ? arrive_with_faults(packet, now) : process(packet, now);
   }
   reschedule();
 }
@@ -101,11 +110,11 @@ inline void Link::on_packet(Packet& packet, Time now) {
 // Later stages go first, so that a departure frees its place before an arrival at the same instant.
 inline void Link::on_due(Time now) {
   if (propagation_.next_due() == now) {
-    router_.forward(propagation_.pop(), now);
+    forward(propagation_.pop(), now);
   } else if (serve_due_ == now) {
     serve(now);
-  } else {
-    enter(processing_.pop(), now);
+  } else if (Packet& packet = processing_.pop(); !is_lost_in_outage(packet, now)) {
+    enter(packet, now);
   }
   reschedule();
 }

@@ -7,15 +7,20 @@
 #include "model/divided_link.h"
 #include "model/fifo_link.h"
 #include "model/interrupting_links.h"
+#include "model/publisher.h"
 #include "model/queue_link.h"
 #include "model/real_sender.h"
 #include "model/receiver.h"
+#include "model/replica.h"
 #include "model/sender.h"
 
 namespace linklab {
 namespace {
 
-std::unique_ptr<Node> make_sender(Context& context, uint32_t index) {
+std::unique_ptr<Node> make_sender(Context& context, std::deque<Cluster>& clusters, uint32_t index) {
+  const std::optional<Publishing>& publishing = context.scenario().senders[index].publishing;
+  if (publishing && clusters[publishing->service].spec().replication == Replication::kPrimaryBackup)
+    return std::make_unique<Publisher>(clusters[publishing->service], index);
   if (context.scenario().senders[index].is_real()) return std::make_unique<RealSender>(context, index);
   if (context.scenario().senders[index].arq) return std::make_unique<ArqSender>(context, index);
   return std::make_unique<Sender>(context, index);
@@ -35,15 +40,24 @@ std::unique_ptr<Link> make_link(Context& context, size_t index) {
   return std::make_unique<QueueLink>(context, index);
 }
 
+void make_service(Cluster& cluster, std::vector<std::unique_ptr<Node>>& nodes) {
+  const ServiceSpec& spec = cluster.spec();
+  if (spec.replication == Replication::kActive) nodes[spec.node] = make_sequencer(cluster);
+  const auto make_replica =
+      spec.replication == Replication::kPrimaryBackup ? make_primary_or_backup : make_active_replica;
+  for (uint32_t i = 0; i < spec.replicas.size(); ++i) nodes[spec.replicas[i].node] = make_replica(cluster, i);
+}
+
 }  // namespace
 
 Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, network_, ledger) {
   auto& nodes = network_.nodes;
   // The scenario's nodes come first, and any that they add for themselves after.
-  nodes.resize(scenario.receiver_node(scenario.receivers.size()));
+  nodes.resize(scenario.nodes);
+  for (size_t i = 0; i < scenario.services.size(); ++i) make_service(clusters_.emplace_back(context_, i), nodes);
   const auto senders = static_cast<uint32_t>(scenario.senders.size());
   for (uint32_t i = 0; i < senders; ++i) {
-    nodes[i] = make_sender(context_, i);
+    nodes[i] = make_sender(context_, clusters_, i);
     // Senders that draw on one stock of packets must take turns in order of time.
     if (scenario.length.packets && senders > 1) network_.edges.emplace_back(i, (i + 1) % senders);
   }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <deque>
+
+#include "model/cluster.h"
 #include "model/context.h"
 
 namespace linklab {
@@ -14,6 +17,7 @@ class Model {
  private:
   Network network_;
   Context context_;
+  std::deque<Cluster> clusters_;
 };
 
 }  // namespace linklab

@@ -52,7 +52,13 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
     envelope.set_damaged(packet.damaged);
   }
   if (packet.has_copies) envelope.set_has_copies(true);
-  if (packet.kind != PacketKind::kData) envelope.set_number(packet.number);
+  if (packet.kind != PacketKind::kData || packet.errand != Errand::kNone) envelope.set_number(packet.number);
+  if (packet.errand != Errand::kNone) {
+    envelope.set_errand(static_cast<uint32_t>(packet.errand));
+    envelope.set_party(packet.party);
+    if (packet.view != 0) envelope.set_view(packet.view);
+    envelope.set_epoch(packet.epoch);
+  }
 
   if (packet.payload.empty()) {
     const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(limits::kFrameBytes));
@@ -91,7 +97,11 @@ Time EnvelopeCodec::read(Packet& packet) {
                                         .kind = static_cast<PacketKind>(envelope.kind()),
                                         .damaged = envelope.damaged(),
                                         .has_copies = envelope.has_copies(),
-                                        .number = envelope.number()};
+                                        .errand = static_cast<Errand>(envelope.errand()),
+                                        .party = static_cast<uint8_t>(envelope.party()),
+                                        .view = static_cast<uint16_t>(envelope.view()),
+                                        .number = envelope.number(),
+                                        .epoch = envelope.epoch()};
   packet.payload.swap(*envelope.mutable_payload());
   return Time(envelope.at());
 }

@@ -43,10 +43,12 @@ udp::endpoint to_asio(const Endpoint& endpoint) {
 bool Endpoint::is_loopback() const { return to_asio(*this).address().is_loopback(); }
 bool Endpoint::is_any() const { return to_asio(*this).address().is_unspecified(); }
 
+// It keeps errno, which Asio would clear, since it names the address in errors.
 std::string Endpoint::text() const {
-  const asio::ip::address address = to_asio(*this).address();
-  return address.is_v6() ? fmt::format("[{}]:{}", address.to_string(), port())
-                         : fmt::format("{}:{}", address.to_string(), port());
+  const int error = errno;
+  const std::string host = to_asio(*this).address().to_string();
+  errno = error;
+  return storage.sin6_family == AF_INET6 ? fmt::format("[{}]:{}", host, port()) : fmt::format("{}:{}", host, port());
 }
 
 Endpoint parse_endpoint(const std::string& text, const Place& place) {

@@ -124,6 +124,7 @@ class Plot {
     add_legend();
     place_axes();
     add_warm_up();
+    add_outages();
     add_axes();
     for (const Series& series : chart_.series) {
       svg_ += fmt::format("\n<g data-series=\"{}\">", escaped(series.name));
@@ -178,6 +179,18 @@ class Plot {
         fmt::format(R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="{}"><title>warm-up: {}</title></rect>)",
                     left_, top_, width, bottom_ - top_, kShade.light, x_.text(chart_.warm_up));
     if (width > 56) svg_ += label_at({left_ + 4, top_ + 14}, "start", "warm-up", R"(font-size="12")");
+  }
+
+  void add_outages() {
+    for (const auto& [from, to] : chart_.outages) {
+      if (!x_.covers(from) || !(from <= to)) continue;
+      const double start = x_.pixel(from);
+      const double width = std::max(1.5, (x_.covers(to) ? x_.pixel(to) : kRightEdge) - start);
+      svg_ += fmt::format(
+          R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="{}" fill-opacity="0.25"><title>outage: {} to {}</title></rect>)",
+          start, top_, width, bottom_ - top_, kSeriesColours[1].light, x_.text(from), x_.text(to));
+      if (chart_.outages.size() <= 3) svg_ += label_at({start - 4, top_ + 14}, "end", "outage", R"(font-size="12")");
+    }
   }
 
   void add_axes() {

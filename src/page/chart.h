@@ -59,6 +59,8 @@ struct Chart {
   std::string key{};
   // From x = 0 to here the chart is shaded as warm-up.
   double warm_up = 0;
+  // Stretches of x that are marked as outages.
+  std::vector<std::pair<double, double>> outages{};
   // x runs down the side, which leaves room for the names of categories.
   bool is_sideways = false;
 };

@@ -71,6 +71,25 @@ std::string contenders_table(const Contenders& runs, bool by_goodput) {
   return table.html() + remarks;
 }
 
+std::string services_part(const Contenders& runs) {
+  HtmlTable table({"", "Availability", "In theory", "Failover", "In theory", "Datagrams a message"});
+  std::string mishaps;
+  std::vector<Chart> charts;
+  for (const result::Result* run : runs) {
+    if (run->services().empty()) return "";
+    const result::Service& service = run->services(0);
+    table.add(label_of(*run),
+              {measured_cell(service.availability(), Measure::kPercent),
+               theory_cell(service.availability(), Measure::kPercent),
+               measured_cell(service.failover(), Measure::kTime), theory_cell(service.failover(), Measure::kTime),
+               measured_cell(service.datagrams_per_message(), Measure::kNumber)});
+    mishaps += paragraph(label_of(*run) + ": " + describe_mishaps(service), "note");
+    Chart& chart = charts.emplace_back(delay_course_chart(*run));
+    chart.title += ": " + label_of(*run);
+  }
+  return table.html() + mishaps + draw_all(charts);
+}
+
 std::string differences_table(const result::Runs& runs) {
   const bool by_goodput = runs.merit() == "goodput";
   const Measure measure = by_goodput ? Measure::kBandwidth : Measure::kTime;
@@ -111,8 +130,8 @@ std::string comparison_section(const result::Runs& runs) {
          titled("Measured beside theory", contenders_table(shown, by_goodput) +
                                               left_out_note(shown.size(), runs.runs_size(), "first", "runs") +
                                               draw_all(charts)) +
-         titled("Differences", differences_table(runs)) + titled("Emulation error", errors) +
-         repeat_part(repeat_command(runs), first.host());
+         titled("Failures", services_part(shown)) + titled("Differences", differences_table(runs)) +
+         titled("Emulation error", errors) + repeat_part(repeat_command(runs), first.host());
 }
 
 }  // namespace linklab::page

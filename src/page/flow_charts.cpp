@@ -106,7 +106,13 @@ std::vector<Datum> over_time(const result::Course& course, const Numbers& means)
 }
 
 Chart course_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y) {
-  return {.name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
+  Chart chart{
+      .name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
+  for (const result::Service& service : result.services()) {
+    for (const result::Outage& outage : service.outages()) chart.outages.emplace_back(outage.from(), outage.to());
+  }
+  if (!chart.outages.empty()) chart.key = "Shaded: the service is out.";
+  return chart;
 }
 
 void add_course(Chart& chart, const result::Course& course, const Numbers& means, const result::Figure& steady,
@@ -153,6 +159,13 @@ std::vector<Chart> delay_charts(const result::Result& result) {
   return {distribution_chart(result.total()), tail_chart(result.total()), parts_chart(result.total())};
 }
 
+Chart delay_course_chart(const result::Result& result) {
+  const result::Flow& total = result.total();
+  Chart delay = course_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
+  add_course(delay, total.course(), total.course().delay(), total.delay());
+  return delay;
+}
+
 std::vector<Chart> course_charts(const result::Result& result) {
   Chart queues =
       course_frame(result, "queue-over-time", "The queue over time", {"In the system", Measure::kNumber, "packets"});
@@ -168,12 +181,10 @@ std::vector<Chart> course_charts(const result::Result& result) {
     queues.caption += fmt::format(" These are the busiest of {} links.", format_count(result.links_size()));
 
   const result::Flow& total = result.total();
-  Chart delay = course_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
-  add_course(delay, total.course(), total.course().delay(), total.delay());
   Chart throughput =
       course_frame(result, "throughput-over-time", "Throughput over time", {"Throughput", Measure::kRate});
   add_course(throughput, total.course(), total.course().throughput(), total.throughput());
-  std::vector<Chart> charts = {backlogs, queues, delay, throughput};
+  std::vector<Chart> charts = {backlogs, queues, delay_course_chart(result), throughput};
   for (const result::Link* link : busiest_links(result, 1))
     charts.insert(charts.begin(), timeline_chart(*link, result.replications()));
   return charts;

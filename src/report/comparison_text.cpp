@@ -7,6 +7,7 @@
 
 #include "core/text.h"
 #include "report/figure_text.h"
+#include "report/run_words.h"
 #include "report/table.h"
 
 namespace linklab {
@@ -94,6 +95,24 @@ std::string sender_table(const result::Runs& runs) {
   return "\nMean delay of each sender:\n" + side_by_side(runs, columns, false);
 }
 
+std::string service_table(const result::Runs& runs) {
+  if (std::ranges::any_of(runs.runs(), [](const Result& run) { return run.services().empty(); })) return "";
+  using result::Service;
+  const auto of_service = [](const Figure& (Service::*get)() const) {
+    return [get](const Result& run) -> const Figure& { return (run.services(0).*get)(); };
+  };
+  std::string text =
+      "\n" +
+      side_by_side(runs,
+                   {{"availability", Measure::kPercent, of_service(&Service::availability)},
+                    {"failover", Measure::kTime, of_service(&Service::failover), false},
+                    {"datagrams a message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
+                   false);
+  for (const Result& run : runs.runs())
+    text += wrap(printable(run.label()) + ": " + describe_mishaps(run.services(0)), 2);
+  return text;
+}
+
 std::string difference_table(const result::Runs& runs) {
   if (runs.differences().empty()) return "";
   const bool by_goodput = runs.merit() == "goodput";
@@ -118,7 +137,7 @@ std::string summarize_comparison(const result::Runs& runs) {
       fmt::format("{} ({} clock, seed {})",
                   one_scenario ? printable(first.name()) + ": the same arrivals each time" : "Scenarios side by side",
                   first.clock(), first.seed()));
-  text += "\n" + main_table(runs) + sender_table(runs) + difference_table(runs) + "\n";
+  text += "\n" + main_table(runs) + sender_table(runs) + service_table(runs) + difference_table(runs) + "\n";
   text += wrap(
       "± is a 95% interval, ≈ an approximate formula, and - no formula. 99% of packets are faster than p99. "
       "Fairness is 1 when all stations deliver equally many; chance alone lowers it a little.");

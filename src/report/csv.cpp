@@ -54,6 +54,7 @@ void add_run_rows(const std::string& settings, const result::Result& run, std::s
   add_rows(start + "total,total,", run.total(), csv);
   add_nodes("sender", run.senders());
   add_nodes("link", run.links());
+  add_nodes("service", run.services());
   if (run.clock() == "real") add_rows(start + "fidelity,fidelity,", run.fidelity(), csv);
 }
 

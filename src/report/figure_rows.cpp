@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "report/run_words.h"
 
 namespace linklab {
 namespace {
@@ -79,6 +80,17 @@ void add_link(RowList& rows, const result::Link& link) {
   add_law(rows, "Utilization law", link.utilization_law(), "throughput × transmission");
 }
 
+void add_service(RowList& rows, const result::Service& service) {
+  rows.add_text(fmt::format("Service {}: {}, {}", in_quotes(service.name()),
+                            service.replication() == "none" ? "no replication" : printable(service.replication()),
+                            format_count(service.replicas(), "replica")));
+  rows.add("  availability", service.availability(), Measure::kPercent);
+  rows.add("  failover", service.failover(), Measure::kTime);
+  rows.add("  detection", service.detection(), Measure::kTime);
+  rows.add("  datagrams a message", service.datagrams_per_message(), Measure::kNumber);
+  if (service.has_lost()) rows.add_text("  " + describe_mishaps(service));
+}
+
 template <class Node, class Rank>
 std::vector<const Node*> most_telling(const google::protobuf::RepeatedPtrField<Node>& nodes, size_t most, Rank rank) {
   std::vector<const Node*> kept;
@@ -95,7 +107,9 @@ std::vector<const Node*> most_telling(const google::protobuf::RepeatedPtrField<N
 std::vector<FigureRow> figure_rows(const result::Result& result) {
   RowList rows;
   add_flow(rows, result.total());
-  if (result.links_size() == 1) add_link(rows, result.links(0));
+  for (int i = 0; i < std::min<int>(result.services_size(), kMostListed); ++i) add_service(rows, result.services(i));
+  if (result.links_size() == 1 && (result.services().empty() || result.links(0).utilization().measured() > 0))
+    add_link(rows, result.links(0));
   if (result.links_size() > 1) {
     for (const result::Link* link : busiest_links(result, kMostListed))
       add_faults(rows, *link, printable(link->name()) + ": ");

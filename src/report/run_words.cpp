@@ -55,4 +55,19 @@ std::string describe_solution(const result::Solution& solution) {
                                solution.exact() ? "" : ", by an approximate formula"));
 }
 
+std::string describe_mishaps(const result::Service& service) {
+  std::string text =
+      fmt::format("{} {}", format_count(service.crashes()), service.crashes() == 1 ? "crash" : "crashes");
+  if (service.replication() == "primary_backup")
+    text += fmt::format(", {} ({} false)", format_count(service.takeovers(), "takeover"),
+                        format_count(service.false_takeovers()));
+  text += fmt::format("; {} lost, {} dropped", format_count(service.lost(), "message"),
+                      format_count(service.duplicates(), "duplicate"));
+  if (service.misordered() > 0) text += fmt::format(", {} out of order", format_count(service.misordered()));
+  if (service.split_brain() > 0)
+    text += fmt::format("; two primaries for {}, with {} fenced off", format_time(Seconds(service.split_brain())),
+                        format_count(service.fenced(), "datagram"));
+  return text + ".";
+}
+
 }  // namespace linklab

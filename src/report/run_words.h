@@ -14,6 +14,8 @@ std::string describe_counts(const result::Flow& total);
 std::string describe_fidelity(const result::Result& result);
 // Why the delay's theory is approximate or absent.
 std::string describe_doubt(const result::Flow& total);
+// Its crashes and what came of them.
+std::string describe_mishaps(const result::Service& service);
 std::string describe_solution(const result::Solution& solution);
 
 }  // namespace linklab

@@ -19,7 +19,9 @@ using result::Figure;
 std::string figure_table(const result::Result& result) {
   const bool has_run = result.has_clock();
   Table table("lrLrLl");
-  table.add({"", has_run ? "measured" : "", has_run ? "± 95%" : "", "theory", "", has_run ? "verdict" : ""});
+  const bool has_theory = result.traffic().empty();
+  table.add({"", has_run ? "measured" : "", has_run ? "± 95%" : "", has_theory ? "theory" : "", "",
+             has_run && has_theory ? "verdict" : ""});
   for (const FigureRow& row : figure_rows(result)) {
     if (row.figure == nullptr) {
       std::string lines = wrap(row.label, 4);
@@ -30,7 +32,7 @@ std::string figure_table(const result::Result& result) {
     const FigureText text = show_figure(*row.figure, row.measure);
     const std::string spread = text.measured.empty() ? "" : std::string(trim(text.spread + " " + text.unit));
     table.add({row.label, text.measured, spread, text.predicted, text.predicted.empty() ? "" : text.unit,
-               verdict_words(row.figure->verdict())});
+               has_theory ? verdict_words(row.figure->verdict()) : ""});
   }
   return table.text();
 }

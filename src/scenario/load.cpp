@@ -153,6 +153,7 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   check_senders(scenario);
   read_sharing(reader, message, scenario);
   read_arq(reader, message, scenario);
+  read_services(reader, message, scenario);
   choose_framing(scenario);
   const std::string checksum = review_files(reader, message, scenario);
   std::erase_if(tree.children, [](const Tree& entry) { return entry.key == "files_checksum"; });

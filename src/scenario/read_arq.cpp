@@ -10,14 +10,6 @@
 namespace linklab {
 namespace {
 
-// How long a packet of that size takes through a link that is otherwise idle.
-Seconds crossing_time(const LinkSpec& link, Bits size) {
-  const Seconds transmission = link.bandwidth ? size / *link.bandwidth : link.service.mean();
-  return link.processing.mean() +
-         transmission * std::max(1U, link.sharing.is_contention() ? 1 : link.sharing.stations) +
-         link.propagation.mean();
-}
-
 void read_acks(const Reader& reader, const schema::Arq& message, const Scenario& scenario, Arq& arq) {
   arq.ack_size = Bits(message.ack_size());
   if (message.has_ack_route()) arq.ack_route = reader.route(message.ack_route(), false);
@@ -45,7 +37,7 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
   for (const auto& [step, share] : walk.entries()) {
     if (step == Walk::kReceiver) continue;
     const LinkSpec& first = scenario.links[walk.steps()[step].link];
-    const double parts = first.sharing.is_contention() ? 1 : std::max(1U, first.sharing.stations);
+    const double parts = first.divisions();
     arq.time_per_frame += first.service.mean() * (share * parts);
     if (first.bandwidth) arq.time_per_bit += Bits(share * parts) / *first.bandwidth;
   }
@@ -53,9 +45,9 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
   Seconds round_trip;
   const std::vector<double> visits = walk.visits();
   for (size_t i = 0; i < visits.size(); ++i)
-    round_trip += crossing_time(scenario.links[walk.steps()[i].link], sender.length.mean()) * visits[i];
+    round_trip += scenario.links[walk.steps()[i].link].crossing_time(sender.length.mean()) * visits[i];
   for (const NodeId node : arq.ack_route)
-    round_trip += crossing_time(scenario.links[scenario.link_index(node)], arq.ack_size);
+    round_trip += scenario.links[scenario.link_index(node)].crossing_time(arq.ack_size);
   if (round_trip.value == 0 && (!message.has_timeout() || sender.arrivals.kind == Arrivals::Kind::kSaturated)) {
     throw reader.error(message, "", "the round trip takes no time, so nothing sets the pace of the frames",
                        "Give a link on the way a 'bandwidth' or a 'propagation'.");

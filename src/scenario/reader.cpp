@@ -28,6 +28,7 @@ Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario)
   enrol(scenario.senders());
   enrol(scenario.links());
   enrol(scenario.receivers());
+  enrol(scenario.services());
 }
 
 ptrdiff_t Reader::position_of_choice(const schema::Message& message, const std::string& key) {
@@ -74,14 +75,17 @@ Distribution Reader::distribution(const schema::Dist& dist) const {
   return dist.discrete().empty() ? Distribution::hyperexponential(branches) : Distribution::discrete(branches);
 }
 
-NodeId Reader::destination(const std::string& name, const Place& place) const {
+NodeId Reader::node(const std::string& name, const Place& place) const {
   const auto found = nodes_.find(name);
-  if (found == nodes_.end())
-    throw InputError(place, "no link or receiver is named " + in_quotes(name), suggest(name, destinations_));
-  if (found->second < first_link_) {
-    throw InputError(place, in_quotes(name) + " is a sender, which takes no packets", "Name a link or a receiver.");
-  }
-  return found->second;
+  if (found != nodes_.end()) return found->second;
+  throw InputError(place, "no link, service or receiver is named " + in_quotes(name), suggest(name, destinations_));
+}
+
+NodeId Reader::destination(const std::string& name, const Place& place) const {
+  const NodeId found = node(name, place);
+  if (found >= first_link_) return found;
+  throw InputError(place, in_quotes(name) + " is a sender, which takes no packets",
+                   "Name a link, a service or a receiver.");
 }
 
 Target Reader::target(const schema::Message& owner, const schema::Target& to, const std::string& balance) const {

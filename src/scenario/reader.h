@@ -34,6 +34,7 @@ class Reader {
   Distribution distribution(const schema::Dist& dist) const;
   TimeDistribution times(const schema::Dist& dist) const { return {distribution(dist)}; }
 
+  NodeId node(const std::string& name, const Place& place) const;
   // A node that packets can be sent to.
   NodeId destination(const std::string& name, const Place& place) const;
   bool is_link(NodeId node) const { return node >= first_link_ && node < first_receiver_; }
@@ -57,10 +58,13 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender);
 LinkSpec read_link(const Reader& reader, const schema::Link& link);
 // Comes after all nodes are read, since it depends on which senders reach each link.
 void read_sharing(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
-// Comes last, since it depends on the links that each sender passes.
+// It depends on the links that each sender passes.
 void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 // Says what the `trace` and `replay` files hold, and fits the run's length to them.
 // Returns a checksum of their contents, which is empty if there are none.
 std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
+
+// Services and faults. It depends on all other nodes.
+void read_services(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
 }  // namespace linklab

@@ -34,6 +34,13 @@ TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
 
 bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }
 
+bool Scenario::has_scripted_faults() const {
+  const auto of_replica = [](const ServiceSpec::Replica& replica) { return !replica.faults.scripted.empty(); };
+  return std::ranges::any_of(links, [](const LinkSpec& link) { return !link.outages.scripted.empty(); }) ||
+         std::ranges::any_of(
+             services, [&](const ServiceSpec& service) { return std::ranges::any_of(service.replicas, of_replica); });
+}
+
 Rate Scenario::total_rate() const {
   Rate rate;
   for (const SenderSpec& sender : senders) rate += sender.rate();

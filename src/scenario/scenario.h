@@ -14,6 +14,7 @@
 #include "scenario/delivery_trace.h"
 #include "scenario/netem.h"
 #include "scenario/replay.h"
+#include "scenario/service.h"
 
 // A scenario once it is checked: names are resolved, defaults filled in and `load` applied.
 // proto/scenario.proto says what each key means.
@@ -87,6 +88,7 @@ struct SenderSpec {
   // The most whose frame fits a datagram.
   uint64_t most_payload_bytes = 0;
   std::optional<Arq> arq;
+  std::optional<Publishing> publishing;
   // Why no formula can know its traffic, if so.
   std::string beyond_theory;
 
@@ -176,6 +178,7 @@ struct LinkSpec {
   bool reorder = false;
   Queueing queueing;
   WireFaults faults;
+  Faults outages;
   // What the keys above cannot say of its words: jitter, reordering, overhead, and faults before the queue.
   std::optional<Netem> netem;
   // Why no formula fits it, whatever its traffic, if so.
@@ -187,6 +190,13 @@ struct LinkSpec {
 
   // How long a packet of that sender takes at full speed.
   TimeDistribution transmission(const SenderSpec& sender) const;
+  // The parts into which its speed is cut, of which a station has one.
+  uint32_t divisions() const { return sharing.is_contention() ? 1 : std::max(1U, sharing.stations); }
+  // Means for a packet of that size: at full speed, and through the whole link when it is otherwise idle.
+  Seconds transmission_time(Bits size) const { return bandwidth ? size / *bandwidth : service.mean(); }
+  Seconds crossing_time(Bits size) const {
+    return processing.mean() + transmission_time(size) * divisions() + propagation.mean();
+  }
   bool damages() const { return faults.bit_error_rate > 0 || (netem && netem->corrupt.chance > 0); }
   bool duplicates() const { return faults.duplicate > 0 || (netem && netem->duplicate.chance > 0); }
   // How many packets can be in service at once.
@@ -205,7 +215,7 @@ struct RunLength {
   std::optional<double> precision;
 };
 
-// Nodes are numbered in one series: senders, then links, then receivers.
+// Nodes are numbered in one series: senders, links, receivers, services, and the further nodes of those.
 struct Scenario {
   std::string name;
   std::string description;
@@ -217,6 +227,8 @@ struct Scenario {
   std::vector<SenderSpec> senders;
   std::vector<LinkSpec> links;
   std::vector<ReceiverSpec> receivers;
+  std::vector<ServiceSpec> services;
+  size_t nodes = 0;
   // The scenario as JSON that loads to the same again.
   std::string json;
   // What the user should be told once, before it runs.
@@ -226,9 +238,12 @@ struct Scenario {
 
   NodeId link_node(size_t link) const { return static_cast<NodeId>(senders.size() + link); }
   NodeId receiver_node(size_t receiver) const { return link_node(links.size() + receiver); }
+  NodeId service_node(size_t service) const { return receiver_node(receivers.size() + service); }
+  bool is_service(NodeId node) const { return node >= service_node(0); }
   bool is_link(NodeId node) const { return node >= link_node(0) && node < receiver_node(0); }
   size_t link_index(NodeId node) const { return node - senders.size(); }
   bool has_real_senders() const;
+  bool has_scripted_faults() const;
   Rate total_rate() const;
   // Of each sender.
   std::vector<uint32_t> stations() const;

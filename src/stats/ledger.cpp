@@ -12,9 +12,10 @@ size_t histogram_stride(size_t senders) { return std::clamp<size_t>(std::bit_cei
 
 }  // namespace
 
-Ledger::Ledger(const std::vector<uint32_t>& stations, size_t links, bool wall_clock)
+Ledger::Ledger(const std::vector<uint32_t>& stations, size_t links, size_t services, bool wall_clock)
     : senders_(stations.size() > 1 ? stations.size() : 0, FlowMeter(histogram_stride(stations.size()))),
       links_(links),
+      services_(services),
       wall_clock_(wall_clock) {
   for (const uint32_t count : stations) deliveries_.emplace_back(count);
 }
@@ -39,11 +40,13 @@ void Ledger::close_slice(Time now, bool is_last) {
   total_.close_slice(span, is_last);
   for (FlowMeter& sender : senders_) sender.close_slice(span, is_last);
   for (LinkMeter& link : links_) link.close_slice(now);
+  for (ServiceMeter& service : services_) service.close_slice(now);
   if (is_last || slices() < kMostSlices) return;
 
   total_.halve();
   for (FlowMeter& sender : senders_) sender.halve();
   for (LinkMeter& link : links_) link.halve();
+  for (ServiceMeter& service : services_) service.sums.halve();
   for (size_t i = 1; i <= kMostSlices / 2; ++i) edges_[i] = edges_[2 * i];
   edges_.resize(kMostSlices / 2 + 1);
 }
@@ -53,6 +56,7 @@ void Ledger::forget_slices() {
   total_.forget_slices();
   for (FlowMeter& sender : senders_) sender.forget_slices();
   for (LinkMeter& link : links_) link.forget_slices();
+  for (ServiceMeter& service : services_) service.sums.forget_slices();
 }
 
 }  // namespace linklab

@@ -6,6 +6,7 @@
 #include "core/packet.h"
 #include "stats/flow_meter.h"
 #include "stats/link_meter.h"
+#include "stats/service_meter.h"
 
 namespace linklab {
 
@@ -22,7 +23,7 @@ class PacketObserver {
 class Ledger {
  public:
   // `stations` has the number for each sender.
-  Ledger(const std::vector<uint32_t>& stations, size_t links, bool wall_clock);
+  Ledger(const std::vector<uint32_t>& stations, size_t links, size_t services, bool wall_clock);
 
   void watch(PacketObserver& observer) { observers_.push_back(&observer); }
 
@@ -74,6 +75,8 @@ class Ledger {
   const FlowMeter& sender(size_t index) const { return senders_.empty() ? total_ : senders_[index]; }
   LinkMeter& link(size_t index) { return links_[index]; }
   const std::vector<LinkMeter>& links() const { return links_; }
+  ServiceMeter& service(size_t index) { return services_[index]; }
+  const std::vector<ServiceMeter>& services() const { return services_; }
   Time last_birth() const { return last_birth_; }
   Time last_settled() const { return last_settled_; }
   // Jain's index of the stations' deliveries over the whole run: 1 if they are equal, 1/m if one has all.
@@ -91,6 +94,7 @@ class Ledger {
   FlowMeter total_{1};
   std::vector<FlowMeter> senders_;
   std::vector<LinkMeter> links_;
+  std::vector<ServiceMeter> services_;
   std::vector<std::vector<uint64_t>> deliveries_;
   std::vector<Time> edges_ = {Time()};
   std::vector<PacketObserver*> observers_;

@@ -55,7 +55,7 @@ class RoundTrip {
 
   void add_link(const LinkSpec& link, Bits size, Leg& leg) {
     const std::string name = in_quotes(link.name);
-    const Seconds transmission = link.bandwidth ? size / *link.bandwidth : link.service.mean();
+    const Seconds transmission = link.transmission_time(size);
     if (!link.queueing.speeds.empty() || link.queueing.servers > 1) note(name + " has several servers");
     if (link.sharing.access != Access::kStatistical) note(name + " is shared by stations");
     if (!link.service.law.is_constant() || !link.processing.law.is_constant() || !link.propagation.law.is_constant())

@@ -7,6 +7,7 @@
 #include "theory/arq.h"
 #include "theory/flows.h"
 #include "theory/population.h"
+#include "theory/services.h"
 #include "theory/traffic.h"
 
 namespace linklab {
@@ -69,6 +70,23 @@ FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, 
   return sender.arq ? predict_arq(scenario, traffic, index) : predict_flow(scenario, traffic, index);
 }
 
+// Its publishers are predicted only as far as the service. Those that resend bring it all that they send.
+void add_service(const Scenario& scenario, const ServiceSpec& service, Prediction& prediction) {
+  std::optional<Rate> arriving = Rate();
+  for (const uint32_t sender : service.publishers) {
+    const FlowPrediction& flow = prediction.senders[sender];
+    add_share(arriving, service.replication == Replication::kPrimaryBackup ? flow.sent : flow.throughput, 1);
+  }
+  const bool is_stable = prediction.services.emplace_back(predict_service(scenario, service, arriving)).is_stable();
+  for (const uint32_t sender : service.publishers) {
+    FlowPrediction& flow = prediction.senders[sender];
+    flow = {.stable = flow.stable && is_stable,
+            .doubt = "no formula here covers the way through " + in_quotes(service.name),
+            .rates = Rates::kUnknown,
+            .sent = flow.sent};
+  }
+}
+
 }  // namespace
 
 DelayLaw DelayLaw::of(const Distribution& law) {
@@ -103,6 +121,7 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
   for (size_t i = 0; i < scenario.senders.size(); ++i)
     prediction.senders.push_back(predict_sender(scenario, traffic, i, prediction.links));
+  for (const ServiceSpec& service : scenario.services) add_service(scenario, service, prediction);
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
   Patience& patience = prediction.patience;

@@ -158,6 +158,19 @@ struct FlowPrediction {
   std::optional<Seconds> delay() const;
 };
 
+struct ServicePrediction {
+  // Why the availability is approximate or absent.
+  std::string doubt;
+  std::optional<double> load;
+  std::optional<double> availability;
+  std::optional<Seconds> failover;
+  std::optional<Seconds> detection;
+  std::optional<double> datagrams;
+  Rate outages;
+
+  bool is_stable() const { return load.value_or(0) < 1; }
+};
+
 // Even a correct run may stay far from theory until it has seen this many packets.
 struct Patience {
   double packets = 0;
@@ -173,6 +186,7 @@ struct Prediction {
   std::optional<double> fairness;
   std::vector<FlowPrediction> senders;
   std::vector<LinkPrediction> links;
+  std::vector<ServicePrediction> services;
 };
 
 Prediction predict(const Scenario& scenario);
