@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(linklab VERSION 0.1.0 LANGUAGES CXX)
+project(linklab VERSION 1.0.0 LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -13,7 +13,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 option(LINKLAB_TESTS "Build the tests" ON)
 option(LINKLAB_BENCH "Build the benchmark" OFF)
 option(LINKLAB_WERROR "Treat warnings as errors" OFF)
-option(LINKLAB_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(LINKLAB_SANITIZE "Build with the address and undefined-behaviour sanitizers, and the fuzzer; it needs clang" OFF)
 
 # Fused multiply-add would make a seed's draws depend on the processor.
 add_compile_options(-ffp-contract=off)
@@ -39,6 +39,7 @@ find_library(PCAP_LIBRARY pcap REQUIRED)
 include(cmake/layers.cmake)
 add_subdirectory(proto)
 add_subdirectory(src)
+include(cmake/package.cmake)
 if(LINKLAB_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -5,8 +5,11 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linklab_tests ${sources})
 target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory sim net experiment report page
   GTest::gmock GTest::gtest_main)
-target_compile_definitions(linklab_tests PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(linklab_tests PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}"
+  LINKLAB_BUILD="${PROJECT_BINARY_DIR}" LINKLAB_SANITIZED=$<BOOL:${LINKLAB_SANITIZE}>)
 # The time goes into the product's code, so optimizing the tests' own would only slow the build.
 target_compile_options(linklab_tests PRIVATE -O0)
-add_dependencies(linklab_tests linklab)
+add_dependencies(linklab_tests linklab make_extras)
 gtest_discover_tests(linklab_tests DISCOVERY_TIMEOUT 60)
+
+add_subdirectory(fuzz)

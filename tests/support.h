@@ -18,6 +18,8 @@ using testing::HasSubstr;
 using testing::Not;
 using Settings = std::vector<std::string>;
 
+inline constexpr bool kIsSanitized = LINKLAB_SANITIZED != 0;
+
 // `text` is YAML or the name of a bundled scenario; settings are as --set takes them.
 Scenario load(const std::string& text, const Settings& settings = {});
 // A sender `source` into a link `line` into a receiver `sink`, with these keys in YAML's flow style.

@@ -6,7 +6,10 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
   libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev)
-test_packages=(libgtest-dev libgmock-dev openmpi-bin irtt iperf3 iputils-ping chromium tshark)
+package_packages=(dpkg-dev file)
+test_packages=(libgtest-dev libgmock-dev openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema
+  "${package_packages[@]}")
+sanitizer_packages=(clang-16 libclang-rt-16-dev)
 bench_packages=(libbenchmark-dev zlib1g-dev)
 
 # install_packages PACKAGE...: installs those that are missing.
@@ -41,6 +44,12 @@ configure() {
   cmake --fresh -S "$root" -B "$folder" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 \
     --log-level=WARNING "$@" >&2 </dev/null
   echo "$root $*" >"$folder/options"
+}
+
+# The sanitized tests and the fuzzer share one build, by clang.
+configure_sanitized() {
+  configure build-sanitize -DLINKLAB_TESTS=ON -DLINKLAB_SANITIZE=ON -DCMAKE_CXX_COMPILER=clang++-16 \
+    -DCMAKE_BUILD_TYPE=Sanitize "-DCMAKE_CXX_FLAGS_SANITIZE=-O1 -gline-tables-only"
 }
 
 # build FOLDER [TARGET]: says nothing if there is nothing to do.

@@ -64,6 +64,12 @@ Command crc_command();
 Command doctor_command();
 Command examples_command();
 Command schema_command();
+Command manual_command();
+std::vector<Command> all_commands();
+
+inline constexpr const char* kProgramSummary =
+    "linklab sends real UDP datagrams through emulated links and holds the delays against queueing theory.";
+inline constexpr const char* kExitStatuses = "0 done, 1 failed, 2 bad input, 130 interrupted.";
 
 // The whole program.
 int run_program(int argc, const char* const* argv);

@@ -21,13 +21,7 @@ constexpr const char* kOverview = R"(Examples:
   linklab examples mm1 > mine.yaml    a scenario to start from
 
 `linklab COMMAND --help` lists a command's options.
-Exit status: 0 done, 1 failed, 2 bad input, 130 interrupted.)";
-
-std::vector<Command> all_commands() {
-  return {run_command(),    predict_command(), compare_command(),  sweep_command(),
-          report_command(), proxy_command(),   shell_command(),    markov_command(),
-          crc_command(),    doctor_command(),  examples_command(), schema_command()};
-}
+Exit status: )";
 
 void declare(CLI::App& app, const Parameter& parameter) {
   using Count = Parameter::Count;
@@ -93,8 +87,7 @@ std::vector<std::string> take_after_dashes(const std::vector<Command>& commands,
 }
 
 int dispatch(int argc, const char* const* argv) {
-  CLI::App app("linklab sends real UDP datagrams through emulated links and holds the delays against queueing theory.",
-               "linklab");
+  CLI::App app(kProgramSummary, "linklab");
   app.set_version_flag("--version", fmt::format("linklab {}", version()));
   app.allow_extras()->require_subcommand(0, 1);
   app.get_formatter()->column_width(26);
@@ -106,7 +99,7 @@ int dispatch(int argc, const char* const* argv) {
     declare(sub, {"--verbose,-v", "", "Log details to standard error"});
     names.push_back(command.name);
   }
-  app.footer(kOverview);
+  app.footer(std::string(kOverview) + kExitStatuses);
   std::vector<std::string> words(argv, argv + argc);
   const std::vector<std::string> after_dashes = take_after_dashes(commands, words);
   try {
@@ -127,6 +120,12 @@ int dispatch(int argc, const char* const* argv) {
 }
 
 }  // namespace
+
+std::vector<Command> all_commands() {
+  return {run_command(),      predict_command(), compare_command(), sweep_command(), report_command(),
+          proxy_command(),    shell_command(),   markov_command(),  crc_command(),   doctor_command(),
+          examples_command(), schema_command(),  manual_command()};
+}
 
 int run_program(int argc, const char* const* argv) {
   // Writes report these as errors, after the results have been saved.

@@ -49,9 +49,9 @@ const char* encoding_of(std::string_view bytes) {
 }
 
 RunError not_written(const std::string& name, int error) {
-  const bool is_full = error == ENOSPC || error == EDQUOT;
-  return RunError(fmt::format("{} was not written: {}{}", name, std::strerror(error),
-                              is_full ? "\n  Free some space, and run the command again." : ""));
+  const char* advice = error == ENOSPC || error == EDQUOT ? "\n  Free some space, and run the command again." : "";
+  if (error == EMFILE) advice = "\n  Raise `ulimit -n`.";
+  return RunError(fmt::format("{} was not written: {}{}", name, std::strerror(error), advice));
 }
 
 }  // namespace
@@ -112,7 +112,7 @@ OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target
     draft_ = target_.parent_path() / fmt::format(".linklab-{:08x}.part", std::random_device()());
     file_ = std::fopen(draft_.c_str(), "wx");
   }
-  if (file_ == nullptr && (errno == ENOSPC || errno == EDQUOT)) throw not_written(name_, errno);
+  if (file_ == nullptr && (errno == ENOSPC || errno == EDQUOT || errno == EMFILE)) throw not_written(name_, errno);
   if (file_ == nullptr) {
     throw InputError({name_}, fmt::format("cannot be written: {}", std::strerror(errno)),
                      "Name a file in a folder that exists and that you may write to.");

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <map>
+#include <span>
 
 #include "core/limits.h"
 #include "core/text.h"
@@ -26,7 +29,7 @@ std::vector<std::string> matrix_cells(std::string_view line, char separator) {
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
   std::vector<std::string> lines = split(text, '\n');
   for (std::string& line : lines) {
-    if (trim(line).starts_with('#')) line.clear();
+    if (is_remark(line)) line.clear();
   }
   const char separator = csv_separator(text);
   std::vector<MatrixRow> rows;
@@ -52,15 +55,55 @@ bool counts_up(const std::vector<std::string>& cells) {
   return true;
 }
 
-bool starts_matrix(const MatrixRow& row) {
+std::vector<std::string> picked(const std::vector<std::string>& cells, const std::vector<size_t>& columns) {
+  std::vector<std::string> some;
+  for (const size_t column : columns) some.push_back(cells[column]);
+  return some;
+}
+
+// Where the header names the states in another order than the rows do.
+void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
+  std::map<std::string, size_t> column_of;
+  for (const std::string& name : header) column_of.emplace(name, column_of.size());
+  std::vector<size_t> columns;
+  for (const std::string& name : matrix.names) {
+    if (column_of.contains(name)) columns.push_back(column_of[name]);
+  }
+  if (columns.size() != matrix.names.size() || column_of.size() != header.size() || header.size() != columns.size())
+    return;
+  for (MatrixRow& row : matrix.rows) {
+    if (row.cells.size() == columns.size()) row.cells = picked(row.cells, columns);
+  }
+}
+
+// A row as wide as the last is no title, so a bad cell in it gets named.
+bool starts_matrix(const MatrixRow& row, size_t width) {
   const auto numbers = static_cast<size_t>(std::count_if(row.cells.begin(), row.cells.end(), is_matrix_number));
-  return numbers > 0 && 2 * numbers >= row.cells.size();
+  return numbers > 0 && (2 * numbers >= row.cells.size() || row.cells.size() == width);
+}
+
+// Takes out empty columns, and brings a column of names to the front.
+void tidy_columns(std::span<MatrixRow> rows, std::vector<std::string>& header) {
+  const size_t width = rows.back().cells.size();
+  if (std::ranges::any_of(rows, [&](const MatrixRow& row) { return row.cells.size() != width; })) return;
+  std::vector<size_t> kept;
+  for (size_t column = 0; column < width; ++column) {
+    const auto all = [&](auto test) {
+      return std::ranges::all_of(rows, [&](const MatrixRow& row) { return test(row.cells[column]); });
+    };
+    if (all(std::mem_fn(&std::string::empty))) continue;
+    kept.insert(rows.size() > 1 && all(std::not_fn(is_matrix_number)) ? kept.begin() : kept.end(), column);
+  }
+  for (MatrixRow& row : rows) row.cells = picked(row.cells, kept);
+  if (header.size() == width) header = picked(header, kept);
 }
 
 }  // namespace
 
 std::optional<double> matrix_number(std::string_view text) {
   text = trim(text);
+  if (constexpr std::string_view kMinus = "−"; text.starts_with(kMinus))
+    return matrix_number("-" + std::string(text.substr(kMinus.size())));
   const size_t slash = text.find('/');
   std::optional<double> over = 1;
   if (slash != std::string_view::npos) {
@@ -78,12 +121,14 @@ std::optional<double> matrix_number(std::string_view text) {
 MatrixText read_csv_matrix(const std::string& text, const std::string& source) {
   MatrixText matrix{matrix_lines(text, source), {}};
   std::vector<MatrixRow>& rows = matrix.rows;
-  const auto first = std::find_if(rows.begin(), rows.end(), starts_matrix);
+  const auto first =
+      std::ranges::find_if(rows, [&](const MatrixRow& row) { return starts_matrix(row, rows.back().cells.size()); });
   if (first == rows.end())
     throw InputError({source, 1}, "the file holds no matrix",
                      "Write a row for each state, with commas, semicolons or tabs between its numbers.");
   std::vector<std::string> header = first == rows.begin() ? std::vector<std::string>() : (first - 1)->cells;
   rows.erase(rows.begin(), first);
+  tidy_columns(rows, header);
 
   std::vector<std::string> labels;
   for (const MatrixRow& row : rows) labels.push_back(row.cells.front());
@@ -108,9 +153,7 @@ MatrixText read_csv_matrix(const std::string& text, const std::string& source) {
     matrix.names.push_back(row.cells.front());
     row.cells.erase(row.cells.begin());
   }
-  if (header != matrix.names &&
-      std::is_permutation(header.begin(), header.end(), matrix.names.begin(), matrix.names.end()))
-    throw InputError(rows.front().place, "the rows are not in the order of the columns", "Put both in one order.");
+  match_columns(header, matrix);
   return matrix;
 }
 

@@ -74,16 +74,11 @@ std::string reference_page() {
   std::string page =
       "# Scenario keys\n\n`linklab schema` makes this page from `proto/scenario.proto`. "
       "[Scenarios](scenarios.md) explains units and paths.\n";
-  std::vector<const Type*> types = {schema::Scenario::descriptor()};
-  for (size_t done = 0; done < types.size();) {
-    const Type& type = *types[done++];
-    page += fmt::format("\n## {}\n\n{}| Key | Value | Default | Meaning |\n| --- | --- | --- | --- |\n", type.name(),
-                        describe_exclusions(type));
-    for (const Field* field : schema::fields_of(type)) {
-      page += describe_field(*field);
-      const Type* inner = field->message_type();
-      if (inner != nullptr && has_own_section(*inner) && std::ranges::count(types, inner) == 0) types.push_back(inner);
-    }
+  for (const Type* type : schema::all_types()) {
+    if (!has_own_section(*type)) continue;
+    page += fmt::format("\n## {}\n\n{}| Key | Value | Default | Meaning |\n| --- | --- | --- | --- |\n", type->name(),
+                        describe_exclusions(*type));
+    for (const Field* field : schema::fields_of(*type)) page += describe_field(*field);
   }
   return page;
 }

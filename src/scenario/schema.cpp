@@ -16,6 +16,17 @@ std::vector<const Field*> fields_of(const Type& type) {
   return fields;
 }
 
+std::vector<const Type*> all_types() {
+  std::vector<const Type*> types = {Scenario::descriptor()};
+  for (size_t done = 0; done < types.size(); ++done) {
+    for (const Field* field : fields_of(*types[done])) {
+      const Type* inner = field->message_type();
+      if (inner != nullptr && std::ranges::count(types, inner) == 0) types.push_back(inner);
+    }
+  }
+  return types;
+}
+
 const Field* field_with_form(const Type& type, Form form) {
   for (const Field* field : fields_of(type)) {
     if (key_of(*field).form() == form) return field;

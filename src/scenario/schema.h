@@ -16,6 +16,8 @@ using Message = google::protobuf::Message;
 
 const Key& key_of(const Field& field);
 std::vector<const Field*> fields_of(const Type& type);
+// The scenario's type, and then every type within it.
+std::vector<const Type*> all_types();
 // The first field that takes that form, or none.
 const Field* field_with_form(const Type& type, Form form);
 // The keys that a map of this type may hold, with those of a bare message field.

@@ -166,6 +166,20 @@ std::string join_surrogates(std::string_view json) {
   return joined;
 }
 
+// What copying from a page leaves: a fence around the text, and a no-break space after a key.
+std::string without_pasting_marks(const std::string& text) {
+  std::string clean;
+  for (std::string line : split(text, '\n')) {
+    if (line.starts_with("```")) line.clear();
+    // Within quotes it may be meant.
+    const size_t quote = line.find_first_of("\"'");
+    for (size_t at = line.find(":\u00a0"); at < quote; at = line.find(":\u00a0", at)) line.replace(at, 3, ":  ");
+    clean += line + '\n';
+  }
+  if (!clean.empty()) clean.pop_back();
+  return clean;
+}
+
 void refuse_odd_indentation(const std::string& text, const Place& place) {
   int number = 0;
   for (const std::string& line : split(text, '\n')) {
@@ -192,7 +206,8 @@ std::string Tree::describe() const {
   return kind == Kind::kMap ? "a map" : "empty";
 }
 
-Tree parse_tree(const std::string& text, const Place& place) {
+Tree parse_tree(const std::string& typed, const Place& place) {
+  const std::string text = without_pasting_marks(typed);
   const bool is_json = trim(text).starts_with('{');
   // Text of a block scalar may start with a tab, so such files are checked only once they fail.
   const bool has_blocks = text.find_first_of("|>") != std::string::npos;

@@ -27,7 +27,7 @@ struct Tree {
 };
 
 // Lines are counted only if the place has one.
-Tree parse_tree(const std::string& text, const Place& place);
+Tree parse_tree(const std::string& typed, const Place& place);
 
 std::string to_json(const Tree& tree);
 

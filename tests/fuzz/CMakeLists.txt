@@ -1,0 +1,12 @@
+add_executable(linklab_fuzz parsers.cpp)
+target_link_libraries(linklab_fuzz PRIVATE core stats scenario model theory sim net report page)
+target_link_options(linklab_fuzz PRIVATE -fsanitize=fuzzer)
+if(LINKLAB_SANITIZE)
+  # The layers that parse tell the fuzzer where an input went. The others are spared that cost.
+  foreach(layer scenario net report wire_proto)
+    target_compile_options(${layer} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
+else()
+  # Only the linters need it then.
+  set_target_properties(linklab_fuzz PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
