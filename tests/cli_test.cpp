@@ -45,6 +45,11 @@ TEST(Cli, PredictPrintsTheoryAlone) {
   EXPECT_THAT(json, AllOf(Not(HasSubstr("measured")), Not(HasSubstr("verdict"))));
 }
 
+TEST(Cli, SolvesForATargetThatIsMetOnlyJustBeforeInstability) {
+  const std::string json = shell("linklab predict mm1 --solve load --for 'total.throughput>=900/s' --json").out;
+  EXPECT_TRUE(is_near(std::stod(json_at(json, "solution.number")), 0.9));
+}
+
 TEST(Cli, CheckFailsUnlessTheRunAgrees) {
   EXPECT_EQ(shell("linklab run mm1 --clock virtual --packets 1e5 --check").status, 0);
   EXPECT_EQ(shell("linklab run unstable --clock virtual --check").status, 1);
@@ -118,4 +123,5 @@ TEST(Cli, AFullDiskCostsTheTraceButNotTheResult) {
 }
 
 }  // namespace
+
 }  // namespace linklab

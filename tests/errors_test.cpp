@@ -76,7 +76,7 @@ TEST(Checks, CodesCorrectAsTheoryHasIt) {
 
 TEST(Checks, MistakesAreRefused) {
   EXPECT_THAT(refusal("weak-crc", {"source.crc=CRC-16"}), HasSubstr("CRC-16/ARC"));
-  EXPECT_THAT(refusal("weak-crc", {"source.crc={width: 8, poly: 0x107}"}), HasSubstr("highest term"));
+  EXPECT_THAT(refusal("weak-crc", {"source.crc={width: 8, poly: 0x107}"}), HasSubstr("top term"));
   EXPECT_THAT(refusal("weak-crc", {"source.size=100kB"}), HasSubstr("do not fit"));
   EXPECT_THAT(refusal("weak-crc", {"line.loss=5"}), HasSubstr("write 5%"));
   EXPECT_THAT(refusal("weak-crc", {"line.loss={mean: 90%, burst: 1}"}), HasSubstr("cannot add up"));

@@ -35,7 +35,7 @@ TEST(Limits, PastOneTheRefusalIsQuickAndClear) {
       {sound + "\nseed: 18446744073709551616", "whole number"},
       {sound + "\nload: .nan", "not a number"},
       {sound + "\nduration: -1s", "negative"},
-      {sound + "\nduration: 1e999s", "not a number"}};
+      {sound + "\nduration: 1e999s", "out of range"}};
   const TempFolder folder;
   for (const auto& [text, cause] : files) {
     folder.write("big.yaml", text);
@@ -52,6 +52,25 @@ TEST(Limits, AQueueWithoutEndStopsTheRunAndKeepsItsResult) {
   const Outcome ran = shell(under_caps("linklab run mm1 --clock virtual --set load=100 --duration 1000h"));
   EXPECT_EQ(ran.status, 0);
   EXPECT_THAT(ran.out, AllOf(HasSubstr("unstable"), HasSubstr("1,00")));
+}
+
+TEST(Limits, PacketsThatMultiplyWithinAnInstantEndTheRun) {
+  const Outcome ran =
+      shell(under_caps("linklab run mm1 --clock virtual --set line.bandwidth= --set line.duplicate=1 --set "
+                       "'line.to={line: 99%, sink: 1%}'"));
+  EXPECT_EQ(ran.status, 1);
+  EXPECT_THAT(ran.err, HasSubstr("multiply without end"));
+}
+
+TEST(Hardship, NoOutputReplacesAnInputOrWhatElseIsPrinted) {
+  const TempFolder folder;
+  folder.write("link", "1\n");
+  for (const char* outputs : {"--trace ./link", "--pcap link", "--trace same --pcap same"})
+    EXPECT_EQ(shell(std::string("linklab run mm1 --clock virtual --set line.trace=link ") + outputs, folder).status, 2)
+        << outputs;
+  EXPECT_EQ(folder.read("link"), "1\n");
+  shell("linklab predict mm1 --json > p.json; { echo before; linklab report p.json -o -; echo after; } > all", folder);
+  EXPECT_THAT(folder.read("all"), AllOf(testing::StartsWith("before\n<"), testing::EndsWith("after\n")));
 }
 
 TEST(Limits, TheMostNodesFitUnderTheCaps) {

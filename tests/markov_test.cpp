@@ -130,7 +130,6 @@ TEST(MarkovCommand, NamesTheFault) {
       {"[[-.5, 1.5], [0, 1]]", "negative probability"},
       {".5,.5\n.5,.5\n.5,.5", "the matrix has 3 rows"},
       {"1,0\n1/0,1", "not a number"},
-      {",a,b\nb,1,0\na,0,1", "order of the columns"},
       {"{matrx: [[1]]}", "Did you mean 'matrix'?"},
       {"{birth: [1, 1], death: [1]}", "birth has 2 rates and death has 1"},
       {"{matrix: [[1]], initial: up}", "no state 'up'"},

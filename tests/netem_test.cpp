@@ -161,6 +161,13 @@ TEST(Netem, ItsSeedCoversEveryDraw) {
   EXPECT_NE(fates("7", "1"), fates("8", "1"));
 }
 
+TEST(Netem, NeverOverridesAKeyInSilence) {
+  EXPECT_THAT(load(one_link("arrivals: 1ms", "bandwidth: 1Mbit, netem: rate 2mbit")).warnings,
+              ElementsAre(HasSubstr("'bandwidth' has no effect")));
+  EXPECT_THAT(refusal(one_link("arrivals: 1ms", "processing: 1s, netem: delay 9ms 1ms rate 2mbit")),
+              HasSubstr("'processing'"));
+}
+
 TEST(Netem, PlainWordsKeepTheirTheory) {
   const std::string sender = "arrivals: {poisson: 500/s}, size: {exponential: 125B}";
   EXPECT_TRUE(

@@ -99,8 +99,8 @@ TEST(Page, ShowsTheVerdictFirstAndOnlyWhatApplies) {
   old.mutable_total()->clear_tail();
   old.mutable_total()->clear_course();
   old.mutable_links(0)->clear_course();
-  const std::string html = html_page({run_scenario(load("mm1", {"duration=200ms"}), {.clock = Clock::kReal}),
-                                      simulate("aloha"), foretell("mm1"), old});
+  const std::string html = html_page(std::vector<Document>{
+      run_scenario(load("mm1", {"duration=200ms"}), {.clock = Clock::kReal}), simulate("aloha"), foretell("mm1"), old});
   const std::string seen = in_browser(html, R"(
     return all('section').map(section => section.children[1].innerText.split(/[: ]/)[0] + ': ' +
       [...new Set(all('figure', section).map(figure => figure.dataset.name))].join(' ')).join('\n');)");
@@ -126,7 +126,7 @@ TEST(Page, KeepsNamesAsTextFitsAPhoneAndSavesCharts) {
   comparison.set_winner(name);
   result::Runs sweep = sweep_of_squares(3);
   sweep.mutable_axes(0)->set_path(name);
-  EXPECT_EQ(in_browser(html_page({run, comparison, sweep, simulate("jackson")}), R"(
+  EXPECT_EQ(in_browser(html_page(std::vector<Document>{run, comparison, sweep, simulate("jackson")}), R"(
     let saved;
     frame.contentWindow.HTMLAnchorElement.prototype.click = function () { saved = this.href; };
     const stands_alone = figure => {
@@ -142,7 +142,7 @@ TEST(Page, KeepsNamesAsTextFitsAPhoneAndSavesCharts) {
 }
 
 TEST(Page, PlotsPointsWhereTheAxesSayTheyAre) {
-  EXPECT_EQ(in_browser(html_page({sweep_of_squares(5)}), R"(
+  EXPECT_EQ(in_browser(html_page(std::vector<Document>{sweep_of_squares(5)}), R"(
     const read = (axis, pixel) => {
       const [a, b] = all('text.' + axis).map(tick => [+tick.getAttribute(axis), +tick.textContent]);
       return (a[1] + (pixel - a[0]) * (b[1] - a[1]) / (b[0] - a[0])).toFixed(1);
@@ -177,7 +177,7 @@ TEST(Page, BoundsLargeResultsAndSaysSo) {
     *run.add_links() = run.links(0);
     run.add_nodes()->set_name(std::to_string(i));
   }
-  const std::string html = html_page({run, sweep_of_squares(10'000)});
+  const std::string html = html_page(std::vector<Document>{run, sweep_of_squares(10'000)});
   EXPECT_LT(html.size(), 1'000'000U);
   EXPECT_THAT(html, AllOf(HasSubstr("busiest 20 of 1,000 links"), HasSubstr("first 24 of 1,002 nodes"),
                           HasSubstr("first 200 of 10,000 points"), HasSubstr("10,000 values a series, 400 are drawn")));

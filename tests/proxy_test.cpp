@@ -216,6 +216,14 @@ TEST(Proxy, RunsClientsAsStationsBesideCrossTraffic) {
   }
 }
 
+TEST(Proxy, KeepsItsOwnNodesApartFromAnyThatAScenarioNames) {
+  const Scenario scenario = relay_scenario(
+      "links: [{name: 'up ', service: 1ms, access: tdm, stations: 3}]\n"
+      "services: [{name: server, to: client}]\nreceivers: [{name: client}]");
+  EXPECT_EQ(std::tuple(scenario.senders[0].name, scenario.senders[1].name, scenario.senders[0].count),
+            std::tuple("client_real", "server_real", 3U));
+}
+
 TEST(Proxy, RefusesWhatCannotWork) {
   const Peer taken;
   for (const auto& [options, status, cause] : std::vector<std::tuple<std::string, int, std::string>>{
@@ -224,6 +232,7 @@ TEST(Proxy, RefusesWhatCannotWork) {
            {"--listen 0 --to 1 --up 'delay 5'", 2, "--up"},
            {"mm1 --listen 0 --to 1", 2, "no link named 'up'"},
            {"--listen 0 --to 1 --up 'rate 1mbit' --set up.access=tdm", 2, "'stations'"},
+           {"--listen 0 --to 1 --set client.arrivals=1ms", 2, "stands for the real program"},
            {"--to 1 --listen " + taken.address.text(), 1, "Address already in use"}}) {
     const Outcome ran = shell("linklab proxy --duration 1ms " + options);
     EXPECT_EQ(ran.status, status) << options;

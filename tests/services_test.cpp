@@ -115,6 +115,35 @@ TEST(Services, CountWhatBrokenAssumptionsCost) {
   EXPECT_EQ(simulate(broker("replication: active", ""), {"broker.service=11ms"}).verdict(), "unstable");
 }
 
+TEST(Services, ThatAreUpDoNotMakeAnOverloadedRunAgree) {
+  for (const char* faults : {"faults=", "faults.0.replica=1"}) {
+    const result::Result run =
+        simulate("failover", {faults, "broker.replication=active", "backplane.bandwidth=10kbit"});
+    EXPECT_EQ(run.verdict(), "no_model");
+    EXPECT_THAT(run.message(), HasSubstr("a queue may be growing"));
+  }
+}
+
+TEST(Services, GetTheSameReplayedSizesUnderEveryScheme) {
+  const TempFolder folder;
+  const std::string replay =
+      "source.arrivals={replay: " + folder.write("sizes.csv", "0.1,100\n0.2,9000\n0.3,100\n0.4,9000\n0.5,7\n") + "}";
+  for (const char* scheme : {"replication: none", "replication: active", "replication: primary_backup"}) {
+    std::vector<double> sizes;
+    for (const TraceRow& row : run_traced(load(broker(scheme, ""), {replay})).rows) sizes.push_back(row.size);
+    EXPECT_THAT(sizes, ElementsAre(100, 9000, 100, 9000, 7)) << scheme;
+  }
+}
+
+TEST(Faults, CostNothingBetweenPacketsAndEndARunThatCannotBePrecise) {
+  const std::string text = one_link("arrivals: 1h", "") + "\nfaults: [{node: line, mtbf: 3us, mttr: 1us}]";
+  EXPECT_NEAR(simulate(text, {"packets=3000"}).total().loss().measured(), 0.25, 0.03);
+  EXPECT_THAT(simulate(one_link("arrivals: 1ms", "") + "\nfaults: [{node: line, at: 1s}]", {"precision=1%"}).message(),
+              HasSubstr("nothing more"));
+  EXPECT_THAT(load(broker("replication: none", "{node: broker, at: 2s}")).warnings,
+              ElementsAre(HasSubstr("after the end")));
+}
+
 TEST(Faults, ALinkThatFailsLosesWhatIsInIt) {
   const std::string text = one_link("arrivals: 10ms", "processing: 15ms, propagation: 15ms") +
                            "\nfaults: [{node: line, at: 205ms, for: 1ms}]";
@@ -166,7 +195,8 @@ TEST(Services, AreComparedSideBySideWithTheOutageMarked) {
   const TempFolder folder;
   const Outcome ran =
       shell("linklab compare failover --replication none,active,primary_backup --clock virtual --out three", folder);
-  EXPECT_THAT(ran.out, AllOf(HasSubstr("availability"), HasSubstr("80.0"), HasSubstr("no winner"), HasSubstr("1 takeover (0 false)")));
+  EXPECT_THAT(ran.out, AllOf(HasSubstr("availability"), HasSubstr("80.0"), HasSubstr("no winner"),
+                             HasSubstr("1 takeover (0 false)")));
   EXPECT_THAT(folder.read("three/report.html"), HasSubstr("<title>outage: 4"));
 }
 
@@ -261,4 +291,5 @@ TEST(Replication, BothClocksAgree) {
 }
 
 }  // namespace
+
 }  // namespace linklab

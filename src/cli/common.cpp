@@ -103,17 +103,17 @@ RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {
   return options;
 }
 
-const std::string& output_path(const Arguments& arguments, const std::string& option) {
+const std::string& output_path(const Arguments& arguments, const std::string& option, std::vector<std::string> taken) {
+  namespace fs = std::filesystem;
   const std::string& path = arguments.one(option);
-  for (const char* inputs : {"SCENARIO", "RESULT"}) {
-    for (const std::string& input : arguments.all(inputs)) {
-      std::error_code ignored;
-      if (std::filesystem::equivalent(path, input, ignored))
-        throw InputError({option}, fmt::format("{} is the {} itself", in_quotes(path), lower_case(inputs)),
-                         "Name another file.");
-    }
-  }
-  return path;
+  for (const char* inputs : {"SCENARIO", "RESULT"}) std::ranges::copy(arguments.all(inputs), std::back_inserter(taken));
+  std::error_code ignored;
+  const auto is_same = [&](const std::string& other) {
+    return fs::exists(path, ignored) ? fs::is_regular_file(path, ignored) && fs::equivalent(path, other, ignored)
+                                     : path == other && path != "-";
+  };
+  if (std::ranges::none_of(taken, is_same)) return path;
+  throw InputError({option}, in_quotes(path) + " is already read or written by this command", "Name another file.");
 }
 
 uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most) {

@@ -29,8 +29,9 @@ Scenario scenario_from(const Arguments& arguments);
 // From here on, Ctrl-C ends the run and keeps its result.
 RunOptions run_options_from(const Arguments& arguments, Clock usual_clock);
 
-// The file that an option names, which must not be one of the inputs.
-const std::string& output_path(const Arguments& arguments, const std::string& option);
+// The file that an option names, which must not be one of the inputs, or one of those taken.
+const std::string& output_path(const Arguments& arguments, const std::string& option,
+                               std::vector<std::string> taken = {});
 
 // A whole number from 1 to `most`.
 uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most);

@@ -67,15 +67,8 @@ std::string first_few(const std::vector<Item>& items, const Describe& describe) 
   return join_words(words, "and");
 }
 
-// Cut at a character, so that a name leaves room for the numbers.
-std::string short_state_name(const std::string& name) {
-  constexpr size_t kWidest = 32;
-  std::string text = printable(name);
-  if (display_width(text) <= kWidest) return text;
-  size_t end = 0;
-  while (display_width(std::string_view(text).substr(0, end + 1)) <= kWidest - 3) ++end;
-  return text.substr(0, end) + "...";
-}
+// A name must leave room for the numbers.
+std::string short_state_name(const std::string& name) { return shortened(printable(name), 32); }
 
 std::string chain_message(const ChainFile& file, const ChainAnswer& answer) {
   const auto members = [&](const ClosedClass& closed) {

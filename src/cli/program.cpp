@@ -53,6 +53,9 @@ void refuse_leftovers(const CLI::App& app, const std::vector<std::string>& known
     if (word == "--") continue;
     if (word.starts_with("--access"))
       throw InputError({program}, "--access belongs to `compare`", "Here, write --set LINK.access=VALUE.");
+    if (program == "linklab shell" && !word.starts_with("--"))
+      throw InputError({program}, in_quotes(word) + " is not known here",
+                       "The client's command goes last, after two dashes: -- ping -c 3 10.0.0.1");
     const bool is_name = word.starts_with('-') || app.get_parent() == nullptr;
     throw InputError({program}, in_quotes(word) + (is_name ? " is not known here" : " is one argument too many"),
                      is_name ? suggest(split(word, '=').front(), known) : "See `" + program + " --help`.");

@@ -13,10 +13,13 @@ std::vector<Parameter> Recording::parameters() {
 
 Recording::Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options,
                      bool real_packets_are_ip) {
-  if (arguments.has("--trace"))
-    recorders_.push_back(std::make_unique<TraceWriter>(output_path(arguments, "--trace"), scenario));
+  std::vector<std::string> taken = scenario.files;
+  const auto path_of = [&](const std::string& option) {
+    return taken.emplace_back(output_path(arguments, option, taken));
+  };
+  if (arguments.has("--trace")) recorders_.push_back(std::make_unique<TraceWriter>(path_of("--trace"), scenario));
   if (arguments.has("--pcap"))
-    recorders_.push_back(std::make_unique<PcapWriter>(output_path(arguments, "--pcap"), scenario, real_packets_are_ip));
+    recorders_.push_back(std::make_unique<PcapWriter>(path_of("--pcap"), scenario, real_packets_are_ip));
   for (const auto& recorder : recorders_) options.recorders.push_back(recorder.get());
 }
 

@@ -54,14 +54,14 @@ std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, co
   make_folder(folder);
   // A sweep's outline stands for its result, which can be large.
   const std::filesystem::path held = folder / (exists(folder / kOutlineFile) ? kOutlineFile : kResultFile);
-  const auto is_ours = [&] {
-    try {
-      return is_same_experiment(read_document(held), intent);
-    } catch (const InputError&) {
-      return false;
-    }
-  };
-  if (!exists(held) || is_ours()) return folder;
+  try {
+    if (!exists(held) || is_same_experiment(read_document(held), intent)) return folder;
+  } catch (const InputError& error) {
+    throw InputError(
+        {"--out"},
+        fmt::format("the folder holds a file that would be overwritten: {}", split(error.what(), '\n').front()),
+        "Name another folder, or remove this one first.");
+  }
   throw InputError({printable(held.string())}, "this folder holds results of a different scenario, clock or command",
                    "Name another folder, or remove this one first.");
 }
@@ -79,7 +79,9 @@ void save_file(const std::filesystem::path& path, const std::string& text) {
 void save(const std::filesystem::path& folder, const Document& document) {
   try_each({[&] { save_file(folder / kResultFile, document_json(document)); },
             [&] { save_file(folder / "results.csv", to_csv(document)); },
-            [&] { save_file(folder / "report.html", html_page({document})); }});
+            [&] {
+              save_file(folder / "report.html", html_page({&document, 1}));
+            }});
   spdlog::info("saved result.json, results.csv and report.html in {}", printable(folder.string()));
 }
 

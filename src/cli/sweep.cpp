@@ -66,7 +66,7 @@ class SweepRunner {
       {
         const std::scoped_lock lock(mutex_);
         *done_.add_runs() = result;
-        is_cut_short_ = is_cut_short_ || is_cut_short;
+        cut_short_ += is_cut_short ? 1 : 0;
       }
       if (store_ != nullptr && !is_cut_short) store_->keep(result);
     });
@@ -74,7 +74,11 @@ class SweepRunner {
 
   result::Runs finish() {
     finish_sweep(done_, share_);
-    if (is_cut_short_) done_.set_complete(false);
+    if (cut_short_ > 0) {
+      done_.set_complete(false);
+      done_.mutable_message()->append(" Ctrl-C cut " + format_count(cut_short_) +
+                                      " of those shown short, to be done again.");
+    }
     return std::move(done_);
   }
 
@@ -101,7 +105,7 @@ class SweepRunner {
   std::mutex mutex_;
   result::Runs done_;
   size_t share_ = 0;
-  bool is_cut_short_ = false;
+  size_t cut_short_ = 0;
 };
 
 // Whichever shard finds every run saved writes the files for the whole sweep.

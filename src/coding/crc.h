@@ -50,13 +50,11 @@ class Crc {
  public:
   explicit Crc(const CrcParameters& parameters);
 
-  const CrcParameters& parameters() const { return parameters_; }
   // In one go, leaving the stream alone.
   uint64_t of(std::string_view bytes) const { return finish(advance(start_, bytes)); }
 
   void update(std::string_view bytes) { state_ = advance(state_, bytes); }
   uint64_t value() const { return finish(state_); }
-  void reset() { state_ = start_; }
 
  private:
   using Kernel = uint64_t (*)(uint64_t remainder, const unsigned char* bytes, size_t count);

@@ -40,7 +40,7 @@ double shifted_moment(const Distribution& inner, double offset, int order) {
 double erlang_survival(double stages, double x) {
   if (x <= 0) return 1;
   double sum = 0;
-  for (int n = 0; n < stages; ++n) sum += std::exp(n * std::log(x) - x - std::lgamma(n + 1));
+  for (int n = 0; n < stages; ++n) sum += std::exp(n * std::log(x) - x - log_factorial(n));
   return std::min(sum, 1.0);
 }
 
@@ -274,6 +274,11 @@ std::vector<Distribution::Branch> Distribution::branches() const {
   std::vector<Branch> result = branches_;
   for (Branch& branch : result) branch.value *= scale_;
   return result;
+}
+
+double log_factorial(double n) {
+  int sign = 0;
+  return lgamma_r(n + 1, &sign);
 }
 
 }  // namespace linklab

@@ -8,6 +8,9 @@
 
 namespace linklab {
 
+// Unlike std::lgamma, any thread may call it.
+double log_factorial(double n);
+
 // The law of a random amount that is never negative, in no particular unit.
 class Distribution {
  public:

@@ -105,7 +105,10 @@ OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target
   namespace fs = std::filesystem;
   std::error_code ignored;
   const fs::file_status status = fs::status(target_, ignored);
-  if (path.empty() || (fs::exists(status) && !fs::is_regular_file(status))) {
+  if (fs::equivalent(target_, "/dev/stdout", ignored) || path == "/dev/stdout") {
+    // Opened anew or replaced, a file behind standard output would lose what else is written to it.
+    file_ = fdopen(dup(STDOUT_FILENO), "w");
+  } else if (path.empty() || (fs::exists(status) && !fs::is_regular_file(status))) {
     file_ = std::fopen(path.c_str(), "w");
   } else {
     if (fs::exists(status)) target_ = fs::canonical(target_);

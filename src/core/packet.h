@@ -79,6 +79,7 @@ struct PacketHeader {
   // The frame that it is or acknowledges, or the real client whose packet it is. In a service: its place in the order
   // and, on its way to a subscriber, when it left the replica.
   uint64_t number = 0;
+  // The reign of a primary.
   uint64_t epoch = 0;
 
   Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }
@@ -118,6 +119,7 @@ class PacketPool {
   Packet& copy(const Packet& original) {
     Packet& packet = acquire();
     static_cast<PacketHeader&>(packet) = original;
+    packet.lateness = original.lateness;
     packet.entered = original.entered;
     packet.payload = original.payload;
     return packet;

@@ -208,4 +208,22 @@ std::string format_time(Seconds time) {
 
 std::string format_rate(Rate rate) { return format_number(rate.value) + "/s"; }
 
+std::string shortened(std::string_view text, size_t most) {
+  if (display_width(text) <= most) return std::string(text);
+  size_t end = 0;
+  for (size_t characters = 0; end < text.size(); ++end) {
+    const bool starts_character = (text[end] & 0xC0) != 0x80;
+    characters += starts_character ? 1 : 0;
+    if (characters >= most) break;
+  }
+  return std::string(text.substr(0, end)) + "…";
+}
+
+std::string format_bandwidth(Bandwidth bandwidth) {
+  constexpr std::array kUnits = {"bit/s", "kbit/s", "Mbit/s", "Gbit/s"};
+  size_t unit = 0;
+  for (; bandwidth.value >= 1000 && unit + 1 < kUnits.size(); ++unit) bandwidth = bandwidth / 1000;
+  return fmt::format("{} {}", format_number(bandwidth.value), kUnits.at(unit));
+}
+
 }  // namespace linklab

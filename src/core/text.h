@@ -23,6 +23,8 @@ size_t display_width(std::string_view text);
 std::string printable(std::string_view text);
 // The same in quotes and cut to a readable length, for messages.
 std::string in_quotes(std::string_view text);
+// To at most that many characters, the last of them an ellipsis.
+std::string shortened(std::string_view text, size_t most);
 // A CSV field that no spreadsheet runs as a formula.
 std::string csv_field(std::string_view text);
 std::string json_string(std::string_view text);
@@ -38,6 +40,7 @@ std::string format_count(uint64_t count, std::string_view noun);
 std::string format_percent(double share);
 std::string format_time(Seconds time);
 std::string format_rate(Rate rate);
+std::string format_bandwidth(Bandwidth bandwidth);
 
 struct DisplayUnit {
   double size = 1;

@@ -160,9 +160,10 @@ const Claim* deciding_claim(const Evidence& evidence, const result::Result& resu
 Conclusion compare_with_theory(const Evidence& evidence, const Patience& patience, const result::Result& result) {
   const std::string& doubt = evidence.prediction.total.doubt;
   const Claim* claim = deciding_claim(evidence, result);
-  if (claim == nullptr) {
-    const result::Flow& total = result.total();
-    const bool piles_up = total.in_flight() > 100 && total.in_flight() > total.sent() / 10;
+  const result::Flow& total = result.total();
+  const bool piles_up = total.in_flight() > 100 && total.in_flight() > total.sent() / 10;
+  // A service can be up while a link around it is overloaded.
+  if (claim == nullptr || (piles_up && claim->scale == Scale::kAvailability && claim->verdict == Verdict::kAgrees)) {
     return {Verdict::kNoModel,
             fmt::format("Theory has no prediction here: {}.{}", doubt,
                         piles_up ? " Many packets are still in flight, so a queue may be growing." : "")};

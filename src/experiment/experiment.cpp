@@ -23,7 +23,7 @@ std::string processor_name() {
 }
 
 void describe_run(const Measurement& run, result::Result& result) {
-  result.set_clock(run.clock == Clock::kReal ? "real" : "virtual");
+  result.set_clock(name_of(run.clock));
   result.set_complete(run.ending == Ending::kFinished);
   result.set_elapsed(to_seconds(run.elapsed).value);
   result.set_warmup(to_seconds(run.ledger->edge(run.steady.settled.first)).value);

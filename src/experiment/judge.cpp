@@ -76,7 +76,7 @@ void Judge::enter(Claim claim) {
     Estimate& estimate = *claim.measured;
     if (claim.scale == Scale::kShareOfPackets) bound_unseen(estimate);
     // Without a steady state there is nothing for an interval to hold.
-    if ((!claim.stable && claim.scale != Scale::kRate) || (!has_intervals_ && !claim.predicted))
+    if ((!claim.stable && claim.scale != Scale::kRate) || (!has_intervals_ && !(claim.predicted && claim.exact)))
       estimate.low = estimate.high = std::nullopt;
     figure.set_measured(estimate.value);
     if (estimate.low) figure.set_low(std::max(*estimate.low, std::min(0.0, estimate.value)));

@@ -46,8 +46,8 @@ Verdict judge_claim(const Claim& claim, double chance, const Patience& patience)
 // Collects the figures of one result and judges them together, so that their number does not raise false alarms.
 class Judge {
  public:
-  // Without a steady state in prospect, as with real programs or a scripted crash, figures beyond theory get no
-  // intervals.
+  // Without a steady state in prospect, as with real programs or a scripted crash, figures without an exact formula get
+  // no intervals.
   explicit Judge(bool has_intervals = true) : has_intervals_(has_intervals) {}
 
   // A claim with nothing to show is left out of the result. `make_figure` is called only if it is not.

@@ -5,6 +5,7 @@
 
 #include "core/limits.h"
 #include "experiment/recorder.h"
+#include "experiment/run_bounds.h"
 #include "model/model.h"
 #include "net/real_driver.h"
 #include "net/relay_driver.h"
@@ -14,73 +15,6 @@ namespace linklab {
 namespace {
 
 using namespace std::chrono_literals;
-
-Time when_all_have_started(const Scenario& scenario) {
-  Seconds latest;
-  for (const SenderSpec& sender : scenario.senders) {
-    latest = std::max(latest, Seconds(std::min(sender.start.law.most(), 5 * sender.start.law.mean())));
-  }
-  return to_time(latest);
-}
-
-size_t most_in_flight(const Scenario& scenario, Clock clock) {
-  double largest = 1;
-  // The bytes of real packets are counted as they come.
-  for (const SenderSpec& sender : scenario.senders)
-    largest = std::max(largest, sender.is_real() ? 1 : in_bytes(sender.length.mean()));
-  const auto by_bytes =
-      static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
-  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed);
-  return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
-}
-
-// Of those that end, or as good as.
-Seconds longest_outage(const Faults& faults) {
-  Seconds longest;
-  for (const auto& [from, until] : faults.scripted) longest += until == kNever ? Seconds() : to_seconds(until - from);
-  for (const Faults::Recurring& recurring : faults.recurring) longest += recurring.mean_down * 30;
-  return longest;
-}
-
-// How long a run without a duration waits while no packet is born or settled.
-Time longest_silence(const Scenario& scenario) {
-  const SenderSpec& largest =
-      *std::ranges::max_element(scenario.senders, {}, [](const auto& s) { return s.size.mean(); });
-  Seconds crossing;
-  for (const LinkSpec& link : scenario.links) {
-    const Sharing& sharing = link.sharing;
-    // A station may have to wait for all the others, or sit out a long backoff.
-    double turns = std::max(1U, sharing.stations);
-    if (sharing.retry == Retry::kProbability) turns = std::min(turns, 100.0) + 1 / sharing.retry_probability;
-    crossing += link.processing.mean() + std::max(link.transmission(largest).mean(), sharing.slot) * turns +
-                link.propagation.mean();
-    if (link.trace) crossing += to_seconds(link.trace->period());
-  }
-  for (const SenderSpec& sender : scenario.senders)
-    crossing = std::max(crossing, sender.arq ? sender.arq->timeout : Seconds());
-  Seconds outage;
-  for (const LinkSpec& link : scenario.links) outage = std::max(outage, longest_outage(link.outages));
-  for (const ServiceSpec& service : scenario.services) {
-    crossing += service.service.mean() + to_seconds(service.timeout);
-    for (const ServiceSpec::Replica& replica : service.replicas)
-      outage = std::max(outage, longest_outage(replica.faults));
-  }
-  return to_time(std::max(Seconds(60), crossing * 1000) + outage);
-}
-
-// Slices start short, so that a run stopped early has enough of them, and double as it goes on.
-// With a duration, the last one ends exactly with the run.
-Seconds first_slice_length(const Scenario& scenario) {
-  const Seconds gap = scenario.has_real_senders() ? Seconds(1e-3) : period_of(scenario.total_rate());
-  const auto& length = scenario.length;
-  const Seconds expected = length.duration ? to_seconds(*length.duration - scenario.warm_up.value_or(Time()))
-                                           : gap * static_cast<double>(length.packets.value_or(10'000));
-  const Seconds wanted = std::max({gap / 4, std::min(expected / 1024, Seconds(1e-3)), Seconds(1e-9)});
-  if (!length.duration) return wanted;
-  Seconds slice = expected / kMostSlices;
-  while (slice >= wanted * 2) slice = slice / 2;
-  return slice;
-}
 
 // Takes a driver through the slices of a run, and decides when it is over. Whatever can be decided at the
 // end of a slice is decided there, in model time, so that both clocks stop at the same packet.
@@ -142,6 +76,8 @@ class Conductor {
       ending_ = reason_to_break_off();
     }
     if (!ending_) ending_ = reason_to_end();
+    // Drops that the host reports only now belong to the last slice.
+    if (ending_) driver_->host_counts();
     const Time now = is_idle() ? std::max(ledger_.last_settled(), ledger_.edge(ledger_.slices())) : driver_->now();
     ledger_.close_slice(now, ending_.has_value());
     if (!ending_ && length_.precision && is_precise(*length_.precision)) ending_ = Ending::kFinished;
@@ -160,12 +96,17 @@ class Conductor {
     return overdue && wall - overdue_since_ > 250ms ? std::optional(Ending::kHostTooSlow) : std::nullopt;
   }
 
-  std::optional<Ending> reason_to_end() const {
+  std::optional<Ending> reason_to_end() {
     const Time now = driver_->now();
     if (length_.duration) return now == *length_.duration ? std::optional(Ending::kFinished) : std::nullopt;
     if (counts().sent == length_.packets && counts().in_flight() == 0) return Ending::kFinished;
     const Time silence = now - std::max(ledger_.last_birth(), ledger_.last_settled());
     if (is_idle() || (counts().in_flight() > 0 && silence > longest_silence_)) return Ending::kStalled;
+    // Drops alone would never make the delay precise.
+    constexpr uint64_t kMostDropsInARow = 1'000'000;
+    if (std::exchange(last_delivered_, counts().delivered) != counts().delivered)
+      dropped_by_then_ = counts().all_dropped();
+    if (length_.precision && counts().all_dropped() - dropped_by_then_ > kMostDropsInARow) return Ending::kStalled;
     const bool at_cap =
         options_.clock == Clock::kReal ? now >= limits::kPrecisionRealTime : counts().sent >= limits::kPrecisionPackets;
     if (length_.precision && at_cap) return Ending::kPrecisionNotReached;
@@ -207,6 +148,8 @@ class Conductor {
   Time longest_silence_;
   Time overdue_since_ = kNever;
   double precision_share_ = 0;
+  uint64_t last_delivered_ = 0;
+  uint64_t dropped_by_then_ = 0;
   std::optional<Ending> ending_;
 };
 

@@ -18,13 +18,6 @@ std::string with_shape(const Distribution& law, const std::string& mean) {
 
 std::string time_fact(const TimeDistribution& time) { return with_shape(time.law, format_time(time.mean())); }
 
-std::string bandwidth_fact(Bandwidth bandwidth) {
-  constexpr std::array kUnits = {"bit/s", "kbit/s", "Mbit/s", "Gbit/s"};
-  size_t unit = 0;
-  for (; bandwidth.value >= 1000 && unit + 1 < kUnits.size(); ++unit) bandwidth = bandwidth / 1000;
-  return fmt::format("{} {}", format_number(bandwidth.value), kUnits.at(unit));
-}
-
 std::string arrivals_fact(const Arrivals& arrivals) {
   if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
   if (arrivals.kind == Arrivals::Kind::kThink) return "thinks " + format_time(arrivals.gaps.mean());
@@ -53,7 +46,7 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   constexpr std::array kAccesses = {"", "FDM", "TDM", "pure ALOHA", "slotted ALOHA", "tree splitting", "CSMA"};
   constexpr std::array kOrders = {"", "LIFO", "priority", "preemptive priority", "processor sharing", "DRR", "CoDel"};
   const Queueing& queue = link.queueing;
-  if (link.bandwidth) node.add_facts((link.trace ? "trace, mean " : "") + bandwidth_fact(*link.bandwidth));
+  if (link.bandwidth) node.add_facts((link.trace ? "trace, mean " : "") + format_bandwidth(*link.bandwidth));
   if (!link.service.law.is_zero()) node.add_facts(time_fact(link.service));
   if (link.sharing.access != Access::kStatistical)
     node.add_facts(kAccesses.at(static_cast<size_t>(link.sharing.access)));

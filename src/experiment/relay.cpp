@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "experiment/experiment.h"
+#include "experiment/figures.h"
 #include "net/gateway.h"
 #include "scenario/walk.h"
 
@@ -81,17 +82,17 @@ void compare_with_mm1(const Scenario& scenario, const Measurement& run, Directio
     const size_t link = walk.steps()[step].link;
     const auto total = [&](LinkSum sum) { return run.ledger->links()[link].sums.total(all, sum); };
     if (total(LinkSum::kTransmission) == 0) continue;
-    const Seconds transmission = Seconds(total(LinkSum::kTransmission) * 1e-9 / total(LinkSum::kDepartures));
+    const Seconds transmission = Seconds(total(LinkSum::kTransmission) * kNanosecond / total(LinkSum::kDepartures));
     // The programs may have run for only a part of the time, and cross traffic for all of it.
     const auto packets = static_cast<double>(traffic.packets());
     const double own = std::min(packets * visits[step], total(LinkSum::kArrivals));
     const Rate arrivals(traffic.rate() * own / packets +
-                        (total(LinkSum::kArrivals) - own) / (total(LinkSum::kSpan) * 1e-9));
+                        (total(LinkSum::kArrivals) - own) / (total(LinkSum::kSpan) * kNanosecond));
     const double load = arrivals * transmission / scenario.links[link].channels();
     if (load <= traffic.load()) continue;
     traffic.set_link(scenario.links[link].name);
     traffic.set_load(load);
-    traffic.set_delay(transmission.value + total(LinkSum::kWait) * 1e-9 / total(LinkSum::kDepartures));
+    traffic.set_delay(transmission.value + total(LinkSum::kWait) * kNanosecond / total(LinkSum::kDepartures));
     load < 1 ? traffic.set_mm1_delay(transmission.value / (1 - load)) : traffic.clear_mm1_delay();
   }
 }

@@ -21,7 +21,7 @@ Tree* entry_of(Tree& map, std::string_view key) {
 
 std::string text_of(Tree& map, std::string_view key) {
   const Tree* const entry = entry_of(map, key);
-  return entry != nullptr ? entry->text : "";
+  return entry != nullptr ? std::string(trim(entry->text)) : "";
 }
 
 // What is not a list is left for the loader to refuse.
@@ -33,6 +33,7 @@ std::vector<Tree>& nodes_of(Tree& scenario, const std::string& key) {
 }
 
 Tree* find_node(Tree& scenario, const std::string& section, const std::string& name) {
+  if (entry_of(scenario, section) == nullptr) return nullptr;
   std::vector<Tree>& nodes = nodes_of(scenario, section);
   const auto found = std::ranges::find_if(nodes, [&](Tree& node) { return text_of(node, "name") == name; });
   return found != nodes.end() ? &*found : nullptr;
@@ -40,7 +41,7 @@ Tree* find_node(Tree& scenario, const std::string& section, const std::string& n
 
 std::string unused_name(Tree& scenario, std::string name) {
   const auto is_taken = [&] {
-    return std::ranges::any_of(std::array{"senders", "links", "receivers"},
+    return std::ranges::any_of(std::array{"senders", "links", "receivers", "services"},
                                [&](const char* section) { return find_node(scenario, section, name) != nullptr; });
   };
   while (is_taken()) name += "_real";
@@ -80,8 +81,9 @@ bool passes(const Scenario& scenario, size_t sender, std::string_view link) {
 uint32_t count_places(Tree& tree, const Scenario& scenario, uint32_t most) {
   for (const LinkSpec& link : scenario.links) {
     const Sharing& sharing = link.sharing;
+    if (sharing.access != Access::kFdm && sharing.access != Access::kTdm) continue;
     const uint32_t each = (passes(scenario, 0, link.name) ? 1 : 0) + (passes(scenario, 1, link.name) ? 1 : 0);
-    if (each == 0 || (sharing.access != Access::kFdm && sharing.access != Access::kTdm)) continue;
+    if (each == 0) continue;
     if (most > 1 && entry_of(*find_node(tree, "links", link.name), "stations") == nullptr) {
       throw InputError(link.place,
                        in_quotes(link.name) + " is divided among stations, but how many clients will come is not known",
@@ -110,6 +112,10 @@ Scenario load_relay_scenario(ScenarioSource source, const std::vector<Setting>& 
 
   Scenario scenario = load_scenario(source);
   for (size_t way = 0; way < kWays.size(); ++way) {
+    if (way >= scenario.senders.size() || !scenario.senders[way].is_real()) {
+      throw InputError({"--set"}, fmt::format("the sender '{}' stands for the real program, and must stay", kEnds[way]),
+                       "Give cross traffic senders of its own, in a scenario file.");
+    }
     // Cross traffic may go out and back. A real packet must come out at the far end.
     if (passes(scenario, way, kWays[1 - way]))
       apply_setting(tree,

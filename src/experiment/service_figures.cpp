@@ -73,7 +73,8 @@ void describe_service(const Evidence& evidence, size_t index, result::Service& s
       claim_of("availability", Scale::kAvailability, ServiceSum::kAvailable, ServiceSum::kSpan, theory.availability);
   availability.exact = theory.doubt.empty();
   availability.doubt = theory.doubt;
-  availability.is_headline = true;
+  // With no fault it cannot fail, and so says nothing about the run.
+  availability.is_headline = spec.fails();
   if (meter != nullptr) weigh_availability(spec, theory, *evidence.run, availability);
   judge.add(availability, [&] { return service.mutable_availability(); });
   judge.add(claim_of("failover time", Scale::kTime, ServiceSum::kFailoverTime, ServiceSum::kFailovers,

@@ -95,6 +95,15 @@ class Search {
       if (is_whole_ && value >= 1e6) break;
     }
     if (!meets && !misses) throw InputError(*refusal_);
+    // A target such as a high throughput may be met only just before the figure ends, where the queue turns unstable.
+    if (!meets && !is_whole_ && last_known_ > 0) {
+      misses = last_known_;
+      for (double beyond = next_try(last_known_); !meets && beyond - last_known_ > 1e-10 * beyond;) {
+        const double middle = (last_known_ + beyond) / 2;
+        if (is_met(middle).value_or(false)) meets = middle;
+        if (last_known_ != middle) beyond = middle;
+      }
+    }
     // If every value meets it, the least will do.
     if (!meets || !misses) return least_met_;
     while (std::abs(*meets - *misses) > (is_whole_ ? 1 : 1e-10 * *meets)) {
@@ -130,6 +139,7 @@ class Search {
     const result::Figure& figure = find_figure(result, goal_);
     const bool met = figure.has_predicted() &&
                      (goal_.at_most ? figure.predicted() <= goal_.value : figure.predicted() >= goal_.value);
+    if (figure.has_predicted()) last_known_ = value;
     if (met && !least_met_) least_met_ = value;
     return met;
   }
@@ -140,6 +150,7 @@ class Search {
   bool is_whole_ = false;
   std::optional<Dimension> dimension_;
   std::optional<double> least_met_;
+  double last_known_ = 0;
   std::optional<InputError> refusal_;
 };
 
@@ -150,9 +161,13 @@ result::Result solve_for(const ScenarioSource& source, const std::vector<Setting
   Search search(source, settings, path, goal);
   const std::optional<double> value = search.run();
   if (!value) {
-    throw InputError({"--for " + printable(goal)},
-                     "no value of " + printable(path) + " meets this, or theory has no such figure here",
-                     "`predict` without --solve shows what is known; loosen the target, or solve for another key.");
+    throw InputError(
+        {"--for " + printable(goal)},
+        "no value of " + printable(path) + " meets this, or theory has no such figure here",
+        path.ends_with("servers")
+            ? "If the link has a 'capacity', that caps its servers: --set LINK.buffer=0 gives it no waiting room "
+              "instead. Or loosen the target."
+            : "`predict` without --solve shows what is known; loosen the target, or solve for another key.");
   }
   result::Result result = search.predict_at(*value);
   result::Solution& solution = *result.mutable_solution();

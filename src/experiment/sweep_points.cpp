@@ -71,6 +71,11 @@ void describe_point(const Replications& runs, result::Point& point) {
   combine(runs, of_link(&result::Link::utilization), [&] { return point.mutable_utilization(); });
   combine(runs, of_link(&result::Link::attempts), [&] { return point.mutable_attempts(); });
   combine(runs, of_link(&result::Link::successes), [&] { return point.mutable_successes(); });
+  if (runs.front()->services().empty()) return;
+  const auto availability = [](const Result& run) -> auto& {
+    return (run.services().empty() ? result::Service::default_instance() : run.services(0)).availability();
+  };
+  combine(runs, availability, [&] { return point.mutable_availability(); });
 }
 
 std::string count_verdicts(const result::Runs& sweep, size_t expected) {
@@ -79,9 +84,9 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
     const auto count = std::ranges::count(sweep.runs(), verdict, &result::Result::verdict);
     if (count > 0) counts.push_back(fmt::format("`{}` for {}", verdict, format_count(count)));
   }
-  std::string message =
-      counts.empty() ? "There are no runs."
-                     : fmt::format("Of {}, the verdict is {}.", format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
+  std::string message = counts.empty() ? "There are no runs."
+                                       : fmt::format("Of {}, the verdict is {}.",
+                                                     format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
   if (std::ranges::count(sweep.runs(), "inconclusive", &result::Result::verdict) > 0)
     message += " Longer runs would tell more: raise --packets or --duration, or use --precision 5%.";
   const size_t missing = expected - std::min<size_t>(expected, sweep.runs_size());

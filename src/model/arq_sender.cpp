@@ -37,9 +37,9 @@ void ArqSender::on_due(Time now) {
   if (agenda_.earliest() == now) {
     work(static_cast<uint32_t>(agenda_.earliest_entry()), now);
   } else if (context_.may_send()) {
-    const uint32_t station = arrivals_->pop();
-    stations_[station].waiting.push_back(source_.give_birth(station, now, arrivals_->size()));
-    work(station, now);
+    Packet& packet = source_.give_birth(*arrivals_, now);
+    stations_[packet.station].waiting.push_back(packet);
+    work(packet.station, now);
   }
   reschedule();
 }

@@ -33,6 +33,8 @@ Packet& Cluster::new_control(Errand errand) {
   packet.kind = PacketKind::kControl;
   packet.errand = errand;
   packet.size = kControlSize;
+  // For links that serve by sender.
+  if (!spec_.publishers.empty()) packet.sender = spec_.publishers.front();
   return packet;
 }
 

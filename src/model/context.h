@@ -1,15 +1,13 @@
 #pragma once
 
-#include <bitset>
 #include <cstdint>
-#include <map>
-#include <memory_resource>
 #include <optional>
 #include <string_view>
 #include <vector>
 
 #include "core/node.h"
 #include "core/random.h"
+#include "model/copy_book.h"
 #include "scenario/scenario.h"
 #include "stats/ledger.h"
 
@@ -40,13 +38,8 @@ class Context {
   }
 
   void deliver(NodeId at, Packet& packet, Time now) {
-    if (packet.has_copies) {
-      deliver_copy(at, packet, now);
-      return;
-    }
-    ledger_.delivered(packet, now);
-    tell_sender(at, packet, now);
-    network_.pool.release(packet);
+    if (!packet.has_copies) ledger_.delivered(packet, now);
+    release(at, packet, !packet.has_copies || copies_.deliver(packet, now), now);
   }
   // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
   void drop(NodeId at, Packet& packet, DropReason reason, Time now);
@@ -72,22 +65,10 @@ class Context {
   NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
 
  private:
-  // Of a data packet that a link or a service has copied.
-  struct Copies {
-    uint32_t under_way = 1;
-    bool delivered = false;
-    std::pair<Time, DropReason> last_drop;
-    Time last_end{};
-    // The subscribers that have it, and how many messages had reached one before it did.
-    std::bitset<kMostSubscribers> reached;
-    uint64_t rank = 0;
-  };
-  // By sender and sequence.
-  using CopyBook = std::pmr::map<std::pair<uint32_t, uint64_t>, Copies>;
-
-  void deliver_copy(NodeId at, Packet& packet, Time now);
-  bool reach_subscriber(const Packet& packet, Copies& copies, Time now);
-  void end_copy(NodeId at, Packet& packet, CopyBook::iterator entry, Time now);
+  void release(NodeId at, Packet& packet, bool is_settled, Time now) {
+    if (is_settled) tell_sender(at, packet, now);
+    network_.pool.release(packet);
+  }
   void tell_sender(NodeId at, const Packet& packet, Time now) {
     if (thinks_[packet.sender] == 0) return;
     Packet& notice = network_.pool.acquire();
@@ -102,11 +83,7 @@ class Context {
   uint64_t unsent_;
   std::vector<uint8_t> thinks_;
   std::vector<NodeId> routes_ = {0};
-  std::pmr::unsynchronized_pool_resource memory_;
-  CopyBook copies_{&memory_};
-  uint64_t ranked_ = 0;
-  // The highest rank that each subscriber of each service has had.
-  std::map<std::pair<size_t, uint8_t>, uint64_t> latest_rank_;
+  CopyBook copies_{scenario_, ledger_};
 };
 
 }  // namespace linklab

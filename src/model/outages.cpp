@@ -18,6 +18,10 @@ void Outages::find_next() {
 }
 
 void Outages::advance(Time now) {
+  // A cycle forgets its state within a few rounds, so over a long gap only the last ones need be drawn.
+  for (Cycle& cycle : cycles_)
+    cycle.next = std::max(cycle.next, now - to_time((cycle.means.mean_up + cycle.means.mean_down) * 50));
+  find_next();
   for (; next_ <= now; find_next()) {
     const bool was_down = is_down();
     for (; !script_.empty() && script_.back().at == next_; script_.pop_back()) holding_ += script_.back().step;

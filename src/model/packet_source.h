@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "model/arrival_process.h"
 #include "model/framing.h"
 #include "model/router.h"
 
@@ -32,6 +33,12 @@ class PacketSource {
     if (framing_) framing_->build(packet);
     context_.ledger().born(packet);
     return packet;
+  }
+
+  // Of the next arrival.
+  Packet& give_birth(ArrivalProcess& arrivals, Time now) {
+    const uint32_t station = arrivals.pop();
+    return give_birth(station, now, arrivals.size());
   }
 
   void send(Packet& packet, Time now) { router_.forward(packet, now); }

@@ -1,5 +1,7 @@
 #include "model/publisher.h"
 
+#include <cmath>
+
 namespace linklab {
 
 Publisher::Publisher(Cluster& cluster, uint32_t index)
@@ -38,14 +40,13 @@ void Publisher::on_packet(Packet& packet, Time now) {
 }
 
 void Publisher::on_due(Time now) {
-  constexpr int kLongestWait = 6;
   if (!timers_.empty() && timers_.begin()->first == now) {
     Unacknowledged& entry = kept_.at(timers_.begin()->second);
     count_resend(*entry.message);
     for (uint32_t replica = 0; replica < routes_.size(); ++replica) send_copy(*entry.message, replica, now);
-    set_timer(entry, std::min(entry.doublings + 1, kLongestWait), now);
+    set_timer(entry, entry.doublings + 1, now);
   } else if (context_.may_send()) {
-    Packet& message = source_.give_birth(arrivals_->pop(), now);
+    Packet& message = source_.give_birth(*arrivals_, now);
     cluster_.meter().sums.add(ServiceSum::kMessages);
     send_copy(message, primary(), now);
     set_timer(kept_[message.sequence] = {&message}, 0, now);
@@ -63,7 +64,7 @@ void Publisher::send_copy(Packet& message, uint32_t replica, Time now) {
 void Publisher::set_timer(Unacknowledged& entry, int doublings, Time now) {
   timers_.erase({entry.overdue, entry.message->sequence});
   entry.doublings = doublings;
-  entry.overdue = now + to_time(to_seconds(publishing_.resend) * (1 << doublings));
+  entry.overdue = now + to_time(to_seconds(publishing_.resend) * std::exp2(doublings));
   timers_.emplace(entry.overdue, entry.message->sequence);
 }
 

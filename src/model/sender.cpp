@@ -25,10 +25,7 @@ void Sender::on_packet(Packet& packet, Time now) {
 }
 
 void Sender::on_due(Time now) {
-  if (context_.may_send()) {
-    const uint32_t station = arrivals_->pop();
-    source_.send(source_.give_birth(station, now, arrivals_->size()), now);
-  }
+  if (context_.may_send()) source_.send(source_.give_birth(*arrivals_, now), now);
   set_due(context_.may_send() ? arrivals_->next() : kNever);
 }
 

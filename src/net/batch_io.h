@@ -65,6 +65,9 @@ class SendBatch {
 class ReceiveBatch {
  public:
   static constexpr size_t kSlots = 64;
+  // The odd size keeps the slots from sharing cache sets.
+  static constexpr size_t kSlotBytes = (1 << 16) + 576;
+  using Buffer = std::array<char, kSlots * kSlotBytes>;
 
   ReceiveBatch();
 
@@ -72,13 +75,10 @@ class ReceiveBatch {
   std::span<const std::span<const char>> receive(int descriptor, size_t most = kSlots);
 
  private:
-  // The odd size keeps the slots from sharing cache sets.
-  static constexpr size_t kSlotBytes = (1 << 16) + 576;
   struct Slot {
     iovec data{};
     alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
   };
-  using Buffer = std::array<char, kSlots * kSlotBytes>;
 
   std::unique_ptr<Buffer> buffer_;
   std::array<Slot, kSlots> slots_{};

@@ -5,9 +5,6 @@
 #include <chrono>
 #include <functional>
 #include <memory>
-#include <string>
-
-#include "core/error.h"
 
 namespace linklab {
 
@@ -16,25 +13,8 @@ struct LoopbackSocket {
   sockaddr_in address{};
 };
 
-// An IPv4 or IPv6 address with its port.
-struct Endpoint {
-  sockaddr_in6 storage{};
-  socklen_t length = 0;
-
-  const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
-  sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
-  // It stands at the same place in both families.
-  uint16_t port() const { return ntohs(storage.sin6_port); }
-  bool is_loopback() const;
-  bool is_any() const;
-  // "127.0.0.1:9000" or "[::1]:9000".
-  std::string text() const;
-};
-
-// From "HOST:PORT" or "[IPV6]:PORT". A port alone is on 127.0.0.1.
-Endpoint parse_endpoint(const std::string& text, const Place& place);
-
-// Asio's event loop, which owns the sockets and does the sleeping. Only reactor.cpp sees Asio's headers.
+// Asio's event loop, which owns the sockets and does the sleeping. Its headers are heavy, and so are kept out of this
+// one.
 class Reactor {
  public:
   Reactor();

@@ -6,7 +6,8 @@
 #include <memory>
 #include <span>
 
-#include "net/reactor.h"
+#include "net/batch_io.h"
+#include "net/endpoint.h"
 #include "net/wall_clock.h"
 
 namespace linklab {
@@ -20,7 +21,7 @@ struct ReplySource {
 // Reads datagrams together with where they came from and when the kernel got them.
 class StampedBatch {
  public:
-  static constexpr size_t kSlots = 64;
+  static constexpr size_t kSlots = ReceiveBatch::kSlots;
 
   struct Datagram {
     std::span<const char> bytes;
@@ -36,8 +37,8 @@ class StampedBatch {
   std::span<const Datagram> receive(int descriptor, const WallClock& clock);
 
  private:
-  static constexpr size_t kSlotBytes = (1 << 16) + 576;
-  using Buffer = std::array<char, kSlots * kSlotBytes>;
+  static constexpr size_t kSlotBytes = ReceiveBatch::kSlotBytes;
+  using Buffer = ReceiveBatch::Buffer;
   struct Slot {
     iovec data{};
     alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec)) + CMSG_SPACE(sizeof(in6_pktinfo))> control{};

@@ -54,6 +54,9 @@ void TunBridge::start_server(Time patience, const std::atomic<bool>& interrupted
 }
 
 int TunBridge::stop() {
+  server_.read_news();
+  if (server_.status().value_or(0) != 0)
+    spdlog::warn("the server had already ended, with status {}", *server_.status());
   client_.stop();
   server_.stop();
   return client_.status().value_or(128 + SIGKILL);

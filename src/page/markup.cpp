@@ -36,17 +36,6 @@ std::string escaped(std::string_view text) {
   return html;
 }
 
-std::string shortened(std::string_view text, size_t most) {
-  if (display_width(text) <= most) return std::string(text);
-  size_t end = 0;
-  for (size_t characters = 0; end < text.size(); ++end) {
-    const bool starts_character = (text[end] & 0xC0) != 0x80;
-    characters += starts_character ? 1 : 0;
-    if (characters >= most) break;
-  }
-  return std::string(text.substr(0, end)) + "…";
-}
-
 std::string paragraph(std::string_view text, std::string_view style) {
   if (text.empty()) return "";
   return fmt::format("<p{}>{}</p>\n", style.empty() ? "" : fmt::format(" class=\"{}\"", style), escaped(text));

@@ -11,8 +11,6 @@ namespace linklab::page {
 
 // Safe between tags and in quoted attributes, in HTML and in XML.
 std::string escaped(std::string_view text);
-// Cut to that many characters, the last of them an ellipsis.
-std::string shortened(std::string_view text, size_t most);
 
 std::string paragraph(std::string_view text, std::string_view style = "");
 // Empty if the content is.
@@ -29,7 +27,7 @@ class HtmlTable {
  public:
   explicit HtmlTable(std::vector<std::string> titles) : titles_(std::move(titles)) {}
 
-  // A row with one cell spans the table. Leading spaces indent the label.
+  // A row with no cells spans the table. Leading spaces indent the label.
   void add(std::string_view label, std::vector<std::string> html_cells = {});
   std::string html() const;
 

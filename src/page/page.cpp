@@ -42,7 +42,7 @@ std::string name_of(const Document& document) {
 
 }  // namespace
 
-std::string html_page(const std::vector<Document>& documents) {
+std::string html_page(std::span<const Document> documents) {
   std::string contents;
   std::string sections;
   for (size_t i = 0; i < documents.size(); ++i) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -8,6 +9,6 @@
 namespace linklab {
 
 // One HTML file that needs nothing else, with a section for each document. Any field may be missing or absurd.
-std::string html_page(const std::vector<Document>& documents);
+std::string html_page(std::span<const Document> documents);
 
 }  // namespace linklab

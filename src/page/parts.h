@@ -17,8 +17,8 @@ std::string draw_topology(const result::Result& result);
 
 // The distribution, its tail and its parts.
 std::vector<Chart> delay_charts(const result::Result& result);
-// Queues, backlog, delay and throughput over time.
 Chart delay_course_chart(const result::Result& result);
+// Queues, backlog, delay and throughput over time.
 std::vector<Chart> course_charts(const result::Result& result);
 Chart error_chart(const result::Fidelity& fidelity);
 Chart tail_frame();

@@ -39,7 +39,8 @@ std::string describe_fidelity(const result::Result& result) {
         model > 0 ? fmt::format(" ({} of the delay)", format_percent(fidelity.error_mean() / model)) : "",
         format_time(Seconds(fidelity.error_p50())), format_time(Seconds(fidelity.error_p99())));
   }
-  text += fmt::format(" It dropped {} of {}.", fidelity.host_drops() > 0 ? format_count(fidelity.host_drops()) : "none",
+  text += fmt::format(" {} dropped {} of {}.", result.total().delivered() > 0 ? "It" : "the host",
+                      fidelity.host_drops() > 0 ? format_count(fidelity.host_drops()) : "none",
                       format_count(fidelity.datagrams(), "datagram"));
   if (fidelity.strangers() > 0)
     text += fmt::format(" {} from strangers were ignored.", format_count(fidelity.strangers()));

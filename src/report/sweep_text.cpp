@@ -20,7 +20,9 @@ struct SweepColumn {
 std::vector<SweepColumn> choose_columns(const result::Runs& sweep) {
   const auto any = [&](auto test) { return std::ranges::any_of(sweep.points(), test); };
   std::vector<SweepColumn> columns = {{"mean delay", Measure::kTime, &result::Point::delay}};
-  if (any([](const result::Point& point) { return point.has_successes(); })) {
+  if (any([](const result::Point& point) { return point.has_availability(); })) {
+    columns.push_back({"availability", Measure::kPercent, &result::Point::availability});
+  } else if (any([](const result::Point& point) { return point.has_successes(); })) {
     columns.push_back({"successes", Measure::kNumber, &result::Point::successes});
   } else if (any([](const result::Point& point) { return point.loss().measured() > 0; })) {
     columns.push_back({"loss", Measure::kPercent, &result::Point::loss});

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "report/figure_text.h"
+#include "core/text.h"
 
 namespace linklab {
 namespace {
@@ -15,11 +15,9 @@ std::string describe_way(const result::Traffic& traffic) {
               ? fmt::format(" of {} B", format_fixed(traffic.size_min(), 0))
               : fmt::format(" of {} to {} B (mean {})", format_fixed(traffic.size_min(), 0),
                             format_fixed(traffic.size_max(), 0), format_number(traffic.size_mean()));
-  if (traffic.has_rate()) {
-    const DisplayUnit unit = unit_for(Measure::kBandwidth, traffic.bit_rate());
-    text += fmt::format(", at {} or {} {}", format_rate(Rate(traffic.rate())),
-                        format_number(traffic.bit_rate() / unit.size), unit.name);
-  }
+  if (traffic.has_rate())
+    text += fmt::format(", at {} or {}", format_rate(Rate(traffic.rate())),
+                        format_bandwidth(Bandwidth(traffic.bit_rate())));
   if (traffic.has_burstiness()) text += fmt::format("; burstiness {:.2f}, where Poisson has 1", traffic.burstiness());
   if (!traffic.has_link()) return text + ".";
   return text + fmt::format(". At {}, loaded to {}, wait and transmission took {}; M/M/1 would have {}.",
@@ -33,12 +31,8 @@ std::string describe_way(const result::Traffic& traffic) {
 
 std::vector<std::string> describe_traffic(const result::Result& result) {
   std::vector<std::string> paragraphs;
-  bool any_queue = false;
-  for (const result::Traffic& traffic : result.traffic()) {
-    paragraphs.push_back(describe_way(traffic));
-    any_queue = any_queue || traffic.has_link();
-  }
-  if (!paragraphs.empty() && !any_queue && result.total().delivered() > 1)
+  for (const result::Traffic& traffic : result.traffic()) paragraphs.push_back(describe_way(traffic));
+  if (!paragraphs.empty() && !result.has_bottleneck() && result.total().delivered() > 1)
     paragraphs.emplace_back("No link has a rate, so M/M/1 would have predicted no wait.");
   if (!result.has_clients()) return paragraphs;
   const result::Clients& clients = result.clients();

@@ -28,7 +28,7 @@ struct ChainFile {
   std::vector<double> times;
 };
 
-// From YAML, JSON or CSV, told apart by the text.
+// From YAML, JSON or CSV, told apart by the file's ending, or else by the text.
 ChainFile parse_chain(const std::string& text, const std::string& source);
 
 // Seconds or steps, as the chain counts time.

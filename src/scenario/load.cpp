@@ -39,6 +39,7 @@ void read_length(const Reader& reader, const schema::Scenario& message, Scenario
 }
 
 void apply_load(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
+  // This also refuses any way that does not end at a receiver.
   const std::vector<double> loads = offered_loads(scenario);
   if (!message.has_load()) return;
   const double busiest = loads.empty() ? 0 : std::ranges::max(loads);
@@ -101,6 +102,9 @@ void add_if_absent(Tree& tree, const std::string& key, const std::string& text, 
 
 ScenarioSource scenario_from_text(const std::string& text, const std::string& source) {
   Tree tree = parse_tree(text, {printable(source), 1});
+  if (tree.find("format") != nullptr && tree.find("runs") != nullptr)
+    throw InputError(tree.place, "this is the result of a sweep or a comparison, which has many scenarios",
+                     "Its report ends with the command that repeats it.");
   if (const Tree* saved = tree.find("scenario"); saved != nullptr && tree.find("format") != nullptr)
     tree = Tree(*saved);
   if (tree.kind != Tree::Kind::kMap) {
@@ -147,13 +151,13 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   read_length(reader, message, scenario);
   for (const auto& sender : message.senders()) scenario.senders.push_back(read_sender(reader, sender));
   for (const auto& link : message.links()) scenario.links.push_back(read_link(reader, link));
-  for (const auto& receiver : message.receivers())
-    scenario.receivers.push_back({receiver.name(), reader.place(receiver)});
+  for (const auto& receiver : message.receivers()) scenario.receivers.push_back({receiver.name()});
   apply_load(reader, message, scenario);
   check_senders(scenario);
   read_sharing(reader, message, scenario);
   read_arq(reader, message, scenario);
   read_services(reader, message, scenario);
+  read_faults(reader, message, scenario);
   choose_framing(scenario);
   const std::string checksum = review_files(reader, message, scenario);
   std::erase_if(tree.children, [](const Tree& entry) { return entry.key == "files_checksum"; });

@@ -61,6 +61,7 @@ std::string review_files(const Reader& reader, const schema::Scenario& message, 
     const SenderSpec& sender = scenario.senders[i];
     if (!sender.arrivals.replay) continue;
     checksum = mix_checksum(checksum.value_or(0), sender.arrivals.replay->checksum);
+    scenario.files.push_back(message.senders(i).arrivals().replay());
     describe_replay(reader, message.senders(i), sender, scenario);
     if (has_duration) warn_if_cut_short(sender, *scenario.length.duration, scenario);
   }
@@ -71,6 +72,9 @@ std::string review_files(const Reader& reader, const schema::Scenario& message, 
     scenario.notices.push_back(fmt::format("{}: the trace has a mean rate of {}, and repeats every {}",
                                            printable(link.name), link.trace->mean_rate_text(),
                                            format_time(to_seconds(link.trace->period()))));
+  }
+  for (const schema::Link& link : message.links()) {
+    if (link.has_trace()) scenario.files.push_back(link.trace());
   }
   if (!checksum) return "";
   std::string text = fmt::format("{:016x}", *checksum);

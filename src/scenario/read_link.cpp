@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "core/limits.h"
 #include "core/text.h"
 #include "scenario/data_files.h"
@@ -87,7 +89,19 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
 
 // As in netem, a delay that varies comes before a rate, so that the rate holds at the far end.
 void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
-  const Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.place(link, "netem")));
+  Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.place(link, "netem")));
+  for (const auto& [word, keys] :
+       {std::pair(netem.rate ? "rate" : "", "bandwidth,service"), std::pair(netem.delay ? "delay" : "", "propagation"),
+        std::pair(netem.limit ? "limit" : "", "capacity,buffer")}) {
+    for (const std::string& key : split(keys, ',')) {
+      if (*word != '\0' && reader.given(link, key))
+        netem.warnings.push_back(fmt::format("'{}' has no effect, since netem's '{}' replaces it.", key, word));
+    }
+  }
+  if (netem.varies_delay() && netem.rate && !spec.processing.law.is_zero())
+    throw reader.error(link, "processing",
+                       "netem's varying delay comes before its rate, and so takes the place of 'processing'",
+                       "Add that time to the delay.");
   if (netem.rate) spec.bandwidth = netem.rate;
   if (netem.delay) {
     spec.propagation.law = Distribution();

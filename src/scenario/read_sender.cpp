@@ -49,13 +49,7 @@ CrcParameters read_crc(const Reader& reader, const schema::Crc& crc) {
   }
   const CrcParameters parameters{
       static_cast<int>(crc.width()), crc.poly(), crc.init(), crc.refin(), crc.refout(), crc.xorout()};
-  if (crc.width() < 64 && (crc.poly() | crc.init() | crc.xorout()) >> crc.width() != 0) {
-    throw reader.error(crc, "", "'poly', 'init' or 'xorout' has more bits than 'width'",
-                       "Leave out the generator's highest term: x^8 + x^2 + x + 1 is 0x07.");
-  }
-  if (crc.poly() % 2 == 0)
-    throw reader.error(crc, "poly", "the generator lacks the term 1",
-                       "Give 'poly' with its lowest bit set, not reflected.");
+  check_crc(parameters, reader.place(crc));
   return parameters;
 }
 

@@ -23,7 +23,6 @@ class ServiceReader {
   // Its further nodes are numbered from `next_node`.
   ServiceSpec read(NodeId& next_node) {
     ServiceSpec spec{.name = message_.name(),
-                     .place = reader_.place(message_),
                      .replication = Reader::choice<Replication>(message_, "replication"),
                      .node = scenario_.service_node(scenario_.services.size()),
                      .service = reader_.times(message_.service()),
@@ -120,45 +119,6 @@ void enrol_publisher(Scenario& scenario, uint32_t index) {
   sender.beyond_theory = "its publishers resend";
 }
 
-void add_fault(const Reader& reader, const schema::Fault& fault, Faults& faults) {
-  const bool recurs = fault.has_mtbf() && fault.has_mttr() && !fault.has_at() && !fault.has_for_();
-  if (recurs) {
-    faults.recurring.push_back({Seconds(fault.mtbf()), Seconds(fault.mttr())});
-  } else if (fault.has_at() && !fault.has_mtbf() && !fault.has_mttr()) {
-    const Time from = to_time(Seconds(fault.at()));
-    faults.scripted.push_back({from, fault.has_for_() ? from + to_time(Seconds(fault.for_())) : kNever});
-  } else {
-    throw reader.error(fault, "", "the fault is not in one of its two forms",
-                       "Give 'at' and perhaps 'for', or else 'mtbf' and 'mttr'.");
-  }
-}
-
-void read_fault(const Reader& reader, const schema::Scenario& message, const schema::Fault& fault, Scenario& scenario) {
-  const NodeId node = reader.node(fault.node(), reader.place(fault, "node"));
-  if (!scenario.is_link(node) && !scenario.is_service(node))
-    throw reader.error(fault, "node", in_quotes(fault.node()) + " cannot fail", "Name a service or a link.");
-  const auto index = static_cast<int>(node - scenario.service_node(0));
-  const uint64_t replicas = scenario.is_link(node) ? 1 : message.services(index).replicas();
-  if (fault.replica() >= replicas) {
-    throw reader.error(fault, "replica", fmt::format("{} has no replica {}", in_quotes(fault.node()), fault.replica()),
-                       scenario.is_link(node) ? "A link has no replicas."
-                                              : fmt::format("Its {} count from 0.", format_count(replicas, "replica")));
-  }
-  if (scenario.is_link(node)) {
-    LinkSpec& link = scenario.links[scenario.link_index(node)];
-    link.beyond_theory = "no formula here covers a link that fails";
-    add_fault(reader, fault, link.outages);
-    return;
-  }
-  // Without replication the other replicas are absent, so that one scenario serves to compare all schemes.
-  Faults checked;
-  add_fault(reader, fault, checked);
-  std::vector<ServiceSpec::Replica>& present = scenario.services[index].replicas;
-  for (size_t i = 0; i < present.size(); ++i) {
-    if (i == fault.replica() || (fault.has_mtbf() && !fault.has_replica())) add_fault(reader, fault, present[i].faults);
-  }
-}
-
 }  // namespace
 
 void read_services(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
@@ -167,9 +127,6 @@ void read_services(const Reader& reader, const schema::Scenario& message, Scenar
     scenario.services.push_back(ServiceReader(reader, service, scenario).read(next_node));
   scenario.nodes = next_node;
   for (uint32_t i = 0; i < scenario.senders.size() && !scenario.services.empty(); ++i) enrol_publisher(scenario, i);
-  for (const auto& fault : message.faults()) read_fault(reader, message, fault, scenario);
-  // An outage is what the run is about, and must not pass for its warm-up.
-  if (!message.faults().empty() && !reader.given(message, "warmup")) scenario.warm_up = Time();
 }
 
 }  // namespace linklab

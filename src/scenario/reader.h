@@ -64,7 +64,8 @@ void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& s
 // Returns a checksum of their contents, which is empty if there are none.
 std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
-// Services and faults. It depends on all other nodes.
+// These depend on all other nodes.
 void read_services(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
+void read_faults(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
 }  // namespace linklab

@@ -116,7 +116,8 @@ class ReplayCsvReader {
     }
     if (cells.size() <= std::max(columns_->time, columns_->size)) {
       throw InputError(place, "the row lacks a time or a size",
-                       "Give both, with the same comma, semicolon or tab between them in every row: 0.5,1500.");
+                       "Give both, with the same comma, semicolon or tab between them in every row: 0.5,1500. A "
+                       "Mahimahi file goes under a link's `trace`.");
     }
     const Time at = read_time(cells[columns_->time], place);
     builder_.add(at, read_size(cells[columns_->size], place));

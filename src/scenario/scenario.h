@@ -205,7 +205,6 @@ struct LinkSpec {
 
 struct ReceiverSpec {
   std::string name;
-  Place place;
 };
 
 // Exactly one of the three is set.
@@ -231,6 +230,8 @@ struct Scenario {
   size_t nodes = 0;
   // The scenario as JSON that loads to the same again.
   std::string json;
+  // Of `trace` and `replay`.
+  std::vector<std::string> files;
   // What the user should be told once, before it runs.
   std::vector<std::string> warnings;
   // The same, where nothing is amiss.

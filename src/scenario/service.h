@@ -1,11 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "core/distribution.h"
-#include "core/error.h"
 #include "core/node.h"
 
 namespace linklab {
@@ -41,7 +41,6 @@ struct ServiceSpec {
   };
 
   std::string name;
-  Place place;
   Replication replication = Replication::kNone;
   // The node that bears the service's name. It is the first replica, or under active replication the sequencer.
   NodeId node = 0;
@@ -56,6 +55,10 @@ struct ServiceSpec {
   // Of a heartbeat, when the links are otherwise idle.
   Seconds replica_delay;
   std::vector<uint32_t> publishers;
+
+  bool fails() const {
+    return std::ranges::any_of(replicas, [](const Replica& replica) { return replica.faults.any(); });
+  }
 };
 
 // Of a sender whose packets go to a service.

@@ -32,9 +32,9 @@ Spot find_start(Tree& scenario, const Setting& setting) {
     for (Tree& node : section.children) {
       for (const Tree& entry : node.children) {
         if (schema::normal_spelling(entry.key) != "name") continue;
-        names.push_back(entry.text);
-        const size_t length = entry.text.size() + 1;
-        if (setting.path.starts_with(entry.text + ".") && setting.path.size() - length < start.rest.size()) {
+        const std::string& name = names.emplace_back(trim(entry.text));
+        const size_t length = name.size() + 1;
+        if (setting.path.starts_with(name + ".") && setting.path.size() - length < start.rest.size()) {
           start = {&node, field->message_type(), setting.path.substr(length)};
         }
       }

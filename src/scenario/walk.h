@@ -28,7 +28,6 @@ class Walk {
 
   const std::vector<Move>& entries() const { return entries_; }
   const std::vector<Step>& steps() const { return steps_; }
-  bool has_loop() const { return has_loop_; }
   bool is_one_path() const;
   const std::set<NodeId>& receivers() const { return receivers_; }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "core/error.h"
+#include "core/limits.h"
 #include "maths/graph.h"
 
 namespace linklab {
@@ -96,6 +98,11 @@ Time Engine::run_together(Group& group, Time horizon) {
 
 void Engine::settle_inside(Group& group, uint32_t index) {
   while (!network_.outbox.empty()) {
+    // Others look at the packets in flight only between instants.
+    if (network_.pool.in_use() > 2 * limits::kPacketsInFlight)
+      throw RunError(
+          "packets multiply without end within one instant\n  Give the loop that duplicates them a delay, or lower "
+          "'duplicate'.");
     for (const Hop& hop : network_.outbox) (seats_[hop.to].group == index ? inside_ : leaving_).push_back(hop);
     network_.outbox.clear();
     if (transport_ != nullptr && !inside_.empty()) transport_->carry(inside_);

@@ -12,10 +12,6 @@ void keep_first(std::string& reason, const std::string& another) {
   if (reason.empty()) reason = another;
 }
 
-FlowPrediction with_no_delay() {
-  return {.processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};
-}
-
 // The law of a sum is known if at most one of its terms is random.
 DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
   Seconds fixed;
@@ -67,6 +63,10 @@ void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total
 }
 
 }  // namespace
+
+FlowPrediction with_no_delay() {
+  return {.processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};
+}
 
 FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, size_t sender) {
   const SenderSpec& spec = scenario.senders[sender];

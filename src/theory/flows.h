@@ -6,6 +6,8 @@
 
 namespace linklab {
 
+// A start to add the parts of a delay to.
+FlowPrediction with_no_delay();
 // One sender's figures from end to end.
 FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, size_t sender);
 

@@ -90,7 +90,7 @@ DelayLaw finite_queue_law(std::vector<double> found, Seconds mean) {
     double sum = 0;
     for (auto n = static_cast<size_t>(std::clamp(expected - spread, 0.0, last)); static_cast<double>(n) < last; ++n) {
       const auto count = static_cast<double>(n);
-      sum += at_least[n] * std::exp(count * std::log(expected) - expected - std::lgamma(count + 1));
+      sum += at_least[n] * std::exp(count * std::log(expected) - expected - log_factorial(count));
     }
     return sum / at_least.front();
   }};

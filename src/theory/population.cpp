@@ -7,6 +7,7 @@
 
 #include "core/text.h"
 #include "theory/birth_death.h"
+#include "theory/flows.h"
 
 namespace linklab {
 namespace {
@@ -100,8 +101,7 @@ FlowPrediction predict_population(const Scenario& scenario, const Traffic& traff
   const SenderSpec& spec = scenario.senders[sender];
   const Walk& walk = traffic.journey(sender).walk;
   const std::vector<double> visits = walk.visits();
-  FlowPrediction flow{
-      .processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};
+  FlowPrediction flow = with_no_delay();
   std::vector<Stop> stops;
   for (size_t i = 0; i < visits.size(); ++i) {
     const LinkSpec& link = scenario.links[walk.steps()[i].link];

@@ -92,7 +92,6 @@ void add_service(const Scenario& scenario, const ServiceSpec& service, Predictio
 DelayLaw DelayLaw::of(const Distribution& law) {
   DelayLaw result{[law](Seconds time) { return law.survival(time.value); }};
   if (law.is_constant()) result.fixed = Seconds(law.mean());
-  if (law.shape() == Distribution::Shape::kExponential) result.exponential_mean = Seconds(law.mean());
   return result;
 }
 

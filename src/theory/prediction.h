@@ -16,9 +16,8 @@ namespace linklab {
 struct DelayLaw {
   // P(delay > t). Empty if the distribution is not known.
   std::function<double(Seconds)> survival;
-  // Set where the law is that simple, which lets delays be added up.
+  // Set where the law is constant, which lets delays be added up.
   std::optional<Seconds> fixed;
-  std::optional<Seconds> exponential_mean;
 
   static DelayLaw of(const Distribution& law);
   explicit operator bool() const { return static_cast<bool>(survival); }

@@ -91,7 +91,7 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
   ServicePrediction prediction{.datagrams = predict_datagrams(service, published)};
   if (arriving) prediction.load = *arriving * service.service.mean();
   const bool has_backups = service.replication == Replication::kPrimaryBackup;
-  const bool fails = std::ranges::any_of(service.replicas, [](const auto& replica) { return replica.faults.any(); });
+  const bool fails = service.fails();
   // A crash falls at any point between two heartbeats.
   const Seconds detection = to_seconds(service.timeout - service.heartbeat / 2) + service.replica_delay;
   if (has_backups && service.timeout <= service.heartbeat) {

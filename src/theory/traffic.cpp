@@ -103,10 +103,12 @@ Traffic::Traffic(const Scenario& scenario)
   }
   for (const auto& component : components_in_order(graph)) {
     if (is_cyclic(graph, component)) {
+      solve_walks(component);
       solve_loop(component);
     } else {
+      add_up_visits(component.front());
       solve_link(component.front(), nullptr);
-      update_visits(component);
+      update_passed(component);
     }
   }
 }
@@ -122,7 +124,7 @@ void Traffic::map_journey(uint32_t sender) {
   }
   const auto enter = [&](NodeId from, std::optional<uint32_t> step, const std::vector<Walk::Move>& moves) {
     for (const auto& [to, share] : moves) {
-      if (to != Walk::kReceiver) entrances_[steps[to].link][from].push_back({sender, step, share});
+      if (to != Walk::kReceiver) entrances_[steps[to].link][from].push_back({sender, step, to, share});
     }
   };
   enter(sender, std::nullopt, journey.walk.entries());
@@ -154,7 +156,7 @@ std::vector<Stream> Traffic::feeds_of(size_t link, const std::vector<uint32_t>& 
     const bool from_link = scenario_.is_link(from);
     if (from_link && std::ranges::binary_search(except_from, scenario_.link_index(from))) continue;
     Rate rate;
-    for (const auto& [sender, step, share] : entrances) {
+    for (const auto& [sender, step, to, share] : entrances) {
       const Journey& journey = journeys_[sender];
       rate += scenario_.senders[sender].rate() * (share * (step ? journey.visits[*step] * journey.passed[*step] : 1));
     }
@@ -245,21 +247,36 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   return departures.is_poisson() && departures.lengths_used_at != spec.name;
 }
 
+// Outside a loop, what reaches a link follows from the links just before it.
+void Traffic::add_up_visits(size_t link) {
+  for (const auto& [sender, step] : visitors_[link]) journeys_[sender].visits[step] = 0;
+  for (const auto& [from, entrances] : entrances_[link]) {
+    for (const auto& [sender, step, to, share] : entrances) {
+      Journey& journey = journeys_[sender];
+      journey.visits[to] += share * (step ? journey.visits[*step] * journey.passed[*step] : 1);
+    }
+  }
+}
+
+void Traffic::solve_walks(const std::vector<uint32_t>& links) {
+  std::set<uint32_t> senders;
+  for (const uint32_t link : links) {
+    for (const Visitor& visitor : visitors_[link]) senders.insert(visitor.sender);
+  }
+  for (const uint32_t sender : senders)
+    journeys_[sender].visits = journeys_[sender].walk.visits(journeys_[sender].passed);
+}
+
 // Returns the largest change in the share that a link passes on.
-double Traffic::update_visits(const std::vector<uint32_t>& links) {
+double Traffic::update_passed(const std::vector<uint32_t>& links) {
   double change = 0;
-  std::set<uint32_t> changed;
   for (const uint32_t link : links) {
     for (const auto& [sender, step] : visitors_[link]) {
       Journey& journey = journeys_[sender];
       const double passed = links_[link].visits[journey.input[step]].carried * (1 - links_[link].loss);
-      if (passed == journey.passed[step]) continue;
       change = std::max(change, std::abs(passed - std::exchange(journey.passed[step], passed)));
-      changed.insert(sender);
     }
   }
-  for (const uint32_t sender : changed)
-    journeys_[sender].visits = journeys_[sender].walk.visits(journeys_[sender].passed);
   return change;
 }
 
@@ -294,9 +311,11 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
     if (assumed.is_poisson() && !all_poisson) {
       assumed =
           assumed.irregular("packets come round in a loop of links that do not all draw exponential times afresh");
-    } else if (update_visits(links) < 1e-11 && settled) {
-      return;
+      continue;
     }
+    const double change = update_passed(links);
+    if (change > 0) solve_walks(links);
+    if (change < 1e-11 && settled) return;
   }
 }
 

@@ -36,6 +36,7 @@ class Traffic {
   struct Entrance {
     uint32_t sender = 0;
     std::optional<uint32_t> step;
+    uint32_t to = 0;
     double share = 0;
   };
 
@@ -44,7 +45,9 @@ class Traffic {
   bool solve_link(size_t link, const Stream* assumed);
   std::vector<Input> inputs_of(size_t link) const;
   std::vector<Stream> feeds_of(size_t link, const std::vector<uint32_t>& except_from) const;
-  double update_visits(const std::vector<uint32_t>& links);
+  void add_up_visits(size_t link);
+  void solve_walks(const std::vector<uint32_t>& links);
+  double update_passed(const std::vector<uint32_t>& links);
   Rates rates_into(size_t link) const;
   std::string why_traffic_is_unknown(size_t link) const;
   void describe_stations(size_t link, Offer& offer) const;

@@ -116,7 +116,7 @@ void fuzz_envelope(const std::string& bytes) {
 void fuzz_result(const std::string& bytes) {
   const Document document = parse_document(bytes, "input");
   require(!document_json(document).empty());
-  require(html_page({document}).find("</html>") != std::string::npos);
+  require(html_page({&document, 1}).find("</html>") != std::string::npos);
 }
 
 using Fuzz = void (*)(const std::string&);
