@@ -1,3 +1,7 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
 #include "core/text.h"
 #include "experiment/figures.h"
 

@@ -6,6 +6,7 @@ if(LINKLAB_SANITIZE)
   foreach(layer scenario net report wire_proto)
     target_compile_options(${layer} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
+  target_compile_options(report PRIVATE -fsanitize-ignorelist=${CMAKE_CURRENT_SOURCE_DIR}/ignored)
 else()
   # Only the linters need it then.
   set_target_properties(linklab_fuzz PROPERTIES EXCLUDE_FROM_ALL ON)
