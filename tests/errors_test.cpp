@@ -132,7 +132,7 @@ Settings random_arq(Random& random) {
 
 TEST(Arq, DeliversEveryPacketOnceAndInOrderWhateverTheLinksDo) {
   Random random(1, "test", "arq");
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < rounds(300); ++i) {
     const Settings settings = random_arq(random);
     SCOPED_TRACE(fmt::format("{}", fmt::join(settings, " ")));
     TracedRun run = run_traced(load("arq", settings));

@@ -34,7 +34,7 @@ TEST(RandomScenarios, HoldExactlyThePacketsThatAreInFlight) {
 TEST(RandomScenarios, AgreeWithTheoryWhereverItClaimsToBeExact) {
   Random random(1, "test", "theory");
   int agreed = 0;
-  for (int i = 0; i < 300; ++i) {
+  for (int i = 0; i < rounds(300); ++i) {
     const std::string text = random_scenario(random);
     const result::Result result = simulate(text, {"packets=50000"});
     EXPECT_NE(result.verdict(), "differs") << text << result.message();
@@ -46,7 +46,7 @@ TEST(RandomScenarios, AgreeWithTheoryWhereverItClaimsToBeExact) {
     for (const result::Link& link : result.links())
       EXPECT_TRUE(!link.has_littles_law() || link.littles_law().holds()) << text;
   }
-  EXPECT_GT(agreed, 40);
+  EXPECT_GT(agreed, rounds(40));
 }
 
 }  // namespace

@@ -76,6 +76,7 @@ TEST(WarmUp, ThatIsGivenIsLeftOutOfEstimatesButNotCounts) {
 }
 
 TEST(Calibration, IntervalsHoldTheTrueMeanAndFalseAlarmsAreRare) {
+  if (kIsSanitized) GTEST_SKIP() << "it repeats one path 200 times, which the plain build does quicker";
   const double truth = 0.001 / (1 - 0.85);
   int covered = 0;
   int alarms = 0;

@@ -19,6 +19,8 @@ using testing::Not;
 using Settings = std::vector<std::string>;
 
 inline constexpr bool kIsSanitized = LINKLAB_SANITIZED != 0;
+// The longest property tests make their first rounds under the sanitizers, and all in the plain build.
+constexpr int rounds(int all) { return kIsSanitized ? all / 4 : all; }
 
 // `text` is YAML or the name of a bundled scenario; settings are as --set takes them.
 Scenario load(const std::string& text, const Settings& settings = {});

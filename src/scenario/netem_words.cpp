@@ -33,7 +33,9 @@ std::optional<double> tc_rate_unit(std::string_view unit) {
   return std::nullopt;
 }
 
-bool is_tc_unit(const std::string& word) { return word == "%" || kTcTimes.contains(word) || (!word.empty() && tc_rate_unit(word)); }
+bool is_tc_unit(const std::string& word) {
+  return word == "%" || kTcTimes.contains(word) || (!word.empty() && tc_rate_unit(word));
+}
 
 }  // namespace
 
