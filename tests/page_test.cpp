@@ -184,7 +184,7 @@ TEST(Page, BoundsLargeResultsAndSaysSo) {
 }
 
 TEST(Page, ItsCommandMakesTheSamePageAgain) {
-  for (const std::string command : {"run mm1 --clock virtual --seed 7 --duration 1s --set \"name=it's \\$HOME\"",
+  for (const std::string command : {R"(run mm1 --clock virtual --seed 7 --duration 1s --set "name=it's \$HOME")",
                                     "run mm1 --clock virtual --duration 50ms --timeline 10ms --replications 3",
                                     "compare multiplexing --access statistical,fdm --clock virtual --duration 2s",
                                     "sweep mm1 --vary load=0.2:0.4:0.2 --vary 'source.size={exponential: 250B},100B' "

@@ -56,7 +56,7 @@ TEST_F(Shell, ShowsIperfTheLossOverUdp) {
 
 TEST_F(Shell, PassesOnWordsAndTheExitStatus) {
   const Outcome ran =
-      shell("linklab shell --json -- sh -c 'printf \"<%s>\" \"$@\"; exit 7' - '[a,b]' --json '' '$(x)'");
+      shell(R"sh(linklab shell --json -- sh -c 'printf "<%s>" "$@"; exit 7' - '[a,b]' --json '' '$(x)')sh");
   EXPECT_EQ(ran.status, 7);
   EXPECT_EQ(ran.err, "<[a,b]><--json><><$(x)>");
   EXPECT_EQ(json_at(ran.out, "complete"), "true");

@@ -27,6 +27,7 @@ TEST(Axes, ExpandRangesWithoutRoundingErrors) {
   EXPECT_THAT(values_of("10%:30%:10%"), ElementsAre("10%", "20%", "30%"));
   EXPECT_THAT(values_of("1Mbit/s:2Mbit/s:1Mbit/s"), ElementsAre("1Mbit/s", "2Mbit/s"));
   EXPECT_THAT(values_of("1ms,{uniform: [0s, 2ms]}"), ElementsAre("1ms", "{uniform: [0s, 2ms]}"));
+  EXPECT_THAT(values_of("exponential: 1ms"), ElementsAre("exponential: 1ms"));
   EXPECT_THAT(parse_axis({"x", "30/min,2/s", {}}).numbers(), ElementsAre(0.5, 2));
   for (const char* bad : {"1:2", "1:2:0", "2:1:1", "1ms:2B:1ms", "1,,2", "", "0:1:1e-9", "0:nan:1", "0:1:-1"})
     EXPECT_THROW(values_of(bad), InputError) << bad;

@@ -165,11 +165,10 @@ TEST_F(Traces, CsvIsReadAsPeopleSaveIt) {
   for (const std::string& text : std::vector<std::string>{
            "0.5,1500\n2,60", "```\ntime;size\n[ms];-\n500;1500\n2000;60\n```\n",
            "\ufefftime,size\r\n\r\n2,60\r\n0.5,1500\r\n,\r\n", utf16,
-           "Messung 3, M\xe4rz\nZeit;Gr\xf6\xdf"
-           "e\n0,5;1500\n2;60\n",
-           "500ms\t1.5kB\n2 s\t480bit\n", "0.5  1500\n2 60\n", "# size_bits,Time (ms)\n12000,500\n480,2000\n",
-           "sender,station,sequence,size,born,due,arrived,outcome\na,0,1,60.000000,2.0,,,loss\na,0,0,1500,0.5,3,3,"
-           "delivered\n",
+           "Messung 3, M\xe4rz\nZeit;Gr\366\337e\n0,5;1500\n2;60\n", "500ms\t1.5kB\n2 s\t480bit\n", "0.5  1500\n2 60\n",
+           "# size_bits,Time (ms)\n12000,500\n480,2000\n",
+           ("sender,station,sequence,size,born,due,arrived,outcome\na,0,1,60.000000,2.0,,,loss\na,0,0,1500,0.5,3,3,"
+            "delivered\n"),
            "\"No.\",\"Time\",\"Length\",\"Info\"\n\"1\",\"0,5\",\"1500\",\"a, b\"\n\"2\",\"2\",\"60\",\"c; d\"\n"}) {
     EXPECT_EQ(packets_in(text), (TimesAndSizes{{500'000'000, 1500}, {2'000'000'000, 60}})) << text;
   }

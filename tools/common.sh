@@ -33,6 +33,11 @@ install_packages() {
   echo "linklab: installing missing packages${as_root:+ with sudo}: ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2 </dev/null || echo "linklab: going on with the package lists as they are" >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+  # Debian starts these as network services. The tests start their own, on loopback.
+  for package in "${missing[@]}"; do
+    [[ -d /run/systemd/system && " irtt slurmctld slurmd munge " == *" $package "* ]] || continue
+    "${as_root[@]}" systemctl disable --now "$package" >&2 </dev/null || true
+  done
 }
 
 # configure FOLDER OPTION...: runs CMake, unless it last ran there with the same options.

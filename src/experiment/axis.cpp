@@ -74,7 +74,7 @@ void add_range(const std::string& range, const Place& place, std::vector<std::st
 }
 
 bool is_range(std::string_view value) {
-  return value.find(':') != std::string_view::npos && value.find_first_of("{[") == std::string_view::npos;
+  return value.find(':') != std::string_view::npos && value.find_first_of("0123456789.-") == 0;
 }
 
 }  // namespace

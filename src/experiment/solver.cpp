@@ -95,14 +95,9 @@ class Search {
       if (is_whole_ && value >= 1e6) break;
     }
     if (!meets && !misses) throw InputError(*refusal_);
-    // A target such as a high throughput may be met only just before the figure ends, where the queue turns unstable.
     if (!meets && !is_whole_ && last_known_ > 0) {
       misses = last_known_;
-      for (double beyond = next_try(last_known_); !meets && beyond - last_known_ > 1e-10 * beyond;) {
-        const double middle = (last_known_ + beyond) / 2;
-        if (is_met(middle).value_or(false)) meets = middle;
-        if (last_known_ != middle) beyond = middle;
-      }
+      meets = look_before_the_end();
     }
     // If every value meets it, the least will do.
     if (!meets || !misses) return least_met_;
@@ -123,6 +118,16 @@ class Search {
   bool is_approximate(const result::Result& result) const { return find_figure(result, goal_).approximate(); }
 
  private:
+  // A target such as a high throughput may be met only just before the figure ends, where the queue turns unstable.
+  std::optional<double> look_before_the_end() {
+    for (double beyond = next_try(last_known_); beyond - last_known_ > 1e-10 * beyond;) {
+      const double middle = (last_known_ + beyond) / 2;
+      if (is_met(middle).value_or(false)) return middle;
+      if (last_known_ != middle) beyond = middle;
+    }
+    return std::nullopt;
+  }
+
   double next_try(double value) const {
     return is_whole_ ? std::min(std::max(value + 1, std::floor(value * 1.5)), 1e6) : value * 4;
   }

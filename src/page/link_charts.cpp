@@ -38,7 +38,7 @@ Chart aloha_curve(const result::Link& link) {
   if (model.find("aloha") == std::string::npos) return {};
   const std::string period = contention_period(link);
   const double exposure = period == "slot" ? 1 : 2;
-  const auto point = [](Datum attempts, Datum successes) {
+  const auto point = [](const Datum& attempts, Datum successes) {
     successes.x = attempts.y;
     return std::vector{successes};
   };
