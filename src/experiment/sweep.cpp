@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <span>
 
 #include "core/text.h"
 #include "experiment/axis.h"
@@ -157,26 +158,28 @@ void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
   others.DeleteSubrange(position, 1);
   if (count_points(others) > kMostCurves) return;
 
-  std::vector<result::Curve> curves(count_points(others));
-  share_out(curves.size(), jobs, [&](size_t index) {
+  const std::vector<double> steps = finer_steps(*along);
+  // A piece for each step, since one curve can take far longer than the others.
+  std::vector<result::Curve> pieces(count_points(others) * steps.size());
+  share_out(pieces.size(), jobs, [&](size_t index) {
+    if (options.interrupted != nullptr && options.interrupted->load()) return;
     std::vector<Setting> settings;
-    for (const std::string& value : values_at(others, index)) {
+    for (const std::string& value : values_at(others, index / steps.size()))
       settings.push_back(varied(others[static_cast<int>(settings.size())], value));
-      curves[index].add_values(value);
-    }
-    Setting& moving = *settings.insert(settings.begin() + position, varied(*along, ""));
-    for (const double x : finer_steps(*along)) {
-      if (options.interrupted != nullptr && options.interrupted->load()) return;
-      moving.value = quantity_text(x, dimension_of(*along));
-      try {
-        add_to_curve(x, make_result(load_scenario(source_, settings), nullptr, Detail::kFiguresOnly), curves[index]);
-      } catch (const InputError&) {
-        // Such as two and a half servers.
-        continue;
-      }
+    const double x = steps[index % steps.size()];
+    settings.insert(settings.begin() + position, varied(*along, quantity_text(x, dimension_of(*along))));
+    try {
+      add_to_curve(x, make_result(load_scenario(source_, settings), nullptr, Detail::kFiguresOnly), pieces[index]);
+    } catch (const InputError&) {
+      // Such as two and a half servers.
+      return;
     }
   });
-  outline_.mutable_curves()->Add(curves.begin(), curves.end());
+  for (size_t index = 0; index < pieces.size(); index += steps.size()) {
+    result::Curve& curve = *outline_.add_curves();
+    for (const std::string& value : values_at(others, index / steps.size())) curve.add_values(value);
+    for (const result::Curve& piece : std::span(pieces).subspan(index, steps.size())) curve.MergeFrom(piece);
+  }
 }
 
 }  // namespace linklab

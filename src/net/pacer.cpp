@@ -54,6 +54,7 @@ Pacer::Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has
       old_timer_slack_(prctl(PR_GET_TIMERSLACK)),
       preemptions_(count_preemptions()),
       rest_(kFirstRest) {
+  sched_getaffinity(0, sizeof allowed_cores_, &allowed_cores_);
   prctl(PR_SET_TIMERSLACK, 1);
   ask_for_turns_of(kTurn);
 }
@@ -61,6 +62,7 @@ Pacer::Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has
 Pacer::~Pacer() {
   prctl(PR_SET_TIMERSLACK, old_timer_slack_);
   ask_for_turns_of(Time());
+  sched_setaffinity(0, sizeof allowed_cores_, &allowed_cores_);
 }
 
 Time Pacer::wait_until(Time deadline) {
@@ -92,7 +94,13 @@ Time Pacer::spin_until(Time deadline) {
 void Pacer::notice_stall(Time now) {
   const long preemptions = count_preemptions();
   if (std::exchange(preemptions_, preemptions) == preemptions) return;
-  if (now - std::exchange(last_preemption_, now) > 250ms) return;
+  const bool is_again = now - std::exchange(last_preemption_, now) <= 250ms;
+  // The kernel may keep two busy programs that wake each other on one core while another is idle. So try the others
+  // first.
+  cpu_set_t cores = allowed_cores_;
+  if (const int core = sched_getcpu(); !is_again && core >= 0 && CPU_COUNT(&cores) > 1) CPU_CLR(core, &cores);
+  sched_setaffinity(0, sizeof cores, &cores);
+  if (!is_again) return;
   rest_ = now - contended_until_ < 1s ? std::min<Time>(2 * rest_, 16s) : kFirstRest;
   contended_until_ = now + rest_;
   spdlog::debug("the processor is contended: sleeping instead of spinning for {} s", to_seconds(rest_).value);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sched.h>
+
 #include "net/reactor.h"
 #include "net/wall_clock.h"
 
@@ -32,6 +34,7 @@ class Pacer {
   const WallClock& clock_;
   std::function<bool()> has_input_;
   int old_timer_slack_;
+  cpu_set_t allowed_cores_{};
   long preemptions_ = 0;
   Time last_preemption_ = -kLongestTime;
   Time contended_until_{};

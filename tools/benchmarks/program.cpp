@@ -1,5 +1,6 @@
 #include "program.h"
 
+#include <fcntl.h>
 #include <malloc.h>
 #include <spawn.h>
 #include <sys/resource.h>
@@ -41,6 +42,7 @@ Program::Program(const Words& command, const std::string& input) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, fileno(fed), STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&actions, fileno(output_), STDOUT_FILENO);
+  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
   // A child's peak memory starts from its parent's, so that is lowered first.
   malloc_trim(0);
   std::ofstream("/proc/self/clear_refs") << 5;
@@ -61,7 +63,8 @@ Finished Program::wait() {
   wait4(std::exchange(id_, 0), nullptr, 0, &usage);
   const Seconds wall = to_seconds(std::chrono::steady_clock::now() - start_);
   std::string text(lseek(fileno(output_), 0, SEEK_END), '\0');
-  if (pread(fileno(output_), text.data(), text.size(), 0) <= 0) throw RunError("a measured program printed nothing");
+  if (pread(fileno(output_), text.data(), text.size(), 0) <= 0)
+    throw RunError("a measured program failed; run its command by hand to see why");
   return {YAML::Load(text), wall, in_seconds(usage.ru_utime) + in_seconds(usage.ru_stime),
           bytes(1024.0 * static_cast<double>(usage.ru_maxrss))};
 }
