@@ -2,6 +2,7 @@
 
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <cmath>
 #include <map>
 
 namespace linklab {
@@ -14,8 +15,12 @@ double student_critical(double degrees, double probability) {
   return entry->second;
 }
 
+// Boost does not scale its error estimate by the width, and so would split a narrow range to the limit.
 double integrate(const std::function<double(double)>& function, double from, double to) {
-  return boost::math::quadrature::gauss_kronrod<double, 15>::integrate(function, from, to, 12, 1e-9);
+  const double width = std::isfinite(to - from) ? to - from : 1;
+  const auto across = [&](double share) { return function(from + width * share); };
+  return width * boost::math::quadrature::gauss_kronrod<double, 15>::integrate(
+                     across, 0.0, std::isfinite(to - from) ? 1 : to, 12, 1e-9);
 }
 
 }  // namespace linklab

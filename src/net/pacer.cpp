@@ -7,6 +7,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <fstream>
+#include <optional>
 #include <utility>
 
 namespace linklab {
@@ -22,7 +24,16 @@ constexpr Time kLongestSleep = 50ms;
 constexpr Time kTurn = 100us;
 constexpr Time kLastLook = 2us;
 constexpr Time kStall = 1ms;
+constexpr int kStallsOfContention = 4;
 constexpr Time kFirstRest = 1s;
+
+// How long this thread has been ready to run while others had the processor, if the kernel keeps count.
+std::optional<Time> time_kept_waiting() {
+  int64_t running = 0;
+  int64_t waiting = 0;
+  std::ifstream("/proc/thread-self/schedstat") >> running >> waiting;
+  return running > 0 ? std::optional(Time(waiting)) : std::nullopt;
+}
 
 // From Linux 6.12, a thread that asks for short turns may preempt others as it wakes. Zero asks for the usual length.
 // Older kernels ignore it. glibc has no call for this.
@@ -69,7 +80,7 @@ Time Pacer::wait_until(Time deadline) {
   const Time start = clock_.now();
   const Time now = start < deadline && !sleep_towards(deadline, start) ? clock_.now() : spin_until(deadline);
   spare_ += std::max(Time(), std::min(now, deadline) - start);
-  if (now - deadline > kStall && now >= contended_until_) notice_stall(now);
+  if (now - deadline > kStall && now >= contended_until_) notice_stall(now, now - deadline);
   return now;
 }
 
@@ -90,17 +101,20 @@ Time Pacer::spin_until(Time deadline) {
   return now;
 }
 
-// One stall can be chance, and one without preemption is the hypervisor's, which sleeping would not help.
-void Pacer::notice_stall(Time now) {
+// A few stalls can be chance, and one without preemption is the hypervisor's, which sleeping would not help.
+void Pacer::notice_stall(Time now, Time stall) {
   const long preemptions = count_preemptions();
-  if (std::exchange(preemptions_, preemptions) == preemptions) return;
-  const bool is_again = now - std::exchange(last_preemption_, now) <= 250ms;
+  const std::optional<Time> waited = time_kept_waiting();
+  const bool was_kept_waiting = !waited || *waited - std::exchange(waited_, *waited) > stall / 2;
+  if (std::exchange(preemptions_, preemptions) == preemptions || !was_kept_waiting) return;
+  stalls_in_a_row_ = now - std::exchange(last_preemption_, now) <= 250ms ? stalls_in_a_row_ + 1 : 1;
+  const bool is_contended = stalls_in_a_row_ >= kStallsOfContention;
   // The kernel may keep two busy programs that wake each other on one core while another is idle. So try the others
   // first.
   cpu_set_t cores = allowed_cores_;
-  if (const int core = sched_getcpu(); !is_again && core >= 0 && CPU_COUNT(&cores) > 1) CPU_CLR(core, &cores);
+  if (const int core = sched_getcpu(); !is_contended && core >= 0 && CPU_COUNT(&cores) > 1) CPU_CLR(core, &cores);
   sched_setaffinity(0, sizeof cores, &cores);
-  if (!is_again) return;
+  if (!is_contended) return;
   rest_ = now - contended_until_ < 1s ? std::min<Time>(2 * rest_, 16s) : kFirstRest;
   contended_until_ = now + rest_;
   spdlog::debug("the processor is contended: sleeping instead of spinning for {} s", to_seconds(rest_).value);

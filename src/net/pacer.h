@@ -28,7 +28,7 @@ class Pacer {
  private:
   bool sleep_towards(Time deadline, Time now);
   Time spin_until(Time deadline);
-  void notice_stall(Time now);
+  void notice_stall(Time now, Time stall);
 
   Reactor& reactor_;
   const WallClock& clock_;
@@ -36,6 +36,8 @@ class Pacer {
   int old_timer_slack_;
   cpu_set_t allowed_cores_{};
   long preemptions_ = 0;
+  int stalls_in_a_row_ = 0;
+  Time waited_{};
   Time last_preemption_ = -kLongestTime;
   Time contended_until_{};
   Time rest_;
