@@ -137,10 +137,13 @@ TEST(Hardship, AClosedPipeOrAFullOutputCostsNoFile) {
 TEST(Hardship, ASweepGoesOnAfterAFullDisk) {
   const TempFolder folder;
   const std::string sweep = "linklab sweep mm1 --vary load=0.1:0.9:0.1 --json";
-  folder.write("twice", "mkdir disk; mount -t tmpfs -o size=100k none disk || exit 99\n" + sweep +
-                            " --out disk/o >/dev/null; echo $? >&2\n"
-                            "mount -o remount,size=20M disk; " +
-                            sweep + " --out disk/o");
+  folder.write(
+      "twice",
+      "mkdir disk; mount -t tmpfs -o size=9000K none disk || exit 99\nhead -c 8900K /dev/zero > disk/ballast\n" +
+          sweep +
+          " --out disk/o >/dev/null; echo $? >&2\n"
+          "rm disk/ballast; " +
+          sweep + " --out disk/o");
   const Outcome ran = shell("unshare -rm true || exit 99; unshare -rm bash twice", folder);
   if (ran.status == 99) GTEST_SKIP() << "this host denies user namespaces";
   EXPECT_THAT(ran.err,

@@ -45,9 +45,10 @@ TEST_F(Shell, ShowsIperfTheRateOverTcp) {
               AllOf(testing::Gt(6e6), testing::Lt(7.8e6)));
 }
 
+// This seed spares the first 30 packets, since iperf3 does not repeat its UDP handshake.
 TEST_F(Shell, ShowsIperfTheLossOverUdp) {
   const Outcome ran = shell(
-      "linklab shell --down 'loss 10% seed 3' --server 'iperf3 -s' -- "
+      "linklab shell --down 'loss 10% seed 41' --server 'iperf3 -s' -- "
       "sh -c 'iperf3 -c $LINKLAB_PEER -u -R -b 2M -l 200 -t 1 -J > iperf.json'",
       folder);
   ASSERT_EQ(ran.status, 0) << ran.err;

@@ -97,9 +97,10 @@ Time Engine::run_together(Group& group, Time horizon) {
 }
 
 void Engine::settle_inside(Group& group, uint32_t index) {
-  while (!network_.outbox.empty()) {
-    // Others look at the packets in flight only between instants.
-    if (network_.pool.in_use() > 2 * limits::kPacketsInFlight)
+  // Others look at the packets in flight only between instants.
+  constexpr size_t kRoundsOfALoop = 8;
+  for (size_t round = 0; !network_.outbox.empty(); ++round) {
+    if (round > kRoundsOfALoop && network_.outbox.size() > limits::kPacketsInFlight / 2)
       throw RunError(
           "packets multiply without end within one instant\n  Give the loop that duplicates them a delay, or lower "
           "'duplicate'.");
