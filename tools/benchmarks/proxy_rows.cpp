@@ -58,12 +58,12 @@ Crossing cross(Rate rate, Time delay, Time duration) {
   std::array<Time, 25> datagram{};
   const Time end = calendar_now() + duration;
   for (Time due = end - duration; (datagram[0] = calendar_now()) < end + delay + std::chrono::milliseconds(300);) {
-    if (due <= datagram[0] && due < end) {
+    if (due <= datagram[0] && datagram[0] < end) {
       client.send_to(port, datagram.data(), sizeof datagram);
       ++crossing.sent;
       due += to_time(period_of(rate) * random.exponential());
     }
-    if (const std::optional<Time> transit = read_transit(server)) crossing.errors.push_back(*transit - delay);
+    while (const std::optional<Time> transit = read_transit(server)) crossing.errors.push_back(*transit - delay);
   }
   std::ranges::sort(crossing.errors);
   return crossing;
