@@ -115,15 +115,6 @@ TEST(Services, CountWhatBrokenAssumptionsCost) {
   EXPECT_EQ(simulate(broker("replication: active", ""), {"broker.service=11ms"}).verdict(), "unstable");
 }
 
-TEST(Services, ThatAreUpDoNotMakeAnOverloadedRunAgree) {
-  for (const char* faults : {"faults=", "faults.0.replica=1"}) {
-    const result::Result run =
-        simulate("failover", {faults, "broker.replication=active", "backplane.bandwidth=10kbit"});
-    EXPECT_EQ(run.verdict(), "no_model");
-    EXPECT_THAT(run.message(), HasSubstr("a queue may be growing"));
-  }
-}
-
 TEST(Services, GetTheSameReplayedSizesUnderEveryScheme) {
   const TempFolder folder;
   const std::string replay =

@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "cli/console.h"
+#include "cli/saving.h"
 #include "core/text.h"
 #include "scenario/kendall.h"
 
@@ -107,10 +108,16 @@ const std::string& output_path(const Arguments& arguments, const std::string& op
   namespace fs = std::filesystem;
   const std::string& path = arguments.one(option);
   for (const char* inputs : {"SCENARIO", "RESULT"}) std::ranges::copy(arguments.all(inputs), std::back_inserter(taken));
+  if (arguments.has("--out")) {
+    for (const char* name : kSavedFiles) taken.push_back(fs::path(arguments.one("--out")) / name);
+  }
   std::error_code ignored;
   const auto is_same = [&](const std::string& other) {
-    return fs::exists(path, ignored) ? fs::is_regular_file(path, ignored) && fs::equivalent(path, other, ignored)
-                                     : path == other && path != "-";
+    if (fs::exists(path, ignored)) return fs::is_regular_file(path, ignored) && fs::equivalent(path, other, ignored);
+    const auto place_of = [&](const std::string& name) {
+      return fs::weakly_canonical(fs::absolute(name, ignored), ignored);
+    };
+    return path != "-" && place_of(path) == place_of(other);
   };
   if (std::ranges::none_of(taken, is_same)) return path;
   throw InputError({option}, in_quotes(path) + " is already read or written by this command", "Name another file.");

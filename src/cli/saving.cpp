@@ -78,9 +78,9 @@ void save_file(const std::filesystem::path& path, const std::string& text) {
 
 void save(const std::filesystem::path& folder, const Document& document) {
   try_each({[&] { save_file(folder / kResultFile, document_json(document)); },
-            [&] { save_file(folder / "results.csv", to_csv(document)); },
+            [&] { save_file(folder / kTableFile, to_csv(document)); },
             [&] {
-              save_file(folder / "report.html", html_page({&document, 1}));
+              save_file(folder / kPageFile, html_page({&document, 1}));
             }});
   spdlog::info("saved result.json, results.csv and report.html in {}", printable(folder.string()));
 }

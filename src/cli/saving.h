@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include <array>
 #include "cli/command.h"
 #include "cli/recording.h"
 #include "report/document.h"
@@ -12,6 +13,9 @@
 namespace linklab {
 
 inline constexpr const char* kResultFile = "result.json";
+inline constexpr const char* kTableFile = "results.csv";
+inline constexpr const char* kPageFile = "report.html";
+inline constexpr std::array kSavedFiles = {kResultFile, kTableFile, kPageFile};
 // A sweep's outline, and the folder with a file for each of its runs.
 inline constexpr const char* kOutlineFile = "sweep.json";
 inline constexpr const char* kPointsFolder = "points";

@@ -162,7 +162,7 @@ Conclusion compare_with_theory(const Evidence& evidence, const Patience& patienc
   const Claim* claim = deciding_claim(evidence, result);
   const result::Flow& total = result.total();
   const bool piles_up = total.in_flight() > 100 && total.in_flight() > total.sent() / 10;
-  // A service can be up while a link around it is overloaded.
+  // A service can be up while resends overload a link around it.
   if (claim == nullptr || (piles_up && claim->scale == Scale::kAvailability && claim->verdict == Verdict::kAgrees)) {
     return {Verdict::kNoModel,
             fmt::format("Theory has no prediction here: {}.{}", doubt,

@@ -87,6 +87,11 @@ void add_to_curve(double x, const result::Result& theory, result::Curve& curve) 
   curve.add_utilization(value(link.utilization()));
   curve.add_attempts(value(link.attempts()));
   curve.add_successes(value(link.successes()));
+  if (!theory.services().empty()) {
+    curve.add_availability(value(theory.services(0).availability()));
+    curve.add_failover(value(theory.services(0).failover()));
+    curve.add_datagrams_per_message(value(theory.services(0).datagrams_per_message()));
+  }
   if (total.delay().approximate() || link.successes().approximate()) curve.set_approximate(true);
 }
 
@@ -103,6 +108,13 @@ std::vector<std::string> values_at(const Axes& axes, size_t point) {
   for (int i = axes.size(); i-- > 0; point /= axes[i].values_size())
     values[i] = axes[i].values(static_cast<int>(point % axes[i].values_size()));
   return values;
+}
+
+std::vector<Setting> settings_at(const Axes& axes, size_t point) {
+  std::vector<Setting> settings;
+  for (const std::string& value : values_at(axes, point))
+    settings.push_back(varied(axes[static_cast<int>(settings.size())], value));
+  return settings;
 }
 
 const result::Link* bottleneck_of(const result::Result& run) {
@@ -130,10 +142,7 @@ Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std
 size_t Sweep::size() const { return count_points(outline_.axes()) * outline_.replications(); }
 
 std::vector<Setting> Sweep::settings_of(size_t run) const {
-  std::vector<Setting> settings;
-  for (const std::string& value : values_at(outline_.axes(), run / outline_.replications()))
-    settings.push_back(varied(outline_.axes(static_cast<int>(settings.size())), value));
-  return settings;
+  return settings_at(outline_.axes(), run / outline_.replications());
 }
 
 Scenario Sweep::scenario_of(size_t run) const {
@@ -163,9 +172,7 @@ void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
   std::vector<result::Curve> pieces(count_points(others) * steps.size());
   share_out(pieces.size(), jobs, [&](size_t index) {
     if (options.interrupted != nullptr && options.interrupted->load()) return;
-    std::vector<Setting> settings;
-    for (const std::string& value : values_at(others, index / steps.size()))
-      settings.push_back(varied(others[static_cast<int>(settings.size())], value));
+    std::vector<Setting> settings = settings_at(others, index / steps.size());
     const double x = steps[index % steps.size()];
     settings.insert(settings.begin() + position, varied(*along, quantity_text(x, dimension_of(*along))));
     try {

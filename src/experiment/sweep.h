@@ -39,6 +39,7 @@ void finish_sweep(result::Runs& sweep, std::optional<size_t> expected = std::nul
 
 // The values of each combination of the axes, the first slowest.
 std::vector<std::string> values_at(const google::protobuf::RepeatedPtrField<result::Axis>& axes, size_t point);
+std::vector<Setting> settings_at(const google::protobuf::RepeatedPtrField<result::Axis>& axes, size_t point);
 size_t count_points(const google::protobuf::RepeatedPtrField<result::Axis>& axes);
 
 // The link whose figures stand for a run, or none.

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "experiment/axis.h"
 #include "experiment/comparison.h"
+#include "experiment/judge.h"
 #include "experiment/sample.h"
 #include "experiment/sweep.h"
 
@@ -42,15 +43,16 @@ void combine(const Replications& runs, FigureOf figure_of, MakeFigure make_figur
 }
 
 // From the gravest down.
-constexpr std::array<std::string_view, 7> kVerdictWords = {"distorted",   "unstable", "differs", "inconclusive",
-                                                           "approximate", "no_model", "agrees"};
+constexpr std::array kVerdicts = {Verdict::kDistorted,   Verdict::kUnstable, Verdict::kDiffers, Verdict::kInconclusive,
+                                  Verdict::kApproximate, Verdict::kNoModel,  Verdict::kAgrees};
 
 // The commonest, since among many runs a few differ by chance. One distorted run spoils the mean, though.
 std::string verdict_of(const Replications& runs) {
-  const auto count = [&](std::string_view verdict) {
-    return std::ranges::count(runs, verdict, &result::Result::verdict);
+  const auto count = [&](Verdict verdict) {
+    return std::ranges::count(runs, name_of(verdict), &result::Result::verdict);
   };
-  return std::string(count("distorted") > 0 ? "distorted" : *std::ranges::max_element(kVerdictWords, {}, count));
+  return name_of(count(Verdict::kDistorted) > 0 ? Verdict::kDistorted
+                                                : *std::ranges::max_element(kVerdicts, {}, count));
 }
 
 void describe_point(const Replications& runs, result::Point& point) {
@@ -71,16 +73,21 @@ void describe_point(const Replications& runs, result::Point& point) {
   combine(runs, of_link(&result::Link::utilization), [&] { return point.mutable_utilization(); });
   combine(runs, of_link(&result::Link::attempts), [&] { return point.mutable_attempts(); });
   combine(runs, of_link(&result::Link::successes), [&] { return point.mutable_successes(); });
-  if (runs.front()->services().empty()) return;
-  const auto availability = [](const Result& run) -> auto& {
-    return (run.services().empty() ? result::Service::default_instance() : run.services(0)).availability();
+  const auto of_service = [](auto figure) {
+    return [=](const Result& run) -> auto& {
+      return ((run.services().empty() ? result::Service::default_instance() : run.services(0)).*figure)();
+    };
   };
-  combine(runs, availability, [&] { return point.mutable_availability(); });
+  combine(runs, of_service(&result::Service::availability), [&] { return point.mutable_availability(); });
+  combine(runs, of_service(&result::Service::failover), [&] { return point.mutable_failover(); });
+  combine(runs, of_service(&result::Service::datagrams_per_message),
+          [&] { return point.mutable_datagrams_per_message(); });
 }
 
 std::string count_verdicts(const result::Runs& sweep, size_t expected) {
   std::vector<std::string> counts;
-  for (const std::string_view verdict : kVerdictWords) {
+  for (const Verdict kind : kVerdicts) {
+    const std::string verdict = name_of(kind);
     const auto count = std::ranges::count(sweep.runs(), verdict, &result::Result::verdict);
     if (count > 0) counts.push_back(fmt::format("`{}` for {}", verdict, format_count(count)));
   }
@@ -98,12 +105,8 @@ std::map<std::string, size_t> number_points(const result::Runs& sweep) {
   double size = sweep.replications();
   for (const result::Axis& axis : sweep.axes()) size *= axis.values_size();
   std::map<std::string, size_t> numbers;
-  for (size_t point = 0; size > 0 && size <= kMostSweepRuns && point < count_points(sweep.axes()); ++point) {
-    std::vector<Setting> settings;
-    for (const std::string& value : values_at(sweep.axes(), point))
-      settings.push_back({sweep.axes(static_cast<int>(settings.size())).path(), value, {}});
-    numbers[settings_json(settings)] = point;
-  }
+  for (size_t point = 0; size > 0 && size <= kMostSweepRuns && point < count_points(sweep.axes()); ++point)
+    numbers[settings_json(settings_at(sweep.axes(), point))] = point;
   return numbers;
 }
 

@@ -122,6 +122,17 @@ void ContentionLink::on_outcome(Packet& outcome, Time now) {
   update(now);
 }
 
+// A station's first packet is bound up with the rule and the channel, and is dropped once it gets through.
+void ContentionLink::lose_all(Time now) {
+  for (Station& station : stations_) {
+    if (station.packets < 2) continue;
+    Packet& first = station.queue.pop_front();
+    while (station.packets > 1) lose(remove_first(station), now);
+    station.queue.push_front(first);
+  }
+  update(now);
+}
+
 Packet& ContentionLink::remove_first(Station& station) {
   --station.packets;
   --in_system_;

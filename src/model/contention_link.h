@@ -26,6 +26,7 @@ class ContentionLink final : public Link {
 
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
+  void lose_all(Time now) override;
   void on_outcome(Packet& outcome, Time now) override;
   bool has_room(const Station& station) const;
   void offer_first(uint32_t index, Time now);

@@ -37,6 +37,16 @@ void DividedLink::serve(Time now) {
   serve_at(departures_.next_due());
 }
 
+void DividedLink::lose_all(Time now) {
+  departures_.drain([&](const Departure& departure) {
+    *departure.station = {};
+    lose(*departure.packet, now);
+  });
+  active_ = 0;
+  count(now);
+  serve_at(kNever);
+}
+
 Time DividedLink::book_channel(Departure& departure, Seconds transmission, Time now) {
   uint64_t& free_from = departure.station->free_from;
   departure.first_bit = std::max(now, Time(free_from));

@@ -33,6 +33,7 @@ class DividedLink final : public Link {
 
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
+  void lose_all(Time now) override;
   Time book_channel(Departure& departure, Seconds transmission, Time now);
   Time book_slots(Departure& departure, Seconds transmission, Time now);
   void count(Time now) { meter().occupy(now, static_cast<uint32_t>(departures_.size()), by_time_ ? 0 : active_); }

@@ -23,6 +23,13 @@ void FifoLink::serve(Time now) {
   transmitted(packet, packet.held, now);
 }
 
+void FifoLink::lose_all(Time now) {
+  while (!line_.empty()) lose(line_.pop_front(), now);
+  room_ = WaitingRoom(spec().queueing);
+  serve_at(kNever);
+  meter().occupy(now, 0, 0);
+}
+
 void FifoLink::take_turn(Turn& turn) { run_turn(turn); }
 
 }  // namespace linklab

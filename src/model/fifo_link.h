@@ -16,6 +16,7 @@ class FifoLink final : public Link {
  private:
   [[gnu::flatten]] void admit(Packet& packet, Time now) override;
   [[gnu::flatten]] void serve(Time now) override;
+  void lose_all(Time now) override;
 
   // The first is being sent.
   PacketQueue line_;

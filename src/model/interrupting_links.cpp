@@ -28,6 +28,15 @@ void PreemptiveLink::serve(Time now) {
   fill_servers(now);
 }
 
+void PreemptiveLink::lose_all(Time now) {
+  for (auto* jobs : {&served_, &waiting_}) {
+    for (const auto& [rank, job] : *jobs) lose(*job.packet, now);
+    jobs->clear();
+  }
+  ends_.clear();
+  fill_servers(now);
+}
+
 void PreemptiveLink::fill_servers(Time now) {
   if (!waiting_.empty() && served_.size() < spec().queueing.servers) {
     auto first = waiting_.extract(waiting_.begin());
@@ -54,6 +63,12 @@ void SharedProcessorLink::serve(Time now) {
   catch_up(now);
   Packet& packet = *jobs_.extract(jobs_.begin()).mapped();
   transmitted(packet, std::min(packet.held, now - packet.entered), now);
+  update(now);
+}
+
+void SharedProcessorLink::lose_all(Time now) {
+  for (const auto& [end, packet] : jobs_) lose(*packet, now);
+  jobs_.clear();
   update(now);
 }
 

@@ -28,6 +28,7 @@ class PreemptiveLink final : public Link {
 
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
+  void lose_all(Time now) override;
   void fill_servers(Time now);
 
   std::pmr::unsynchronized_pool_resource memory_;
@@ -46,6 +47,7 @@ class SharedProcessorLink final : public Link {
  private:
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
+  void lose_all(Time now) override;
   double speed() const;
   void catch_up(Time now);
   void update(Time now);

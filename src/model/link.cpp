@@ -21,8 +21,14 @@ Link::Link(Context& context, size_t index)
     (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
 }
 
+void Link::fail(Time now) {
+  failure_due_ = kNever;
+  lose_all(now);
+}
+
 bool Link::drop_if_down(Packet& packet, Time now) {
   outages_->advance(now);
+  if (!outages_->is_down()) failure_due_ = outages_->next_change();
   if (!outages_->was_down_since(packet.entered)) return false;
   context_.drop(self(), packet, DropReason::kNodeDown, now);
   return true;

@@ -22,6 +22,8 @@ class Link : public Node {
   // The time given to serve_at has come.
   virtual void serve(Time now) = 0;
   void serve_at(Time due) { serve_due_ = due; }
+  // The link has failed: it gives every packet that it holds to `lose`.
+  virtual void lose_all(Time now) = 0;
   // A contended channel has answered an attempt.
   virtual void on_outcome(Packet& /*outcome*/, Time /*now*/) {}
 
@@ -48,6 +50,7 @@ class Link : public Node {
   // Drops a packet that did not get in, or one that did and has spent time here.
   void refuse(Packet& packet, DropReason reason, Time now);
   void abandon(Packet& packet, DropReason reason, Time now);
+  void lose(Packet& packet, Time now) { abandon(packet, DropReason::kNodeDown, now); }
 
   Context& context() { return context_; }
   const LinkSpec& spec() const { return spec_; }
@@ -56,7 +59,8 @@ class Link : public Node {
  private:
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
-  // A link that fails loses what is in it. Such a packet is dropped as it leaves its stage.
+  void fail(Time now);
+  // A packet that was in a pure delay when the link failed is dropped as it leaves that.
   bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
   bool drop_if_down(Packet& packet, Time now);
   void forward(Packet& packet, Time now) {
@@ -80,7 +84,7 @@ class Link : public Node {
       forward(packet, now);
     }
   }
-  void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due()})); }
+  void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due(), failure_due_})); }
 
   Context& context_;
   const LinkSpec& spec_;
@@ -89,6 +93,8 @@ class Link : public Node {
   Seconds time_per_bit_;
   Bits overhead_;
   Time serve_due_ = kNever;
+  // Looked up only when a packet has come, so that the faults of an idle link cost nothing.
+  Time failure_due_ = kNever;
   Random service_random_;
   Router router_;
   DelayLine processing_;
@@ -109,7 +115,9 @@ inline void Link::on_packet(Packet& packet, Time now) {
 
 // Later stages go first, so that a departure frees its place before an arrival at the same instant.
 inline void Link::on_due(Time now) {
-  if (propagation_.next_due() == now) {
+  if (failure_due_ == now) {
+    fail(now);
+  } else if (propagation_.next_due() == now) {
     forward(propagation_.pop(), now);
   } else if (serve_due_ == now) {
     serve(now);

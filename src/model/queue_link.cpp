@@ -6,7 +6,7 @@ QueueLink::QueueLink(Context& context, size_t index)
     : Link(context, index), queueing_(spec().queueing), room_(queueing_) {
   discipline_ = make_discipline(context.scenario(), queueing_, [this](Packet& packet, Time now) {
     room_.leave(packet);
-    abandon(packet, DropReason::kAqm, now);
+    abandon(packet, is_failing_ ? DropReason::kNodeDown : DropReason::kAqm, now);
   });
   for (uint32_t server = 0; server < queueing_.speeds.size(); ++server) idle_.push(server);
   if (spec().trace) trace_.emplace(*spec().trace);
@@ -31,6 +31,21 @@ void QueueLink::serve(Time now) {
   if (!queueing_.speeds.empty()) idle_.push(done.server);
   transmitted(*done.packet, done.packet->held, now);
   if (room_.count() > 0) start(now);
+  update(now);
+}
+
+void QueueLink::lose_all(Time now) {
+  for (; !services_.empty(); services_.pop()) {
+    if (!queueing_.speeds.empty()) idle_.push(services_.top().server);
+    lose(*services_.top().packet, now);
+  }
+  is_failing_ = true;
+  while (room_.count() > 0) {
+    Packet& packet = discipline_->pop(now);
+    room_.leave(packet);
+    lose(packet, now);
+  }
+  is_failing_ = false;
   update(now);
 }
 

@@ -31,6 +31,7 @@ class QueueLink final : public Link {
 
   void admit(Packet& packet, Time now) override;
   void serve(Time now) override;
+  void lose_all(Time now) override;
   void start(Time now);
   void update(Time now);
 
@@ -41,6 +42,7 @@ class QueueLink final : public Link {
   // Kept only where servers differ.
   LowestFirst<uint32_t> idle_;
   uint64_t started_ = 0;
+  bool is_failing_ = false;
   TimeRounder round_;
   std::optional<TraceCursor> trace_;
 };

@@ -42,6 +42,13 @@ class TimedQueue {
     return item;
   }
 
+  // Takes out all, after which anything may be due.
+  template <class Action>
+  void drain(Action action) {
+    while (!empty()) action(pop());
+    base_ = {};
+  }
+
  private:
   static constexpr int kDigitBits = 6;
   static constexpr size_t kDigits = 1 << kDigitBits;

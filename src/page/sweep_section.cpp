@@ -31,11 +31,15 @@ struct Followed {
 constexpr Followed kSuccesses = {"aloha-throughput", "Throughput S", Measure::kNumber, &Point::successes,
                                  &Curve::successes};
 constexpr std::array kFollowed = {
+    Followed{"availability", "Availability", Measure::kPercent, &Point::availability, &Curve::availability},
+    Followed{"failover", "Failover time", Measure::kTime, &Point::failover, &Curve::failover},
     Followed{"mean-delay", "Mean delay", Measure::kTime, &Point::delay, &Curve::delay},
     Followed{"p99-delay", "99th percentile of delay", Measure::kTime, &Point::delay_p99, &Curve::delay_p99},
     Followed{"throughput", "Throughput", Measure::kRate, &Point::throughput, &Curve::throughput},
     Followed{"loss", "Loss", Measure::kPercent, &Point::loss, &Curve::loss},
-    Followed{"utilization", "Utilization", Measure::kPercent, &Point::utilization, &Curve::utilization}};
+    Followed{"utilization", "Utilization", Measure::kPercent, &Point::utilization, &Curve::utilization},
+    Followed{"datagrams", "Datagrams for each message", Measure::kNumber, &Point::datagrams_per_message,
+             &Curve::datagrams_per_message}};
 
 // The points that share the values of all axes but the one along the chart.
 struct Family {
@@ -56,7 +60,10 @@ class SweepCharts {
   std::string html() const {
     std::vector<Chart> charts;
     for (const Followed& followed : kFollowed) {
-      const auto has_it = [&](const Point& point) { return is_nonzero((point.*followed.figure)()); };
+      const auto has_it = [&](const Point& point) {
+        const result::Figure& figure = (point.*followed.figure)();
+        return is_nonzero(figure) && (&figure != &point.availability() || figure.measured() < 1);
+      };
       if (std::ranges::any_of(sweep_.points(), has_it)) charts.push_back(along_axis(followed));
     }
     const auto contends = [](const Point& point) { return point.has_attempts(); };
@@ -125,8 +132,10 @@ class SweepCharts {
     const bool is_alone = family.name.empty();
     Series theory{is_alone ? "theory" : family.name, Mark::kRings, is_alone ? 1 : index};
     Series measured{is_alone ? "measured" : family.name, Mark::kPoints, index};
+    bool is_approximate = false;
     for (const auto& [x, point] : family.points) {
       const result::Figure& figure = (point->*followed.figure)();
+      is_approximate = is_approximate || figure.approximate();
       if (followed.measure == Measure::kTime && point->verdict() == "unstable") {
         chart.caption = "Unstable points are left out: their delay only grows with the length of the run.";
         continue;
@@ -140,7 +149,7 @@ class SweepCharts {
     if (family.curve != nullptr) {
       const Curve& curve = *family.curve;
       theory.data = zipped(by_attempts ? curve.attempts() : curve.x(), (curve.*followed.curve)());
-      theory.mark = curve.approximate() ? Mark::kDashes : Mark::kLine;
+      theory.mark = is_approximate ? Mark::kDashes : Mark::kLine;
       theory.stretches_axes = false;
     }
     chart.series.insert(chart.series.end(), {theory, measured});

@@ -116,7 +116,6 @@ void enrol_publisher(Scenario& scenario, uint32_t index) {
                              crossing_time_of(scenario, service.replica_route, sender.length.mean()) +
                              service.replica_delay + crossing_time_of(scenario, service.ack_route, kControlSize);
   publishing.resend = to_time(to_seconds(service.timeout) + round_trip * 2);
-  sender.beyond_theory = "its publishers resend";
 }
 
 }  // namespace

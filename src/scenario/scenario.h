@@ -93,6 +93,7 @@ struct SenderSpec {
   std::string beyond_theory;
 
   bool is_real() const { return arrivals.kind == Arrivals::Kind::kReal; }
+  bool resends() const { return publishing && publishing->resend > Time(); }
   Rate rate() const { return arrivals.rate() * count; }
   // The real bytes that stand for a payload of that size.
   uint64_t payload_bytes(Bits payload) const;

@@ -26,6 +26,11 @@ struct Faults {
   std::vector<Recurring> recurring;
 
   bool any() const { return !scripted.empty() || !recurring.empty(); }
+  // Whether a time comes from which it stays up.
+  bool ends() const {
+    return recurring.empty() &&
+           std::ranges::none_of(scripted, [](const Scripted& fault) { return fault.until == kNever; });
+  }
 };
 
 // In the order of the key's choices in the schema.

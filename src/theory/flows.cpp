@@ -12,20 +12,6 @@ void keep_first(std::string& reason, const std::string& another) {
   if (reason.empty()) reason = another;
 }
 
-// The law of a sum is known if at most one of its terms is random.
-DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
-  Seconds fixed;
-  std::vector<DelayLaw> random;
-  for (const DelayLaw& term : terms) {
-    if (!term) return {};
-    fixed += term.fixed.value_or(Seconds());
-    if (!term.fixed) random.push_back(term);
-  }
-  if (random.empty()) return DelayLaw::of(Distribution::constant(fixed.value));
-  if (random.size() > 1) return {};
-  return {[fixed, law = random.front()](Seconds time) { return time < fixed ? 1 : law.survival(time - fixed); }};
-}
-
 // The receiver drops the frames that fail their check. Long ones fail more often, which tilts the delay of the rest.
 void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
   FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
@@ -63,6 +49,19 @@ void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total
 }
 
 }  // namespace
+
+DelayLaw law_of_sum(const std::vector<DelayLaw>& terms) {
+  Seconds fixed;
+  std::vector<DelayLaw> random;
+  for (const DelayLaw& term : terms) {
+    if (!term) return {};
+    fixed += term.fixed.value_or(Seconds());
+    if (!term.fixed) random.push_back(term);
+  }
+  if (random.empty()) return DelayLaw::of(Distribution::constant(fixed.value));
+  if (random.size() > 1) return {};
+  return {[fixed, law = random.front()](Seconds time) { return time < fixed ? 1 : law.survival(time - fixed); }};
+}
 
 FlowPrediction with_no_delay() {
   return {.processing = Seconds(), .queueing = Seconds(), .transmission = Seconds(), .propagation = Seconds()};

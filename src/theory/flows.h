@@ -6,6 +6,8 @@
 
 namespace linklab {
 
+// It is known if at most one of the terms is random.
+DelayLaw law_of_sum(const std::vector<DelayLaw>& terms);
 // A start to add the parts of a delay to.
 FlowPrediction with_no_delay();
 // One sender's figures from end to end.

@@ -60,10 +60,13 @@ std::string Offer::why_not_poisson() const {
 std::string Offer::kendall() const {
   const std::string arrivals =
       kendall_letter(stream.gaps) + (stream.batch > 1 ? fmt::format("[{}]", stream.batch) : "");
+  return arrivals + "/" + kendall_letter(common_law()) + kendall_tail();
+}
+
+std::string Offer::kendall_tail() const {
   const Queueing& queueing = link->queueing;
   constexpr std::array kOrders = {"", " LIFO", " priority", " preemptive", " PS", " DRR", " CoDel"};
-  return fmt::format("{}/{}/{}{}{}", arrivals, kendall_letter(common_law()),
-                     queueing.is_endless() ? "∞" : std::to_string(queueing.servers),
+  return fmt::format("/{}{}{}", queueing.is_endless() ? "∞" : std::to_string(queueing.servers),
                      queueing.room != Queueing::kUnlimited ? fmt::format("/{}", queueing.capacity()) : "",
                      kOrders.at(static_cast<size_t>(queueing.order)));
 }

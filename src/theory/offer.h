@@ -41,8 +41,9 @@ struct Offer {
   double load() const { return stream.rate * mean_transmission(); }
   // Why arrivals are not Poisson with independent transmission times. Empty if they are.
   std::string why_not_poisson() const;
-  // Such as "M/D/1".
+  // Such as "M/D/1", and its "/1".
   std::string kendall() const;
+  std::string kendall_tail() const;
   // Visits that all have this wait.
   std::vector<VisitPrediction> visits_waiting(std::optional<Seconds> wait) const;
 };

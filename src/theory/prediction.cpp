@@ -6,7 +6,10 @@
 #include "core/text.h"
 #include "theory/arq.h"
 #include "theory/flows.h"
+#include "theory/overload.h"
 #include "theory/population.h"
+#include "theory/service_delay.h"
+#include "theory/service_links.h"
 #include "theory/services.h"
 #include "theory/traffic.h"
 
@@ -71,20 +74,60 @@ FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, 
 }
 
 // Its publishers are predicted only as far as the service. Those that resend bring it all that they send.
-void add_service(const Scenario& scenario, const ServiceSpec& service, Prediction& prediction) {
-  std::optional<Rate> arriving = Rate();
+// Returns the links that it uses.
+std::vector<size_t> add_service(const Scenario& scenario, const ServiceSpec& service, Prediction& prediction) {
+  std::optional<Rate> total = Rate();
+  std::vector<Rate> arriving;
   for (const uint32_t sender : service.publishers) {
     const FlowPrediction& flow = prediction.senders[sender];
-    add_share(arriving, service.replication == Replication::kPrimaryBackup ? flow.sent : flow.throughput, 1);
+    const SenderSpec& spec = scenario.senders[sender];
+    const std::optional<Rate> rate = spec.resends() ? flow.sent : flow.throughput;
+    add_share(total, rate, 1);
+    arriving.push_back(spec.beyond_theory.empty() ? rate.value_or(Rate()) : Rate());
   }
-  const bool is_stable = prediction.services.emplace_back(predict_service(scenario, service, arriving)).is_stable();
-  for (const uint32_t sender : service.publishers) {
-    FlowPrediction& flow = prediction.senders[sender];
-    flow = {.stable = flow.stable && is_stable,
-            .doubt = "no formula here covers the way through " + in_quotes(service.name),
-            .rates = Rates::kUnknown,
-            .sent = flow.sent};
+  const double load = prediction.services.emplace_back(predict_service(scenario, service, total)).load.value_or(0);
+  for (Rate& rate : arriving) rate = rate / std::max(1.0, load);
+  return load_service_links(scenario, service, arriving, prediction.links);
+}
+
+// Links and senders, each as far as its receiver or service.
+Prediction predict_network(const Scenario& scenario) {
+  const Traffic traffic(scenario);
+  Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
+  for (size_t i = 0; i < scenario.senders.size(); ++i)
+    prediction.senders.push_back(predict_sender(scenario, traffic, i, prediction.links));
+  return prediction;
+}
+
+void predict_through_calm(const Scenario& scenario, const std::vector<size_t>& calm, Prediction& prediction) {
+  Prediction plain = predict_network(with_links_for(scenario, calm));
+  prediction.patience = plain.patience;
+  for (size_t i = 0; i < calm.size(); ++i) {
+    for (const uint32_t sender : scenario.services[calm[i]].publishers) {
+      FlowPrediction& flow = prediction.senders[sender] = std::move(plain.senders[sender]);
+      flow.memory = std::max(flow.memory, plain.links[scenario.links.size() + i].memory);
+      finish_way_through(scenario, scenario.senders[sender], flow);
+    }
   }
+}
+
+void add_services(const Scenario& scenario, Prediction& prediction) {
+  std::vector<std::vector<size_t>> links_of;
+  for (const ServiceSpec& service : scenario.services) links_of.push_back(add_service(scenario, service, prediction));
+  std::vector<size_t> calm;
+  for (size_t i = 0; i < scenario.services.size(); ++i) {
+    const ServiceSpec& service = scenario.services[i];
+    bool is_stable = prediction.services[i].is_stable();
+    for (const size_t link : links_of[i])
+      is_stable = !check_overload(scenario.links[link], prediction.links[link]) && is_stable;
+    const std::string doubt = why_service_has_no_delay(scenario, service, links_of[i], prediction.links);
+    if (doubt.empty()) calm.push_back(i);
+    for (const uint32_t sender : service.publishers) {
+      FlowPrediction& flow = prediction.senders[sender];
+      flow = {.stable = flow.stable && is_stable, .doubt = doubt, .rates = Rates::kUnknown, .sent = flow.sent};
+    }
+  }
+  if (!calm.empty()) predict_through_calm(scenario, calm, prediction);
 }
 
 }  // namespace
@@ -116,11 +159,8 @@ std::optional<Seconds> FlowPrediction::delay() const {
 }
 
 Prediction predict(const Scenario& scenario) {
-  const Traffic traffic(scenario);
-  Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
-  for (size_t i = 0; i < scenario.senders.size(); ++i)
-    prediction.senders.push_back(predict_sender(scenario, traffic, i, prediction.links));
-  for (const ServiceSpec& service : scenario.services) add_service(scenario, service, prediction);
+  Prediction prediction = predict_network(scenario);
+  add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
   Patience& patience = prediction.patience;

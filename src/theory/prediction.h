@@ -84,6 +84,8 @@ struct LinkPrediction {
   bool imposed = false;
   Rates rates = Rates::kExact;
   double offered_load = 0;
+  // Where the link has no formula: the part of its load that is certain.
+  double least_load = 0;
   // How many packets it takes the queue to forget where it was.
   double memory = 0;
 

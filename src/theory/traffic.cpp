@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "maths/graph.h"
+#include "theory/overload.h"
 #include "theory/pure_delay.h"
 #include "theory/wire.h"
 
@@ -30,26 +31,14 @@ Solution solve_as_mm1(const Offer& offer) {
 }
 
 Solution without_known_traffic(const Offer& offer, const LinkPrediction& link, const std::string& reason) {
-  const std::string general = offer.kendall();
   const std::string doubt = link.rates == Rates::kUnknown ? link.doubt : reason;
-  Solution solution{{.model = offer.link->sharing.access == Access::kStatistical
-                                  ? "G/G" + general.substr(general.find('/', general.find('/') + 1))
-                                  : link.model,
-                     .doubt = doubt,
-                     .offered_load = link.offered_load,
-                     .visits = offer.visits_waiting(std::nullopt)}};
+  Solution solution{
+      {.model = offer.link->sharing.access == Access::kStatistical ? "G/G" + offer.kendall_tail() : link.model,
+       .doubt = doubt,
+       .offered_load = link.offered_load,
+       .visits = offer.visits_waiting(std::nullopt)}};
   for (VisitPrediction& visit : solution.link.visits) visit.doubt = doubt;
   return solution;
-}
-
-// Whatever the timing of its chances, a trace carries no more than its mean rate. CoDel sheds the excess.
-void check_trace_load(const Offer& offer, LinkPrediction& link) {
-  const Queueing& queueing = offer.link->queueing;
-  if (offer.load() <= 1 + 1e-9 || queueing.is_limited() || queueing.order == Order::kCodel) return;
-  link.stable = false;
-  link.doubt = "it is offered " + format_percent(offer.load()) + " of its trace's mean rate of " +
-               offer.link->trace->mean_rate_text();
-  if (queueing.order == Order::kFifo) link.growth = offer.stream.rate * (1 - 1 / offer.load());
 }
 
 void pass_through_wire(const LinkSpec& link, LinkPrediction& prediction, Stream& stream) {
@@ -180,6 +169,7 @@ std::string Traffic::why_traffic_is_unknown(size_t link) const {
   for (const Visitor& visitor : visitors_[link]) {
     const std::string& beyond = scenario_.senders[visitor.sender].beyond_theory;
     if (!beyond.empty()) return beyond;
+    if (scenario_.senders[visitor.sender].resends()) return "its publishers resend";
     if (scenario_.senders[visitor.sender].arq) return "ARQ decides what it carries";
     if (scenario_.senders[visitor.sender].arrivals.kind == Arrivals::Kind::kThink)
       return "its stations send only when they are answered";
@@ -235,7 +225,11 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   const Rates arriving = unknown.empty() ? rates_into(link) : Rates::kUnknown;
   Solution solution = scenario_.against_mm1 ? solve_as_mm1(offer) : solve(offer);
   if (!unknown.empty()) solution = without_known_traffic(offer, solution.link, unknown);
-  if (spec.trace && unknown_traffic.empty()) check_trace_load(offer, solution.link);
+  if (!unknown.empty() && unknown_traffic.empty()) {
+    const double load = solution.link.least_load = solution.link.offered_load;
+    if (check_overload(spec, solution.link) && spec.queueing.order == Order::kFifo && spec.divisions() == 1)
+      solution.link.growth = offer.stream.rate * (1 - 1 / load);
+  }
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);
   LinkPrediction& prediction = links_[link] = solution.link;
   prediction.rates = std::max(prediction.rates, arriving);

@@ -1,0 +1,115 @@
+#include <fmt/format.h>
+
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+// Poisson messages at 500/s, each served for 1 ms.
+std::string calm_broker(const std::string& keys, const std::string& links = "") {
+  return fmt::format(
+      "packets: 200000\nsenders: [{{name: source, arrivals: {{poisson: 500/s}}, to: broker}}]\n"
+      "services: [{{name: broker, service: 1ms, heartbeat: 50ms, timeout: 1s, to: [a, far], {}}}]\n"
+      "links: [{{name: far, propagation: 7ms, to: b}}, {{name: wire, propagation: 2ms}}, {}]\n"
+      "receivers: [{{name: a}}, {{name: b}}]",
+      keys, links);
+}
+
+// M/D/1 at 0.5 waits 0.5 ms. The last subscriber is 7 ms away, and the replicas 2 ms.
+TEST(ServiceTheory, AddsEachSchemesWayToTheQueue) {
+  for (const auto& [scheme, delay] :
+       {std::pair("none", 8.5e-3), std::pair("active", 10.5e-3), std::pair("primary_backup", 12.5e-3)}) {
+    const result::Result run = simulate(calm_broker(std::string("replica_route: [wire], replication: ") + scheme));
+    EXPECT_TRUE(both_give(run.total().delay(), delay, 0.002)) << scheme;
+    EXPECT_TRUE(both_give(run.total().processing(), 1e-3, 1e-6)) << scheme;
+    EXPECT_EQ(run.verdict(), "agrees") << scheme;
+  }
+}
+
+// Two M/M/1 queues in a line, at 500/s against 2,000/s and 1,000/s.
+TEST(ServiceTheory, FollowsTheLinksBeforeIt) {
+  const std::string text = calm_broker("replication: none", "{name: in, service: {exponential: 500us}}");
+  const result::Result run =
+      simulate(text, {"source.to=", "source.route=[in, broker]", "broker.service={exponential: 1ms}"});
+  EXPECT_TRUE(both_give(run.total().delay(), 1.0 / 1500 + 1.0 / 500 + 7e-3, 0.01));
+  EXPECT_EQ(run.verdict(), "agrees");
+}
+
+TEST(ServiceTheory, SaysWhereItIsRoughOrAbsent) {
+  const std::string text = calm_broker("replication: active, replica_route: [wire]");
+  const result::Figure light = foretell(text, {"wire.bandwidth=100Mbit/s"}).total().delay();
+  EXPECT_TRUE(light.approximate());
+  EXPECT_TRUE(is_near(light.predicted(), 10.508e-3));
+  for (const char* setting : {"wire.bandwidth=1Mbit/s", "wire.loss=1%", "broker.service={exponential: 1ms}",
+                              "faults=[{node: broker, at: 1s}]"})
+    EXPECT_FALSE(foretell(text, {setting}).total().delay().has_predicted()) << setting;
+}
+
+// The messages make 400 kbit/s. Under active replication there are two copies of each.
+TEST(ServiceTheory, CallsAnOverloadedLinkUnstable) {
+  const std::string text = calm_broker("replica_route: [wire], ack_route: [back]", "{name: back}");
+  const auto verdict = [&](const std::string& scheme, const std::string& link, int kilobits) {
+    return foretell(text, {"broker.replication=" + scheme, fmt::format("{}.bandwidth={}kbit/s", link, kilobits)})
+        .verdict();
+  };
+  // With a backup, `wire` also carries 500 replies and 40 heartbeats and their replies a second, of 32 B each.
+  for (const auto& [scheme, link, kilobits] :
+       {std::tuple("none", "far", 400), std::tuple("active", "far", 800), std::tuple("active", "wire", 800),
+        std::tuple("primary_backup", "wire", 538), std::tuple("primary_backup", "back", 128)}) {
+    EXPECT_EQ(verdict(scheme, link, kilobits - 1), "unstable") << scheme << " " << link;
+    EXPECT_EQ(verdict(scheme, link, kilobits + 1), "") << scheme << " " << link;
+  }
+  EXPECT_EQ(foretell(text, {"far.bandwidth=100kbit/s", "far.buffer=10"}).verdict(), "");
+  const result::Result run = simulate("failover", {"broker.replication=active", "backplane.bandwidth=10kbit"});
+  EXPECT_EQ(run.verdict(), "unstable");
+  EXPECT_THAT(run.message(), HasSubstr("'backplane' has no steady state"));
+}
+
+TEST(ServiceTheory, NeverDiffersFromARandomCalmService) {
+  Random random(1, "test", "calm");
+  int agreed = 0;
+  for (int round = 0; round < rounds(40); ++round) {
+    const Settings settings = {
+        fmt::format("seed={}", round),
+        "packets=30000",
+        "broker.replication=" + pick(random, {"none", "active", "primary_backup"}),
+        "broker.replicas=" + pick(random, {"1", "2", "3"}),
+        "broker.service=" + pick(random, {"0s", "1ms", "{exponential: 1ms}", "{uniform: [0s, 2ms]}"}),
+        "source.arrivals=" + pick(random, {"{poisson: 200/s}", "5ms", "{uniform: [0s, 9ms]}"}),
+        "source.count=" + pick(random, {"1", "2"}),
+        "source.to=" + pick(random, {"broker", "in"}),
+        "wire.processing=" + pick(random, {"0s", "300us"})};
+    const result::Result run =
+        simulate(calm_broker("replica_route: [wire]", "{name: in, propagation: 3ms, to: broker}"), settings);
+    ASSERT_NE(run.verdict(), "differs") << fmt::format("{}", fmt::join(settings, " ")) << "\n" << run.message();
+    agreed += run.verdict() == "agrees" ? 1 : 0;
+  }
+  EXPECT_GT(agreed, rounds(40) / 3);
+}
+
+// Ten packets come at once and take 10 ms each, and an eleventh comes after the failure.
+TEST(Faults, EmptyALinksQueueAtOnce) {
+  for (const char* keys :
+       {"discipline: fifo", "discipline: lifo", "discipline: codel", "discipline: drr",
+        "discipline: preemptive_priority", "discipline: processor_sharing", "speeds: [1]", "access: fdm"}) {
+    const TempFolder folder;
+    std::string rows;
+    for (int i = 0; i < 10; ++i) rows += "0,100\n";
+    const std::string replay = "arrivals: {replay: " + folder.write("rows.csv", rows + "0.007,100\n") + "}";
+    const TracedRun run = run_traced(load(one_link(replay, std::string("bandwidth: 80kbit/s, ") + keys) +
+                                          "\nfaults: [{node: line, at: 5ms, for: 1ms}]"));
+    EXPECT_EQ(run.result.total().dropped().node_down(), 10U) << keys;
+    EXPECT_EQ(run.rows.back().due, 17'000'000) << keys;
+  }
+}
+
+TEST(Faults, MakeAnOverloadedLinkStableOnlyIfTheyRecur) {
+  const std::string text = one_link("arrivals: 1ms", "service: 2ms");
+  EXPECT_EQ(foretell(text, {"faults=[{node: line, at: 1s, for: 1s}]"}).verdict(), "unstable");
+  const result::Result run = simulate(text, {"faults=[{node: line, mtbf: 100ms, mttr: 1ms}]", "duration=100s"});
+  EXPECT_NE(run.verdict(), "unstable");
+  EXPECT_LT(run.total().in_flight(), 1000U);
+}
+
+}  // namespace
+}  // namespace linklab
