@@ -65,7 +65,8 @@ TEST(Limits, PacketsThatMultiplyWithinAnInstantEndTheRun) {
 TEST(Hardship, NoOutputReplacesAnInputOrWhatElseIsPrinted) {
   const TempFolder folder;
   folder.write("link", "1\n");
-  for (const char* outputs : {"--trace ./link", "--pcap link", "--trace same --pcap same"})
+  for (const char* outputs : {"--trace ./link", "--pcap link", "--trace same --pcap same", "--trace same --pcap ./same",
+                              "--out o --trace o/results.csv"})
     EXPECT_EQ(shell(std::string("linklab run mm1 --clock virtual --set line.trace=link ") + outputs, folder).status, 2)
         << outputs;
   EXPECT_EQ(folder.read("link"), "1\n");

@@ -167,5 +167,10 @@ TEST(Loader, TheScenarioAsRunLoadsToTheSameAgain) {
   }
 }
 
+TEST(Numbers, WithMarksThatMayMeanTwoThingsAreRefused) {
+  EXPECT_THAT(refusal("mm1", {"packets=10.000"}), HasSubstr("thousands or decimals"));
+  EXPECT_THAT(refusal(one_link("arrivals: {poisson: 0,8/ms}", "")), HasSubstr("'0,8/ms', which has a comma"));
+}
+
 }  // namespace
 }  // namespace linklab

@@ -142,5 +142,13 @@ TEST(MarkovCommand, NamesTheFault) {
   }
 }
 
+TEST(Chains, MatchColumnsToRowsByName) {
+  const auto solve = [](const std::string& csv) { return shell("printf '" + csv + "' | linklab markov -"); };
+  // 0.9 / (0.5 + 0.9).
+  EXPECT_THAT(solve(R"(,Sun,Rain\nrain,0.5,0.5\nsun,0.1,0.9\n)").out, HasSubstr("0.64"));
+  EXPECT_THAT(solve(R"(sun  rain\nrain 0.5  0.5\nsun 0.1 0.9\n)").out, HasSubstr("0.64"));
+  EXPECT_THAT(solve(R"(,sun,rain\nrian,0.5,0.5\nsun,0.1,0.9\n)").err, HasSubstr(":2: the header has no column"));
+}
+
 }  // namespace
 }  // namespace linklab

@@ -54,6 +54,46 @@ TEST(Services, AnActiveReplicaThatReturnsTakesOverThePeersBacklog) {
   EXPECT_TRUE(is_near(run.elapsed(), 0.505 + 41 * 0.05));
 }
 
+TEST(Services, ActiveReplicasKeepOneOrderOverALinkThatReorders) {
+  for (int seed = 1; seed <= 6; ++seed) {
+    const result::Result run =
+        simulate(broker("replication: active, timeout: 100ms, replica_route: [wire]",
+                        "{node: broker, at: 300ms, for: 100ms}, {node: broker, replica: 1, at: 450ms}",
+                        "{name: wire, netem: delay 5ms 5ms}"),
+                 {"source.arrivals=1ms", "broker.service=1200us", "packets=1000", fmt::format("seed={}", seed)});
+    EXPECT_EQ(run.total().delivered(), 1000U) << seed;
+  }
+}
+
+TEST(Services, AnActiveReplicaIsNotAvailableWhileItWaitsForItsPeers) {
+  const auto availability = [](const std::string& route, const std::string& second_outage) {
+    return simulate(broker("replication: active, timeout: 200ms, replica_route: " + route,
+                           "{node: broker, at: 100ms, for: 100ms}, {node: broker, replica: 1, at: 100ms, for: " +
+                               second_outage + "}",
+                           "{name: wire, propagation: 1ms}"))
+        .services(0)
+        .availability();
+  };
+  EXPECT_TRUE(both_give(availability("[]", "1s"), 1 - 100.0 / 1005, 1e-9));
+  const result::Figure alone = availability("[wire]", "1s");
+  EXPECT_TRUE(is_near(alone.measured(), 1 - 300.0 / 1005));
+  EXPECT_TRUE(is_near(alone.predicted(), 1 - 300.0 / 1005));
+  // The peer's request, at 251 ms, shows that it has nothing to hand over.
+  EXPECT_TRUE(is_near(availability("[wire]", "150ms").measured(), 1 - 151.0 / 1005));
+}
+
+TEST(Services, ThatStayDownGetNoCreditForWhatTheyKeep) {
+  const Outcome ran = shell(
+      "linklab compare failover --replication none,primary_backup --clock virtual "
+      "--set 'faults=[{node: broker, at: 4s}, {node: broker, replica: 1, at: 4s}]'");
+  EXPECT_THAT(ran.out, AllOf(HasSubstr("undelivered"), Not(HasSubstr("loses less"))));
+  EXPECT_TRUE(is_near(foretell("failover", {"faults=[{node: broker, at: 4s}, {node: broker, replica: 1, at: 4s}]"})
+                          .services(0)
+                          .availability()
+                          .predicted(),
+                      0.4));
+}
+
 TEST(Services, ABackupTakesOverATimeoutAfterTheLastHeartbeat) {
   const result::Result run = simulate(
       broker(kBackups + ", replica_route: [wire]", "{node: broker, at: 215ms}", "{name: wire, propagation: 2ms}"));
@@ -239,12 +279,12 @@ std::string random_broker(Random& random, bool has_backups) {
       "slow, c],"
       " replica_route: [between], ack_route: [back]}}]\n"
       "links: [{{name: in, propagation: 2ms, loss: {loss}, duplicate: 5%, to: broker}}, {{name: between, propagation: "
-      "{}}},"
+      "{}, reorder: {reorder}}},"
       " {{name: back, propagation: 1ms, loss: {loss}}}, {{name: slow, propagation: {{uniform: [0s, 9ms]}}, to: b}}]\n"
       "receivers: [{{name: a}}, {{name: b}}, {{name: c}}]\nfaults: [{}]",
       random.below(1000), has_backups ? "primary_backup" : "active", replicas,
       pick(random, {"0s", "1ms", "{exponential: 1500us}"}), has_backups ? pick(random, {"5ms", "15ms"}) : "15ms", delay,
-      random_crashes(random, replicas), fmt::arg("loss", loss));
+      random_crashes(random, replicas), fmt::arg("loss", loss), fmt::arg("reorder", pick(random, {"true", "false"})));
 }
 
 TEST(Replication, DeliversEveryMessageOnceAndInOneOrderWhileAReplicaSurvives) {

@@ -34,6 +34,50 @@ TEST_F(Shell, ShowsPingTheDelayAndLoss) {
   EXPECT_EQ(json_at(ran.out, "traffic.0.size_mean"), "84");
 }
 
+TEST_F(Shell, RepeatsItsLossesBesideCrossTraffic) {
+  const auto fates = [&](const std::string& link, const std::string& rate) {
+    folder.write("s.yaml",
+                 "senders: [{name: x, arrivals: {poisson: " + rate + "}, to: up}]\nlinks: [{name: up, " + link + "}]");
+    return shell(
+               "linklab shell s.yaml --trace t.csv -- ping -c 20 -i 0.002 -W 0.05 10.0.0.1 >&2; grep ^client t.csv | "
+               "cut -d, -f8",
+               folder)
+        .out;
+  };
+  for (const char* link : {"netem: loss 30%", "loss: 30%"}) {
+    const std::string first = fates(link, "300/s");
+    EXPECT_THAT(first, AllOf(HasSubstr("loss"), HasSubstr("delivered")));
+    EXPECT_EQ(fates(link, "2000/s"), first);
+  }
+}
+
+TEST_F(Shell, FollowsEveryLinkOnTheWayAndJoinsRepeatedWords) {
+  folder.write("s.yaml", "links: [{name: up, to: mid}, {name: mid, propagation: 100ms, to: down}, {name: down}]");
+  const Outcome ran = shell("linklab shell s.yaml --up 'delay 50ms' --up 'loss 0%' -- ping -c 1 10.0.0.1", folder);
+  EXPECT_GE(number_after(ran.out, "mdev = "), 150) << ran.err;
+}
+
+TEST_F(Shell, CapturesDuplicatesAndKeepsOtherCommandsResults) {
+  const Outcome ran = shell(
+      "linklab shell --up 'duplicate 100%' --pcap d.pcap --out o -- ping -c 2 -i 0.05 10.0.0.1 >&2; tshark -r d.pcap "
+      "-Y icmp.type==8 | wc -l",
+      folder);
+  EXPECT_EQ(ran.out, "4\n");
+  EXPECT_THAT(folder.read("o/report.html"), HasSubstr("shell - -- ping -c 2 -i 0.05 10.0.0.1"));
+  EXPECT_EQ(shell("linklab shell --up 'duplicate 100%' --out o -- true", folder).status, 2);
+}
+
+TEST_F(Shell, SetsItsOwnPacketsBesideMm1) {
+  folder.write("s.yaml",
+               "senders: [{name: x, arrivals: 20ms, size: 1000B, to: up}]\n"
+               "links: [{name: up, bandwidth: 2Mbit/s, access: tdm, stations: 4, slot: 1ms}]");
+  const std::string json = shell("linklab shell s.yaml --json -- ping -q -c 50 -i 0.02 10.0.0.1", folder).out;
+  // The neighbour's 20% and at most 1.7% of pings, none of which waits for more than a frame.
+  EXPECT_NEAR(std::stod(json_at(json, "traffic.0.load")), 0.21, 0.03);
+  EXPECT_TRUE(
+      is_near(std::stod(json_at(json, "traffic.0.delay")), std::stod(json_at(json, "senders.0.model_delay.measured"))));
+}
+
 TEST_F(Shell, ShowsIperfTheRateOverTcp) {
   const Outcome ran = shell(
       "linklab shell --up 'rate 8mbit delay 5ms limit 40' --down 'delay 5ms' --server 'sleep 0.3; iperf3 -s' -- "

@@ -111,5 +111,14 @@ TEST(Precision, RunsUntilTheIntervalIsThatNarrow) {
   EXPECT_TRUE(fine.complete());
 }
 
+TEST(Histograms, KeepAValueThatManyShareInOneBar) {
+  Histogram histogram;
+  for (int millis = 11; millis <= 40; ++millis) {
+    for (int i = 0; i < 100; ++i) histogram.add(std::chrono::milliseconds(millis));
+  }
+  for (int millis = 11; millis <= 40; ++millis)
+    EXPECT_EQ(histogram.count_above_edge(Seconds(millis / 1e3)), 100 * (40 - millis));
+}
+
 }  // namespace
 }  // namespace linklab

@@ -28,8 +28,10 @@ TEST(Axes, ExpandRangesWithoutRoundingErrors) {
   EXPECT_THAT(values_of("1Mbit/s:2Mbit/s:1Mbit/s"), ElementsAre("1Mbit/s", "2Mbit/s"));
   EXPECT_THAT(values_of("1ms,{uniform: [0s, 2ms]}"), ElementsAre("1ms", "{uniform: [0s, 2ms]}"));
   EXPECT_THAT(values_of("exponential: 1ms"), ElementsAre("exponential: 1ms"));
+  EXPECT_THAT(values_of("1ms:1s:x10"), ElementsAre("1ms", "10ms", "100ms", "1000ms"));
   EXPECT_THAT(parse_axis({"x", "30/min,2/s", {}}).numbers(), ElementsAre(0.5, 2));
-  for (const char* bad : {"1:2", "1:2:0", "2:1:1", "1ms:2B:1ms", "1,,2", "", "0:1:1e-9", "0:nan:1", "0:1:-1"})
+  for (const char* bad :
+       {"1:2", "1:2:0", "2:1:1", "1ms:2B:1ms", "1,,2", "", "0:1:1e-9", "0:nan:1", "0:1:-1", "0:1:x2", "1:2:x1", "1:x2"})
     EXPECT_THROW(values_of(bad), InputError) << bad;
 }
 
@@ -114,6 +116,46 @@ TEST(Sweeps, DoOnlyWhatIsMissingAfterSigkill) {
   EXPECT_EQ(shell("ls -i kept/points | grep -cFf before", folder).out, "2\n");
   EXPECT_EQ(shell("for f in kept/points/*; do truncate -s 99 $f; done; " + shorter + " --out kept", folder).out,
             again.out);
+}
+
+TEST(Sweeps, LeadWithWhatTheAxisChanges) {
+  for (const auto& [command, figure] : {std::pair("mm1 --vary load=0.2,0.4", "mean delay"),
+                                        {"availability --vary broker.replicas=1,2", "availability"},
+                                        {"false-takeovers --vary broker.timeout=15ms,55ms", "false takeovers"},
+                                        {"weak-crc --vary line.bit_error_rate=1e-3,1e-2", "undetected errors"},
+                                        {"arq --vary line.loss=1%,30%", "throughput"}}) {
+    const std::vector<std::string> lines = split(shell(std::string("linklab sweep ") + command).out, '\n');
+    ASSERT_GT(lines.size(), 2U) << command;
+    EXPECT_THAT(lines[2].substr(0, lines[2].find("theory")), HasSubstr(figure));
+  }
+}
+
+TEST(Sweeps, SayWhenAnAxisIsOverriddenOrSavedRunsAreLeftOut) {
+  const TempFolder folder;
+  const auto errors_of = [&](const std::string& options) { return shell("linklab sweep mm1 " + options, folder).err; };
+  EXPECT_THAT(errors_of("--vary load=0.2 --vary LOAD=0.6"), HasSubstr("set twice"));
+  EXPECT_THAT(errors_of("--vary duration=1s --packets 1000"), HasSubstr("set twice"));
+  EXPECT_THAT(errors_of("--vary source.arrivals.poisson=1/s,5/s --set load=0.5"), HasSubstr("scales every rate"));
+  EXPECT_THAT(errors_of("--vary load=0.1,0.2 --out kept"), Not(HasSubstr("also holds")));
+  EXPECT_THAT(errors_of("--vary load=0.3 --out kept"), HasSubstr("also holds 2 runs"));
+}
+
+TEST(Folders, KeepTheUsersFilesAndCompleteResults) {
+  const TempFolder folder;
+  for (const std::string name : {"results.csv", "report.html"}) {
+    EXPECT_EQ(shell("rm -f *; echo mine > " + name + "; linklab run mm1 --clock virtual --out .", folder).status, 2);
+    EXPECT_EQ(folder.read(name), "mine\n");
+  }
+  const Outcome ran = shell(
+      "run='linklab run mm1 --clock virtual --packets 1e12 --out kept --trace rows'; "
+      "linklab predict mm1 --set packets=1e12 --out kept && "
+      "sed -i 's/\"format\": 1,/& \"clock\": \"virtual\", \"complete\": true,/' kept/result.json && cp "
+      "kept/result.json whole; "
+      "$run & for i in $(seq 3000); do ls -A | grep -q rows && break; sleep 0.01; done; kill -HUP $!; wait $!",
+      folder);
+  EXPECT_EQ(ran.status, 130) << ran.err;
+  EXPECT_EQ(folder.read("kept/result.json"), folder.read("whole"));
+  EXPECT_EQ(json_at(folder.read("kept/incomplete/result.json"), "complete"), "false");
 }
 
 TEST(Sweeps, KeepWhatTheyHaveOnCtrlC) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include "cli/saving.h"
 #include "coding/crc_catalogue.h"
 #include "core/text.h"
@@ -51,6 +52,11 @@ std::optional<result::Result> PointStore::find(const result::Result& wanted) con
   if (!saved || is_same_experiment(*saved, wanted)) return saved;
   throw InputError({printable(path_of(wanted).string())}, "this is the result of a different scenario or clock",
                    "Name another folder, or remove this one first.");
+}
+
+size_t PointStore::count() const {
+  return std::ranges::count_if(std::filesystem::directory_iterator(points_),
+                               [](const auto& entry) { return entry.path().extension() == ".json"; });
 }
 
 void PointStore::keep(const result::Result& run) const { save_file(path_of(run), to_json(run)); }

@@ -16,6 +16,7 @@ class PointStore {
   // `wanted` has the run's settings, replication, clock and scenario.
   bool has(const result::Result& wanted) const { return exists(path_of(wanted)); }
   std::optional<result::Result> find(const result::Result& wanted) const;
+  size_t count() const;
   void keep(const result::Result& run) const;
 
   // The outline with every run that is saved in the folder, in no order.

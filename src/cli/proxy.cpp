@@ -31,7 +31,8 @@ int run_proxy(const Arguments& arguments) {
   UdpRelay relay(
       {endpoint_option(arguments, "--listen"), endpoint_option(arguments, "--to"), scenario.senders[kUp].count, idle});
   RunOptions options = run_options_from(arguments, Clock::kReal);
-  const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
+  const result::Result intent = intended_relay(arguments, scenario);
+  const auto folder = claim_folder(arguments, intent);
   Recording recording(arguments, scenario, options);
 
   options.on_start = [&] { complain(fmt::format("listening on {}\n", relay.address().text())); };
@@ -40,6 +41,7 @@ int run_proxy(const Arguments& arguments) {
   clients.set_seen(relay.counts().clients);
   clients.set_expired(relay.counts().expired);
   clients.set_refused_datagrams(relay.counts().refused);
+  *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
   return exit_status(arguments, options, true);
 }

@@ -1,18 +1,21 @@
 #include "cli/relaying.h"
 
+#include <fmt/format.h>
 #include "cli/common.h"
 #include "cli/recording.h"
+#include "core/files.h"
 #include "core/text.h"
 #include "experiment/relay_scenario.h"
 
 namespace linklab {
 
 std::vector<Parameter> relay_parameters() {
-  return std::vector<Parameter>{{"--up", "'WORDS'", "From client to server, one way, in netem's words"},
-                                {"--down", "'WORDS'", "From server to client"},
-                                {"--seed", "N", "Fixes every random draw (1)"},
-                                {"--duration", "TIME", "End after that long"},
-                                out_parameter()} +
+  return std::vector<Parameter>{
+             {"--up", "'WORDS'", "From client to server, one way, in netem's words", Parameter::Count::kAny},
+             {"--down", "'WORDS'", "From server to client", Parameter::Count::kAny},
+             {"--seed", "N", "Fixes every random draw (1)"},
+             {"--duration", "TIME", "End after that long"},
+             out_parameter()} +
          scenario_parameters() + Recording::parameters();
 }
 
@@ -21,14 +24,25 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
   std::vector<Setting> settings;
   for (const std::string way : {"up", "down"}) {
     const std::string option = "--" + way;
-    if (!trim(arguments.one_or(option, "")).empty())
-      settings.push_back({way + ".netem", arguments.one(option), {option}});
+    const std::string words = fmt::format("{}", fmt::join(arguments.all(option), " "));
+    if (!trim(words).empty()) settings.push_back({way + ".netem", words, {option}});
   }
   std::ranges::copy(settings_from(arguments), std::back_inserter(settings));
   const ScenarioSource blank{{.kind = Tree::Kind::kMap, .place = {"linklab " + command}}, command};
   Scenario scenario = load_relay_scenario(file.empty() ? blank : open_scenario(file), settings, most_clients);
   warn_of(scenario);
   return scenario;
+}
+
+result::Result intended_relay(const Arguments& arguments, const Scenario& scenario) {
+  result::Result intent = intended_run(scenario, Clock::kReal);
+  for (const std::string name : {"--listen", "--to", "--server", kAfterDashes}) {
+    if (arguments.has(name)) intent.add_programs(name);
+    const std::vector<std::string> words =
+        name == kAfterDashes || !arguments.has(name) ? arguments.all(name) : std::vector{arguments.one(name)};
+    for (const std::string& word : words) intent.add_programs(decode_text(word, name));
+  }
+  return intent;
 }
 
 }  // namespace linklab

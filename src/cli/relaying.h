@@ -14,4 +14,7 @@ std::vector<Parameter> relay_parameters();
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
                              uint32_t most_clients);
 
+// What tells its result from that of other links or programs.
+result::Result intended_relay(const Arguments& arguments, const Scenario& scenario);
+
 }  // namespace linklab

@@ -48,12 +48,16 @@ void add_document(Document document, std::vector<Document>& documents) {
 int write_report(const Arguments& arguments) {
   const std::string path = arguments.has("--output") ? output_path(arguments, "--output") : "report.html";
   std::vector<Document> documents;
-  for (const std::string& saved : arguments.all("RESULT")) add_document(read_saved(saved), documents);
+  std::vector<std::string> origins;
+  for (const std::string& saved : arguments.all("RESULT")) {
+    add_document(read_saved(saved), documents);
+    origins.resize(documents.size(), decode_text(saved, "RESULT"));
+  }
   for (Document& document : documents) {
     if (result::Runs* const sweep = as_sweep(document)) finish_sweep(*sweep);
   }
   OutputFile file(path == "-" ? "/dev/stdout" : path);
-  file.write(html_page(documents));
+  file.write(html_page(documents, origins));
   file.commit();
   if (!arguments.has("--output")) spdlog::info("saved report.html");
   return kDone;

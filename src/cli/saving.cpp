@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include <fstream>
 #include "cli/common.h"
 #include "cli/console.h"
 #include "core/files.h"
@@ -21,7 +22,30 @@ namespace linklab {
 namespace {
 
 bool is_same_run(const result::Result& a, const result::Result& b) {
-  return a.clock() == b.clock() && a.scenario() == b.scenario();
+  return a.clock() == b.clock() && a.scenario() == b.scenario() && std::ranges::equal(a.programs(), b.programs());
+}
+
+// Whether the start of the file, if there is one, has that mark.
+bool is_absent_or_marked(const std::filesystem::path& path, std::string_view mark) {
+  std::ifstream file(path);
+  std::string start(4096, ' ');
+  return !file || file.read(start.data(), std::ssize(start)).gcount() == 0 || start.find(mark) != std::string::npos;
+}
+
+void refuse_foreign_files(const std::filesystem::path& folder) {
+  for (const auto& [name, mark] :
+       {std::pair(kTableFile, "replication,kind,node"), std::pair(kPageFile, "default-src 'none'")}) {
+    if (is_absent_or_marked(folder / name, mark)) continue;
+    throw InputError({printable((folder / name).string())}, "linklab did not write this file, and would overwrite it",
+                     "Name another folder, or move the file.");
+  }
+}
+
+// A sweep keeps its runs one by one, and so loses nothing.
+bool would_replace_a_complete_one(const std::filesystem::path& folder, const Document& document) {
+  const auto is_complete = [](const auto& result) { return result.complete(); };
+  if (std::visit(is_complete, document) || exists(folder / kOutlineFile) || !exists(folder / kResultFile)) return false;
+  return std::visit(is_complete, read_document(folder / kResultFile));
 }
 
 }  // namespace
@@ -52,6 +76,7 @@ std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, co
   if (!arguments.has("--out")) return std::nullopt;
   const std::filesystem::path folder = arguments.one("--out");
   make_folder(folder);
+  refuse_foreign_files(folder);
   // A sweep's outline stands for its result, which can be large.
   const std::filesystem::path held = folder / (exists(folder / kOutlineFile) ? kOutlineFile : kResultFile);
   try {
@@ -62,7 +87,8 @@ std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, co
         fmt::format("the folder holds a file that would be overwritten: {}", split(error.what(), '\n').front()),
         "Name another folder, or remove this one first.");
   }
-  throw InputError({printable(held.string())}, "this folder holds results of a different scenario, clock or command",
+  throw InputError({printable(held.string())},
+                   "this folder holds results of a different scenario, seed, length, clock or command",
                    "Name another folder, or remove this one first.");
 }
 
@@ -77,6 +103,11 @@ void save_file(const std::filesystem::path& path, const std::string& text) {
 }
 
 void save(const std::filesystem::path& folder, const Document& document) {
+  if (would_replace_a_complete_one(folder, document)) {
+    make_folder(folder / "incomplete");
+    save(folder / "incomplete", document);
+    return;
+  }
   try_each({[&] { save_file(folder / kResultFile, document_json(document)); },
             [&] { save_file(folder / kTableFile, to_csv(document)); },
             [&] {

@@ -38,14 +38,16 @@ int run_shell(const Arguments& arguments) {
   if (!server.empty()) commands.server = {"/bin/sh", "-c", server};
   TunBridge bridge(commands);
   RunOptions options = run_options_from(arguments, Clock::kReal);
-  const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
+  const result::Result intent = intended_relay(arguments, scenario);
+  const auto folder = claim_folder(arguments, intent);
   Recording recording(arguments, scenario, options, true);
 
   bridge.start_server(patience, *options.interrupted);
   if (options.interrupted->load()) return kInterrupted;
   options.on_start = [&] { bridge.start_client(); };
-  const result::Result result = run_relay(scenario, bridge, options);
+  result::Result result = run_relay(scenario, bridge, options);
   const int status = bridge.stop();
+  *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
   return status;
 }

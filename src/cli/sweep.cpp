@@ -47,9 +47,21 @@ class SweepRunner {
         missing.push_back(run);
       }
     }
+    return missing;
+  }
+
+  void tell_of_saved() const {
+    if (store_ == nullptr) return;
     if (done_.runs_size() > 0)
       spdlog::info("{} of {} are already saved", format_count(done_.runs_size()), format_count(share_, "run"));
-    return missing;
+    const size_t held = store_->count();
+    const size_t on_the_grid = sweep_.size() - count_unsaved();
+    if (held > on_the_grid) {
+      spdlog::warn(
+          "the folder also holds {} of other values or replications. Those stay, but are in the result only if the "
+          "command names them.",
+          format_count(held - on_the_grid, "run"));
+    }
   }
 
   void run(const std::vector<size_t>& runs, size_t jobs) {
@@ -132,12 +144,14 @@ int run_sweep(const Arguments& arguments) {
               options.clock);
   const std::optional<std::filesystem::path> folder = claim_folder(arguments, sweep.outline());
   warn_of(sweep.scenario_of(0));
+  if (!sweep.warning().empty()) spdlog::warn("{}", sweep.warning());
   sweep.trace_curves(jobs, options);
   std::optional<PointStore> store;
   if (folder) store.emplace(*folder, sweep.outline());
 
   SweepRunner runner(sweep, options, store ? &*store : nullptr);
   const std::vector<size_t> missing = runner.take_saved(shard);
+  runner.tell_of_saved();
   Document done;
   const auto share = [&]() -> const result::Runs& { return std::get<result::Runs>(done); };
   try_each({[&] { runner.run(missing, jobs); }, [&] { done = runner.finish(); },
@@ -152,7 +166,8 @@ int run_sweep(const Arguments& arguments) {
 
 Command sweep_command() {
   const std::vector<Parameter> own = {
-      {"--vary", "PATH=VALUES", "As a,b,c or from:to:step. Repeat it for every combination", Parameter::Count::kSome},
+      {"--vary", "PATH=VALUES", "As a,b,c, from:to:step or from:to:x10. Repeat it for every combination",
+       Parameter::Count::kSome},
       {"--replications", "N", "Runs at each point, each with a seed of its own (1)"},
       {"--jobs", "N", "Runs at a time in virtual time (one for each core)"},
       {"--shard", "I/N|auto", "Do only this share, counted from 0; auto asks Slurm or Open MPI"}};

@@ -49,28 +49,35 @@ std::string unit_after_number(std::string_view text) {
   return std::string(trim(text.substr(length)));
 }
 
-// In the unit of the step, in which the values are roundest.
+// In the unit of the step, in which the values are roundest. A step such as x10 multiplies.
 void add_range(const std::string& range, const Place& place, std::vector<std::string>& values) {
   std::vector<std::string> parts = split(range, ':');
   for (std::string& part : parts) part = trim(part);
+  const bool multiplies = lower_case(parts.back()).starts_with('x');
+  const double factor = multiplies ? plain_number(parts.back().substr(1)).value_or(0) : 1;
+  if (multiplies) parts.back() = parts.front();
   const std::optional<Amounts> amounts = parts.size() == 3 ? read_amounts(parts) : std::nullopt;
   if (!amounts) {
     throw InputError(place, in_quotes(range) + " is not a range of three amounts of one kind",
-                     "Write from:to:step, each with its unit, as in 0.1:0.9:0.1 or 1ms:5ms:500us.");
+                     "Write from:to:step, each with its unit, as in 0.1:0.9:0.1, 1ms:5ms:500us or 1ms:1s:x10.");
   }
   const double from = amounts->numbers[0];
   const double to = amounts->numbers[1];
   const double step = amounts->numbers[2];
+  if (multiplies && (from == 0 || factor <= 1 || std::isinf(factor)))
+    throw InputError(place, "multiplying gets nowhere", "Start above zero, and give a factor above 1.");
   if (step == 0) throw InputError(place, "the step is zero", "Give a step above zero.");
   if (to < from) throw InputError(place, "the range ends before it starts", "Write from:to:step, the lower first.");
-  const double steps = std::floor((to - from) / step + 1e-9);
+  const double steps = std::floor((multiplies ? std::log(to / from) / std::log(factor) : (to - from) / step) + 1e-9);
   if (steps + static_cast<double>(values.size()) >= kMostSweepRuns) {
     throw InputError(place, "that makes more runs than the limit of " + format_count(kMostSweepRuns),
                      "Take a longer step.");
   }
   const std::string unit = unit_after_number(parts[2]);
   const double unit_size = parse_quantity("1" + unit, amounts->unit.dimension, place, "the step");
-  for (int i = 0; i <= steps; ++i) values.push_back(fmt::format("{:.12g}{}", (from + i * step) / unit_size, unit));
+  for (int i = 0; i <= steps; ++i)
+    values.push_back(
+        fmt::format("{:.12g}{}", (multiplies ? from * std::pow(factor, i) : from + i * step) / unit_size, unit));
 }
 
 bool is_range(std::string_view value) {

@@ -55,7 +55,9 @@ class Contest {
       const auto& links = out.runs(static_cast<int>(i)).links();
       const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
                           std::ranges::all_of(out.runs(static_cast<int>(i)).services(), &result::Service::stable);
-      (stable && figure(i, merit_).has_measured() ? running_ : out_of_it_).push_back(i);
+      // Publishers keep what a dead service does not take, which is no better than losing it.
+      const bool strands = !runs[i].ledger->services().empty() && runs[i].ledger->total().counts.piles_up();
+      (stable && !strands && figure(i, merit_).has_measured() ? running_ : out_of_it_).push_back(i);
     }
     std::ranges::stable_sort(running_, {}, [&](size_t i) { return sign() * figure(i, merit_).measured(); });
   }

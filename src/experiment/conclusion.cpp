@@ -160,8 +160,7 @@ const Claim* deciding_claim(const Evidence& evidence, const result::Result& resu
 Conclusion compare_with_theory(const Evidence& evidence, const Patience& patience, const result::Result& result) {
   const std::string& doubt = evidence.prediction.total.doubt;
   const Claim* claim = deciding_claim(evidence, result);
-  const result::Flow& total = result.total();
-  const bool piles_up = total.in_flight() > 100 && total.in_flight() > total.sent() / 10;
+  const bool piles_up = evidence.run->ledger->total().counts.piles_up();
   // A service can be up while resends overload a link around it.
   if (claim == nullptr || (piles_up && claim->scale == Scale::kAvailability && claim->verdict == Verdict::kAgrees)) {
     return {Verdict::kNoModel,

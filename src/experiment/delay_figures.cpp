@@ -39,7 +39,7 @@ void describe_delays(const Evidence& evidence, result::Flow& total) {
     result::Bin& bin = *total.add_histogram();
     bin.set_from(from.value);
     bin.set_to(to.value);
-    const double measured = delays.count_above(to) / count;
+    const double measured = delays.count_above_edge(to) / count;
     bin.set_measured(std::exchange(measured_above, measured) - measured);
     if (!law) continue;
     const double predicted = is_last ? 0 : law.survival(to * (1 + 1e-9));

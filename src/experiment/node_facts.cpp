@@ -5,6 +5,7 @@
 
 #include "core/text.h"
 #include "experiment/figures.h"
+#include "theory/wire.h"
 
 namespace linklab {
 namespace {
@@ -36,6 +37,7 @@ void add_sender_facts(const SenderSpec& sender, result::Node& node) {
   if (sender.count > 1) node.add_facts(format_count(sender.count, "station") + ", each");
   node.add_facts(arrivals_fact(sender.arrivals));
   node.add_facts(with_shape(sender.size.law, format_number(in_bytes(sender.size.mean())) + " B"));
+  if (sender.priority > 0) node.add_facts("priority " + format_count(sender.priority));
   if (!sender.arq) return;
   constexpr std::array kProtocols = {"stop and wait", "go-back-N", "selective repeat"};
   node.add_facts(kProtocols.at(static_cast<size_t>(sender.arq->protocol)));
@@ -59,7 +61,7 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (!link.propagation.law.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
   if (link.outages.any()) node.add_facts("fails");
   if (link.netem && link.netem->impairs()) node.add_facts("netem faults");
-  if (link.faults.loss.loses()) node.add_facts("loses packets");
+  if (link.faults.loss.loses()) node.add_facts("loses " + format_percent(mean_loss(link.faults.loss)));
   if (link.faults.bit_error_rate > 0) node.add_facts("bit errors " + format_number(link.faults.bit_error_rate));
 }
 
@@ -68,6 +70,14 @@ void add_service_facts(const ServiceSpec& service, result::Node& node) {
   node.add_facts(kSchemes.at(static_cast<size_t>(service.replication)));
   if (service.replicas.size() > 1) node.add_facts(format_count(service.replicas.size(), "replica"));
   if (!service.service.law.is_zero()) node.add_facts(time_fact(service.service));
+}
+
+void add_share_facts(const Target& target, size_t from, result::Result& result) {
+  constexpr size_t kMostShares = 3;
+  if (target.balance != Balance::kShares || target.choices.size() < 2 || target.choices.size() > kMostShares) return;
+  for (const auto& [to, share] : target.choices)
+    result.mutable_nodes(static_cast<int>(from))
+        ->add_facts(format_percent(share) + " to " + result.nodes(static_cast<int>(to)).name());
 }
 
 std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) {
@@ -110,6 +120,9 @@ void describe_nodes(const Scenario& scenario, result::Result& result) {
   for (const LinkSpec& link : scenario.links) add_link_facts(link, add_node(link.name, "link"));
   for (const ReceiverSpec& receiver : scenario.receivers) add_node(receiver.name, "receiver");
   for (const ServiceSpec& service : scenario.services) add_service_facts(service, add_node(service.name, "service"));
+  for (size_t i = 0; i < scenario.senders.size(); ++i) add_share_facts(scenario.senders[i].to, i, result);
+  for (size_t i = 0; i < scenario.links.size(); ++i)
+    add_share_facts(scenario.links[i].to, scenario.link_node(i), result);
   const auto next = next_hops(scenario, result.nodes_size());
   for (int from = 0; from < result.nodes_size(); ++from) {
     for (const NodeId to : next[from]) result.mutable_nodes(from)->add_to(result.nodes(static_cast<int>(to)).name());

@@ -17,6 +17,7 @@ class PcapWriter final : public Recorder {
 
   void born(const Packet& /*packet*/) override {}
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
+  void repeated(const Packet& packet, Time now) override { settled(packet, now, std::nullopt); }
 
   void write_until(Time time) override;
   void commit() override;

@@ -73,28 +73,45 @@ class RealTraffic final : public PacketObserver {
   std::array<Way, kDirections> ways_;
 };
 
+// The mean time for which a packet would take up the whole link. Zero if it has no rate.
+Seconds time_at_full_speed(const LinkSpec& link, const Tallies<LinkSum>& sums, Window window) {
+  const double sending =
+      sums.total(window, link.sharing.access == Access::kTdm ? LinkSum::kOnAir : LinkSum::kTransmission);
+  if (sending == 0 || link.queueing.is_endless()) return {};
+  return Seconds(sending * kNanosecond / sums.total(window, LinkSum::kDepartures) / link.channels());
+}
+
 // Not a test of theory, since real traffic has no rates but the measured ones. It shows what the assumption would cost.
 void compare_with_mm1(const Scenario& scenario, const Measurement& run, Direction direction, result::Traffic& traffic) {
+  constexpr uint64_t kFewestPackets = 10;
   const Window all{0, run.ledger->slices()};
+  const auto own_total = [&](FlowSum sum) { return run.ledger->sender(direction).sums.total(all, sum); };
+  if (!traffic.has_rate() || traffic.packets() < kFewestPackets || own_total(FlowSum::kDelivered) == 0) return;
   const Walk walk(scenario, scenario.senders[direction]);
   const std::vector<double> visits = walk.visits();
-  for (size_t step = 0; step < visits.size() && traffic.has_rate(); ++step) {
-    const size_t link = walk.steps()[step].link;
-    const auto total = [&](LinkSum sum) { return run.ledger->links()[link].sums.total(all, sum); };
-    if (total(LinkSum::kTransmission) == 0) continue;
-    const Seconds transmission = Seconds(total(LinkSum::kTransmission) * kNanosecond / total(LinkSum::kDepartures));
+  Seconds predicted;
+  for (size_t step = 0; step < visits.size(); ++step) {
+    const LinkSpec& link = scenario.links[walk.steps()[step].link];
+    const Tallies<LinkSum>& sums = run.ledger->links()[walk.steps()[step].link].sums;
+    const Seconds transmission = time_at_full_speed(link, sums, all);
     // The programs may have run for only a part of the time, and cross traffic for all of it.
     const auto packets = static_cast<double>(traffic.packets());
-    const double own = std::min(packets * visits[step], total(LinkSum::kArrivals));
+    const double arrived = sums.total(all, LinkSum::kArrivals);
+    const double own = std::min(packets * visits[step], arrived);
     const Rate arrivals(traffic.rate() * own / packets +
-                        (total(LinkSum::kArrivals) - own) / (total(LinkSum::kSpan) * kNanosecond));
-    const double load = arrivals * transmission / scenario.links[link].channels();
+                        (arrived - own) / (sums.total(all, LinkSum::kSpan) * kNanosecond));
+    const double load = arrivals * transmission;
+    predicted += (transmission * (load / (1 - load)) +
+                  link.transmission_time(bytes(traffic.size_mean()) + (link.netem ? link.netem->overhead : Bits()))) *
+                 visits[step];
     if (load <= traffic.load()) continue;
-    traffic.set_link(scenario.links[link].name);
+    traffic.set_link(link.name);
     traffic.set_load(load);
-    traffic.set_delay(transmission.value + total(LinkSum::kWait) * kNanosecond / total(LinkSum::kDepartures));
-    load < 1 ? traffic.set_mm1_delay(transmission.value / (1 - load)) : traffic.clear_mm1_delay();
   }
+  if (!traffic.has_link()) return;
+  traffic.set_delay((own_total(FlowSum::kQueueing) + own_total(FlowSum::kTransmission)) * kNanosecond /
+                    own_total(FlowSum::kDelivered));
+  if (traffic.load() < 1) traffic.set_mm1_delay(predicted.value);
 }
 
 }  // namespace

@@ -77,6 +77,22 @@ bool passes(const Scenario& scenario, size_t sender, std::string_view link) {
                              [&](const Walk::Step& step) { return scenario.links[step.link].name == link; });
 }
 
+std::string route_up_to_other_way(const Scenario& scenario, size_t way, const std::string& exit) {
+  const Walk walk(scenario, scenario.senders[way]);
+  Tree route{.kind = Tree::Kind::kList};
+  for (uint32_t step = walk.entries().front().step;; step = walk.steps()[step].moves.front().step) {
+    const LinkSpec& link = scenario.links[walk.steps()[step].link];
+    const bool is_far_end = link.name == kWays[1 - way];
+    route.children.push_back({Tree::Kind::kValue, "", is_far_end ? exit : link.name});
+    if (is_far_end) return to_json(route);
+    if (walk.steps()[step].moves.size() == 1) continue;
+    throw InputError(
+        link.place,
+        fmt::format("real packets branch at {}, and may go on to '{}'", in_quotes(link.name), kWays[1 - way]),
+        "Lead its branches to a receiver, and give cross traffic a `route` of its own.");
+  }
+}
+
 // Of a scenario in which each real sender has one station so far.
 uint32_t count_places(Tree& tree, const Scenario& scenario, uint32_t most) {
   for (const LinkSpec& link : scenario.links) {
@@ -119,7 +135,7 @@ Scenario load_relay_scenario(ScenarioSource source, const std::vector<Setting>& 
     // Cross traffic may go out and back. A real packet must come out at the far end.
     if (passes(scenario, way, kWays[1 - way]))
       apply_setting(tree,
-                    {scenario.senders[way].name + ".route", fmt::format("[{}, {}]", kWays[way], exit), tree.place});
+                    {scenario.senders[way].name + ".route", route_up_to_other_way(scenario, way, exit), tree.place});
   }
   const std::string places = std::to_string(count_places(tree, load_scenario(source), most_clients));
   scenario = load_scenario(source, {{scenario.senders[0].name + ".count", places, tree.place},

@@ -60,6 +60,9 @@ void describe_service(const Evidence& evidence, size_t index, result::Service& s
   service.set_replicas(static_cast<uint32_t>(spec.replicas.size()));
   service.set_stable(theory.is_stable());
   if (theory.load) service.set_offered_load(*theory.load);
+  const auto fails = [](const LinkSpec& link) { return link.outages.any(); };
+  if (std::ranges::any_of(evidence.scenario.links, fails))
+    service.set_note("availability counts the replicas, and not the links that fail");
   if (!theory.doubt.empty()) service.set_note(theory.doubt);
   const ServiceMeter* const meter = evidence.run != nullptr ? &evidence.run->ledger->services()[index] : nullptr;
   if (meter != nullptr) add_service_counts(*evidence.run, spec, *meter, service);

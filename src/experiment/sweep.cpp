@@ -5,6 +5,7 @@
 #include <set>
 #include <span>
 
+#include <fmt/format.h>
 #include "core/text.h"
 #include "experiment/axis.h"
 #include "experiment/comparison.h"
@@ -27,13 +28,22 @@ Setting varied(const result::Axis& axis, const std::string& value) {
   return {axis.path(), value, {"--vary " + printable(axis.path() + "=" + value)}};
 }
 
+const std::string kLength = "the length of the run";
+
+// The same for all spellings of one key. The names of nodes keep their case.
+std::string what_it_sets(const std::string& path) {
+  if (is_key(path, "duration") || is_key(path, "packets") || is_key(path, "precision")) return kLength;
+  const size_t key = path.rfind('.') + 1;
+  return in_quotes(path.substr(0, key) + lower_case(path.substr(key)));
+}
+
 void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes, uint64_t replications) {
   std::set<std::string> paths;
-  for (const Setting& setting : fixed) paths.insert(setting.path);
+  for (const Setting& setting : fixed) paths.insert(what_it_sets(setting.path));
   auto runs = static_cast<double>(replications);
   for (const result::Axis& axis : axes) {
-    if (!paths.insert(axis.path()).second)
-      throw InputError({"--vary"}, in_quotes(axis.path()) + " is set twice", "Give all its values in one --vary.");
+    if (!paths.insert(what_it_sets(axis.path())).second)
+      throw InputError({"--vary"}, what_it_sets(axis.path()) + " is set twice", "Give all its values in one --vary.");
     std::set<std::string> seen;
     for (const std::string& value : axis.values()) {
       if (!seen.insert(value).second)
@@ -54,9 +64,7 @@ void choose_length(Tree& scenario, const std::vector<Setting>& fixed, Clock cloc
   if (entry == scenario.children.end()) return;
   const Setting length{"duration", entry->text, entry->place};
   scenario.children.erase(entry);
-  const auto sets_length = [](const Setting& setting) {
-    return is_key(setting.path, "duration") || is_key(setting.path, "packets") || is_key(setting.path, "precision");
-  };
+  const auto sets_length = [](const Setting& setting) { return what_it_sets(setting.path) == kLength; };
   if (clock == Clock::kVirtual && std::ranges::none_of(fixed, sets_length)) apply_setting(scenario, length);
 }
 
@@ -84,6 +92,8 @@ void add_to_curve(double x, const result::Result& theory, result::Curve& curve) 
   curve.add_delay_p99(value(total.delay_p99()));
   curve.add_throughput(value(total.throughput()));
   curve.add_loss(value(total.loss()));
+  curve.add_goodput(value(total.goodput()));
+  curve.add_undetected(value(total.undetected()));
   curve.add_utilization(value(link.utilization()));
   curve.add_attempts(value(link.attempts()));
   curve.add_successes(value(link.successes()));
@@ -137,6 +147,17 @@ Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std
   outline_.set_name(scenario_of(0).name);
   apply_setting(source_.tree, {"name", outline_.name(), {}});
   outline_.set_scenario(to_json(source_.tree));
+}
+
+std::string Sweep::warning() const {
+  const bool has_load =
+      std::ranges::any_of(source_.tree.children, [](const Tree& entry) { return is_key(entry.key, "load"); });
+  for (const result::Axis& axis : outline_.axes()) {
+    if (has_load && axis.numbers_size() > 0 && lower_case(axis.path()).find(".arrivals") != std::string::npos)
+      return fmt::format("'load' scales every rate again after {} is set. To keep the rates, add --set load=",
+                         in_quotes(axis.path()));
+  }
+  return "";
 }
 
 size_t Sweep::size() const { return count_points(outline_.axes()) * outline_.replications(); }

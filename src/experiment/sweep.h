@@ -18,6 +18,8 @@ class Sweep {
   // The result without its runs.
   const result::Runs& outline() const { return outline_; }
   size_t size() const;
+  // Empty unless the axes may not do what the user expects.
+  std::string warning() const;
 
   Scenario scenario_of(size_t run) const;
   // Says which run of the sweep a result is.

@@ -16,10 +16,11 @@ using Replications = std::vector<const result::Result*>;
 
 // A few values say little about their own spread, so then the runs' own intervals are pooled.
 constexpr double kFewestForStudent = 5;
+constexpr int kMostSendersFollowed = 8;
 
 template <class FigureOf, class MakeFigure>
 void combine(const Replications& runs, FigureOf figure_of, MakeFigure make_figure) {
-  const result::Figure& first = figure_of(*runs.front());
+  const result::Figure first = figure_of(*runs.front());
   Sample sample;
   double below = 0;
   double above = 0;
@@ -70,6 +71,8 @@ void describe_point(const Replications& runs, result::Point& point) {
   combine(runs, of_total(&result::Flow::delay_p99), [&] { return point.mutable_delay_p99(); });
   combine(runs, of_total(&result::Flow::throughput), [&] { return point.mutable_throughput(); });
   combine(runs, of_total(&result::Flow::loss), [&] { return point.mutable_loss(); });
+  combine(runs, of_total(&result::Flow::goodput), [&] { return point.mutable_goodput(); });
+  combine(runs, of_total(&result::Flow::undetected), [&] { return point.mutable_undetected(); });
   combine(runs, of_link(&result::Link::utilization), [&] { return point.mutable_utilization(); });
   combine(runs, of_link(&result::Link::attempts), [&] { return point.mutable_attempts(); });
   combine(runs, of_link(&result::Link::successes), [&] { return point.mutable_successes(); });
@@ -82,6 +85,19 @@ void describe_point(const Replications& runs, result::Point& point) {
   combine(runs, of_service(&result::Service::failover), [&] { return point.mutable_failover(); });
   combine(runs, of_service(&result::Service::datagrams_per_message),
           [&] { return point.mutable_datagrams_per_message(); });
+  const auto false_takeovers = [](const Result& run) {
+    result::Figure count;
+    if (!run.services().empty()) count.set_measured(static_cast<double>(run.services(0).false_takeovers()));
+    return count;
+  };
+  combine(runs, false_takeovers, [&] { return point.mutable_false_takeovers(); });
+  const int senders = runs.front()->senders_size();
+  for (int i = 0; i < senders && senders > 1 && senders <= kMostSendersFollowed; ++i) {
+    result::Figure& delay = *point.add_sender_delays();
+    combine(
+        runs, [i](const Result& run) { return i < run.senders_size() ? run.senders(i).delay() : result::Figure(); },
+        [&] { return &delay; });
+  }
 }
 
 std::string count_verdicts(const result::Runs& sweep, size_t expected) {
@@ -95,7 +111,7 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
                                        : fmt::format("Of {}, the verdict is {}.",
                                                      format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
   if (std::ranges::count(sweep.runs(), "inconclusive", &result::Result::verdict) > 0)
-    message += " Longer runs would tell more: raise --packets or --duration, or use --precision 5%.";
+    message += " Longer runs would tell more: raise --packets or --duration, or lower --precision.";
   const size_t missing = expected - std::min<size_t>(expected, sweep.runs_size());
   return missing > 0 ? message + fmt::format(" Still to do: {}.", format_count(missing, "run")) : message;
 }

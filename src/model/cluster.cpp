@@ -71,6 +71,12 @@ void Cluster::note_return(uint32_t replica, Time now) {
   update_meter(now);
 }
 
+void Cluster::note_catching_up(uint32_t replica, bool is_catching_up, Time now) {
+  catching_up_ =
+      static_cast<ReplicaSet>((catching_up_ & ~only_replica(replica)) | (is_catching_up ? only_replica(replica) : 0));
+  update_meter(now);
+}
+
 void Cluster::note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now) {
   primaries_ =
       static_cast<ReplicaSet>(backups ? primaries_ | only_replica(replica) : primaries_ & ~only_replica(replica));
@@ -92,7 +98,7 @@ void Cluster::note_takeover(bool was_up_to_date, Time now) {
 // A primary that still waits for a dead backup serves nobody.
 void Cluster::update_meter(Time now) {
   bool serves = spec_.replication != Replication::kPrimaryBackup &&
-                static_cast<size_t>(std::popcount(down_)) < spec_.replicas.size();
+                static_cast<size_t>(std::popcount<ReplicaSet>(down_ | catching_up_)) < spec_.replicas.size();
   for (uint32_t i = 0; i < spec_.replicas.size(); ++i)
     serves = serves || ((primaries_ & only_replica(i)) != 0 && (backups_of_[i] & down_) == 0);
   meter_.set_state(now, serves, std::popcount(primaries_) > 1);

@@ -34,6 +34,7 @@ class Cluster {
 
   void note_crash(uint32_t replica, Time now);
   void note_return(uint32_t replica, Time now);
+  void note_catching_up(uint32_t replica, bool is_catching_up, Time now);
   // A primary waits for these backups. None says that it is no primary.
   void note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now);
   void note_takeover(bool was_up_to_date, Time now);
@@ -47,6 +48,7 @@ class Cluster {
   std::vector<uint32_t> replica_routes_;
   std::map<uint32_t, uint32_t> ack_routes_;
   ReplicaSet down_ = 0;
+  ReplicaSet catching_up_ = 0;
   ReplicaSet primaries_ = 0;
   std::array<ReplicaSet, kMostReplicas> backups_of_{};
   Time primary_crashed_{};

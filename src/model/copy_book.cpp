@@ -12,7 +12,7 @@ bool CopyBook::deliver(const Packet& packet, Time now) {
   const bool is_repeat = copies.reached[packet.party];
   copies.reached.set(packet.party);
   const bool completes = !is_repeat && (packet.errand != Errand::kDeliver || reach_subscriber(packet, copies, now));
-  if (is_repeat) ledger_.for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
+  if (is_repeat) ledger_.repeated(packet, now);
   if (completes) {
     copies.delivered = true;
     ledger_.delivered(packet, now);

@@ -20,7 +20,7 @@ class DelayLine {
         random_(random) {}
 
   // From now on that function draws the delays. A packet that it gives none overtakes all others.
-  void draw_by(std::function<std::optional<Seconds>()> draw, bool may_reorder) {
+  void draw_by(std::function<std::optional<Seconds>(const Packet&)> draw, bool may_reorder) {
     draw_ = std::move(draw);
     keeps_order_ = !may_reorder;
     takes_time_ = reorders_ = true;
@@ -31,7 +31,7 @@ class DelayLine {
 
   // Returns how long the packet will stay.
   Time push(Packet& packet, Time now) {
-    packet.held = draw_ ? leaving_time(draw_(), now) : now + to_time(delay_.draw(random_));
+    packet.held = draw_ ? leaving_time(draw_(packet), now) : now + to_time(delay_.draw(random_));
     if (reorders_) {
       shuffled_.push(packet.held, &packet);
     } else {
@@ -62,7 +62,7 @@ class DelayLine {
   PacketQueue ordered_;
   TimedQueue<Packet*> shuffled_;
   Random random_;
-  std::function<std::optional<Seconds>()> draw_;
+  std::function<std::optional<Seconds>(const Packet&)> draw_;
   bool keeps_order_ = false;
 };
 

@@ -4,12 +4,12 @@
 
 namespace linklab {
 
-Impairments::Impairments(const Context& context, const LinkSpec& link, LinkMeter& meter)
-    : faults_(link.faults),
+Impairments::Impairments(const Context& context, std::string_view name, const WireFaults& faults, LinkMeter& meter)
+    : faults_(faults),
       meter_(meter),
-      losses_(context.stream(link.name, "loss")),
-      errors_(context.stream(link.name, "bit errors")),
-      duplicates_(context.stream(link.name, "duplicate")),
+      losses_(context.stream(name, "loss")),
+      errors_(context.stream(name, "bit errors")),
+      duplicates_(context.stream(name, "duplicate")),
       is_bad_(losses_.uniform() * (faults_.loss.to_bad + faults_.loss.to_good) < faults_.loss.to_bad),
       bits_to_next_error_(errors_.geometric(faults_.bit_error_rate)) {}
 

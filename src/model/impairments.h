@@ -9,7 +9,7 @@ namespace linklab {
 // What a wire does to packets after they are transmitted: it loses, damages and duplicates them.
 class Impairments {
  public:
-  Impairments(const Context& context, const LinkSpec& link, LinkMeter& meter);
+  Impairments(const Context& context, std::string_view name, const WireFaults& faults, LinkMeter& meter);
 
   bool loses();
   // Flips bits of the packet's frame. Its cost follows the errors, not the bits.

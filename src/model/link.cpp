@@ -11,14 +11,31 @@ Link::Link(Context& context, size_t index)
       router_(context, context.scenario().link_node(index), spec_.name, spec_.to),
       processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
       propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
-  if (spec_.faults.any()) impairments_ = std::make_unique<Impairments>(context, spec_, meter_);
+  const Scenario& scenario = context.scenario();
+  own_ = make_draws(spec_.name);
+  if (scenario.has_real_senders()) of_cross_traffic_ = make_draws(spec_.name + " cross traffic");
   if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(spec_.name, "faults"));
   if (!spec_.netem) return;
   const Netem& netem = *spec_.netem;
-  netem_ = std::make_unique<NetemDraws>(netem, netem.seed.value_or(context.scenario().seed), spec_.name);
   overhead_ = netem.overhead;
-  if (netem.varies_delay())
-    (netem.rate ? processing_ : propagation_).draw_by([this] { return netem_->delay(); }, !netem.rate);
+  if (netem.varies_delay()) {
+    (netem.rate ? processing_ : propagation_)
+        .draw_by([this](const Packet& packet) { return draws_for(packet).netem->delay(); }, !netem.rate);
+  }
+}
+
+Link::Draws Link::make_draws(const std::string& name) {
+  Draws draws;
+  if (spec_.faults.any()) draws.wire = std::make_unique<Impairments>(context_, name, spec_.faults, meter_);
+  if (spec_.netem)
+    draws.netem =
+        std::make_unique<NetemDraws>(*spec_.netem, spec_.netem->seed.value_or(context_.scenario().seed), name);
+  return draws;
+}
+
+const Link::Draws& Link::draws_for(const Packet& packet) const {
+  const bool draws_apart = of_cross_traffic_.wire || of_cross_traffic_.netem;
+  return draws_apart && !context_.scenario().senders[packet.sender].is_real() ? of_cross_traffic_ : own_;
 }
 
 void Link::fail(Time now) {
@@ -36,29 +53,31 @@ bool Link::drop_if_down(Packet& packet, Time now) {
 
 void Link::arrive_with_faults(Packet& packet, Time now) {
   packet.entered = now;
-  if (!is_lost_in_outage(packet, now)) netem_ ? apply_netem(packet, now) : process(packet, now);
+  if (!is_lost_in_outage(packet, now)) own_.netem ? apply_netem(packet, now) : process(packet, now);
 }
 
 // As in netem, a packet that is both duplicated and lost goes on once, and the copy is not corrupted.
 void Link::apply_netem(Packet& packet, Time now) {
-  const int copies = (netem_->duplicates() ? 2 : 1) - (netem_->loses() ? 1 : 0);
+  NetemDraws& netem = *draws_for(packet).netem;
+  const int copies = (netem.duplicates() ? 2 : 1) - (netem.loses() ? 1 : 0);
   if (copies == 0) {
     context_.drop(self(), packet, DropReason::kLoss, now);
     return;
   }
   Packet* const twin = copies == 2 ? &context_.duplicate(packet) : nullptr;
-  netem_->maybe_corrupt(packet);
+  netem.maybe_corrupt(packet);
   process(packet, now);
   if (twin != nullptr) process(*twin, now);
 }
 
 void Link::impair(Packet& packet, Time now) {
-  if (impairments_->loses()) {
+  Impairments& wire = *draws_for(packet).wire;
+  if (wire.loses()) {
     context_.drop(self(), packet, DropReason::kLoss, now);
     return;
   }
-  impairments_->damage(packet);
-  Packet* const twin = impairments_->duplicates() ? &context_.duplicate(packet) : nullptr;
+  wire.damage(packet);
+  Packet* const twin = wire.duplicates() ? &context_.duplicate(packet) : nullptr;
   propagate(packet, now);
   if (twin != nullptr) propagate(*twin, now);
 }

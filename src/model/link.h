@@ -44,7 +44,7 @@ class Link : public Node {
     packet.parts.queueing += wait;
     packet.parts.transmission += transmission;
     meter_.departed(packet.entered, wait, transmission);
-    impairments_ ? impair(packet, now) : propagate(packet, now);
+    own_.wire ? impair(packet, now) : propagate(packet, now);
   }
 
   // Drops a packet that did not get in, or one that did and has spent time here.
@@ -57,6 +57,13 @@ class Link : public Node {
   LinkMeter& meter() { return meter_; }
 
  private:
+  struct Draws {
+    std::unique_ptr<Impairments> wire;
+    std::unique_ptr<NetemDraws> netem;
+  };
+
+  Draws make_draws(const std::string& name);
+  const Draws& draws_for(const Packet& packet) const;
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
   void fail(Time now);
@@ -99,8 +106,9 @@ class Link : public Node {
   Router router_;
   DelayLine processing_;
   DelayLine propagation_;
-  std::unique_ptr<Impairments> impairments_;
-  std::unique_ptr<NetemDraws> netem_;
+  Draws own_;
+  // Beside real programs, cross traffic draws apart, so that its timing does not change which real packets are hit.
+  Draws of_cross_traffic_;
   std::unique_ptr<Outages> outages_;
 };
 
@@ -108,7 +116,7 @@ inline void Link::on_packet(Packet& packet, Time now) {
   if (is_outcome(packet.kind)) {
     on_outcome(packet, now);
   } else {
-    netem_ || outages_ ? arrive_with_faults(packet, now) : process(packet, now);
+    own_.netem || outages_ ? arrive_with_faults(packet, now) : process(packet, now);
   }
   reschedule();
 }

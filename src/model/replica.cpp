@@ -38,8 +38,8 @@ void Replica::change_health(Time now) {
   outages_.advance(now);
   if (outages_.is_down() == was_down) return;
   if (was_down) {
-    cluster_.note_return(index_, now);
     on_return(now);
+    cluster_.note_return(index_, now);
   } else {
     cluster_.note_crash(index_, now);
     drop_queue(now);
@@ -58,6 +58,11 @@ void Replica::reschedule(Time now) {
 
 void Replica::enqueue(uint64_t place, Packet& message, Time now) {
   if (!queue_.try_emplace(place, &message).second) context().retire(self(), message, now);
+}
+
+void Replica::retire_before(uint64_t place, Time now) {
+  for (; !queue_.empty() && queue_.begin()->first < place; queue_.erase(queue_.begin()))
+    context().retire(self(), *queue_.begin()->second, now);
 }
 
 void Replica::drop_queue(Time now) {

@@ -29,6 +29,8 @@ class Replica : public Node {
 
   // A second message for one place is let go.
   void enqueue(uint64_t place, Packet& message, Time now);
+  // Lets go of the messages before that place. None may be in service.
+  void retire_before(uint64_t place, Time now);
   void drop_queue(Time now);
   void drop_all(Messages& messages, Time now);
   // The one being served is still in it.

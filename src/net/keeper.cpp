@@ -88,11 +88,21 @@ bool reap(pid_t command, int channel) {
   }
 }
 
+// A new /sys hides what was mounted below the old one, and programs size themselves by their control group.
+void show_own_devices() {
+  const Descriptor groups(open("/sys/fs/cgroup", O_PATH | O_CLOEXEC));
+  if (mount("sysfs", "/sys", "sysfs", MS_NOSUID | MS_NODEV | MS_NOEXEC | MS_RDONLY, nullptr) == 0 && groups)
+    mount(fmt::format("/proc/self/fd/{}", groups.get()).c_str(), "/sys/fs/cgroup", nullptr, MS_BIND | MS_REC, nullptr);
+}
+
 [[noreturn]] void be_process_one(const Enclosure::Plan& plan, int channel) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  // So that `ps` and /proc/$$ fit the namespace. Some containers forbid it, and most programs do without.
-  if (mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr) == 0)
+  // So that `ps`, /proc/$$ and /sys/class/net fit the namespaces. Some containers forbid it, and most programs do
+  // without.
+  if (mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr) == 0) {
     mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, nullptr);
+    show_own_devices();
+  }
   char go = 0;
   if (read(channel, &go, 1) != 1) _exit(0);
   const pid_t command = plan.command.empty() ? -1 : fork();

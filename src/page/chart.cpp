@@ -13,7 +13,7 @@ namespace linklab::page {
 namespace {
 
 constexpr double kChartWidth = 500;
-constexpr double kRightEdge = kChartWidth - 20;
+constexpr double kRightEdge = kChartWidth - 28;
 constexpr double kLetterWidth = 7.4;
 constexpr size_t kMostDrawn = 400;
 
@@ -28,7 +28,7 @@ double text_width(std::string_view text) {
     return static_cast<double>(
         std::ranges::count_if(text, [&](char letter) { return letters.find(letter) != std::string_view::npos; }));
   };
-  return 8 * static_cast<double>(display_width(text)) - 3.8 * count("fijlrt .,'()") + 3.8 * count("mwMW");
+  return 8.8 * static_cast<double>(display_width(text)) - 4 * count("fijlrt .,'()") + 4 * count("mwMW=%");
 }
 
 std::string_view colour_of(const Series& series) {
@@ -72,8 +72,8 @@ std::string marker_at(const Series& series, Pixel at, const std::string& hover, 
   const bool is_ring = series.mark == Mark::kRings;
   return fmt::format(
       R"svg(<path transform="translate({:.1f} {:.1f}) scale({})" d="{}" fill="{}" stroke="{}" stroke-width="{}">{}</path>)svg",
-      at.x, at.y, size, kShapes.at(series.look % kShapes.size()), is_ring ? kPaper.light : colour_of(series),
-      colour_of(series), is_ring ? 1.8 : 0.6, hover);
+      at.x, at.y, size, kShapes.at((series.look + series.look / kShapes.size()) % kShapes.size()),
+      is_ring ? kPaper.light : colour_of(series), colour_of(series), is_ring ? 1.8 : 0.6, hover);
 }
 
 std::string swatch_at(const Series& series, Pixel at) {
@@ -120,7 +120,9 @@ class Plot {
         y_(chart.y, extent_of(chart, false), true) {}
 
   std::string figure(const std::string& caption) {
-    svg_ = label_at({12, 22}, "start", shortened(chart_.title, 56), R"(font-size="16" font-weight="bold")");
+    const std::string title = shortened(chart_.title, 72);
+    const double size = std::clamp(std::floor(12.5 * (kChartWidth - 20) / text_width(title)), 10.0, 16.0);
+    svg_ = label_at({12, 22}, "start", title, fmt::format(R"(font-size="{}" font-weight="bold")", size));
     add_legend();
     place_axes();
     add_warm_up();

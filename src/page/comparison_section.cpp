@@ -19,9 +19,14 @@ using FlowFigure = const result::Figure& (result::Flow::*)() const;
 
 const std::string& label_of(const result::Result& run) { return run.has_label() ? run.label() : run.name(); }
 
+int count_arrows(const result::Result* run) {
+  int arrows = 0;
+  for (const result::Node& node : run->nodes()) arrows += node.to_size();
+  return arrows;
+}
+
 Chart ranking_chart(const Contenders& runs, const std::string& name, const ChartAxis& axis, FlowFigure figure) {
-  Chart chart{
-      .name = name, .title = axis.title, .caption = "Whiskers are 95% intervals.", .y = axis, .is_sideways = true};
+  Chart chart{.name = name, .title = axis.title, .y = axis, .is_sideways = true};
   std::vector<const result::Figure*> figures;
   for (const result::Result* run : runs) {
     chart.x.categories.push_back(label_of(*run));
@@ -30,6 +35,7 @@ Chart ranking_chart(const Contenders& runs, const std::string& name, const Chart
   }
   if (std::ranges::none_of(figures, [](const result::Figure* one) { return is_nonzero(*one); })) return {};
   chart.series = bars_beside_theory(figures);
+  if (std::ranges::any_of(figures, &result::Figure::has_high)) chart.caption.insert(0, "Whiskers are 95% intervals.");
   chart.y.is_log = spans_decades(chart.series, &Datum::y);
   // On a log scale the length of a bar means nothing.
   if (chart.y.is_log) chart.series.front().mark = Mark::kPoints;
@@ -114,6 +120,7 @@ std::string comparison_section(const result::Runs& runs) {
     if (run.clock() == "real") errors += paragraph(label_of(run) + ". " + describe_fidelity(run));
   }
   const result::Result& first = shown.empty() ? result::Result::default_instance() : *shown.front();
+  const result::Result& fullest = shown.empty() ? first : **std::ranges::max_element(shown, {}, count_arrows);
   const bool is_one_scenario = first.has_settings() && first.settings() != "{}";
   const bool by_goodput = runs.merit() == "goodput";
   using result::Flow;
@@ -126,7 +133,7 @@ std::string comparison_section(const result::Runs& runs) {
                  first.has_clock() ? fmt::format("On the {} clock, seed {}.", first.clock(), first.seed()) : "",
                  runs.has_winner() ? "agrees" : "", runs.has_winner() ? "Winner: " + runs.winner() : "No winner",
                  paragraph(runs.message())) +
-         titled("Topology of " + in_quotes(label_of(first)), draw_topology(first)) +
+         titled("Topology of " + in_quotes(label_of(fullest)), draw_topology(fullest)) +
          titled("Measured beside theory", contenders_table(shown, by_goodput) +
                                               left_out_note(shown.size(), runs.runs_size(), "first", "runs") +
                                               draw_all(charts)) +

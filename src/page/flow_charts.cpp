@@ -89,11 +89,27 @@ Chart parts_chart(const result::Flow& flow) {
   chart.x.categories.emplace_back("whole delay");
   parts.push_back(&flow.delay());
   chart.series = bars_beside_theory(parts);
-  if (flow.delay().has_measured()) chart.caption = "Whiskers are 95% intervals.";
+  if (flow.delay().has_high()) chart.caption = "Whiskers are 95% intervals.";
   if (dwarfs_measurement(flow.delay())) {
     chart.series.back().stretches_axes = false;
     chart.caption += off_scale_note(flow.delay(), Measure::kTime);
   }
+  return chart;
+}
+
+Chart senders_chart(const result::Result& result) {
+  constexpr int kMostSenders = 8;
+  if (result.senders_size() < 2 || result.senders_size() > kMostSenders) return {};
+  Chart chart{.name = "sender-delays",
+              .title = "Mean delay of each sender",
+              .y = {"Mean delay", Measure::kTime},
+              .is_sideways = true};
+  std::vector<const result::Figure*> delays;
+  for (const result::Flow& sender : result.senders()) {
+    chart.x.categories.push_back(sender.name());
+    delays.push_back(&sender.delay());
+  }
+  chart.series = bars_beside_theory(delays);
   return chart;
 }
 
@@ -156,7 +172,8 @@ Chart tail_frame() {
 }
 
 std::vector<Chart> delay_charts(const result::Result& result) {
-  return {distribution_chart(result.total()), tail_chart(result.total()), parts_chart(result.total())};
+  return {distribution_chart(result.total()), tail_chart(result.total()), parts_chart(result.total()),
+          senders_chart(result)};
 }
 
 Chart delay_course_chart(const result::Result& result) {

@@ -33,6 +33,31 @@ Chart states_chart(Chart chart, const google::protobuf::RepeatedPtrField<result:
   return chart;
 }
 
+Chart drift_chart(const result::Link& link) {
+  Series successes{"successes", Mark::kLine, 0};
+  Series arrivals{"arrivals", Mark::kDashes, 1};
+  for (const result::Drift& drift : link.drift()) {
+    successes.data.push_back({drift.backlog(), drift.successes()});
+    arrivals.data.push_back({drift.backlog(), drift.arrivals()});
+  }
+  if (successes.data.empty()) return {};
+  Series stable{"stable", Mark::kPoints, 2};
+  Series unstable{"unstable", Mark::kRings, 3};
+  for (const result::Equilibrium& point : link.equilibria())
+    (point.stable() ? stable : unstable).data.push_back({point.backlog(), point.throughput()});
+  std::string caption = "By theory. The backlog grows where arrivals lie above successes, and shrinks elsewhere.";
+  if (link.has_collapse_time() && std::isfinite(link.collapse_time()))
+    caption += " From an empty start, collapse is expected after " + format_time(Seconds(link.collapse_time())) + ".";
+  return {.name = "drift",
+          .title = "Drift and equilibria at " + in_quotes(link.name()),
+          .caption = caption,
+          .x = {.title = "Backlog", .unit = "stations", .is_whole = true},
+          .y = {"Rate", Measure::kNumber, "packets a slot"},
+          .series = {successes, arrivals, stable, unstable}};
+}
+
+}  // namespace
+
 Chart aloha_curve(const result::Link& link) {
   const std::string model = lower_case(link.model());
   if (model.find("aloha") == std::string::npos) return {};
@@ -63,31 +88,6 @@ Chart aloha_curve(const result::Link& link) {
                      {"measured", Mark::kPoints, 0,
                       point(measured_at(0, link.attempts()), measured_at(0, link.successes()))}}};
 }
-
-Chart drift_chart(const result::Link& link) {
-  Series successes{"successes", Mark::kLine, 0};
-  Series arrivals{"arrivals", Mark::kDashes, 1};
-  for (const result::Drift& drift : link.drift()) {
-    successes.data.push_back({drift.backlog(), drift.successes()});
-    arrivals.data.push_back({drift.backlog(), drift.arrivals()});
-  }
-  if (successes.data.empty()) return {};
-  Series stable{"stable", Mark::kPoints, 2};
-  Series unstable{"unstable", Mark::kRings, 3};
-  for (const result::Equilibrium& point : link.equilibria())
-    (point.stable() ? stable : unstable).data.push_back({point.backlog(), point.throughput()});
-  std::string caption = "By theory. The backlog grows where arrivals lie above successes, and shrinks elsewhere.";
-  if (link.has_collapse_time() && std::isfinite(link.collapse_time()))
-    caption += " From an empty start, collapse is expected after " + format_time(Seconds(link.collapse_time())) + ".";
-  return {.name = "drift",
-          .title = "Drift and equilibria at " + in_quotes(link.name()),
-          .caption = caption,
-          .x = {.title = "Backlog", .unit = "stations", .is_whole = true},
-          .y = {"Rate", Measure::kNumber, "packets a slot"},
-          .series = {successes, arrivals, stable, unstable}};
-}
-
-}  // namespace
 
 std::vector<Series> bars_beside_theory(const std::vector<const result::Figure*>& figures) {
   Series measured{"measured", Mark::kBars, 0};

@@ -42,12 +42,15 @@ std::string name_of(const Document& document) {
 
 }  // namespace
 
-std::string html_page(std::span<const Document> documents) {
+std::string html_page(std::span<const Document> documents, std::span<const std::string> origins) {
   std::string contents;
   std::string sections;
   for (size_t i = 0; i < documents.size(); ++i) {
-    contents += fmt::format("<li><a href=\"#result-{}\">{}</a></li>\n", i + 1, page::escaped(name_of(documents[i])));
-    sections += fmt::format("<section id=\"result-{}\">\n{}</section>\n", i + 1, section_of(documents[i]));
+    const std::string origin = documents.size() > 1 && i < origins.size() ? origins[i] : "";
+    contents += fmt::format("<li><a href=\"#result-{}\">{}</a> {}</li>\n", i + 1, page::escaped(name_of(documents[i])),
+                            page::escaped(origin));
+    sections += fmt::format("<section id=\"result-{}\">\n{}{}</section>\n", i + 1, page::paragraph(origin, "note"),
+                            section_of(documents[i]));
   }
   return fmt::format(R"(<!DOCTYPE html>
 <html lang="en">

@@ -14,6 +14,7 @@ std::string comparison_section(const result::Runs& runs);
 std::string sweep_section(const result::Runs& sweep);
 
 std::string draw_topology(const result::Result& result);
+std::string draw_sweep(const result::Runs& sweep);
 
 // The distribution, its tail and its parts.
 std::vector<Chart> delay_charts(const result::Result& result);
@@ -23,6 +24,8 @@ std::vector<Chart> course_charts(const result::Result& result);
 Chart error_chart(const result::Fidelity& fidelity);
 Chart tail_frame();
 std::vector<Chart> state_charts(const result::Result& result);
+// Empty unless the link is ALOHA.
+Chart aloha_curve(const result::Link& link);
 // ALOHA's throughput curve and drift.
 std::vector<Chart> contention_charts(const result::Result& result);
 

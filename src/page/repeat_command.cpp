@@ -63,8 +63,11 @@ std::optional<std::string> sole_variation(const result::Runs& runs) {
 
 std::string repeat_command(const result::Result& result) {
   if (!result.has_clock()) return fed_with("predict -", result.scenario());
-  if (result.has_clients()) return fed_with("proxy - --listen ADDR --to ADDR", result.scenario());
-  if (!result.traffic().empty()) return fed_with("shell - --server 'COMMAND' -- COMMAND", result.scenario());
+  if (!result.traffic().empty()) {
+    std::string relay = result.has_clients() ? "proxy -" : "shell -";
+    for (const std::string& word : result.programs()) relay += " " + shell_word(word);
+    return fed_with(relay, result.scenario());
+  }
   std::string command = "run -" + clock_option(result.clock());
   if (!result.links().empty() && result.links(0).timeline_size() > 1) {
     command += fmt::format(" --timeline {:.0f}ns --replications {}", result.links(0).timeline(1).time() * 1e9,

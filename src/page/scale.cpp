@@ -20,7 +20,6 @@ double round_step(double least_step) {
 }
 
 std::string power_of_ten(int exponent) {
-  if (std::abs(exponent) <= 3) return format_number(std::pow(10, exponent));
   constexpr std::array kRaised = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   std::string text = exponent < 0 ? "10⁻" : "10";
   for (const char digit : std::to_string(std::abs(exponent))) text += kRaised.at(digit - '0');
@@ -63,7 +62,8 @@ void Scale::divide_evenly(bool rounds_ends) {
   const double step = shown_step * unit_.size;
   if (rounds_ends) {
     least_ = std::floor(least_ / step + 1e-9) * step;
-    most_ = std::ceil(most_ / step + 0.05) * step;
+    const double ceiling = axis_.measure == Measure::kPercent && most_ <= 1 ? 1 : INFINITY;
+    most_ = std::min(std::ceil(most_ / step + 0.05) * step, ceiling);
   }
   const double first = std::ceil(least_ / step - 1e-9);
   const int decimals = decimals_for(shown_step, 1);
@@ -80,8 +80,11 @@ void Scale::divide_in_decades() {
   const int last = std::max(first + 1, static_cast<int>(std::ceil(std::log10(most_ / unit_.size) - 1e-9)));
   least_ = std::min(least_, std::pow(10, first) * unit_.size);
   most_ = std::max(most_, std::pow(10, last) * unit_.size);
-  for (int exponent = last; exponent >= first; exponent -= 1 + (last - first) / 8)
-    ticks_.push_back({std::pow(10, exponent) * unit_.size, power_of_ten(exponent)});
+  const bool are_short = first >= -3 && last <= 4;
+  for (int exponent = last; exponent >= first; exponent -= 1 + (last - first) / 8) {
+    const double shown = std::pow(10, exponent);
+    ticks_.push_back({shown * unit_.size, are_short ? format_number(shown) : power_of_ten(exponent)});
+  }
 }
 
 void Scale::place(double start_pixel, double end_pixel) {

@@ -34,7 +34,7 @@ std::vector<std::string> lines_about(const result::Node& node, const result::Res
   if (link != result.links().end()) {
     const result::Figure& busy = link->utilization();
     const double share = busy.has_measured() ? busy.measured() : busy.predicted();
-    if (!link->model().empty() && std::ranges::count(lines, link->model()) == 0)
+    if (share > 0 && !link->model().empty() && std::ranges::count(lines, link->model()) == 0)
       lines.insert(lines.begin(), link->model());
     if (share > 0 && std::isfinite(share)) lines.push_back("busy " + format_percent(share));
   }

@@ -108,8 +108,13 @@ std::string service_table(const result::Runs& runs) {
                     {"failover", Measure::kTime, of_service(&Service::failover), false},
                     {"datagrams a message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
                    false);
-  for (const Result& run : runs.runs())
-    text += wrap(printable(run.label()) + ": " + describe_mishaps(run.services(0)), 2);
+  for (const Result& run : runs.runs()) {
+    const uint64_t waiting = run.total().in_flight();
+    const std::string stranded = waiting > run.total().sent() / 100
+                                     ? fmt::format(" {} still undelivered at the end.", format_count(waiting))
+                                     : "";
+    text += wrap(printable(run.label()) + ": " + describe_mishaps(run.services(0)) + stranded, 2);
+  }
   return text;
 }
 

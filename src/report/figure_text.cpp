@@ -33,6 +33,8 @@ DisplayUnit unit_for(Measure measure, double size) {
     case Measure::kBandwidth:
       if (size >= 1e6) return size >= 1e9 ? DisplayUnit{1e9, "Gbit/s"} : DisplayUnit{1e6, "Mbit/s"};
       return size >= 1e3 ? DisplayUnit{1e3, "kbit/s"} : DisplayUnit{1, "bit/s"};
+    case Measure::kSize:
+      return size >= 8e4 ? DisplayUnit{8e3, "kB"} : DisplayUnit{8, "B"};
     case Measure::kPercent:
       return {0.01, "%"};
     case Measure::kNumber:

@@ -7,7 +7,7 @@
 
 namespace linklab {
 
-enum class Measure { kTime, kRate, kBandwidth, kPercent, kNumber };
+enum class Measure { kTime, kRate, kBandwidth, kSize, kPercent, kNumber };
 
 // A figure's numbers in one unit, and with no more digits than its interval supports.
 struct FigureText {

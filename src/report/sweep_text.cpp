@@ -5,29 +5,18 @@
 #include <algorithm>
 
 #include "report/figure_text.h"
+#include "report/sweep_figures.h"
 #include "report/table.h"
 
 namespace linklab {
 namespace {
 
-struct SweepColumn {
-  std::string_view title;
-  Measure measure;
-  const result::Figure& (result::Point::*figure)() const;
-};
-
-// Delay, and beside it what else tells these points apart.
-std::vector<SweepColumn> choose_columns(const result::Runs& sweep) {
-  const auto any = [&](auto test) { return std::ranges::any_of(sweep.points(), test); };
-  std::vector<SweepColumn> columns = {{"mean delay", Measure::kTime, &result::Point::delay}};
-  if (any([](const result::Point& point) { return point.has_availability(); })) {
-    columns.push_back({"availability", Measure::kPercent, &result::Point::availability});
-  } else if (any([](const result::Point& point) { return point.has_successes(); })) {
-    columns.push_back({"successes", Measure::kNumber, &result::Point::successes});
-  } else if (any([](const result::Point& point) { return point.loss().measured() > 0; })) {
-    columns.push_back({"loss", Measure::kPercent, &result::Point::loss});
-  } else if (sweep.axes_size() == 1) {
-    columns.push_back({"throughput", Measure::kRate, &result::Point::throughput});
+// The throughput mostly repeats the axis, so it comes second only where there is room.
+std::vector<SweepFigure> choose_columns(const result::Runs& sweep) {
+  std::vector<SweepFigure> columns;
+  for (const SweepFigure& followed : telling_figures(sweep)) {
+    const bool is_spare = followed.figure == &result::Point::throughput && !columns.empty() && sweep.axes_size() > 1;
+    if (columns.size() < 2 && !followed.is_minor && !is_spare) columns.push_back(followed);
   }
   return columns;
 }
@@ -35,13 +24,14 @@ std::vector<SweepColumn> choose_columns(const result::Runs& sweep) {
 }  // namespace
 
 std::string summarize_sweep(const result::Runs& sweep) {
-  const std::vector<SweepColumn> columns = choose_columns(sweep);
+  const std::vector<SweepFigure> columns = choose_columns(sweep);
   std::string layout(sweep.axes_size(), 'l');
   std::vector<std::string> heading;
   for (const result::Axis& axis : sweep.axes()) heading.push_back(printable(axis.path()));
-  for (const SweepColumn& column : columns) {
+  for (const SweepFigure& column : columns) {
     layout += "rr";
-    heading.insert(heading.end(), {std::string(column.title), "theory"});
+    heading.insert(heading.end(),
+                   {column.figure == kSuccesses.figure ? "successes" : lower_case(column.title), "theory"});
   }
   heading.emplace_back("verdict");
   Table table(layout + "l");
@@ -49,7 +39,7 @@ std::string summarize_sweep(const result::Runs& sweep) {
   for (const result::Point& point : sweep.points()) {
     std::vector<std::string> cells;
     for (const std::string& value : point.values()) cells.push_back(printable(value));
-    for (const SweepColumn& column : columns) {
+    for (const SweepFigure& column : columns) {
       const FigureText text = show_figure((point.*column.figure)(), column.measure);
       cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit()});
     }

@@ -16,11 +16,11 @@ std::string describe_way(const result::Traffic& traffic) {
               : fmt::format(" of {} to {} B (mean {})", format_fixed(traffic.size_min(), 0),
                             format_fixed(traffic.size_max(), 0), format_number(traffic.size_mean()));
   if (traffic.has_rate())
-    text += fmt::format(", at {} or {}", format_rate(Rate(traffic.rate())),
+    text += fmt::format(", at {} or {} from first to last", format_rate(Rate(traffic.rate())),
                         format_bandwidth(Bandwidth(traffic.bit_rate())));
   if (traffic.has_burstiness()) text += fmt::format("; burstiness {:.2f}, where Poisson has 1", traffic.burstiness());
   if (!traffic.has_link()) return text + ".";
-  return text + fmt::format(". At {}, loaded to {}, wait and transmission took {}; M/M/1 would have {}.",
+  return text + fmt::format(". Meanwhile {} was loaded to {}. They took {} to wait and be sent; M/M/1 would have {}.",
                             in_quotes(traffic.link()), format_percent(traffic.load()),
                             format_time(Seconds(traffic.delay())),
                             traffic.has_mm1_delay() ? "predicted " + format_time(Seconds(traffic.mm1_delay()))

@@ -18,6 +18,7 @@ bool is_matrix_number(const std::string& cell) { return matrix_number(cell).has_
 
 std::vector<std::string> matrix_cells(std::string_view line, char separator) {
   std::vector<std::string> cells = csv_cells(line, separator);
+  if (separator == ' ') std::erase(cells, "");
   for (std::string& cell : cells) {
     std::string pointed = cell;
     std::replace(pointed.begin(), pointed.end(), ',', '.');
@@ -26,12 +27,21 @@ std::vector<std::string> matrix_cells(std::string_view line, char separator) {
   return cells;
 }
 
+// Spaces separate only where nothing else does.
+char matrix_separator(const std::string& text, const std::vector<std::string>& lines) {
+  const char separator = csv_separator(text);
+  const auto last =
+      std::find_if(lines.rbegin(), lines.rend(), [](const std::string& line) { return !trim(line).empty(); });
+  const bool is_one_cell = last != lines.rend() && last->find(separator) == std::string::npos && !matrix_number(*last);
+  return is_one_cell ? ' ' : separator;
+}
+
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
   std::vector<std::string> lines = split(text, '\n');
   for (std::string& line : lines) {
     if (is_remark(line)) line.clear();
   }
-  const char separator = csv_separator(text);
+  const char separator = matrix_separator(text, lines);
   std::vector<MatrixRow> rows;
   size_t count = 0;
   for (size_t index = 0; index < lines.size(); ++index) {
@@ -61,16 +71,29 @@ std::vector<std::string> picked(const std::vector<std::string>& cells, const std
   return some;
 }
 
-// Where the header names the states in another order than the rows do.
+// Where the header names the states in another order than the rows do. One in wholly other words goes by position.
 void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
   std::map<std::string, size_t> column_of;
   for (const std::string& name : header) column_of.emplace(name, column_of.size());
+  if (column_of.size() != header.size() || header.size() != matrix.names.size()) return;
+  for (size_t column = 0; column < header.size(); ++column) column_of.emplace(lower_case(header[column]), column);
   std::vector<size_t> columns;
-  for (const std::string& name : matrix.names) {
-    if (column_of.contains(name)) columns.push_back(column_of[name]);
+  const MatrixRow* stranger = nullptr;
+  for (size_t row = 0; row < matrix.names.size(); ++row) {
+    const std::string& name = matrix.names[row];
+    const auto found = column_of.find(column_of.contains(name) ? name : lower_case(name));
+    if (found == column_of.end()) {
+      stranger = &matrix.rows[row];
+    } else {
+      columns.push_back(found->second);
+    }
   }
-  if (columns.size() != matrix.names.size() || column_of.size() != header.size() || header.size() != columns.size())
-    return;
+  if (columns.empty()) return;
+  if (stranger != nullptr) {
+    const std::string& name = matrix.names[stranger - matrix.rows.data()];
+    throw InputError(stranger->place, "the header has no column for the state " + in_quotes(name),
+                     suggest(name, header));
+  }
   for (MatrixRow& row : matrix.rows) {
     if (row.cells.size() == columns.size()) row.cells = picked(row.cells, columns);
   }
@@ -125,7 +148,7 @@ MatrixText read_csv_matrix(const std::string& text, const std::string& source) {
       std::ranges::find_if(rows, [&](const MatrixRow& row) { return starts_matrix(row, rows.back().cells.size()); });
   if (first == rows.end())
     throw InputError({source, 1}, "the file holds no matrix",
-                     "Write a row for each state, with commas, semicolons or tabs between its numbers.");
+                     "Write a row for each state, with commas, semicolons, tabs or spaces between its numbers.");
   std::vector<std::string> header = first == rows.begin() ? std::vector<std::string>() : (first - 1)->cells;
   rows.erase(rows.begin(), first);
   tidy_columns(rows, header);

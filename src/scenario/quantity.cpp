@@ -179,6 +179,11 @@ uint64_t parse_count(std::string_view text, const Place& place, std::string_view
   const auto [end, error] = std::from_chars(kept.data() + (is_hex ? 2 : 0), last, count, is_hex ? 16 : 10);
   if (error == std::errc() && end == last) return count;
 
+  if (kept.ends_with(".000") && kept.size() <= 7 && kept.front() != '0') {
+    throw InputError(place,
+                     fmt::format("{} is {}, whose point may set off thousands or decimals", what, in_quotes(text)),
+                     "Write it without a point, as in 10 or 10000.");
+  }
   const std::optional<double> number = plain_number(text);
   if (number && *number >= 0 && *number <= 0x1p53 && *number == std::floor(*number))
     return static_cast<uint64_t>(*number);

@@ -9,12 +9,6 @@
 namespace linklab {
 namespace {
 
-Seconds crossing_time_of(const Scenario& scenario, const std::vector<NodeId>& links, Bits size) {
-  Seconds time;
-  for (const NodeId link : links) time += scenario.links[scenario.link_index(link)].crossing_time(size);
-  return time;
-}
-
 class ServiceReader {
  public:
   ServiceReader(const Reader& reader, const schema::Service& message, Scenario& scenario)
@@ -33,7 +27,7 @@ class ServiceReader {
     const uint64_t replicas = spec.replication == Replication::kNone ? 1 : message_.replicas();
     if (spec.replication != Replication::kActive) spec.replicas.push_back({spec.node});
     while (spec.replicas.size() < replicas) spec.replicas.push_back({next_node++});
-    spec.replica_delay = crossing_time_of(scenario_, spec.replica_route, kControlSize);
+    spec.replica_delay = scenario_.crossing_time(spec.replica_route, kControlSize);
     spec.timeout = to_time(message_.has_timeout() ? Seconds(message_.timeout())
                                                   : to_seconds(spec.heartbeat) * 5 + spec.replica_delay * 4);
     if (spec.replication == Replication::kPrimaryBackup && spec.timeout <= spec.heartbeat)
@@ -111,10 +105,9 @@ void enrol_publisher(Scenario& scenario, uint32_t index) {
   if (service.replication != Replication::kPrimaryBackup) return;
   refuse_if(!walk.is_one_path(), "has more than one way there", "Under primary_backup, give it a single way.");
   publishing.path = only_path(scenario, walk);
-  const Seconds round_trip = crossing_time_of(scenario, publishing.path, sender.length.mean()) +
-                             service.service.mean() +
-                             crossing_time_of(scenario, service.replica_route, sender.length.mean()) +
-                             service.replica_delay + crossing_time_of(scenario, service.ack_route, kControlSize);
+  const Seconds round_trip = scenario.crossing_time(publishing.path, sender.length.mean()) + service.service.mean() +
+                             scenario.crossing_time(service.replica_route, sender.length.mean()) +
+                             service.replica_delay + scenario.crossing_time(service.ack_route, kControlSize);
   publishing.resend = to_time(to_seconds(service.timeout) + round_trip * 2);
 }
 

@@ -28,6 +28,8 @@ struct Replay {
   size_t most_at_once = 0;
   // Whether the file ends in the middle of a record.
   bool is_cut_off = false;
+  // What was taken for granted in reading it, if anything.
+  std::string assumption;
   uint64_t checksum = 0;
 
   Time span() const { return packets.back().at - packets.front().at; }
@@ -42,6 +44,7 @@ class ReplayBuilder {
 
   void add(Time at, Bits size);
   void note_cut_off() { replay_.is_cut_off = true; }
+  void note_assumption(std::string words) { replay_.assumption = std::move(words); }
   // If the first packet comes at `rebase_from` or later, all move so that it comes at 0.
   Replay finish(Time rebase_from = Time::min());
 

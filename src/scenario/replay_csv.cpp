@@ -104,6 +104,9 @@ class ReplayCsvReader {
       add_packet(title_, title_place_);
     } else if (title_.size() > 1) {
       columns_ = read_replay_header(title_, title_place_);
+      builder_.note_assumption(
+          fmt::format("{} is taken as the time, and {} as the size. Name them `time` and `size` to be sure",
+                      in_quotes(title_[columns_->time]), in_quotes(title_[columns_->size])));
     }
   }
 

@@ -47,6 +47,12 @@ Rate Scenario::total_rate() const {
   return rate;
 }
 
+Seconds Scenario::crossing_time(const std::vector<NodeId>& route, Bits size) const {
+  Seconds time;
+  for (const NodeId link : route) time += links[link_index(link)].crossing_time(size);
+  return time;
+}
+
 std::vector<uint32_t> Scenario::stations() const {
   std::vector<uint32_t> counts;
   for (const SenderSpec& sender : senders) counts.push_back(sender.count);

@@ -114,6 +114,18 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
+  // Within braces, `{mean: 1,5ms}` is read as `mean: 1` and a key `5ms` with no value.
+  static void refuse_split_number(const Tree& before, const Tree& entry) {
+    const auto is_figure = [](char letter) { return letter >= '0' && letter <= '9'; };
+    if (entry.kind != Tree::Kind::kNothing || !is_figure(entry.key[0]) || before.text.empty() ||
+        !is_figure(before.text.back()))
+      return;
+    throw InputError(entry.place,
+                     fmt::format("{} is {}, which has a comma in its number", in_quotes(before.key),
+                                 in_quotes(before.text + "," + entry.key)),
+                     "Write a point for decimals and nothing for thousands: 1.5 or 1500.");
+  }
+
   static void add_to_map(Open& map, Tree tree) {
     if (!map.key) {
       if (tree.kind != Tree::Kind::kValue) {
@@ -128,6 +140,7 @@ class TreeBuilder final : public YAML::EventHandler {
     tree.key = map.key->text;
     tree.place = map.key->place;
     map.key.reset();
+    if (!map.tree.children.empty()) refuse_split_number(map.tree.children.back(), tree);
     if (tree.key != "<<") {
       map.tree.children.push_back(std::move(tree));
       return;

@@ -71,6 +71,14 @@ double Histogram::count_above(Seconds value) const {
   return static_cast<double>(std::reduce(here + 1, counts_.end())) + static_cast<double>(*here) * share_above;
 }
 
+double Histogram::count_above_edge(Seconds edge) const {
+  const size_t index = bucket_of(to_time(edge)) - first_;
+  const auto count_at = [&](size_t at) { return at < counts_.size() ? counts_[at] : 0; };
+  const bool is_one_value = count_at(index) > 4 * (count_at(index - 1) + count_at(index + 1));
+  if (!is_one_value || edge < least() * (1 - 1e-9)) return count_above(edge);
+  return static_cast<double>(std::reduce(counts_.begin() + static_cast<ptrdiff_t>(index) + 1, counts_.end()));
+}
+
 Histogram merged(std::span<const Histogram> slices) {
   Histogram all;
   for (const Histogram& slice : slices) all.merge(slice);

@@ -34,6 +34,9 @@ class Histogram {
   std::pair<Seconds, Seconds> bucket_around(Seconds value) const;
   // Values are taken as spread evenly over their bucket.
   double count_above(Seconds value) const;
+  // For the edge of a bar. A bucket that towers over its neighbours holds one value, which is taken to be the edge's
+  // own.
+  double count_above_edge(Seconds edge) const;
 
  private:
   static constexpr int kFractionBits = 7;

@@ -17,6 +17,8 @@ class PacketObserver {
   virtual void born(const Packet& packet) = 0;
   // A packet with no reason was delivered.
   virtual void settled(const Packet& packet, Time now, std::optional<DropReason> reason) = 0;
+  // A further copy of a delivered packet has arrived.
+  virtual void repeated(const Packet& /*packet*/, Time /*now*/) {}
 };
 
 // Every measurement of one run. Nodes write to it; it never sees theory.
@@ -41,6 +43,11 @@ class Ledger {
       error_sum_ += in_nanos(packet.lateness);
     }
     settled(packet, now, std::nullopt);
+  }
+
+  void repeated(const Packet& packet, Time now) {
+    for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
+    for (PacketObserver* observer : observers_) observer->repeated(packet, now);
   }
 
   void dropped(const Packet& packet, DropReason reason, Time now) {

@@ -12,6 +12,8 @@ struct Downtime {
   // Crashes that leave another replica up, and those that leave none.
   Rate masked;
   Rate total;
+  // Of those, the ones after which a replica comes back.
+  Rate restarts;
   Seconds mean_outage;
 };
 
@@ -31,7 +33,7 @@ Downtime recurring_downtime(const ServiceSpec& service) {
     crashes += hazard * up;
     if (up < 1) returns += hazard * (up / (1 - up));
   }
-  downtime.total = returns * downtime.share;
+  downtime.total = downtime.restarts = returns * downtime.share;
   downtime.masked = crashes - downtime.total;
   downtime.mean_outage = downtime.share > 0 ? period_of(returns) : Seconds();
   return downtime;
@@ -54,9 +56,12 @@ Downtime scripted_downtime(const ServiceSpec& service, Time start, Time end) {
     if (std::ranges::count(before, 0) == 0) downtime.share += once * to_seconds(time - since);
     since = time;
     for (const auto& [replica, step] : steps) holding[replica] += step;
-    for (size_t i = 0; i < holding.size(); ++i) {
-      if (before[i] == 0 && holding[i] > 0)
-        (std::ranges::count(holding, 0) > 0 ? downtime.masked : downtime.total) += once;
+    const bool any_was_up = std::ranges::count(before, 0) > 0;
+    const bool any_is_up = std::ranges::count(holding, 0) > 0;
+    if (any_was_up && !any_is_up) downtime.total += once;
+    if (!any_was_up && any_is_up && time < end) downtime.restarts += once;
+    for (size_t i = 0; i < holding.size() && any_is_up; ++i) {
+      if (before[i] == 0 && holding[i] > 0) downtime.masked += once;
     }
   }
   if (downtime.total > Rate()) downtime.mean_outage = period_of(downtime.total) * downtime.share;
@@ -83,6 +88,21 @@ std::optional<double> predict_datagrams(const ServiceSpec& service, Rate message
   return 2 + subscribers + 2 * (replicas - 1) * (1 + 1 / (messages * to_seconds(service.heartbeat)));
 }
 
+// The first replica back waits its turn as a backup, which is the last, or for an answer from its peers.
+Seconds wait_after_all_were_down(const ServiceSpec& service) {
+  const auto replicas = static_cast<double>(service.replicas.size());
+  if (service.replication == Replication::kPrimaryBackup) return to_seconds(service.timeout) * replicas;
+  return replicas > 1 && !service.replica_route.empty() ? to_seconds(service.timeout) : Seconds();
+}
+
+// Until a message is there to serve: the next one, or one that a publisher sends again when it is told.
+Seconds way_after_outage(const Scenario& scenario, const ServiceSpec& service, Rate published) {
+  if (service.replication != Replication::kPrimaryBackup) return period_of(published);
+  const SenderSpec& publisher = scenario.senders[service.publishers.front()];
+  return scenario.crossing_time(service.ack_route, kControlSize) +
+         scenario.crossing_time(publisher.publishing->path, publisher.length.mean());
+}
+
 }  // namespace
 
 ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& service, std::optional<Rate> arriving) {
@@ -106,22 +126,22 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
     prediction.doubt = "scripted faults need a 'duration', a fixed warm-up, and no random faults beside them";
     return prediction;
   }
-  // After all were down, the first replica back waits its turn, which is the last.
   const Seconds masked_outage = has_backups ? detection : Seconds();
-  const Seconds restart =
-      has_backups ? to_seconds(service.timeout) * static_cast<double>(service.replicas.size()) : Seconds();
+  const Seconds restart = wait_after_all_were_down(service);
   prediction.availability =
-      std::max(0.0, 1 - downtime->share - downtime->masked * masked_outage - downtime->total * restart);
-  if (has_backups && fails)
+      std::max(0.0, 1 - downtime->share - downtime->masked * masked_outage - downtime->restarts * restart);
+  if (has_backups && fails) {
     prediction.doubt = "it counts one detection time for each crash, though outages can overlap";
+  } else if (restart > Seconds() && downtime->restarts > Rate()) {
+    prediction.doubt = "it counts one 'timeout' for each time that all replicas were down";
+  }
   prediction.outages = downtime->total + (has_backups ? downtime->masked : Rate());
 
   const Rate crashes = downtime->masked + downtime->total;
   if (crashes == Rate() || published == Rate()) return prediction;
-  // Without resending, the next delivery is that of the next message.
   prediction.failover = masked_outage * (downtime->masked / crashes) +
                         (downtime->mean_outage + restart) * (downtime->total / crashes) + service.service.mean() +
-                        (has_backups ? Seconds() : period_of(published));
+                        way_after_outage(scenario, service, published);
   return prediction;
 }
 
