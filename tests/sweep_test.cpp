@@ -147,11 +147,12 @@ TEST(Folders, KeepTheUsersFilesAndCompleteResults) {
     EXPECT_EQ(folder.read(name), "mine\n");
   }
   const Outcome ran = shell(
-      "run='linklab run mm1 --clock virtual --packets 1e12 --out kept --trace rows'; "
+      "run='linklab run mm1 --clock virtual --packets 1e12 --out kept'; "
       "linklab predict mm1 --set packets=1e12 --out kept && "
       "sed -i 's/\"format\": 1,/& \"clock\": \"virtual\", \"complete\": true,/' kept/result.json && cp "
       "kept/result.json whole; "
-      "$run & for i in $(seq 3000); do ls -A | grep -q rows && break; sleep 0.01; done; kill -HUP $!; wait $!",
+      "$run & for i in $(seq 3000); do grep -q 'SigCgt.*[13579bdf]$' /proc/$!/status && break; sleep 0.01; done; kill "
+      "-HUP $!; wait $!",
       folder);
   EXPECT_EQ(ran.status, 130) << ran.err;
   EXPECT_EQ(folder.read("kept/result.json"), folder.read("whole"));

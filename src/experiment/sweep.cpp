@@ -97,6 +97,7 @@ void add_to_curve(double x, const result::Result& theory, result::Curve& curve) 
   curve.add_utilization(value(link.utilization()));
   curve.add_attempts(value(link.attempts()));
   curve.add_successes(value(link.successes()));
+  for (int i = 0; i < senders_followed(theory); ++i) curve.add_sender_delays(value(theory.senders(i).delay()));
   if (!theory.services().empty()) {
     curve.add_availability(value(theory.services(0).availability()));
     curve.add_failover(value(theory.services(0).failover()));
@@ -125,6 +126,11 @@ std::vector<Setting> settings_at(const Axes& axes, size_t point) {
   for (const std::string& value : values_at(axes, point))
     settings.push_back(varied(axes[static_cast<int>(settings.size())], value));
   return settings;
+}
+
+int senders_followed(const result::Result& run) {
+  constexpr int kMostSenders = 8;
+  return run.senders_size() > 1 && run.senders_size() <= kMostSenders ? run.senders_size() : 0;
 }
 
 const result::Link* bottleneck_of(const result::Result& run) {

@@ -44,6 +44,8 @@ std::vector<std::string> values_at(const google::protobuf::RepeatedPtrField<resu
 std::vector<Setting> settings_at(const google::protobuf::RepeatedPtrField<result::Axis>& axes, size_t point);
 size_t count_points(const google::protobuf::RepeatedPtrField<result::Axis>& axes);
 
+// How many senders have a delay of their own in points and curves: all, or none.
+int senders_followed(const result::Result& run);
 // The link whose figures stand for a run, or none.
 const result::Link* bottleneck_of(const result::Result& run);
 

@@ -16,7 +16,6 @@ using Replications = std::vector<const result::Result*>;
 
 // A few values say little about their own spread, so then the runs' own intervals are pooled.
 constexpr double kFewestForStudent = 5;
-constexpr int kMostSendersFollowed = 8;
 
 template <class FigureOf, class MakeFigure>
 void combine(const Replications& runs, FigureOf figure_of, MakeFigure make_figure) {
@@ -91,8 +90,7 @@ void describe_point(const Replications& runs, result::Point& point) {
     return count;
   };
   combine(runs, false_takeovers, [&] { return point.mutable_false_takeovers(); });
-  const int senders = runs.front()->senders_size();
-  for (int i = 0; i < senders && senders > 1 && senders <= kMostSendersFollowed; ++i) {
+  for (int i = 0; i < senders_followed(*runs.front()); ++i) {
     result::Figure& delay = *point.add_sender_delays();
     combine(
         runs, [i](const Result& run) { return i < run.senders_size() ? run.senders(i).delay() : result::Figure(); },

@@ -212,6 +212,12 @@ class SweepCharts {
         theory.data.push_back(predicted_at(x, point->sender_delays(i)));
         measured.data.push_back(measured_at(x, point->sender_delays(i)));
       }
+      const Curve* const curve = families_.front().curve;
+      if (curve != nullptr && curve->x_size() > 1 && curve->sender_delays_size() == curve->x_size() * senders.size()) {
+        theory = {theory.name, curve->approximate() ? Mark::kDashes : Mark::kLine, theory.look, {}, false};
+        for (int step = 0; step < curve->x_size(); ++step)
+          theory.data.push_back({curve->x(step), curve->sender_delays(step * senders.size() + i)});
+      }
       chart.series.insert(chart.series.end(), {theory, measured});
     }
     chart.y.is_log = spans_decades(chart.series, &Datum::y);

@@ -44,6 +44,8 @@ bool applies(const SweepFigure& followed, const result::Runs& sweep) {
   if (followed.figure == &Point::availability)
     return any(
         [](const Point& point) { return point.availability().has_measured() && point.availability().measured() < 1; });
+  if (followed.figure == &Point::undetected)
+    return any([](const Point& point) { return point.undetected().measured() > 0; });
   // With packets of one size it would repeat the throughput.
   const auto size = [](const Point& point) { return point.goodput().measured() / point.throughput().measured(); };
   if (followed.figure == &Point::goodput && !varies(sweep, 0.1, size)) return false;
@@ -58,7 +60,9 @@ int rank_of(const SweepFigure& followed, const result::Runs& sweep) {
     return (point.*followed.figure)().has_measured() ? (point.*followed.figure)().measured() : NAN;
   };
   if (followed.is_minor) return 3;
-  if (varies(sweep, 1e-3, theory)) return 0;
+  const auto predicted =
+      std::ranges::count_if(sweep.points(), [&](const Point& point) { return !std::isnan(theory(point)); });
+  if (2 * predicted > sweep.points_size() && varies(sweep, 1e-3, theory)) return 0;
   return varies(sweep, 0.2, measured) ? 1 : 2;
 }
 
