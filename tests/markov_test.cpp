@@ -147,6 +147,7 @@ TEST(Chains, MatchColumnsToRowsByName) {
   // 0.9 / (0.5 + 0.9).
   EXPECT_THAT(solve(R"(,Sun,Rain\nrain,0.5,0.5\nsun,0.1,0.9\n)").out, HasSubstr("0.64"));
   EXPECT_THAT(solve(R"(sun  rain\nrain 0.5  0.5\nsun 0.1 0.9\n)").out, HasSubstr("0.64"));
+  EXPECT_THAT(solve(R"(,rainy,sun\nrain,0.5,0.5\nsun,0.9,0.1\n)").out, HasSubstr("0.64"));
   EXPECT_THAT(solve(R"(,sun,rain\nrian,0.5,0.5\nsun,0.1,0.9\n)").err, HasSubstr(":2: the header has no column"));
 }
 

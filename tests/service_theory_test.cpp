@@ -41,7 +41,7 @@ TEST(ServiceTheory, SaysWhereItIsRoughOrAbsent) {
   EXPECT_TRUE(light.approximate());
   EXPECT_TRUE(is_near(light.predicted(), 10.508e-3));
   for (const char* setting : {"wire.bandwidth=1Mbit/s", "wire.loss=1%", "broker.service={exponential: 1ms}",
-                              "faults=[{node: broker, at: 1s}]"})
+                              "theory=M/M/1", "far.propagation={uniform: [0s, 1s]}", "faults=[{node: broker, at: 1s}]"})
     EXPECT_FALSE(foretell(text, {setting}).total().delay().has_predicted()) << setting;
 }
 
@@ -52,10 +52,10 @@ TEST(ServiceTheory, CallsAnOverloadedLinkUnstable) {
     return foretell(text, {"broker.replication=" + scheme, fmt::format("{}.bandwidth={}kbit/s", link, kilobits)})
         .verdict();
   };
-  // With a backup, `wire` also carries 500 replies and 40 heartbeats and their replies a second, of 32 B each.
+  // A backup gets 20 heartbeats a second for certain, and answers them. Those and acknowledgements have 32 B.
   for (const auto& [scheme, link, kilobits] :
        {std::tuple("none", "far", 400), std::tuple("active", "far", 800), std::tuple("active", "wire", 800),
-        std::tuple("primary_backup", "wire", 538), std::tuple("primary_backup", "back", 128)}) {
+        std::tuple("primary_backup", "wire", 10), std::tuple("primary_backup", "back", 128)}) {
     EXPECT_EQ(verdict(scheme, link, kilobits - 1), "unstable") << scheme << " " << link;
     EXPECT_EQ(verdict(scheme, link, kilobits + 1), "") << scheme << " " << link;
   }
@@ -63,6 +63,20 @@ TEST(ServiceTheory, CallsAnOverloadedLinkUnstable) {
   const result::Result run = simulate("failover", {"broker.replication=active", "backplane.bandwidth=10kbit"});
   EXPECT_EQ(run.verdict(), "unstable");
   EXPECT_THAT(run.message(), HasSubstr("'backplane' has no steady state"));
+}
+
+TEST(ServiceTheory, CountsOnlyTheLoadThatIsCertain) {
+  const std::string text =
+      calm_broker("replication: primary_backup",
+                  "{name: in, to: broker}, {name: slow, service: 10ms, to: b}, {name: quick, to: b}");
+  const auto verdict = [&](const Settings& settings) { return foretell(text, settings).verdict(); };
+  EXPECT_EQ(verdict({"far.to=[slow, quick]"}), "unstable");
+  EXPECT_EQ(verdict({"far.to=[slow, quick]", "far.balance=shortest_queue"}), "");
+  EXPECT_EQ(verdict({"far.to=slow", "source.to=in", "faults=[{node: in, at: 0s}]"}), "");
+  EXPECT_EQ(verdict({"far.to=slow", "duration=9s", "faults=[{node: slow, at: 1s, for: 1h}]"}), "");
+  const Settings catching_up = {"broker.replication=active", "broker.replica_route=[wire]", "duration=9s",
+                                "faults=[{node: broker, at: 1s, for: 1s}, {node: broker, replica: 1, at: 2001ms}]"};
+  EXPECT_EQ(simulate(text, catching_up).verdict(), "approximate");
 }
 
 TEST(ServiceTheory, NeverDiffersFromARandomCalmService) {

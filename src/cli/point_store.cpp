@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+
 #include "cli/saving.h"
 #include "coding/crc_catalogue.h"
 #include "core/text.h"

@@ -1,6 +1,7 @@
 #include "cli/relaying.h"
 
 #include <fmt/format.h>
+
 #include "cli/common.h"
 #include "cli/recording.h"
 #include "core/files.h"

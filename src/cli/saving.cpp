@@ -6,8 +6,8 @@
 
 #include <algorithm>
 #include <cstring>
-
 #include <fstream>
+
 #include "cli/common.h"
 #include "cli/console.h"
 #include "core/files.h"

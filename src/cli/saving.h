@@ -1,10 +1,10 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
 
-#include <array>
 #include "cli/command.h"
 #include "cli/recording.h"
 #include "report/document.h"

@@ -96,9 +96,11 @@ struct Packet : PacketHeader {
   // Empty until something needs real bytes.
   std::string payload;
 
-  // Asks for a packet that has long been waiting to be brought into the cache.
-  void prefetch() const {
+  // Asks for a packet that has long been waiting to be brought into the cache. GCC drops a call that does nothing else,
+  // unless it is inlined first.
+  [[gnu::always_inline]] void prefetch() const {
     __builtin_prefetch(&born);
+    __builtin_prefetch(&sender);
     __builtin_prefetch(&lateness);
     __builtin_prefetch(&payload);
   }

@@ -1,11 +1,12 @@
 #include "experiment/sweep.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <span>
 
-#include <fmt/format.h>
 #include "core/text.h"
 #include "experiment/axis.h"
 #include "experiment/comparison.h"
@@ -39,11 +40,14 @@ std::string what_it_sets(const std::string& path) {
 
 void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes, uint64_t replications) {
   std::set<std::string> paths;
-  for (const Setting& setting : fixed) paths.insert(what_it_sets(setting.path));
+  for (const Setting& setting : fixed) {
+    if (!trim(setting.value).empty()) paths.insert(what_it_sets(setting.path));
+  }
   auto runs = static_cast<double>(replications);
   for (const result::Axis& axis : axes) {
     if (!paths.insert(what_it_sets(axis.path())).second)
-      throw InputError({"--vary"}, what_it_sets(axis.path()) + " is set twice", "Give all its values in one --vary.");
+      throw InputError({"--vary"}, what_it_sets(axis.path()) + " is set twice",
+                       "Give all its values in one --vary, and set it nowhere else.");
     std::set<std::string> seen;
     for (const std::string& value : axis.values()) {
       if (!seen.insert(value).second)

@@ -25,7 +25,7 @@ class DividedLink final : public Link {
     Time on_air{};
     Station* station = nullptr;
 
-    void prefetch() const {
+    [[gnu::always_inline]] void prefetch() const {
       packet->prefetch();
       __builtin_prefetch(station);
     }

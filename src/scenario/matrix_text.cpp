@@ -71,7 +71,7 @@ std::vector<std::string> picked(const std::vector<std::string>& cells, const std
   return some;
 }
 
-// Where the header names the states in another order than the rows do. One in wholly other words goes by position.
+// Where the header names the states in another order than the rows do.
 void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
   std::map<std::string, size_t> column_of;
   for (const std::string& name : header) column_of.emplace(name, column_of.size());
@@ -79,6 +79,7 @@ void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
   for (size_t column = 0; column < header.size(); ++column) column_of.emplace(lower_case(header[column]), column);
   std::vector<size_t> columns;
   const MatrixRow* stranger = nullptr;
+  bool goes_by_position = true;
   for (size_t row = 0; row < matrix.names.size(); ++row) {
     const std::string& name = matrix.names[row];
     const auto found = column_of.find(column_of.contains(name) ? name : lower_case(name));
@@ -86,9 +87,10 @@ void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
       stranger = &matrix.rows[row];
     } else {
       columns.push_back(found->second);
+      goes_by_position = goes_by_position && found->second == row;
     }
   }
-  if (columns.empty()) return;
+  if (goes_by_position || (stranger != nullptr && counts_up(header))) return;
   if (stranger != nullptr) {
     const std::string& name = matrix.names[stranger - matrix.rows.data()];
     throw InputError(stranger->place, "the header has no column for the state " + in_quotes(name),

@@ -247,6 +247,8 @@ struct Scenario {
   bool has_real_senders() const;
   bool has_scripted_faults() const;
   Rate total_rate() const;
+  // The latest that the run can end.
+  Time horizon() const { return length.duration.value_or(kLongestTime); }
   // Through these links, when they are otherwise idle.
   Seconds crossing_time(const std::vector<NodeId>& route, Bits size) const;
   // Of each sender.

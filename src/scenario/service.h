@@ -26,10 +26,10 @@ struct Faults {
   std::vector<Recurring> recurring;
 
   bool any() const { return !scripted.empty() || !recurring.empty(); }
-  // Whether a time comes from which it stays up.
-  bool ends() const {
+  // Whether it stays up from then on.
+  bool end_by(Time time) const {
     return recurring.empty() &&
-           std::ranges::none_of(scripted, [](const Scripted& fault) { return fault.until == kNever; });
+           std::ranges::all_of(scripted, [&](const Scripted& fault) { return fault.until <= time; });
   }
 };
 

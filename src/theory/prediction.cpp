@@ -119,7 +119,7 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
     const ServiceSpec& service = scenario.services[i];
     bool is_stable = prediction.services[i].is_stable();
     for (const size_t link : links_of[i])
-      is_stable = !check_overload(scenario.links[link], prediction.links[link]) && is_stable;
+      is_stable = !check_overload(scenario, scenario.links[link], prediction.links[link]) && is_stable;
     const std::string doubt = why_service_has_no_delay(scenario, service, links_of[i], prediction.links);
     if (doubt.empty()) calm.push_back(i);
     for (const uint32_t sender : service.publishers) {

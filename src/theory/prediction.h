@@ -86,6 +86,8 @@ struct LinkPrediction {
   double offered_load = 0;
   // Where the link has no formula: the part of its load that is certain.
   double least_load = 0;
+  // What services bring to it while all goes well.
+  double service_load = 0;
   // How many packets it takes the queue to forget where it was.
   double memory = 0;
 

@@ -47,8 +47,9 @@ IdleWay way_to_last_subscriber(const Scenario& scenario, const ServiceSpec& serv
 }
 
 bool is_clear(const LinkSpec& link) {
-  return !link.faults.any() && !link.outages.any() && !link.netem && !link.trace && link.queueing.is_plain() &&
-         link.sharing.access == Access::kStatistical && link.to.choices.size() <= 1;
+  const bool holds_back = !link.reorder && !(link.processing.law.is_constant() && link.propagation.law.is_constant());
+  return !holds_back && !link.faults.any() && !link.outages.any() && !link.netem && !link.trace &&
+         link.queueing.is_plain() && link.sharing.access == Access::kStatistical && link.to.choices.size() <= 1;
 }
 
 }  // namespace
@@ -56,6 +57,7 @@ bool is_clear(const LinkSpec& link) {
 std::string why_service_has_no_delay(const Scenario& scenario, const ServiceSpec& service,
                                      const std::vector<size_t>& its_links, const std::vector<LinkPrediction>& links) {
   const std::string name = in_quotes(service.name);
+  if (scenario.against_mm1) return "M/M/1 is for links, and " + name + " is a service";
   if (service.fails()) return "no formula here covers the delay through the crashes of " + name;
   if (service.replication == Replication::kActive && service.replicas.size() > 1 && !service.service.law.is_constant())
     return "no formula here covers the race between the replicas of " + name;
@@ -63,7 +65,8 @@ std::string why_service_has_no_delay(const Scenario& scenario, const ServiceSpec
       to_seconds(service.timeout) <= to_seconds(service.heartbeat) + service.replica_delay * 2)
     return "the replicas of " + name + " give up on each other too soon";
   for (const size_t link : its_links) {
-    if (!is_clear(scenario.links[link]) || links[link].least_load > kLightLoad || links[link].offered_load > kLightLoad)
+    if (!is_clear(scenario.links[link]) || links[link].service_load > kLightLoad ||
+        links[link].offered_load > kLightLoad)
       return "no formula here covers what " + name + " sends over " + in_quotes(scenario.links[link].name);
   }
   return "";

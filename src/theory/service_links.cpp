@@ -3,17 +3,11 @@
 #include <algorithm>
 
 #include "scenario/walk.h"
+#include "theory/overload.h"
 #include "theory/wire.h"
 
 namespace linklab {
 namespace {
-
-// The share of its packets that a link passes on for certain.
-double least_passed(const LinkSpec& link) {
-  const bool may_drop = link.queueing.is_limited() || link.queueing.order == Order::kCodel || link.netem ||
-                        link.sharing.is_contention() || !link.outages.ends();
-  return may_drop ? 0 : 1 - mean_loss(link.faults.loss);
-}
 
 class LinkLoader {
  public:
@@ -29,12 +23,21 @@ class LinkLoader {
     return rate;
   }
 
+  // Traffic that stops when its links cannot take it.
+  void along_while_well(const std::vector<NodeId>& route, Rate rate, Bits size) {
+    for (const NodeId node : route) {
+      const size_t link = scenario_.link_index(node);
+      links_[link].service_load += load_of(scenario_.links[link], rate, size);
+    }
+  }
+
   void towards(NodeId subscriber, Rate rate, Bits size) {
     const Walk walk(scenario_, {.to = {{{subscriber, 1}}}});
     std::vector<double> passed;
     for (const Walk::Step& step : walk.steps()) {
       const LinkSpec& link = scenario_.links[step.link];
-      passed.push_back(least_passed(link) / std::max(1.0, load_of(link, rate, size)));
+      const bool has_fixed_shares = link.to.balance != Balance::kShortestQueue;
+      passed.push_back(has_fixed_shares ? least_passed(link) / std::max(1.0, load_of(link, rate, size)) : 0);
     }
     const std::vector<double> visits = walk.visits(passed);
     for (size_t i = 0; i < visits.size(); ++i) add(walk.steps()[i].link, rate * visits[i], size);
@@ -47,13 +50,20 @@ class LinkLoader {
   }
 
  private:
+  // The share of its packets that a link passes on for certain.
+  double least_passed(const LinkSpec& link) const {
+    return may_shed(scenario_, link) ? 0 : 1 - mean_loss(link.faults.loss);
+  }
+
   static double load_of(const LinkSpec& link, Rate rate, Bits size) {
     return rate * link.transmission_time(size) / link.queueing.total_speed();
   }
 
   double add(size_t link, Rate rate, Bits size) {
     used_.push_back(link);
-    return links_[link].least_load += load_of(scenario_.links[link], rate, size);
+    const double load = load_of(scenario_.links[link], rate, size);
+    links_[link].service_load += load;
+    return links_[link].least_load += load;
   }
 
   const Scenario& scenario_;
@@ -68,8 +78,10 @@ std::vector<size_t> load_service_links(const Scenario& scenario, const ServiceSp
                                        std::span<const Rate> arriving, std::span<LinkPrediction> links) {
   LinkLoader loader(scenario, links);
   const auto replicas = static_cast<double>(service.replicas.size());
-  const auto steady = static_cast<double>(std::ranges::count_if(
-      service.replicas, [](const ServiceSpec::Replica& replica) { return replica.faults.ends(); }));
+  const auto steady =
+      static_cast<double>(std::ranges::count_if(service.replicas, [&](const ServiceSpec::Replica& replica) {
+        return replica.faults.end_by(scenario.horizon());
+      }));
   const bool has_backups = service.replication == Replication::kPrimaryBackup;
   const double backups = std::max(0.0, steady - 1);
   if (has_backups)
@@ -79,9 +91,10 @@ std::vector<size_t> load_service_links(const Scenario& scenario, const ServiceSp
     const Bits size = publisher.length.mean();
     Rate forwarded = arriving[i] * std::min(1.0, steady);
     if (has_backups) {
-      loader.along(publisher.publishing->path, arriving[i], size);
-      loader.along(service.replica_route, arriving[i] * backups, size);
-      loader.along(service.replica_route, arriving[i] * backups, kControlSize);
+      forwarded = loader.along(publisher.publishing->path, arriving[i], size) * std::min(1.0, steady);
+      // A primary stops copying to a backup that it does not hear from.
+      loader.along_while_well(service.replica_route, arriving[i] * backups, size);
+      loader.along_while_well(service.replica_route, arriving[i] * backups, kControlSize);
       loader.along(service.ack_route, forwarded, kControlSize);
     } else if (service.replication == Replication::kActive) {
       forwarded = loader.along(service.replica_route, arriving[i] * replicas, size) * (steady / replicas);

@@ -132,8 +132,10 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
       std::max(0.0, 1 - downtime->share - downtime->masked * masked_outage - downtime->restarts * restart);
   if (has_backups && fails) {
     prediction.doubt = "it counts one detection time for each crash, though outages can overlap";
-  } else if (restart > Seconds() && downtime->restarts > Rate()) {
-    prediction.doubt = "it counts one 'timeout' for each time that all replicas were down";
+  } else if (restart > Seconds() &&
+             std::ranges::all_of(service.replicas, &Faults::any, &ServiceSpec::Replica::faults)) {
+    prediction.doubt =
+        "it counts one 'timeout' each time that all replicas were down, and no other time spent catching up";
   }
   prediction.outages = downtime->total + (has_backups ? downtime->masked : Rate());
 

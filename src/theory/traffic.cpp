@@ -227,7 +227,7 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   if (!unknown.empty()) solution = without_known_traffic(offer, solution.link, unknown);
   if (!unknown.empty() && unknown_traffic.empty()) {
     const double load = solution.link.least_load = solution.link.offered_load;
-    if (check_overload(spec, solution.link) && spec.queueing.order == Order::kFifo && spec.divisions() == 1)
+    if (check_overload(scenario_, spec, solution.link) && spec.queueing.order == Order::kFifo && spec.divisions() == 1)
       solution.link.growth = offer.stream.rate * (1 - 1 / load);
   }
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offer, solution);

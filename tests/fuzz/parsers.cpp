@@ -1,6 +1,8 @@
 // libFuzzer's entry point. $LINKLAB_FUZZ names the parser. Any input may be refused with an InputError;
 // all else that goes wrong is a fault.
 #include <spdlog/spdlog.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -94,6 +96,15 @@ void fuzz_capture(const std::string& bytes) {
   check_replay(read_pcapng(file, "input"));
 }
 
+// libpcap reads only files, so this one is in memory.
+void fuzz_pcap(const std::string& bytes) {
+  static const int kFile = memfd_create("input", 0);
+  const std::array<uint32_t, 6> start = {0xa1b2c3d4, 0x0004'0002, 0, 0, 65'535, 1};
+  const std::string whole = std::string(reinterpret_cast<const char*>(start.data()), sizeof start) + bytes;
+  require(ftruncate(kFile, 0) == 0 && pwrite(kFile, whole.data(), whole.size(), 0) == std::ssize(whole));
+  check_replay(read_pcap("/proc/self/fd/" + std::to_string(kFile)));
+}
+
 void fuzz_chain(const std::string& bytes) {
   const ChainFile chain = parse_chain(decode_text(bytes, "input"), "input");
   for (const ChainMove& move : chain.moves)
@@ -125,7 +136,7 @@ Fuzz chosen_parser() {
   const std::map<std::string, Fuzz> parsers = {
       {"scenario", fuzz_scenario}, {"model", fuzz_model},   {"quantity", fuzz_quantity}, {"netem", fuzz_netem},
       {"trace", fuzz_trace},       {"replay", fuzz_replay}, {"capture", fuzz_capture},   {"chain", fuzz_chain},
-      {"envelope", fuzz_envelope}, {"result", fuzz_result}};
+      {"envelope", fuzz_envelope}, {"result", fuzz_result}, {"pcap", fuzz_pcap}};
   spdlog::set_level(spdlog::level::off);
   const char* const name = std::getenv("LINKLAB_FUZZ");
   return parsers.at(name != nullptr ? name : "scenario");
