@@ -19,7 +19,7 @@ constexpr double kFewestForStudent = 5;
 
 template <class FigureOf, class MakeFigure>
 void combine(const Replications& runs, FigureOf figure_of, MakeFigure make_figure) {
-  const result::Figure first = figure_of(*runs.front());
+  const result::Figure& first = figure_of(*runs.front());
   Sample sample;
   double below = 0;
   double above = 0;
