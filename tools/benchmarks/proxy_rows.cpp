@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <span>
 #include <thread>
 
 #include "baselines.h"
@@ -17,17 +18,46 @@ namespace {
 
 Time calendar_now() { return std::chrono::system_clock::now().time_since_epoch(); }
 
-// A datagram holds the time of its sending. Returns how long it took, by the kernel's timestamp.
-std::optional<Time> read_transit(const BareSocket& socket) {
-  Time sent{};
-  iovec data{&sent, sizeof sent};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
-  msghdr message{nullptr, 0, &data, 1, control.data(), control.size(), 0};
-  if (recvmsg(socket.descriptor(), &message, MSG_DONTWAIT) != sizeof sent) return std::nullopt;
-  timespec stamp{};
-  std::memcpy(&stamp, &control[CMSG_LEN(0)], sizeof stamp);
-  return std::chrono::seconds(stamp.tv_sec) + Time(stamp.tv_nsec) - sent;
-}
+// Datagrams of 200 bytes that each start with the time of their sending. One thread keeps up only in batches.
+class StampedDatagrams {
+ public:
+  static constexpr size_t kBatch = 16;
+
+  size_t send(const BareSocket& socket, size_t count, Time now) {
+    prepare(false);
+    for (Slot& slot : slots_) slot.bytes[0] = now;
+    return std::max(0, sendmmsg(socket.descriptor(), headers_.data(), static_cast<unsigned>(count), 0));
+  }
+
+  // Adds how much longer than the delay each took, by the kernel's timestamp.
+  void read(const BareSocket& socket, Time delay, std::vector<Time>& errors) {
+    prepare(true);
+    const int count = recvmmsg(socket.descriptor(), headers_.data(), kBatch, MSG_DONTWAIT, nullptr);
+    for (const Slot& slot : std::span(slots_).first(std::max(0, count))) {
+      timespec stamp{};
+      std::memcpy(&stamp, &slot.control[CMSG_LEN(0)], sizeof stamp);
+      errors.push_back(std::chrono::seconds(stamp.tv_sec) + Time(stamp.tv_nsec) - slot.bytes[0] - delay);
+    }
+  }
+
+ private:
+  struct Slot {
+    std::array<Time, 25> bytes{};
+    iovec data{};
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control{};
+  };
+
+  void prepare(bool takes_stamps) {
+    for (size_t i = 0; i < kBatch; ++i) {
+      Slot& slot = slots_[i];
+      slot.data = {slot.bytes.data(), sizeof slot.bytes};
+      headers_[i].msg_hdr = {nullptr, 0, &slot.data, 1, slot.control.data(), takes_stamps ? slot.control.size() : 0, 0};
+    }
+  }
+
+  std::array<Slot, kBatch> slots_{};
+  std::array<mmsghdr, kBatch> headers_{};
+};
 
 struct Crossing {
   double sent = 0;
@@ -55,15 +85,16 @@ Crossing cross(Rate rate, Time delay, Time duration) {
   Crossing crossing;
   crossing.errors.reserve(static_cast<size_t>(2 * (rate * to_seconds(duration))));
   Random random(1, "bench", "proxy");
-  std::array<Time, 25> datagram{};
+  client.connect_to(port);
+  StampedDatagrams datagrams;
   const Time end = calendar_now() + duration;
-  for (Time due = end - duration; (datagram[0] = calendar_now()) < end + delay + std::chrono::milliseconds(300);) {
-    if (due <= datagram[0] && datagram[0] < end) {
-      client.send_to(port, datagram.data(), sizeof datagram);
-      ++crossing.sent;
+  Time due = end - duration;
+  for (Time now = due; now < end + delay + std::chrono::milliseconds(300); now = calendar_now()) {
+    size_t count = 0;
+    for (; due <= now && now < end && count < StampedDatagrams::kBatch; ++count)
       due += to_time(period_of(rate) * random.exponential());
-    }
-    while (const std::optional<Time> transit = read_transit(server)) crossing.errors.push_back(*transit - delay);
+    if (count > 0) crossing.sent += static_cast<double>(datagrams.send(client, count, now));
+    datagrams.read(server, delay, crossing.errors);
   }
   std::ranges::sort(crossing.errors);
   return crossing;
@@ -80,7 +111,7 @@ Readings proxy_error() {
 
 Readings proxy_flood() {
   const Crossing relayed = cross(Rate(150'000), std::chrono::milliseconds(300), std::chrono::seconds(3));
-  return {{"packets sent", relayed.sent},
+  return {{.what = "packets sent a second", .value = relayed.sent / 3, .at_least = 149'000},
           {"packets lost", relayed.sent - static_cast<double>(relayed.errors.size()), 0},
           {"median error, µs", relayed.median_micros()}};
 }
