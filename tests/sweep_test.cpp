@@ -239,6 +239,9 @@ TEST(SavedResults, ThatAreDamagedAreRefusedOrReadButNeverCrash) {
   for (const char* bad : {"", "[]", "1", "{}", R"({"format": 2, "total": {}})", R"({"format": 1, "total": []})",
                           R"({"format": 1, "total": {"sent": -1}})", R"({"format": 1, "runs": {}})"})
     EXPECT_THROW(parse_document(bad, "test"), InputError) << bad;
+  for (const char* cut : {"\xc3", "\xed", "\xf0", "\xf0\x9f"})
+    EXPECT_THROW(parse_document(std::string(R"({"format": 1, "name": "cut in a character )") + cut, "test"),
+                 InputError);
   const std::string json = to_json(foretell("mm1"));
   Random random(1, "test", "damage");
   int refused = 0;

@@ -145,7 +145,11 @@ class MessageFiller : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Mes
 template <class Message>
 Message parse_message(const std::string& json, const std::string& source) {
   Message message;
-  rapidjson::StringStream stream(json.c_str());
+  // RapidJSON reads all the bytes that a character's first one promises, even past the end.
+  const auto is_wide = [](char byte) { return (byte & 0x80) != 0; };
+  const bool may_end_inside = std::any_of(json.end() - std::min<ptrdiff_t>(3, std::ssize(json)), json.end(), is_wide);
+  const std::string padded = may_end_inside ? json + std::string(3, '\0') : "";
+  rapidjson::StringStream stream((may_end_inside ? padded : json).c_str());
   MessageFiller filler(message, stream);
   const rapidjson::ParseResult outcome =
       rapidjson::Reader().Parse<rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseValidateEncodingFlag>(stream,
