@@ -47,7 +47,7 @@ class ActiveReplica final : public Replica {
   // A message waits `timeout` for those before it, which are then taken as lost.
   Time next_timer() const override {
     if (is_catching_up() || !has_gap()) return gives_up_;
-    return std::max(queue().begin()->second->entered + spec().timeout, last_event_);
+    return queue().begin()->second->entered + spec().timeout;
   }
 
   void on_timer(Time now) override {
@@ -64,7 +64,6 @@ class ActiveReplica final : public Replica {
   }
 
   void on_served(Packet& message, Time now) override {
-    last_event_ = now;
     if (spec().replication == Replication::kActive) next_place_ = std::max(next_place_.value_or(0), message.number + 1);
     cluster().send_to_subscribers(self(), message, now);
   }
@@ -82,7 +81,6 @@ class ActiveReplica final : public Replica {
 
   void begin_serving(std::optional<uint64_t> from, Time now) {
     gives_up_ = kNever;
-    last_event_ = now;
     next_place_ = from;
     if (from) retire_before(*from, now);
     cluster().note_catching_up(index(), false, now);
@@ -97,7 +95,6 @@ class ActiveReplica final : public Replica {
   }
 
   void on_message(Packet& packet, Time now) override {
-    last_event_ = now;
     if (packet.kind == PacketKind::kControl) {
       on_control(packet, now);
       context().network().pool.release(packet);
@@ -149,7 +146,6 @@ class ActiveReplica final : public Replica {
       spec().replication == Replication::kActive ? std::optional<uint64_t>(0) : std::nullopt;
   // When each peer last said that it had come back.
   std::vector<Time> returns_ = std::vector(spec().replicas.size(), Time(-1));
-  Time last_event_{};
   uint64_t arrivals_ = 0;
 };
 

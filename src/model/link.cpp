@@ -11,9 +11,9 @@ Link::Link(Context& context, size_t index)
       router_(context, context.scenario().link_node(index), spec_.name, spec_.to),
       processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
       propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
-  const Scenario& scenario = context.scenario();
   own_ = make_draws(spec_.name);
-  if (scenario.has_real_senders()) of_cross_traffic_ = make_draws(spec_.name + " cross traffic");
+  if ((own_.wire || own_.netem) && context.scenario().has_real_senders())
+    of_cross_traffic_ = make_draws(spec_.name + " cross traffic");
   if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(spec_.name, "faults"));
   if (!spec_.netem) return;
   const Netem& netem = *spec_.netem;

@@ -53,7 +53,7 @@ void Replica::reschedule(Time now) {
     serving_->second->held = round_(spec().service.draw(service_random_));
     service_ends_ = now + serving_->second->held;
   }
-  set_due(std::min({outages_.next_change(), service_ends_, outages_.is_down() ? kNever : next_timer()}));
+  set_due(std::min({outages_.next_change(), service_ends_, outages_.is_down() ? kNever : std::max(next_timer(), now)}));
 }
 
 void Replica::enqueue(uint64_t place, Packet& message, Time now) {

@@ -21,6 +21,7 @@ class Replica : public Node {
   virtual void on_message(Packet& packet, Time now) = 0;
   virtual void on_served(Packet& message, Time now) = 0;
   virtual void on_timer(Time now) = 0;
+  // One that is overdue rings at once.
   virtual Time next_timer() const = 0;
   virtual bool may_serve() const { return true; }
   // It must forget everything.

@@ -83,15 +83,16 @@ std::vector<size_t> load_service_links(const Scenario& scenario, const ServiceSp
         return replica.faults.end_by(scenario.horizon());
       }));
   const bool has_backups = service.replication == Replication::kPrimaryBackup;
+  const double serving = std::min(1.0, steady);
   const double backups = std::max(0.0, steady - 1);
   if (has_backups)
     loader.along(service.replica_route, rate_of(to_seconds(service.heartbeat)) * (2 * backups), kControlSize);
   for (size_t i = 0; i < arriving.size(); ++i) {
     const SenderSpec& publisher = scenario.senders[service.publishers[i]];
     const Bits size = publisher.length.mean();
-    Rate forwarded = arriving[i] * std::min(1.0, steady);
+    Rate forwarded = arriving[i] * serving;
     if (has_backups) {
-      forwarded = loader.along(publisher.publishing->path, arriving[i], size) * std::min(1.0, steady);
+      forwarded = loader.along(publisher.publishing->path, arriving[i], size) * serving;
       // A primary stops copying to a backup that it does not hear from.
       loader.along_while_well(service.replica_route, arriving[i] * backups, size);
       loader.along_while_well(service.replica_route, arriving[i] * backups, kControlSize);
