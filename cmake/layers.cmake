@@ -8,7 +8,7 @@ endfunction()
 # so that including a layer that is not listed under USES fails to compile.
 function(linklab_layer name)
   cmake_parse_arguments(LAYER "" "" "USES;PRIVATE" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} STATIC ${sources})
   set(headers ${PROJECT_BINARY_DIR}/layers/${name})

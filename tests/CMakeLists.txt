@@ -4,7 +4,7 @@ include(GoogleTest)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/tests/fuzz/")
 add_executable(linklab_tests ${sources})
-target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory sim net experiment report page
+target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory engine net experiment report
   GTest::gmock GTest::gtest_main)
 target_include_directories(linklab_tests PRIVATE .)
 target_compile_definitions(linklab_tests PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}"

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "scenario/bundled.h"
 #include "support.h"
 

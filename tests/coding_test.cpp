@@ -4,12 +4,12 @@
 #include <cmath>
 #include <set>
 
-#include "coding/crc_catalogue.h"
-#include "coding/crc_distance.h"
+#include "coding/crc/crc_catalogue.h"
+#include "coding/crc/crc_distance.h"
+#include "coding/crc/long_division.h"
 #include "coding/frame_code.h"
-#include "coding/long_division.h"
 #include "support.h"
-#include "theory/frame_errors.h"
+#include "theory/errors/frame_errors.h"
 
 namespace linklab {
 namespace {
@@ -252,7 +252,7 @@ TEST(CrcDistance, MatchesKoopmanOnBothSidesOfEachBoundary) {
     for (const uint64_t length : lengths) {
       const CrcDistance distance = crc_distance(crc_named(name), length);
       EXPECT_TRUE(distance.exact()) << name << " " << length;
-      EXPECT_EQ(distance.at_least, 2 + std::ranges::count_if(longest, [&](uint64_t most) { return length <= most; }))
+      EXPECT_EQ(distance.at_least, 2 + std::ranges::count_if(longest, [&](uint64_t max) { return length <= max; }))
           << name << " " << length;
     }
   }

@@ -2,18 +2,18 @@
 #include <map>
 #include <numbers>
 
-#include "core/agenda.h"
-#include "core/distribution.h"
-#include "core/files.h"
-#include "core/text.h"
-#include "model/timed_queue.h"
+#include "core/containers/deadline_tree.h"
+#include "core/containers/timed_queue.h"
+#include "core/random/distribution.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
 #include "support.h"
 
 namespace linklab {
 namespace {
 
 struct KnownLaw {
-  Distribution law;
+  Distribution distribution;
   double mean;
   double second_moment;
 };
@@ -33,29 +33,29 @@ std::vector<KnownLaw> known_laws() {
 }
 
 TEST(Distributions, HaveTheirTextbookMoments) {
-  for (const auto& [law, mean, second_moment] : known_laws()) {
-    EXPECT_TRUE(is_near(law.mean(), mean));
-    EXPECT_TRUE(is_near(law.moment(2), second_moment));
-    EXPECT_TRUE(is_near(law.scaled(3).moment(2), 9 * second_moment));
+  for (const auto& [distribution, mean, second_moment] : known_laws()) {
+    EXPECT_TRUE(is_near(distribution.mean(), mean));
+    EXPECT_TRUE(is_near(distribution.moment(2), second_moment));
+    EXPECT_TRUE(is_near(distribution.scaled(3).moment(2), 9 * second_moment));
   }
   EXPECT_TRUE(std::isinf(Distribution::pareto(1, 2).moment(2)));
 }
 
 TEST(Distributions, DrawWhatTheyDescribe) {
   constexpr int kDraws = 300'000;
-  for (const auto& [law, mean, second_moment] : known_laws()) {
+  for (const auto& [distribution, mean, second_moment] : known_laws()) {
     Random random(1, "test", "draws");
     const double mark = 1.1 * mean;
     std::array<double, 4> sums{};
     for (int i = 0; i < kDraws; ++i) {
-      const double x = law.draw(random);
-      ASSERT_TRUE(x >= law.least() && x <= law.most());
+      const double x = distribution.draw(random);
+      ASSERT_TRUE(x >= distribution.min() && x <= distribution.max());
       sums = {sums[0] + x, sums[1] + x * x, sums[2] + (x > mark), sums[3] + std::max(x - mark, 0.0)};
     }
     EXPECT_TRUE(is_near(sums[0] / kDraws, mean, 0.01));
     EXPECT_TRUE(is_near(sums[1] / kDraws, second_moment, 0.03));
-    EXPECT_NEAR(sums[2] / kDraws, law.survival(mark), 0.004);
-    EXPECT_TRUE(is_near(sums[3] / kDraws, law.excess(mark), 0.02));
+    EXPECT_NEAR(sums[2] / kDraws, distribution.survival(mark), 0.004);
+    EXPECT_TRUE(is_near(sums[3] / kDraws, distribution.excess(mark), 0.02));
   }
 }
 
@@ -86,12 +86,12 @@ TEST(Units, RoundingKeepsTheRateOfTinySpans) {
 
 TEST(AgendaTree, MatchesASearchOfAllEntries) {
   Random random(1, "test", "agenda");
-  Agenda agenda(37);
+  DeadlineTree deadlines(37);
   std::vector<Time> times(37, kNever);
   for (int i = 0; i < 5000; ++i) {
     const size_t entry = random.below(times.size());
-    agenda.set(entry, times[entry] = Time(random.below(50)));
-    ASSERT_EQ(agenda.earliest_entry(), static_cast<size_t>(std::ranges::min_element(times) - times.begin()));
+    deadlines.set(entry, times[entry] = Time(random.below(50)));
+    ASSERT_EQ(deadlines.earliest_entry(), static_cast<size_t>(std::ranges::min_element(times) - times.begin()));
   }
 }
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "support.h"
 
 namespace linklab {
@@ -111,12 +111,12 @@ TEST(Hardship, TooFewDescriptorsGiveAResultOrAClearError) {
   for (const char* command : {"run mm1 --packets 5 --out a --trace t.csv", "proxy --listen 0 --to 1 --duration 1ms",
                               "sweep mm1 --vary packets=5,6 --out b"}) {
     int refused = 0;
-    for (int most = 4; most <= 20; ++most) {
-      const Outcome ran = shell(fmt::format("exec 3>&- 4>&- 5>&-; ulimit -n {}; linklab {}", most, command));
+    for (int max = 4; max <= 20; ++max) {
+      const Outcome ran = shell(fmt::format("exec 3>&- 4>&- 5>&-; ulimit -n {}; linklab {}", max, command));
       if (ran.status == 0) continue;
       ++refused;
-      EXPECT_EQ(ran.status, 1) << command << " with " << most;
-      EXPECT_THAT(ran.err, HasSubstr("ulimit -n")) << command << " with " << most;
+      EXPECT_EQ(ran.status, 1) << command << " with " << max;
+      EXPECT_THAT(ran.err, HasSubstr("ulimit -n")) << command << " with " << max;
     }
     EXPECT_LT(refused, 14) << command;
   }

@@ -1,6 +1,6 @@
-#include "experiment/checkup.h"
-#include "net/batch_io.h"
-#include "net/reactor.h"
+#include "experiment/run/checkup.h"
+#include "net/io/batch_io.h"
+#include "net/io/reactor.h"
 #include "support.h"
 
 namespace linklab {
@@ -65,8 +65,8 @@ TEST(Offloads, LeaveTheClocksInAgreementOnUnequalSizes) {
 TEST(Doctor, MeasuresEveryFigure) {
   const Outcome ran = shell("linklab doctor --json");
   EXPECT_EQ(ran.status, 0);
-  for (const std::string figure : {"sleep_p50", "timer_p99", "hop_cost", "receive_buffer"})
-    EXPECT_GT(std::stod(json_at(ran.out, figure)), 0) << figure;
+  for (const std::string metric : {"sleep_p50", "timer_p99", "hop_cost", "receive_buffer"})
+    EXPECT_GT(std::stod(json_at(ran.out, metric)), 0) << metric;
   EXPECT_EQ(json_at(ran.out, "complete"), "true");
 }
 

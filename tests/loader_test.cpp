@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "scenario/bundled.h"
-#include "scenario/quantity.h"
-#include "scenario/walk.h"
+#include "scenario/schema/quantity.h"
+#include "scenario/spec/routing_chain.h"
 #include "support.h"
 
 namespace linklab {

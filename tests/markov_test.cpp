@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "core/random.h"
-#include "core/text.h"
+#include "core/random/random.h"
+#include "core/text/text.h"
 #include "support.h"
 
 namespace linklab {

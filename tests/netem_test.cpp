@@ -1,4 +1,4 @@
-#include "scenario/netem.h"
+#include "scenario/formats/netem/netem.h"
 
 #include <cmath>
 #include <numeric>

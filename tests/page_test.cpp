@@ -1,10 +1,10 @@
-#include "page/page.h"
+#include "report/html/page.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "support.h"
 
 namespace linklab {

@@ -1,6 +1,6 @@
+#include "engine/virtual_driver.h"
 #include "model/model.h"
 #include "random_scenario.h"
-#include "sim/virtual_driver.h"
 #include "support.h"
 
 namespace linklab {
@@ -20,14 +20,14 @@ TEST(RandomScenarios, HoldExactlyThePacketsThatAreInFlight) {
     const std::string text = random_scenario(random);
     if (text.find("duplicate") != std::string::npos) continue;
     const Scenario scenario = load(text);
-    Ledger ledger(scenario.stations(), scenario.links.size(), 0, false);
-    Model model(scenario, ledger);
+    RunMeters meters(scenario.stations(), scenario.links.size(), 0, false);
+    Model model(scenario, meters);
     VirtualDriver driver(model.network());
     for (Time end{}; end < std::chrono::milliseconds(100); end += Time(random.below(5'000'000))) {
       while (driver.now() < end) driver.step(end);
-      ASSERT_EQ(model.network().pool.count(PacketKind::kData), ledger.total().counts.in_flight()) << text;
+      ASSERT_EQ(model.network().pool.count(PacketKind::kData), meters.total().counts.in_flight()) << text;
     }
-    ASSERT_GT(ledger.total().counts.sent, 0U);
+    ASSERT_GT(meters.total().counts.sent, 0U);
   }
 }
 

@@ -3,10 +3,10 @@
 #include <bit>
 #include <future>
 
-#include "experiment/relay.h"
-#include "experiment/relay_scenario.h"
-#include "net/batch_io.h"
-#include "net/udp_relay.h"
+#include "experiment/run/relay.h"
+#include "experiment/run/relay_scenario.h"
+#include "net/io/batch_io.h"
+#include "net/proxy/udp_relay.h"
 #include "support.h"
 
 namespace linklab {

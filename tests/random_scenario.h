@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/random.h"
+#include "core/random/random.h"
 
 namespace linklab {
 

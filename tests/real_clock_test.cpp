@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "model/model.h"
 #include "net/real_driver.h"
 #include "support.h"
@@ -16,8 +16,8 @@ using namespace std::chrono_literals;
 struct RealRig {
   explicit RealRig(const Settings& settings, SocketOptions options = {})
       : scenario(load("mm1", settings)),
-        ledger(scenario.stations(), 1, 0, true),
-        model(scenario, ledger),
+        meters(scenario.stations(), 1, 0, true),
+        model(scenario, meters),
         driver(model.network(), options) {}
 
   void run_until(Time end) {
@@ -33,7 +33,7 @@ struct RealRig {
   }
 
   Scenario scenario;
-  Ledger ledger;
+  RunMeters meters;
   Model model;
   RealDriver driver;
 };
@@ -89,14 +89,14 @@ TEST(RealClock, StrangersAreCountedAndIgnored) {
   }
   rig.run_until(200ms);
   EXPECT_EQ(rig.driver.host_counts().strangers, 18U);
-  EXPECT_EQ(rig.ledger.total().counts.delivered, 20U);
+  EXPECT_EQ(rig.meters.total().counts.delivered, 20U);
 }
 
 TEST(RealClock, WhatTheHostDropsIsCountedAsSuch) {
   RealRig rig({"packets=50", "source.arrivals=1us"}, {.receive_buffer = 1});
   rig.send_as_stranger(1, "x", 100);
   rig.run_until(200ms);
-  const FlowCounts& counts = rig.ledger.total().counts;
+  const FlowCounts& counts = rig.meters.total().counts;
   EXPECT_GT(rig.driver.host_counts().drops, 0U);
   EXPECT_EQ(counts.dropped[static_cast<size_t>(DropReason::kHost)], rig.driver.host_counts().drops);
   EXPECT_EQ(counts.delivered + rig.driver.host_counts().drops, 50U);
@@ -108,7 +108,7 @@ TEST(RealClock, BurstsArriveWholeWithOrWithoutOffloadsAndBuffers) {
     RealRig rig({"packets=3000", "source.count=3000", "source.arrivals=1ms", "source.size=1000B", "line.bandwidth="},
                 options);
     rig.run_until(2ms);
-    EXPECT_EQ(rig.ledger.total().counts.delivered, 3000U);
+    EXPECT_EQ(rig.meters.total().counts.delivered, 3000U);
   }
 }
 

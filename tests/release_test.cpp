@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
-#include "core/files.h"
-#include "core/text.h"
-#include "report/json.h"
-#include "report/json_reader.h"
-#include "scenario/tree.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "report/data/json.h"
+#include "report/data/json_reader.h"
+#include "scenario/schema/yaml_node.h"
 #include "support.h"
 
 namespace linklab {
@@ -13,14 +13,14 @@ namespace {
 const std::string kFormat1 = LINKLAB_ROOT "/tests/fixtures/format1/";
 
 // Later releases may add fields.
-void expect_holds(const Tree& now, const Tree& stored) {
-  EXPECT_EQ(now.text, stored.text) << stored.place.text();
+void expect_holds(const YamlNode& now, const YamlNode& stored) {
+  EXPECT_EQ(now.text, stored.text) << stored.location.text();
   for (size_t i = 0; i < stored.children.size(); ++i) {
-    const Tree& child = stored.children[i];
-    const Tree* same = stored.kind == Tree::Kind::kMap ? now.find(child.key)
-                       : i < now.children.size()       ? &now.children[i]
-                                                       : nullptr;
-    ASSERT_NE(same, nullptr) << child.place.text();
+    const YamlNode& child = stored.children[i];
+    const YamlNode* same = stored.kind == YamlNode::Kind::kMap ? now.find(child.key)
+                           : i < now.children.size()           ? &now.children[i]
+                                                               : nullptr;
+    ASSERT_NE(same, nullptr) << child.location.text();
     expect_holds(*same, child);
   }
 }
@@ -48,7 +48,7 @@ TEST(Format1, ScenariosKeepTheirMeaning) {
 }
 
 // The page's blocks of shell commands, as one script. The tests have built the program, and cannot run themselves.
-void expect_commands_work(const std::string& page, size_t fewest) {
+void expect_commands_work(const std::string& page, size_t min_count) {
   const bool may_enclose = shell("linklab shell -- true").status == 0;
   std::string script =
       "set -e -o pipefail\ntrap 'kill $(jobs -p) 2>&- || true' EXIT\ntools/linklab() { linklab \"$@\"; }\n";
@@ -62,7 +62,7 @@ void expect_commands_work(const std::string& page, size_t fewest) {
     script += line + "\n";
     commands += line.find("linklab ") != std::string::npos ? 1 : 0;
   }
-  EXPECT_GE(commands, fewest);
+  EXPECT_GE(commands, min_count);
   const Outcome ran = shell(script);
   EXPECT_EQ(ran.status, 0) << ran.err;
 }

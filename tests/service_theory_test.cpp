@@ -37,7 +37,7 @@ TEST(ServiceTheory, FollowsTheLinksBeforeIt) {
 
 TEST(ServiceTheory, SaysWhereItIsRoughOrAbsent) {
   const std::string text = calm_broker("replication: active, replica_route: [wire]");
-  const result::Figure light = foretell(text, {"wire.bandwidth=100Mbit/s"}).total().delay();
+  const result::Metric light = foretell(text, {"wire.bandwidth=100Mbit/s"}).total().delay();
   EXPECT_TRUE(light.approximate());
   EXPECT_TRUE(is_near(light.predicted(), 10.508e-3));
   for (const char* setting : {"wire.bandwidth=1Mbit/s", "wire.loss=1%", "broker.service={exponential: 1ms}",
@@ -102,7 +102,7 @@ TEST(ServiceTheory, NeverDiffersFromARandomCalmService) {
 }
 
 // Ten packets come at once and take 10 ms each, and an eleventh comes after the failure.
-TEST(Faults, EmptyALinksQueueAtOnce) {
+TEST(Outages, EmptyALinksQueueAtOnce) {
   for (const char* keys :
        {"discipline: fifo", "discipline: lifo", "discipline: codel", "discipline: drr",
         "discipline: preemptive_priority", "discipline: processor_sharing", "speeds: [1]", "access: fdm"}) {
@@ -117,7 +117,7 @@ TEST(Faults, EmptyALinksQueueAtOnce) {
   }
 }
 
-TEST(Faults, MakeAnOverloadedLinkStableOnlyIfTheyRecur) {
+TEST(Outages, MakeAnOverloadedLinkStableOnlyIfTheyRecur) {
   const std::string text = one_link("arrivals: 1ms", "service: 2ms");
   EXPECT_EQ(foretell(text, {"faults=[{node: line, at: 1s, for: 1s}]"}).verdict(), "unstable");
   const result::Result run = simulate(text, {"faults=[{node: line, mtbf: 100ms, mttr: 1ms}]", "duration=100s"});

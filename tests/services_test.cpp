@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "engine/engine.h"
 #include "model/model.h"
-#include "sim/engine.h"
 #include "support.h"
 
 namespace linklab {
@@ -75,7 +75,7 @@ TEST(Services, AnActiveReplicaIsNotAvailableWhileItWaitsForItsPeers) {
         .availability();
   };
   EXPECT_TRUE(both_give(availability("[]", "1s"), 1 - 100.0 / 1005, 1e-9));
-  const result::Figure alone = availability("[wire]", "1s");
+  const result::Metric alone = availability("[wire]", "1s");
   EXPECT_TRUE(is_near(alone.measured(), 1 - 300.0 / 1005));
   EXPECT_TRUE(is_near(alone.predicted(), 1 - 300.0 / 1005));
   // The peer's request, at 251 ms, shows that it has nothing to hand over.
@@ -166,7 +166,7 @@ TEST(Services, GetTheSameReplayedSizesUnderEveryScheme) {
   }
 }
 
-TEST(Faults, CostNothingBetweenPacketsAndEndARunThatCannotBePrecise) {
+TEST(Outages, CostNothingBetweenPacketsAndEndARunThatCannotBePrecise) {
   const std::string text = one_link("arrivals: 1h", "") + "\nfaults: [{node: line, mtbf: 3us, mttr: 1us}]";
   EXPECT_NEAR(simulate(text, {"packets=3000"}).total().loss().measured(), 0.25, 0.03);
   EXPECT_THAT(simulate(one_link("arrivals: 1ms", "") + "\nfaults: [{node: line, at: 1s}]", {"precision=1%"}).message(),
@@ -175,7 +175,7 @@ TEST(Faults, CostNothingBetweenPacketsAndEndARunThatCannotBePrecise) {
               ElementsAre(HasSubstr("after the end")));
 }
 
-TEST(Faults, ALinkThatFailsLosesWhatIsInIt) {
+TEST(Outages, ALinkThatFailsLosesWhatIsInIt) {
   const std::string text = one_link("arrivals: 10ms", "processing: 15ms, propagation: 15ms") +
                            "\nfaults: [{node: line, at: 205ms, for: 1ms}]";
   // Those of 180, 190 and 200 ms.
@@ -186,7 +186,7 @@ TEST(Faults, ALinkThatFailsLosesWhatIsInIt) {
   EXPECT_NEAR(random.total().loss().measured(), 0.1, 0.01);
 }
 
-TEST(Faults, AtRandomGiveTheAvailabilityOfTheory) {
+TEST(Outages, AtRandomGiveTheAvailabilityOfTheory) {
   for (const auto& [replicas, share] : {std::pair(1, 0.8), std::pair(2, 0.96), std::pair(3, 0.992)}) {
     const result::Result run = simulate(
         "availability", {fmt::format("broker.replicas={}", replicas), "duration=300s", "publisher.arrivals=1s"});
@@ -294,19 +294,19 @@ TEST(Replication, DeliversEveryMessageOnceAndInOneOrderWhileAReplicaSurvives) {
     const std::string text = random_broker(random, round % 2 == 0);
     SCOPED_TRACE(text);
     const Scenario scenario = load(text);
-    Ledger ledger(scenario.stations(), scenario.links.size(), 1, false);
-    Model model(scenario, ledger);
+    RunMeters meters(scenario.stations(), scenario.links.size(), 1, false);
+    Model model(scenario, meters);
     Subscribers subscribers(scenario);
     Engine engine(model.network(), &subscribers);
-    const FlowCounts& counts = ledger.total().counts;
+    const FlowCounts& counts = meters.total().counts;
     while (engine.now() < 60s && counts.delivered + counts.all_dropped() < 300) engine.sweep(60s);
     ASSERT_EQ(subscribers.orders[0].size(), 300U);
     ASSERT_EQ(subscribers.orders[1], subscribers.orders[0]);
     ASSERT_EQ(subscribers.orders[2], subscribers.orders[0]);
     ASSERT_EQ(counts.delivered, 300U);
-    ASSERT_EQ(ledger.services()[0].counts.misordered, 0U);
-    all.takeovers += ledger.services()[0].counts.takeovers;
-    all.false_takeovers += ledger.services()[0].counts.false_takeovers;
+    ASSERT_EQ(meters.services()[0].counts.misordered, 0U);
+    all.takeovers += meters.services()[0].counts.takeovers;
+    all.false_takeovers += meters.services()[0].counts.false_takeovers;
   }
   EXPECT_GT(all.takeovers - all.false_takeovers, 100U);
   EXPECT_GT(all.false_takeovers, 100U);

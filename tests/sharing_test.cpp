@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "maths/linear.h"
 #include "support.h"
-#include "theory/backlog_chain.h"
-#include "theory/md1_wait.h"
+#include "theory/access/backlog_chain.h"
+#include "theory/queues/md1_wait.h"
 
 namespace linklab {
 namespace {
@@ -128,7 +128,7 @@ TEST(Contention, TwoEquilibriaAreNamedAndAShortRunDoesNotDiffer) {
 
 TEST(Contention, CrowdsCarryTheirKnownThroughput) {
   const auto expect_carries = [](const std::string& name, const Settings& settings, double known) {
-    const result::Figure successes = simulate(name, settings).links(0).successes();
+    const result::Metric successes = simulate(name, settings).links(0).successes();
     EXPECT_TRUE(is_near(successes.measured(), known, 0.01)) << name;
     EXPECT_TRUE(is_near(successes.predicted(), known, 0.001)) << name;
   };
@@ -186,7 +186,7 @@ TEST(Contention, LongPacketsAreDroppedAsOversize) {
   EXPECT_TRUE(is_near(static_cast<double>(total.dropped().oversize()), 1e5 * std::exp(-2), 0.03));
 }
 
-TEST(Sharing, SettingsThatMakeNoSenseAreRefused) {
+TEST(AccessSpec, SettingsThatMakeNoSenseAreRefused) {
   EXPECT_THAT(refusal("aloha", {"line.slot=0.5ms"}), HasSubstr("shorter than every packet"));
   EXPECT_THAT(refusal("mm1", {"line.access=slotted_aloha"}), HasSubstr("'slot'"));
   EXPECT_THAT(refusal("fdm", {"line.retry=0.1"}), HasSubstr("no meaning"));
@@ -196,7 +196,7 @@ TEST(Sharing, SettingsThatMakeNoSenseAreRefused) {
   EXPECT_THAT(refusal("csma", {"line.propagation={exponential: 1us}"}), HasSubstr("cannot vary"));
 }
 
-TEST(Sharing, BothClocksAgreeForEveryAccess) {
+TEST(AccessSpec, BothClocksAgreeForEveryAccess) {
   for (const std::string access : {"statistical", "fdm", "tdm", "aloha", "slotted_aloha", "tree", "csma"}) {
     expect_clocks_agree("multiplexing", {"line.access=" + access, "line.bandwidth=40Mbit/s", "line.propagation=2us",
                                          "load=0.3", "duration=100ms"});

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "stats/histogram.h"
+#include "stats/estimation/histogram.h"
 #include "support.h"
 
 namespace linklab {
@@ -105,7 +105,7 @@ TEST(Calibration, ShortRunsAreNotCalledDifferent) {
 TEST(Precision, RunsUntilTheIntervalIsThatNarrow) {
   const result::Result rough = simulate("mm1", {"precision=5%"});
   const result::Result fine = simulate("mm1", {"precision=1%"});
-  const result::Figure& delay = fine.total().delay();
+  const result::Metric& delay = fine.total().delay();
   EXPECT_LE(delay.high() - delay.measured(), 0.01 * delay.measured());
   EXPECT_GT(fine.total().sent(), 4 * rough.total().sent());
   EXPECT_TRUE(fine.complete());

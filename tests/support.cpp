@@ -8,8 +8,8 @@
 #include <map>
 #include <sstream>
 
-#include "core/text.h"
-#include "experiment/trace_writer.h"
+#include "core/text/text.h"
+#include "experiment/record/trace_writer.h"
 #include "scenario/bundled.h"
 
 namespace linklab {
@@ -71,10 +71,10 @@ testing::AssertionResult is_near(double value, double expected, double share) {
                                                     expected);
 }
 
-testing::AssertionResult both_give(const result::Figure& figure, double expected, double share) {
-  const bool exact = figure.has_predicted() && !figure.approximate() && is_near(figure.predicted(), expected);
-  if (exact && figure.has_measured() && is_near(figure.measured(), expected, share)) return testing::AssertionSuccess();
-  return testing::AssertionFailure() << "expected " << expected << " but got " << figure.ShortDebugString();
+testing::AssertionResult both_give(const result::Metric& metric, double expected, double share) {
+  const bool exact = metric.has_predicted() && !metric.approximate() && is_near(metric.predicted(), expected);
+  if (exact && metric.has_measured() && is_near(metric.measured(), expected, share)) return testing::AssertionSuccess();
+  return testing::AssertionFailure() << "expected " << expected << " but got " << metric.ShortDebugString();
 }
 
 TempFolder::TempFolder() {
@@ -159,17 +159,17 @@ Outcome shell(const std::string& line, const TempFolder& folder) {
 }
 
 std::string json_at(const std::string& json, const std::string& path) {
-  const Tree root = parse_tree(json, {"output", 1});
-  const Tree* tree = &root;
+  const YamlNode root = parse_tree(json, {"output", 1});
+  const YamlNode* tree = &root;
   for (const std::string& step : split(path, '.')) {
-    if (tree->kind == Tree::Kind::kList) {
+    if (tree->kind == YamlNode::Kind::kList) {
       tree = std::stoul(step) < tree->children.size() ? &tree->children[std::stoul(step)] : nullptr;
     } else {
       tree = tree->find(step);
     }
     if (tree == nullptr) return "absent";
   }
-  return tree->kind == Tree::Kind::kValue ? tree->text : to_json(*tree);
+  return tree->kind == YamlNode::Kind::kValue ? tree->text : to_json(*tree);
 }
 
 std::string pick(Random& random, const std::vector<std::string>& choices) {

@@ -32,7 +32,7 @@ result::Result foretell(const std::string& text, const Settings& settings = {});
 std::string refusal(const std::string& text, const Settings& settings = {});
 
 // Theory gives this value to six digits, and the measurement is within that share of it.
-testing::AssertionResult both_give(const result::Figure& figure, double expected, double share = 0.03);
+testing::AssertionResult both_give(const result::Metric& metric, double expected, double share = 0.03);
 testing::AssertionResult is_near(double value, double expected, double share = 1e-6);
 
 class TempFolder {

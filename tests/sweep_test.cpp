@@ -1,9 +1,9 @@
-#include "experiment/sweep.h"
+#include "experiment/sweep/sweep.h"
 
-#include "core/text.h"
-#include "experiment/axis.h"
-#include "report/json.h"
-#include "report/json_reader.h"
+#include "core/text/text.h"
+#include "experiment/sweep/axis.h"
+#include "report/data/json.h"
+#include "report/data/json_reader.h"
 #include "support.h"
 
 namespace linklab {
@@ -119,14 +119,14 @@ TEST(Sweeps, DoOnlyWhatIsMissingAfterSigkill) {
 }
 
 TEST(Sweeps, LeadWithWhatTheAxisChanges) {
-  for (const auto& [command, figure] : {std::pair("mm1 --vary load=0.2,0.4", "mean delay"),
+  for (const auto& [command, metric] : {std::pair("mm1 --vary load=0.2,0.4", "mean delay"),
                                         {"availability --vary broker.replicas=1,2", "availability"},
                                         {"false-takeovers --vary broker.timeout=15ms,55ms", "false takeovers"},
                                         {"weak-crc --vary line.bit_error_rate=1e-3,1e-2", "undetected errors"},
                                         {"arq --vary line.loss=1%,30%", "throughput"}}) {
     const std::vector<std::string> lines = split(shell(std::string("linklab sweep ") + command).out, '\n');
     ASSERT_GT(lines.size(), 2U) << command;
-    EXPECT_THAT(lines[2].substr(0, lines[2].find("theory")), HasSubstr(figure));
+    EXPECT_THAT(lines[2].substr(0, lines[2].find("theory")), HasSubstr(metric));
   }
 }
 

@@ -4,9 +4,9 @@
 #include <deque>
 
 #include "capture_files.h"
-#include "core/text.h"
-#include "experiment/pcap_writer.h"
-#include "scenario/data_files.h"
+#include "core/text/text.h"
+#include "experiment/record/pcap_writer.h"
+#include "scenario/formats/data_files.h"
 #include "support.h"
 
 namespace linklab {

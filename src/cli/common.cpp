@@ -8,8 +8,8 @@
 
 #include "cli/console.h"
 #include "cli/saving.h"
-#include "core/text.h"
-#include "scenario/kendall.h"
+#include "core/text/text.h"
+#include "scenario/formats/kendall.h"
 
 namespace linklab {
 
@@ -123,11 +123,11 @@ const std::string& output_path(const Arguments& arguments, const std::string& op
   throw InputError({option}, in_quotes(path) + " is already read or written by this command", "Name another file.");
 }
 
-uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most) {
+uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t max) {
   if (!arguments.has(option)) return usual;
   const uint64_t count = parse_count(arguments.one(option), {option}, "the number");
-  if (count >= 1 && count <= most) return count;
-  throw InputError({option}, "the number is out of range", "Give from 1 to " + format_count(most) + ".");
+  if (count >= 1 && count <= max) return count;
+  throw InputError({option}, "the number is out of range", "Give from 1 to " + format_count(max) + ".");
 }
 
 Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual) {

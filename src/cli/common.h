@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/command.h"
-#include "experiment/options.h"
+#include "experiment/run/options.h"
 #include "result.pb.h"
 #include "scenario/load.h"
 
@@ -33,8 +33,8 @@ RunOptions run_options_from(const Arguments& arguments, Clock usual_clock);
 const std::string& output_path(const Arguments& arguments, const std::string& option,
                                std::vector<std::string> taken = {});
 
-// A whole number from 1 to `most`.
-uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t most);
+// A whole number from 1 to `max`.
+uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t max);
 Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual);
 // What tells the result of this run from that of another.
 result::Result intended_run(const Scenario& scenario, Clock clock);

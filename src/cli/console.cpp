@@ -13,7 +13,7 @@
 #include <mutex>
 
 #include "core/error.h"
-#include "core/text.h"
+#include "core/text/text.h"
 
 namespace linklab {
 namespace {

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "experiment/options.h"
+#include "experiment/run/options.h"
 
 // The terminal: results on standard output; errors, logs and progress on standard error.
 namespace linklab {

@@ -4,9 +4,9 @@
 #include <charconv>
 #include <set>
 
-#include "coding/crc_catalogue.h"
-#include "core/text.h"
-#include "scenario/quantity.h"
+#include "coding/crc/crc_catalogue.h"
+#include "core/text/text.h"
+#include "scenario/schema/quantity.h"
 
 namespace linklab {
 namespace {
@@ -14,48 +14,49 @@ namespace {
 constexpr const char* kCrcForm =
     "Write '{width: 8, poly: 0x07, init: 0, refin: false, refout: false, xorout: 0}'; the last four may be left out.";
 
-void set_crc_key(CrcParameters& crc, const std::string& key, std::string_view value, const Place& place) {
+void set_crc_key(CrcParameters& crc, const std::string& key, std::string_view value, const SourceLocation& location) {
   if (key == "refin" || key == "refout") {
     const std::string word = lower_case(value);
     if (word != "true" && word != "false")
-      throw InputError(place, key + " cannot be " + in_quotes(value), "Use true or false.");
+      throw InputError(location, key + " cannot be " + in_quotes(value), "Use true or false.");
     (key == "refin" ? crc.refin : crc.refout) = word == "true";
   } else if (key == "width") {
-    const uint64_t width = parse_count(value, place, key);
+    const uint64_t width = parse_count(value, location, key);
     if (width > kMaxCrcWidth)
-      throw InputError(place, "a CRC cannot be " + std::to_string(width) + " bits wide", "Give a width from 1 to 64.");
+      throw InputError(location, "a CRC cannot be " + std::to_string(width) + " bits wide",
+                       "Give a width from 1 to 64.");
     crc.width = static_cast<int>(width);
   } else if (key == "poly") {
-    crc.poly = parse_count(value, place, key);
+    crc.poly = parse_count(value, location, key);
   } else if (key == "init" || key == "xorout") {
-    (key == "init" ? crc.init : crc.xorout) = parse_count(value, place, key);
+    (key == "init" ? crc.init : crc.xorout) = parse_count(value, location, key);
   } else {
-    throw InputError(place, in_quotes(key) + " is not a parameter of a CRC",
+    throw InputError(location, in_quotes(key) + " is not a parameter of a CRC",
                      suggest(key, {"width", "poly", "init", "refin", "refout", "xorout"}));
   }
 }
 
-CrcParameters parse_crc_braces(std::string_view text, const Place& place) {
-  if (!text.ends_with('}')) throw InputError(place, "the parameters lack their closing brace", kCrcForm);
+CrcParameters parse_crc_braces(std::string_view text, const SourceLocation& location) {
+  if (!text.ends_with('}')) throw InputError(location, "the parameters lack their closing brace", kCrcForm);
   CrcParameters crc;
   std::set<std::string> given;
   for (const std::string& entry : split(text.substr(1, text.size() - 2), ',')) {
     if (trim(entry).empty()) continue;
     const std::vector<std::string> parts = split(entry, ':');
-    if (parts.size() != 2) throw InputError(place, in_quotes(trim(entry)) + " is not `key: value`", kCrcForm);
+    if (parts.size() != 2) throw InputError(location, in_quotes(trim(entry)) + " is not `key: value`", kCrcForm);
     const std::string key(trim(parts[0]));
-    set_crc_key(crc, key, trim(parts[1]), place);
-    if (!given.insert(key).second) throw InputError(place, key + " is given twice", "Remove one.");
+    set_crc_key(crc, key, trim(parts[1]), location);
+    if (!given.insert(key).second) throw InputError(location, key + " is given twice", "Remove one.");
   }
   if (!given.contains("width") || !given.contains("poly"))
-    throw InputError(place, "a CRC needs both width and poly", kCrcForm);
-  check_crc(crc, place);
+    throw InputError(location, "a CRC needs both width and poly", kCrcForm);
+  check_crc(crc, location);
   return crc;
 }
 
-CrcParameters parse_generator(std::string_view bits, const Place& place) {
+CrcParameters parse_generator(std::string_view bits, const SourceLocation& location) {
   if (bits.size() < 2 || bits.size() > kMaxCrcWidth + 1 || bits.front() != '1' || bits.back() != '1')
-    throw InputError(place, in_quotes(bits) + " is not a generator",
+    throw InputError(location, in_quotes(bits) + " is not a generator",
                      "Give 2 to 65 bits that begin and end with 1: x^3 + x + 1 is 1011.");
   return {.width = static_cast<int>(bits.size()) - 1, .poly = std::stoull(std::string(bits.substr(1)), nullptr, 2)};
 }
@@ -63,11 +64,11 @@ CrcParameters parse_generator(std::string_view bits, const Place& place) {
 }  // namespace
 
 CrcParameters parse_crc_argument(std::string_view text) {
-  const Place place{"linklab crc"};
+  const SourceLocation location{"linklab crc"};
   text = trim(text);
-  if (text.starts_with('{')) return parse_crc_braces(text, place);
-  if (!text.empty() && text.find_first_not_of("01") == std::string_view::npos) return parse_generator(text, place);
-  return find_crc(text, place);
+  if (text.starts_with('{')) return parse_crc_braces(text, location);
+  if (!text.empty() && text.find_first_not_of("01") == std::string_view::npos) return parse_generator(text, location);
+  return find_crc(text, location);
 }
 
 std::string parse_hex_bytes(std::string_view text) {

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "coding/crc.h"
+#include "coding/crc/crc.h"
 
 // Reads the arguments of `linklab crc`.
 namespace linklab {

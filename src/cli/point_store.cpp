@@ -6,10 +6,10 @@
 #include <algorithm>
 
 #include "cli/saving.h"
-#include "coding/crc_catalogue.h"
-#include "core/text.h"
-#include "report/json.h"
-#include "report/json_reader.h"
+#include "coding/crc/crc_catalogue.h"
+#include "core/text/text.h"
+#include "report/data/json.h"
+#include "report/data/json_reader.h"
 
 namespace linklab {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
-#include "core/text.h"
+#include "core/text/text.h"
 #include "core/version.h"
 
 namespace linklab {

@@ -1,8 +1,8 @@
 #include "cli/recording.h"
 
 #include "cli/common.h"
-#include "experiment/pcap_writer.h"
-#include "experiment/trace_writer.h"
+#include "experiment/record/pcap_writer.h"
+#include "experiment/record/trace_writer.h"
 
 namespace linklab {
 

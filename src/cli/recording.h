@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "cli/command.h"
-#include "experiment/options.h"
-#include "experiment/recorder.h"
-#include "scenario/scenario.h"
+#include "experiment/record/recorder.h"
+#include "experiment/run/options.h"
+#include "scenario/spec/scenario.h"
 
 namespace linklab {
 

@@ -4,9 +4,9 @@
 
 #include "cli/common.h"
 #include "cli/recording.h"
-#include "core/files.h"
-#include "core/text.h"
-#include "experiment/relay_scenario.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "experiment/run/relay_scenario.h"
 
 namespace linklab {
 
@@ -21,7 +21,7 @@ std::vector<Parameter> relay_parameters() {
 }
 
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
-                             uint32_t most_clients) {
+                             uint32_t max_clients) {
   std::vector<Setting> settings;
   for (const std::string way : {"up", "down"}) {
     const std::string option = "--" + way;
@@ -29,8 +29,8 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
     if (!trim(words).empty()) settings.push_back({way + ".netem", words, {option}});
   }
   std::ranges::copy(settings_from(arguments), std::back_inserter(settings));
-  const ScenarioSource blank{{.kind = Tree::Kind::kMap, .place = {"linklab " + command}}, command};
-  Scenario scenario = load_relay_scenario(file.empty() ? blank : open_scenario(file), settings, most_clients);
+  const ScenarioSource blank{{.kind = YamlNode::Kind::kMap, .location = {"linklab " + command}}, command};
+  Scenario scenario = load_relay_scenario(file.empty() ? blank : open_scenario(file), settings, max_clients);
   warn_of(scenario);
   return scenario;
 }

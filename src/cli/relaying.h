@@ -2,7 +2,7 @@
 
 #include "cli/command.h"
 #include "result.pb.h"
-#include "scenario/scenario.h"
+#include "scenario/spec/scenario.h"
 
 // What `proxy` and `shell` share.
 namespace linklab {
@@ -12,7 +12,7 @@ std::vector<Parameter> relay_parameters();
 
 // From the file, if there is one, and the options.
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
-                             uint32_t most_clients);
+                             uint32_t max_clients);
 
 // What tells its result from that of other links or programs.
 result::Result intended_relay(const Arguments& arguments, const Scenario& scenario);

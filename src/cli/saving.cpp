@@ -10,13 +10,13 @@
 
 #include "cli/common.h"
 #include "cli/console.h"
-#include "core/files.h"
-#include "core/text.h"
-#include "page/page.h"
-#include "report/csv.h"
-#include "report/json.h"
-#include "report/json_reader.h"
-#include "report/summary.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "report/data/csv.h"
+#include "report/data/json.h"
+#include "report/data/json_reader.h"
+#include "report/html/page.h"
+#include "report/text/summary.h"
 
 namespace linklab {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "cli/command.h"
 #include "cli/recording.h"
-#include "report/document.h"
+#include "report/data/document.h"
 
 // The folder of --out.
 namespace linklab {

@@ -5,24 +5,24 @@
 #include <cstdlib>
 #include <optional>
 
-#include "core/text.h"
-#include "scenario/quantity.h"
+#include "core/text/text.h"
+#include "scenario/schema/quantity.h"
 
 namespace linklab {
 namespace {
 
-constexpr size_t kMostShards = 1'000'000;
+constexpr size_t kMaxShards = 1'000'000;
 
 std::optional<size_t> from_environment(const std::string& name) {
   const char* const text = std::getenv(name.c_str());
   return text != nullptr && *text != '\0' ? std::optional(parse_count(text, {"$" + name}, "the value")) : std::nullopt;
 }
 
-Shard checked(Shard shard, const Place& place) {
-  if (shard.index < shard.count && shard.count <= kMostShards) return shard;
+Shard checked(Shard shard, const SourceLocation& location) {
+  if (shard.index < shard.count && shard.count <= kMaxShards) return shard;
   throw InputError(
-      place, fmt::format("there is no shard {} of {}", shard.index, shard.count),
-      "Of N shards, the first is 0/N and the last N-1/N. N can be up to " + format_count(kMostShards) + ".");
+      location, fmt::format("there is no shard {} of {}", shard.index, shard.count),
+      "Of N shards, the first is 0/N and the last N-1/N. N can be up to " + format_count(kMaxShards) + ".");
 }
 
 std::optional<Shard> rank_in(const std::string& rank, const std::string& size) {
@@ -67,11 +67,12 @@ Shard detect_shard() {
 Shard parse_shard(const std::string& text) {
   if (lower_case(trim(text)) == "auto") return detect_shard();
   const std::vector<std::string> parts = split(text, '/');
-  const Place place{"--shard"};
+  const SourceLocation location{"--shard"};
   if (parts.size() != 2)
-    throw InputError(place, in_quotes(text) + " is not a shard", "Write I/N, such as 0/4, or auto.");
-  return checked({parse_count(parts[0], place, "the shard"), parse_count(parts[1], place, "the number of shards")},
-                 place);
+    throw InputError(location, in_quotes(text) + " is not a shard", "Write I/N, such as 0/4, or auto.");
+  return checked(
+      {parse_count(parts[0], location, "the shard"), parse_count(parts[1], location, "the number of shards")},
+      location);
 }
 
 }  // namespace linklab

@@ -7,14 +7,14 @@
 namespace linklab {
 namespace {
 
-void check_hamming(const CodeSpec& code, const Place& place) {
+void check_hamming(const CodeSpec& code, const SourceLocation& location) {
   std::string sizes;
   for (uint32_t r = 2; r <= 10; ++r) {
     const uint32_t n = (1U << r) - 1;
     if ((code.n == n || code.n == n + 1) && code.k == n - r) return;
     sizes += fmt::format("({}, {}), ", n, n - r);
   }
-  throw InputError(place, fmt::format("there is no Hamming code with n = {} and k = {}", code.n, code.k),
+  throw InputError(location, fmt::format("there is no Hamming code with n = {} and k = {}", code.n, code.k),
                    "For (n, k) use " + sizes + "or one of these with n + 1, which also detects double errors.");
 }
 
@@ -28,11 +28,11 @@ uint64_t CodeSpec::frame_bits(uint64_t payload_bytes) const {
   return symbol_bits * (symbols + (symbols + k - 1) / k * (n - k));
 }
 
-void check_code(const CodeSpec& code, const Place& place) {
-  if (code.crc) check_crc(*code.crc, place);
-  if (code.fec == CodeSpec::Fec::kHamming) check_hamming(code, place);
+void check_code(const CodeSpec& code, const SourceLocation& location) {
+  if (code.crc) check_crc(*code.crc, location);
+  if (code.fec == CodeSpec::Fec::kHamming) check_hamming(code, location);
   if (code.fec == CodeSpec::Fec::kReedSolomon && (code.k < 1 || code.k >= code.n || code.n > 255))
-    throw InputError(place, fmt::format("there is no Reed-Solomon code with n = {} and k = {}", code.n, code.k),
+    throw InputError(location, fmt::format("there is no Reed-Solomon code with n = {} and k = {}", code.n, code.k),
                      "Give bytes with 1 <= k < n <= 255, such as n: 255, k: 223.");
 }
 

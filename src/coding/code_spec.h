@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "coding/crc.h"
+#include "coding/crc/crc.h"
 #include "core/error.h"
 
 namespace linklab {
@@ -28,7 +28,7 @@ struct CodeSpec {
   bool operator==(const CodeSpec&) const = default;
 };
 
-void check_code(const CodeSpec& code, const Place& place);
+void check_code(const CodeSpec& code, const SourceLocation& location);
 
 // The syndrome that an error in each of a Hamming block's k data bits gives. That of check bit i is 2^i.
 std::vector<uint16_t> hamming_columns(uint32_t n, uint32_t k);

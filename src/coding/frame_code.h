@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "coding/block_code.h"
 #include "coding/code_spec.h"
-#include "coding/crc.h"
+#include "coding/crc/crc.h"
+#include "coding/fec/block_code.h"
 
 namespace linklab {
 

@@ -6,7 +6,7 @@
 namespace linklab {
 
 // Where a piece of input came from: a file and its line, or an option (line 0).
-struct Place {
+struct SourceLocation {
   std::string source;
   int line = 0;
 
@@ -16,8 +16,8 @@ struct Place {
 // The user's input is at fault: exit status 2.
 class InputError : public std::runtime_error {
  public:
-  InputError(const Place& place, const std::string& cause, const std::string& fix)
-      : std::runtime_error(place.text() + ": " + cause + "\n  " + fix) {}
+  InputError(const SourceLocation& location, const std::string& cause, const std::string& fix)
+      : std::runtime_error(location.text() + ": " + cause + "\n  " + fix) {}
 };
 
 // The host let the run down: exit status 1.

@@ -7,9 +7,9 @@
 #include <fstream>
 #include <thread>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "core/version.h"
-#include "experiment/conclusion.h"
+#include "experiment/verdict/conclusion.h"
 
 namespace linklab {
 namespace {
@@ -26,13 +26,13 @@ void describe_run(const Measurement& run, result::Result& result) {
   result.set_clock(name_of(run.clock));
   result.set_complete(run.ending == Ending::kFinished);
   result.set_elapsed(to_seconds(run.elapsed).value);
-  result.set_warmup(to_seconds(run.ledger->edge(run.steady.settled.first)).value);
-  const Histogram& errors = run.ledger->errors();
+  result.set_warmup(to_seconds(run.meters->edge(run.steady.settled.first)).value);
+  const Histogram& errors = run.meters->errors();
   result::Fidelity& fidelity = *result.mutable_fidelity();
-  fidelity.set_error_mean(run.ledger->mean_error().value);
+  fidelity.set_error_mean(run.meters->mean_error().value);
   fidelity.set_error_p50(errors.quantile(0.5).value);
   fidelity.set_error_p99(errors.quantile(0.99).value);
-  fidelity.set_error_max(errors.most().value);
+  fidelity.set_error_max(errors.max().value);
   fidelity.set_datagrams(run.host.datagrams);
   fidelity.set_host_drops(run.host.drops);
   fidelity.set_strangers(run.host.strangers);

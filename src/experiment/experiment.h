@@ -1,14 +1,14 @@
 #pragma once
 
-#include "experiment/measurement.h"
-#include "experiment/options.h"
+#include "experiment/run/measurement.h"
+#include "experiment/run/options.h"
 #include "result.pb.h"
-#include "scenario/scenario.h"
+#include "scenario/spec/scenario.h"
 
 namespace linklab {
 
 // A curve of many predictions has no use for their tails and nodes.
-enum class Detail { kFull, kFiguresOnly };
+enum class Detail { kFull, kSummary };
 
 inline constexpr uint32_t kResultFormat = 1;
 

@@ -4,12 +4,12 @@ namespace linklab {
 
 void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
   const bool is_alone = packet.kind == PacketKind::kData && !packet.has_copies;
-  if (is_alone) ledger_.dropped(packet, reason, now);
+  if (is_alone) meters_.dropped(packet, reason, now);
   release(at, packet, is_alone || (packet.has_copies && copies_.end(packet, reason, now)), now);
 }
 
 void Context::discard_duplicate(Packet& packet) {
-  ledger_.for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
+  meters_.for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
   network_.pool.release(packet);
 }
 

@@ -5,25 +5,25 @@
 #include <string_view>
 #include <vector>
 
-#include "core/node.h"
-#include "core/random.h"
-#include "model/copy_book.h"
-#include "scenario/scenario.h"
-#include "stats/ledger.h"
+#include "core/network/node.h"
+#include "core/random/random.h"
+#include "model/duplicate_tracker.h"
+#include "scenario/spec/scenario.h"
+#include "stats/meters/run_meters.h"
 
 namespace linklab {
 
 // What the nodes of one run share, and the few things that they may do to a packet.
 class Context {
  public:
-  Context(const Scenario& scenario, Network& network, Ledger& ledger)
-      : scenario_(scenario), network_(network), ledger_(ledger), unsent_(scenario.length.packets.value_or(UINT64_MAX)) {
+  Context(const Scenario& scenario, Network& network, RunMeters& meters)
+      : scenario_(scenario), network_(network), meters_(meters), unsent_(scenario.length.packets.value_or(UINT64_MAX)) {
     for (const SenderSpec& sender : scenario.senders) thinks_.push_back(sender.arrivals.kind == Arrivals::Kind::kThink);
   }
 
   const Scenario& scenario() const { return scenario_; }
   Network& network() { return network_; }
-  Ledger& ledger() { return ledger_; }
+  RunMeters& meters() { return meters_; }
   Random stream(std::string_view node, std::string_view purpose) const { return {scenario_.seed, node, purpose}; }
 
   // Whether the run's `packets` allow one more.
@@ -38,7 +38,7 @@ class Context {
   }
 
   void deliver(NodeId at, Packet& packet, Time now) {
-    if (!packet.has_copies) ledger_.delivered(packet, now);
+    if (!packet.has_copies) meters_.delivered(packet, now);
     release(at, packet, !packet.has_copies || copies_.deliver(packet, now), now);
   }
   // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
@@ -79,11 +79,11 @@ class Context {
 
   const Scenario& scenario_;
   Network& network_;
-  Ledger& ledger_;
+  RunMeters& meters_;
   uint64_t unsent_;
   std::vector<uint8_t> thinks_;
   std::vector<NodeId> routes_ = {0};
-  CopyBook copies_{scenario_, ledger_};
+  DuplicateTracker copies_{scenario_, meters_};
 };
 
 }  // namespace linklab

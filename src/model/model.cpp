@@ -2,17 +2,17 @@
 
 #include <algorithm>
 
-#include "model/arq_sender.h"
-#include "model/contention_link.h"
-#include "model/divided_link.h"
-#include "model/fifo_link.h"
-#include "model/interrupting_links.h"
-#include "model/publisher.h"
-#include "model/queue_link.h"
-#include "model/real_sender.h"
-#include "model/receiver.h"
-#include "model/replica.h"
-#include "model/sender.h"
+#include "model/access/contention_link.h"
+#include "model/access/divided_link.h"
+#include "model/arq/arq_sender.h"
+#include "model/link/fifo_link.h"
+#include "model/link/queue_link.h"
+#include "model/queue/interrupting_links.h"
+#include "model/replication/publisher.h"
+#include "model/replication/replica.h"
+#include "model/traffic/real_sender.h"
+#include "model/traffic/receiver.h"
+#include "model/traffic/sender.h"
 
 namespace linklab {
 namespace {
@@ -27,16 +27,16 @@ std::unique_ptr<Node> make_sender(Context& context, std::deque<Cluster>& cluster
 }
 
 std::unique_ptr<Link> make_link(Context& context, size_t index) {
-  const Sharing& sharing = context.scenario().links[index].sharing;
-  if (sharing.is_contention()) return std::make_unique<ContentionLink>(context, index);
-  if (sharing.access != Access::kStatistical) return std::make_unique<DividedLink>(context, index);
-  const Queueing& queueing = context.scenario().links[index].queueing;
-  const Order order = queueing.order;
-  if (order == Order::kFifo && queueing.servers == 1 && queueing.speeds.empty() &&
+  const AccessSpec& access = context.scenario().links[index].access;
+  if (access.is_contention()) return std::make_unique<ContentionLink>(context, index);
+  if (!access.is_statistical()) return std::make_unique<DividedLink>(context, index);
+  const QueueSpec& queueing = context.scenario().links[index].queueing;
+  const DisciplineKind& order = queueing.discipline;
+  if (order == DisciplineKind::kFifo && queueing.servers == 1 && queueing.speeds.empty() &&
       !context.scenario().links[index].trace)
     return std::make_unique<FifoLink>(context, index);
-  if (order == Order::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
-  if (order == Order::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
+  if (order == DisciplineKind::kPreemptivePriority) return std::make_unique<PreemptiveLink>(context, index);
+  if (order == DisciplineKind::kProcessorSharing) return std::make_unique<SharedProcessorLink>(context, index);
   return std::make_unique<QueueLink>(context, index);
 }
 
@@ -50,7 +50,7 @@ void make_service(Cluster& cluster, std::vector<std::unique_ptr<Node>>& nodes) {
 
 }  // namespace
 
-Model::Model(const Scenario& scenario, Ledger& ledger) : context_(scenario, network_, ledger) {
+Model::Model(const Scenario& scenario, RunMeters& meters) : context_(scenario, network_, meters) {
   auto& nodes = network_.nodes;
   // The scenario's nodes come first, and any that they add for themselves after.
   nodes.resize(scenario.nodes);

@@ -2,15 +2,15 @@
 
 #include <deque>
 
-#include "model/cluster.h"
 #include "model/context.h"
+#include "model/replication/cluster.h"
 
 namespace linklab {
 
 // The nodes of a scenario, wired up and ready for a driver. The scenario and the ledger must outlive it.
 class Model {
  public:
-  Model(const Scenario& scenario, Ledger& ledger);
+  Model(const Scenario& scenario, RunMeters& meters);
 
   Network& network() { return network_; }
 

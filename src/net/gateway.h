@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "core/node.h"
-#include "net/descriptor.h"
-#include "net/wall_clock.h"
+#include "core/network/node.h"
+#include "net/clock/wall_clock.h"
+#include "net/io/descriptor.h"
 
 namespace linklab {
 

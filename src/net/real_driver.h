@@ -1,9 +1,9 @@
 #pragma once
 
-#include "net/pacer.h"
-#include "net/socket_transport.h"
-#include "sim/driver.h"
-#include "sim/engine.h"
+#include "engine/driver.h"
+#include "engine/engine.h"
+#include "net/clock/pacer.h"
+#include "net/transport/socket_transport.h"
 
 namespace linklab {
 

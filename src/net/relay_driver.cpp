@@ -41,7 +41,7 @@ void RelayDriver::step(Time limit) {
 }
 
 void RelayDriver::take(const Arrival& arrival) {
-  if (network_.pool.in_use() >= bounds_.most_in_flight || gateway_.bytes_held() >= limits::kPayloadBytesInFlight) {
+  if (network_.pool.in_use() >= bounds_.max_in_flight || gateway_.bytes_held() >= limits::kPayloadBytesInFlight) {
     overflow(arrival.direction, 1);
     return;
   }

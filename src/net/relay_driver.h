@@ -1,8 +1,8 @@
 #pragma once
 
+#include "net/clock/pacer.h"
 #include "net/gateway.h"
-#include "net/pacer.h"
-#include "net/socket_transport.h"
+#include "net/transport/socket_transport.h"
 
 namespace linklab {
 
@@ -13,7 +13,7 @@ class RelayDriver final : public Driver, private Transport, private Intake {
   struct Bounds {
     // A real packet leaves when it is sent to this node or a later one.
     NodeId first_receiver = 0;
-    size_t most_in_flight = 0;
+    size_t max_in_flight = 0;
   };
 
   RelayDriver(Network& network, Gateway& gateway, const SocketOptions& options, Bounds bounds);

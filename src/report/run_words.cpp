@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/text.h"
+#include "core/text/text.h"
 
 namespace linklab {
 
@@ -47,7 +47,7 @@ std::string describe_fidelity(const result::Result& result) {
   return text;
 }
 
-std::string describe_doubt(const result::Flow& total) {
+std::string describe_inexact_reason(const result::Flow& total) {
   return fmt::format("Delay {}: {}.", total.has_delay() ? "is approximate" : "has no model", total.note());
 }
 

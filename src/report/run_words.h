@@ -13,7 +13,7 @@ std::string describe_counts(const result::Flow& total);
 // Empty unless it ran on the real clock.
 std::string describe_fidelity(const result::Result& result);
 // Why the delay's theory is approximate or absent.
-std::string describe_doubt(const result::Flow& total);
+std::string describe_inexact_reason(const result::Flow& total);
 // Its crashes and what came of them.
 std::string describe_mishaps(const result::Service& service);
 std::string describe_solution(const result::Solution& solution);

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "core/files.h"
 #include "core/limits.h"
-#include "core/text.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
 #include "scenario/bundled.h"
-#include "scenario/data_files.h"
-#include "scenario/reader.h"
-#include "scenario/walk.h"
+#include "scenario/formats/data_files.h"
+#include "scenario/read/reader.h"
+#include "scenario/spec/routing_chain.h"
 
 namespace linklab {
 namespace {
@@ -59,7 +59,7 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
                          "Remove 'load', or replay a file whose times differ.");
     }
     sender.arrivals.stretch = busiest / message.load();
-    sender.arrivals.gaps.law = sender.arrivals.gaps.law.scaled(sender.arrivals.stretch);
+    sender.arrivals.gaps.distribution = sender.arrivals.gaps.distribution.scaled(sender.arrivals.stretch);
   }
 }
 
@@ -68,11 +68,11 @@ void check_senders(const Scenario& scenario) {
   for (const SenderSpec& sender : scenario.senders) {
     stations += sender.count;
     if (stations > limits::kStations) {
-      throw InputError(sender.place, "there are more stations than the limit of " + format_count(limits::kStations),
+      throw InputError(sender.location, "there are more stations than the limit of " + format_count(limits::kStations),
                        "Lower 'count'.");
     }
     if (sender.rate() > limits::kSenderRate * (1 + 1e-9)) {
-      throw InputError(sender.place,
+      throw InputError(sender.location,
                        fmt::format("{} sends {}, above the limit of {}", in_quotes(sender.name),
                                    format_rate(sender.rate()), format_rate(limits::kSenderRate)),
                        "Model time counts nanoseconds. Scale all rates down together: the queues behave the same.");
@@ -84,31 +84,31 @@ void choose_framing(Scenario& scenario) {
   const bool damages = std::ranges::any_of(scenario.links, &LinkSpec::damages);
   for (SenderSpec& sender : scenario.senders) {
     sender.is_framed = damages || !sender.code.is_plain();
-    const double too_long = sender.size.law.survival(8.0 * static_cast<double>(sender.most_payload_bytes));
+    const double too_long = sender.size.distribution.survival(8.0 * static_cast<double>(sender.max_payload_bytes));
     if (!sender.is_framed || too_long < 1e-3) continue;
     throw InputError(
-        sender.place,
+        sender.location,
         "the frames of " + in_quotes(sender.name) + " do not fit a datagram, so not all their bits would be real",
-        fmt::format("With checks or bit errors, keep 'size' within {}B.", sender.most_payload_bytes));
+        fmt::format("With checks or bit errors, keep 'size' within {}B.", sender.max_payload_bytes));
   }
 }
 
-void add_if_absent(Tree& tree, const std::string& key, const std::string& text, bool is_literal) {
+void add_if_absent(YamlNode& tree, const std::string& key, const std::string& text, bool is_literal) {
   if (tree.find(key) != nullptr) return;
-  tree.children.insert(tree.children.begin(), {Tree::Kind::kValue, key, text, is_literal, {}, {}});
+  tree.children.insert(tree.children.begin(), {YamlNode::Kind::kValue, key, text, is_literal, {}, {}});
 }
 
 }  // namespace
 
 ScenarioSource scenario_from_text(const std::string& text, const std::string& source) {
-  Tree tree = parse_tree(text, {printable(source), 1});
+  YamlNode tree = parse_tree(text, {printable(source), 1});
   if (tree.find("format") != nullptr && tree.find("runs") != nullptr)
-    throw InputError(tree.place, "this is the result of a sweep or a comparison, which has many scenarios",
+    throw InputError(tree.location, "this is the result of a sweep or a comparison, which has many scenarios",
                      "Its report ends with the command that repeats it.");
-  if (const Tree* saved = tree.find("scenario"); saved != nullptr && tree.find("format") != nullptr)
-    tree = Tree(*saved);
-  if (tree.kind != Tree::Kind::kMap) {
-    throw InputError(tree.place, "a scenario is a map of keys, but this is " + tree.describe(),
+  if (const YamlNode* saved = tree.find("scenario"); saved != nullptr && tree.find("format") != nullptr)
+    tree = YamlNode(*saved);
+  if (tree.kind != YamlNode::Kind::kMap) {
+    throw InputError(tree.location, "a scenario is a map of keys, but this is " + tree.describe(),
                      "`linklab examples mm1` prints one to start from.");
   }
   return {std::move(tree), decode_text(std::filesystem::path(source).stem().string(), source)};
@@ -132,7 +132,7 @@ ScenarioSource open_scenario(const std::string& argument) {
 }
 
 Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings) {
-  Tree tree = source.tree;
+  YamlNode tree = source.tree;
   for (const Setting& setting : settings) apply_setting(tree, setting);
   resolve_paths(tree);
   schema::Scenario message;
@@ -154,14 +154,14 @@ Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>&
   for (const auto& receiver : message.receivers()) scenario.receivers.push_back({receiver.name()});
   apply_load(reader, message, scenario);
   check_senders(scenario);
-  read_sharing(reader, message, scenario);
+  read_access(reader, message, scenario);
   read_arq(reader, message, scenario);
   read_services(reader, message, scenario);
   read_faults(reader, message, scenario);
   choose_framing(scenario);
   const std::string checksum = review_files(reader, message, scenario);
-  std::erase_if(tree.children, [](const Tree& entry) { return entry.key == "files_checksum"; });
-  if (!checksum.empty()) tree.children.push_back({Tree::Kind::kValue, "files_checksum", checksum});
+  std::erase_if(tree.children, [](const YamlNode& entry) { return entry.key == "files_checksum"; });
+  if (!checksum.empty()) tree.children.push_back({YamlNode::Kind::kValue, "files_checksum", checksum});
 
   for (const LinkSpec& link : scenario.links) {
     for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)

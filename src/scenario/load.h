@@ -3,15 +3,15 @@
 #include <string>
 #include <vector>
 
-#include "scenario/scenario.h"
-#include "scenario/settings.h"
-#include "scenario/tree.h"
+#include "scenario/schema/settings.h"
+#include "scenario/schema/yaml_node.h"
+#include "scenario/spec/scenario.h"
 
 namespace linklab {
 
 // A scenario that is read but not yet checked, so that it can be loaded with many settings.
 struct ScenarioSource {
-  Tree tree;
+  YamlNode tree;
   // Its title, if it gives none.
   std::string name;
 };

@@ -1,7 +1,7 @@
 #include <array>
 #include <cmath>
 
-#include "theory/offer.h"
+#include "theory/link_load.h"
 
 namespace linklab {
 namespace {
@@ -26,7 +26,7 @@ constexpr std::array kFormulas = {solve_unused,
                                   solve_approximately};
 
 // The link's figures from those of its visits.
-void add_up(const Offer& offer, Solution& solution) {
+void add_up(const LinkLoad& offer, Solution& solution) {
   LinkPrediction& link = solution.link;
   double sending = 0;
   Rate carried;
@@ -49,7 +49,7 @@ void add_up(const Offer& offer, Solution& solution) {
   }
   if (link.rates == Rates::kUnknown) return;
   link.throughput = carried;
-  if (offer.link->sharing.is_contention() && !link.successes) link.successes = carried * offer.link->sharing.slot;
+  if (offer.link->access.is_contention() && !link.successes) link.successes = carried * offer.link->access.slot;
   if (!link.utilization) link.utilization = sending / offer.link->queueing.total_speed();
   if (carried.value == 0) return;
   if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offer.stream.rate);
@@ -64,26 +64,26 @@ void add_up(const Offer& offer, Solution& solution) {
 }
 
 // A formula gives its doubt for the link, or for single visits.
-void share_doubts(LinkPrediction& link) {
-  const std::string of_link = link.doubt;
+void share_inexact_reasons(LinkPrediction& link) {
+  const std::string of_link = link.inexact_reason;
   for (VisitPrediction& visit : link.visits) {
-    if (link.doubt.empty()) link.doubt = visit.doubt;
-    if (visit.doubt.empty()) visit.doubt = of_link;
+    if (link.inexact_reason.empty()) link.inexact_reason = visit.inexact_reason;
+    if (visit.inexact_reason.empty()) visit.inexact_reason = of_link;
   }
 }
 
 }  // namespace
 
-Solution solve(const Offer& offer) {
+Solution solve(const LinkLoad& offer) {
   std::optional<Solution> solution;
   for (size_t i = 0; !solution; ++i) solution = kFormulas.at(i)(offer);
   LinkPrediction& link = solution->link;
   if (link.model.empty()) link.model = offer.kendall();
   link.offered_load = offer.load() / offer.link->queueing.total_speed();
-  share_doubts(link);
+  share_inexact_reasons(link);
   add_up(offer, *solution);
-  if (offer.link->sharing.access == Access::kStatistical && link.memory == 0 && link.wait_probability != 0 &&
-      link.utilization && *link.utilization < 1 - 1e-9) {
+  if (offer.link->access.is_statistical() && link.memory == 0 && link.wait_probability != 0 && link.utilization &&
+      *link.utilization < 1 - 1e-9) {
     link.memory = (offer.stream.variability + offer.transmission_variability()) / std::pow(1 - *link.utilization, 2);
   }
   return *solution;

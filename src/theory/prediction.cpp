@@ -3,38 +3,42 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/text.h"
-#include "theory/arq.h"
-#include "theory/flows.h"
-#include "theory/overload.h"
-#include "theory/population.h"
-#include "theory/service_delay.h"
-#include "theory/service_links.h"
-#include "theory/services.h"
-#include "theory/traffic.h"
+#include "core/text/text.h"
+#include "theory/errors/arq.h"
+#include "theory/network/flows.h"
+#include "theory/network/population.h"
+#include "theory/network/traffic.h"
+#include "theory/queues/overload.h"
+#include "theory/replication/service_delay.h"
+#include "theory/replication/service_links.h"
+#include "theory/replication/services.h"
 
 namespace linklab {
 namespace {
 
 // A mean wait follows the second moment of a law, and how fast that settles follows the fourth.
-Patience patience_for_rare_values(const Scenario& scenario) {
+MinSampleSize patience_for_rare_values(const Scenario& scenario) {
   constexpr double kMeetings = 50;
-  Patience patience{kMeetings * 6, "the run has too few packets"};
+  MinSampleSize patience{kMeetings * 6, "the run has too few packets"};
   if (scenario.against_mm1) return patience;
-  const auto consider = [&](const std::string& node, const Distribution& law) {
-    if (law.is_constant()) return;
-    const double packets =
-        std::isfinite(law.moment(4)) ? kMeetings * law.moment(4) / std::pow(law.moment(2), 2) : law.moment(4);
+  const auto consider = [&](const std::string& node, const Distribution& distribution) {
+    if (distribution.is_constant()) return;
+    const double packets = std::isfinite(distribution.moment(4))
+                               ? kMeetings * distribution.moment(4) / std::pow(distribution.moment(2), 2)
+                               : distribution.moment(4);
     if (packets > patience.packets * 1.01)
       patience = {packets, in_quotes(node) + " draws rare, huge values, so means settle slowly"};
   };
   for (const SenderSpec& sender : scenario.senders) {
     const Arrivals& arrivals = sender.arrivals;
-    for (const auto* law : {&sender.size.law, &arrivals.gaps.law, &arrivals.busy.law, &arrivals.idle.law})
-      consider(sender.name, *law);
+    for (const auto* distribution : {&sender.size.distribution, &arrivals.gaps.distribution,
+                                     &arrivals.busy.distribution, &arrivals.idle.distribution})
+      consider(sender.name, *distribution);
   }
   for (const LinkSpec& link : scenario.links) {
-    for (const auto* law : {&link.service.law, &link.processing.law, &link.propagation.law}) consider(link.name, *law);
+    for (const auto* distribution :
+         {&link.service.distribution, &link.processing.distribution, &link.propagation.distribution})
+      consider(link.name, *distribution);
   }
   return patience;
 }
@@ -57,18 +61,19 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
 FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index,
                               std::vector<LinkPrediction>& links) {
   const SenderSpec& sender = scenario.senders[index];
-  std::string beyond = sender.beyond_theory;
+  std::string beyond = sender.no_formula_reason;
   const auto pass = [&](const LinkSpec& link) {
-    if (beyond.empty() && !link.beyond_theory.empty())
-      beyond = "at " + in_quotes(link.name) + ", " + link.beyond_theory;
+    if (beyond.empty() && !link.no_formula_reason.empty())
+      beyond = "at " + in_quotes(link.name) + ", " + link.no_formula_reason;
   };
-  for (const Walk::Step& step : traffic.journey(index).walk.steps()) pass(scenario.links[step.link]);
+  for (const RoutingChain::Step& step : traffic.journey(index).walk.steps()) pass(scenario.links[step.link]);
   for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i)
     pass(scenario.links[scenario.link_index(sender.arq->ack_route[i])]);
   const bool is_stable =
       sender.arq || std::ranges::all_of(traffic.journey(index).walk.steps(),
-                                        [&](const Walk::Step& step) { return links[step.link].stable; });
-  if (!beyond.empty()) return {.stable = is_stable, .doubt = beyond, .rates = Rates::kUnknown, .sent = sender.rate()};
+                                        [&](const RoutingChain::Step& step) { return links[step.link].stable; });
+  if (!beyond.empty())
+    return {.stable = is_stable, .inexact_reason = beyond, .rates = Rates::kUnknown, .sent = sender.rate()};
   if (sender.arrivals.kind == Arrivals::Kind::kThink) return predict_population(scenario, traffic, index, links);
   return sender.arq ? predict_arq(scenario, traffic, index) : predict_flow(scenario, traffic, index);
 }
@@ -83,7 +88,7 @@ std::vector<size_t> add_service(const Scenario& scenario, const ServiceSpec& ser
     const SenderSpec& spec = scenario.senders[sender];
     const std::optional<Rate> rate = spec.resends() ? flow.sent : flow.throughput;
     add_share(total, rate, 1);
-    arriving.push_back(spec.beyond_theory.empty() ? rate.value_or(Rate()) : Rate());
+    arriving.push_back(spec.no_formula_reason.empty() ? rate.value_or(Rate()) : Rate());
   }
   const double load = prediction.services.emplace_back(predict_service(scenario, service, total)).load.value_or(0);
   for (Rate& rate : arriving) rate = rate / std::max(1.0, load);
@@ -120,11 +125,14 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
     bool is_stable = prediction.services[i].is_stable();
     for (const size_t link : links_of[i])
       is_stable = !check_overload(scenario, scenario.links[link], prediction.links[link]) && is_stable;
-    const std::string doubt = why_service_has_no_delay(scenario, service, links_of[i], prediction.links);
-    if (doubt.empty()) calm.push_back(i);
+    const std::string inexact_reason = why_service_has_no_delay(scenario, service, links_of[i], prediction.links);
+    if (inexact_reason.empty()) calm.push_back(i);
     for (const uint32_t sender : service.publishers) {
       FlowPrediction& flow = prediction.senders[sender];
-      flow = {.stable = flow.stable && is_stable, .doubt = doubt, .rates = Rates::kUnknown, .sent = flow.sent};
+      flow = {.stable = flow.stable && is_stable,
+              .inexact_reason = inexact_reason,
+              .rates = Rates::kUnknown,
+              .sent = flow.sent};
     }
   }
   if (!calm.empty()) predict_through_calm(scenario, calm, prediction);
@@ -132,14 +140,14 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
 
 }  // namespace
 
-DelayLaw DelayLaw::of(const Distribution& law) {
-  DelayLaw result{[law](Seconds time) { return law.survival(time.value); }};
-  if (law.is_constant()) result.fixed = Seconds(law.mean());
+DelayDistribution DelayDistribution::of(const Distribution& distribution) {
+  DelayDistribution result{[distribution](Seconds time) { return distribution.survival(time.value); }};
+  if (distribution.is_constant()) result.fixed = Seconds(distribution.mean());
   return result;
 }
 
 // Bisection, since a law may have steps.
-Seconds DelayLaw::quantile(double share, Seconds scale) const {
+Seconds DelayDistribution::quantile(double share, Seconds scale) const {
   if (fixed) return *fixed;
   const auto too_low = [&](Seconds time) { return survival(time) > 1 - share; };
   Seconds low;
@@ -163,7 +171,7 @@ Prediction predict(const Scenario& scenario) {
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
-  Patience& patience = prediction.patience;
+  MinSampleSize& patience = prediction.patience;
   const auto allow_for = [&](double memory) {
     patience.settling = std::max(patience.settling, 10 * memory);
     patience.packets = std::max(patience.packets, 40 * memory);

@@ -5,21 +5,21 @@
 #include <string>
 #include <vector>
 
-#include "core/distribution.h"
+#include "core/random/distribution.h"
 #include "core/units.h"
-#include "scenario/scenario.h"
+#include "scenario/spec/scenario.h"
 
 // What theory expects of a scenario. It never sees a measurement, and shares no logic with the model.
 namespace linklab {
 
 // The distribution of a delay.
-struct DelayLaw {
+struct DelayDistribution {
   // P(delay > t). Empty if the distribution is not known.
   std::function<double(Seconds)> survival;
   // Set where the law is constant, which lets delays be added up.
   std::optional<Seconds> fixed;
 
-  static DelayLaw of(const Distribution& law);
+  static DelayDistribution of(const Distribution& distribution);
   explicit operator bool() const { return static_cast<bool>(survival); }
   // The least delay that this share of packets keeps to. `scale` is any time of about the right size.
   Seconds quantile(double share, Seconds scale) const;
@@ -56,23 +56,23 @@ struct VisitPrediction {
   std::optional<Seconds> wait;
   Seconds transmission;
   // Of wait and transmission together.
-  DelayLaw law;
+  DelayDistribution distribution;
   // Why these figures are approximate or absent.
-  std::string doubt;
+  std::string inexact_reason;
 };
 
 // A link's processing or propagation.
 struct PureDelay {
   std::optional<Seconds> mean;
   // Why the mean is approximate or absent.
-  std::string doubt;
-  DelayLaw law;
+  std::string inexact_reason;
+  DelayDistribution distribution;
 };
 
 struct LinkPrediction {
   std::string model;
   // Why the formulas are approximate or absent here. Empty if they are exact.
-  std::string doubt;
+  std::string inexact_reason;
   // What else there is to say.
   std::string remark;
   // Sentences that belong in the verdict.
@@ -85,7 +85,7 @@ struct LinkPrediction {
   Rates rates = Rates::kExact;
   double offered_load = 0;
   // Where the link has no formula: the part of its load that is certain.
-  double least_load = 0;
+  double min_load = 0;
   // What services bring to it while all goes well.
   double service_load = 0;
   // How many packets it takes the queue to forget where it was.
@@ -140,7 +140,7 @@ struct FramePrediction {
 
 struct FlowPrediction {
   bool stable = true;
-  std::string doubt;
+  std::string inexact_reason;
   Rates rates = Rates::kExact;
 
   Rate sent;
@@ -153,7 +153,7 @@ struct FlowPrediction {
   std::optional<Seconds> queueing;
   std::optional<Seconds> transmission;
   std::optional<Seconds> propagation;
-  DelayLaw law;
+  DelayDistribution distribution;
   std::optional<FramePrediction> frames;
   // As for a link, where the sender has a queue of its own.
   double memory = 0;
@@ -163,7 +163,7 @@ struct FlowPrediction {
 
 struct ServicePrediction {
   // Why the availability is approximate or absent.
-  std::string doubt;
+  std::string inexact_reason;
   std::optional<double> load;
   std::optional<double> availability;
   std::optional<Seconds> failover;
@@ -175,7 +175,7 @@ struct ServicePrediction {
 };
 
 // Even a correct run may stay far from theory until it has seen this many packets.
-struct Patience {
+struct MinSampleSize {
   double packets = 0;
   std::string reason;
   // With fewer than this, a run has not reached its steady state, so even a match would be luck.
@@ -183,7 +183,7 @@ struct Patience {
 };
 
 struct Prediction {
-  Patience patience;
+  MinSampleSize patience;
   FlowPrediction total;
   // Jain's index of the stations' throughputs.
   std::optional<double> fairness;

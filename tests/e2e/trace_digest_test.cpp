@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "core/files.h"
-#include "core/text.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
 #include "scenario/bundled.h"
 #include "support.h"
 

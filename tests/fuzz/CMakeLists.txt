@@ -1,5 +1,5 @@
 add_executable(linklab_fuzz parsers.cpp)
-target_link_libraries(linklab_fuzz PRIVATE core stats scenario model theory sim net report page)
+target_link_libraries(linklab_fuzz PRIVATE core stats scenario model theory engine net report)
 target_link_options(linklab_fuzz PRIVATE -fsanitize=fuzzer)
 if(LINKLAB_SANITIZE)
   # The layers that parse tell the fuzzer where an input went. The others are spared that cost.

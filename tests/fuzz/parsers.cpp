@@ -11,18 +11,18 @@
 #include <numeric>
 #include <sstream>
 
-#include "core/files.h"
-#include "core/text.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "engine/engine.h"
 #include "model/model.h"
-#include "net/envelope.h"
-#include "page/page.h"
-#include "report/json.h"
-#include "report/json_reader.h"
-#include "scenario/chain_file.h"
-#include "scenario/delivery_trace.h"
+#include "net/transport/envelope.h"
+#include "report/data/json.h"
+#include "report/data/json_reader.h"
+#include "report/html/page.h"
+#include "scenario/formats/delivery_trace.h"
+#include "scenario/formats/markov/chain_file.h"
+#include "scenario/formats/replay/replay.h"
 #include "scenario/load.h"
-#include "scenario/replay.h"
-#include "sim/engine.h"
 #include "theory/prediction.h"
 
 namespace linklab {
@@ -56,10 +56,10 @@ void fuzz_model(const std::string& bytes) {
   const std::vector<uint32_t> stations = scenario.stations();
   if (std::reduce(stations.begin(), stations.end()) > 200) return;
   predict(scenario);
-  Ledger ledger(stations, scenario.links.size(), scenario.services.size(), false);
-  Model model(scenario, ledger);
+  RunMeters meters(stations, scenario.links.size(), scenario.services.size(), false);
+  Model model(scenario, meters);
   Engine engine(model.network(), nullptr);
-  const FlowCounts& counts = ledger.total().counts;
+  const FlowCounts& counts = meters.total().counts;
   for (int i = 0; i < 30 && counts.sent < 200; ++i) engine.sweep(kLongestTime);
   require(counts.delivered + counts.all_dropped() <= counts.sent);
 }

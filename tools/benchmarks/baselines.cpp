@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "core/error.h"
-#include "core/random.h"
+#include "core/random/random.h"
 
 namespace linklab::bench {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "core/text.h"
+#include "core/text/text.h"
 #include "rows.h"
 
 namespace linklab::bench {

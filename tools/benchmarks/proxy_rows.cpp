@@ -9,7 +9,7 @@
 #include <thread>
 
 #include "baselines.h"
-#include "core/random.h"
+#include "core/random/random.h"
 #include "program.h"
 #include "rows.h"
 

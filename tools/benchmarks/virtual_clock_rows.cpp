@@ -3,7 +3,7 @@
 #include <zlib.h>
 
 #include "baselines.h"
-#include "coding/crc_catalogue.h"
+#include "coding/crc/crc_catalogue.h"
 #include "program.h"
 #include "rows.h"
 

@@ -1,0 +1,139 @@
+#include <algorithm>
+
+#include "cli/common.h"
+#include "cli/console.h"
+#include "cli/saving.h"
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "experiment/sweep/axis.h"
+#include "experiment/verdict/comparison.h"
+#include "report/data/json.h"
+#include "report/text/comparison_text.h"
+#include "scenario/spec/routing_chain.h"
+
+namespace linklab {
+namespace {
+
+constexpr size_t kMaxContenders = 32;
+
+// The links that the scenario says are shared, or else the busiest.
+std::vector<std::string> links_to_share(const Arguments& arguments, const Scenario& scenario) {
+  if (arguments.has("--link")) return {arguments.one("--link")};
+  if (scenario.links.empty()) throw InputError({"--access"}, "the scenario has no link to share", "Add one.");
+  std::vector<std::string> names;
+  for (const LinkSpec& link : scenario.links) {
+    if (link.names_access) names.push_back(link.name);
+  }
+  const std::vector<double> loads = offered_loads(scenario);
+  return names.empty() ? std::vector{scenario.links[std::ranges::max_element(loads) - loads.begin()].name} : names;
+}
+
+// One scenario, with each value at each of the paths.
+std::vector<Contender> contenders_by_value(const Arguments& arguments, const ScenarioSource& source,
+                                           const std::vector<std::string>& paths,
+                                           const google::protobuf::RepeatedPtrField<std::string>& values,
+                                           const std::string& option) {
+  std::vector<Contender> contenders;
+  for (const std::string& value : values) {
+    Contender& contender = contenders.emplace_back(Contender{value});
+    std::vector<Setting> all = settings_from(arguments);
+    for (const std::string& path : paths)
+      all.push_back(contender.settings.emplace_back(Setting{path, value, {option + " " + printable(value)}}));
+    contender.scenario = load_scenario(source, all);
+  }
+  return contenders;
+}
+
+// All take the first one's seed, so that senders of the same name have the same arrivals.
+std::vector<Contender> contenders_by_file(const Arguments& arguments) {
+  std::vector<Contender> contenders;
+  std::vector<Setting> settings = settings_from(arguments);
+  for (const std::string& file : arguments.all("SCENARIO")) {
+    Scenario scenario = load_scenario(source_from(arguments, file), settings);
+    if (contenders.empty()) settings.push_back({"seed", std::to_string(scenario.seed), {"the first scenario"}});
+    contenders.push_back({scenario.name, {}, std::move(scenario)});
+  }
+  const auto shares_label = [&](const Contender& one) {
+    return std::ranges::count(contenders, one.label, &Contender::label) > 1;
+  };
+  if (std::ranges::none_of(contenders, shares_label)) return contenders;
+  for (size_t i = 0; i < contenders.size(); ++i)
+    contenders[i].label = decode_text(arguments.all("SCENARIO")[i], "SCENARIO");
+  return contenders;
+}
+
+std::vector<Contender> find_contenders(const Arguments& arguments) {
+  const size_t ways = (arguments.has("--access") ? 1 : 0) + (arguments.has("--replication") ? 1 : 0) +
+                      (arguments.has("--vary") ? 1 : 0) + (arguments.all("SCENARIO").size() > 1 ? 1 : 0);
+  if (ways != 1) {
+    throw InputError({"linklab compare"},
+                     ways == 0 ? "there is nothing to compare the scenario with" : "it compares in one way at a time",
+                     "Give one scenario and --access A,B or --vary PATH=A,B, or give several scenarios.");
+  }
+  if (arguments.all("SCENARIO").size() > 1) return contenders_by_file(arguments);
+  const ScenarioSource source = source_from(arguments, arguments.one("SCENARIO"));
+  if (arguments.has("--vary")) {
+    const result::Axis axis = parse_axis(parse_setting(arguments.one("--vary"), "--vary"));
+    return contenders_by_value(arguments, source, {axis.path()}, axis.values(), "--vary");
+  }
+  if (arguments.has("--replication")) {
+    std::vector<std::string> paths;
+    const Scenario scenario = load_scenario(source);
+    for (const ServiceSpec& service : scenario.services) paths.push_back(service.name + ".replication");
+    if (paths.empty())
+      throw InputError({"--replication"}, "the scenario has no service", "`linklab examples failover` prints one.");
+    return contenders_by_value(arguments, source, paths,
+                               parse_axis({"", arguments.one("--replication"), {"--replication"}}).values(),
+                               "--replication");
+  }
+  // Settings such as line.retry make sense only once an access is chosen, so they are left out here.
+  std::vector<std::string> paths = links_to_share(arguments, load_scenario(source));
+  for (std::string& path : paths) path += ".access";
+  return contenders_by_value(arguments, source, paths,
+                             parse_axis({"", arguments.one("--access"), {"--access"}}).values(), "--access");
+}
+
+int compare(const Arguments& arguments) {
+  const std::vector<Contender> contenders = find_contenders(arguments);
+  if (contenders.size() < 2 || contenders.size() > kMaxContenders) {
+    throw InputError({"linklab compare"}, "it compares from 2 to " + format_count(kMaxContenders, "run"),
+                     "List them with commas, as in --access statistical,fdm,tdm.");
+  }
+  warn_of(contenders.front().scenario);
+  RunOptions options = run_options_from(arguments, Clock::kReal);
+  result::Runs intent;
+  intent.set_complete(true);
+  for (const Contender& contender : contenders) *intent.add_runs() = intended_run(contender.scenario, options.clock);
+  const auto folder = claim_folder(arguments, intent);
+  std::vector<Measurement> runs;
+  for (const Contender& contender : contenders) {
+    ProgressBar bar(std::to_string(runs.size() + 1) + "/" + std::to_string(contenders.size()) + " " + contender.label);
+    options.progress = &bar.progress();
+    runs.push_back(measure(contender.scenario, options));
+    if (options.interrupted->load()) break;
+  }
+  const result::Runs comparison = compare_runs(contenders, std::move(runs));
+  try_each({[&] {
+              if (folder) save(*folder, comparison);
+            },
+            [&] { print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison)); }});
+  return exit_status(arguments, options, all_agree(comparison));
+}
+
+}  // namespace
+
+Command compare_command() {
+  const std::vector<Parameter> own = {
+      {"--access", "A,B,...", "Of statistical, fdm, tdm, aloha, slotted_aloha, tree and csma"},
+      {"--link", "NAME", "The link for --access (those with an `access`, or else the busiest)"},
+      {"--replication", "A,B,...", "Of none, active and primary_backup"},
+      {"--vary", "PATH=A,B,...", "Compare the values of any one key"}};
+  return {"compare", "Put the same arrivals under several strategies, side by side",
+          scenario_argument(Parameter::Count::kSome) + own + run_parameters(Clock::kReal) + scenario_parameters(),
+          "  linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha\n"
+          "  linklab compare aloha --vary line.retry=0.1,0.2,0.4 --clock virtual\n"
+          "  linklab compare mm1 md1 --clock virtual --packets 1e6",
+          compare};
+}
+
+}  // namespace linklab

@@ -1,0 +1,27 @@
+#include "cli/common.h"
+#include "cli/console.h"
+#include "experiment/run/checkup.h"
+#include "report/data/json.h"
+#include "report/text/checkup_text.h"
+
+namespace linklab {
+namespace {
+
+int examine(const Arguments& arguments) {
+  const RunOptions options = run_options_from(arguments, Clock::kReal);
+  const result::Checkup checkup = examine_host(options);
+  print(arguments.has("--json") ? to_json(checkup) : summarize(checkup));
+  return exit_status(arguments, options, true);
+}
+
+}  // namespace
+
+Command doctor_command() {
+  return {"doctor",
+          "Measure what this host can hold, and say what to change",
+          {{"--json", "", "Print the figures as JSON"}},
+          "  linklab doctor",
+          examine};
+}
+
+}  // namespace linklab

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "coding/crc/crc.h"
+#include "core/error.h"
+
+namespace linklab {
+
+struct NamedCrc {
+  std::string_view name;
+  CrcParameters parameters;
+  // The published CRC of the text "123456789".
+  uint64_t check = 0;
+};
+
+// The models of up to 64 bits in Greg Cook's CRC RevEng catalogue.
+std::span<const NamedCrc> crc_catalogue();
+
+// By its catalogue name or an alias, in any letter case.
+CrcParameters find_crc(std::string_view name, const SourceLocation& location);
+
+}  // namespace linklab

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/random/random.h"
+#include "core/units.h"
+
+namespace linklab {
+
+// Unlike std::lgamma, any thread may call it.
+double log_factorial(double n);
+
+// The law of a random amount that is never negative, in no particular unit.
+class Distribution {
+ public:
+  enum class Shape {
+    kConstant,
+    kExponential,
+    kUniform,
+    kErlang,
+    kHyperexponential,
+    kNormal,
+    kLognormal,
+    kPareto,
+    kDiscrete,
+    kShifted
+  };
+  struct Branch {
+    double probability = 0;
+    double value = 0;
+  };
+
+  // Always zero.
+  Distribution() = default;
+
+  // A special case comes back in its simplest shape: one Erlang stage is exponential.
+  static Distribution constant(double value);
+  static Distribution exponential(double mean);
+  static Distribution uniform(double min, double max);
+  static Distribution erlang(double mean, double stages);
+  static Distribution hyperexponential(std::vector<Branch> means);
+  // Negative draws are drawn again, so the moments are not quite those given.
+  static Distribution normal(double mean, double stddev);
+  static Distribution lognormal(double mean, double stddev);
+  static Distribution pareto(double mean, double shape);
+  static Distribution discrete(std::vector<Branch> values);
+
+  double draw(Random& random) const {
+    if (shape_ == Shape::kExponential) return scale_ * random.exponential();
+    return shape_ == Shape::kConstant ? scale_ : scale_ * draw_unscaled(random);
+  }
+
+  // E[X^order]; infinite where a heavy tail has none.
+  double moment(int order) const;
+  double mean() const { return moment(1); }
+  // Variance over the squared mean.
+  double variability() const;
+  // P(X > x).
+  double survival(double x) const;
+  // E[max(X - x, 0)], for an x that is not negative.
+  double excess(double x) const;
+  double min() const;
+  double max() const;
+  Distribution scaled(double factor) const;
+  // X + offset.
+  Distribution shifted(double offset) const;
+
+  // The same law, but for rounding.
+  bool is_like(const Distribution& other) const;
+
+  Shape shape() const { return shape_; }
+  bool is_constant() const { return shape_ == Shape::kConstant; }
+  bool is_zero() const { return is_constant() && scale_ == 0; }
+  // The means of an exponential or hyperexponential law, the values of a constant or discrete one, or none.
+  std::vector<Branch> branches() const;
+
+ private:
+  Distribution(Shape shape, double scale, double parameter = 0, std::vector<Branch> branches = {});
+  static Distribution mixture(Shape shape, Shape single, std::vector<Branch> branches);
+  double draw_unscaled(Random& random) const;
+  double unscaled_moment(int order) const;
+  double pick_branch(Random& random) const;
+
+  Shape shape_ = Shape::kConstant;
+  double scale_ = 0;
+  // At scale 1: the lower end (uniform), stages (Erlang), mean (normal), sigma (lognormal) tail index (Pareto)
+  // or what is added to the inner law (shifted).
+  double parameter_ = 0;
+  std::vector<Branch> branches_;
+  std::vector<double> cumulative_;
+  std::shared_ptr<const Distribution> inner_;
+};
+
+// A distribution of amounts in one unit.
+template <class Unit>
+struct DistributionOf {
+  Distribution distribution;
+
+  Unit draw(Random& random) const { return Unit(distribution.draw(random)); }
+  Unit mean() const { return Unit(distribution.mean()); }
+};
+
+using TimeDistribution = DistributionOf<Seconds>;
+using SizeDistribution = DistributionOf<Bits>;
+
+}  // namespace linklab

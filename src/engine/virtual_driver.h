@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/driver.h"
+#include "engine/engine.h"
+
+namespace linklab {
+
+// Virtual time: no sockets and no waiting.
+class VirtualDriver final : public Driver {
+ public:
+  explicit VirtualDriver(Network& network) : engine_(network, nullptr) {}
+
+  void step(Time limit) override { engine_.sweep(limit); }
+  Time now() const override { return engine_.now(); }
+  Time next_due() const override { return engine_.next_due(); }
+
+ private:
+  Engine engine_;
+};
+
+}  // namespace linklab

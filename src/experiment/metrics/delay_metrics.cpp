@@ -1,0 +1,50 @@
+#include <cmath>
+
+#include "experiment/metrics/metrics.h"
+
+namespace linklab {
+namespace {
+
+// The terminal shows a row for every five bins, so it is the rows that get round edges.
+constexpr int kRows = 8;
+constexpr int kBinsPerRow = 5;
+
+Seconds round_up(Seconds step) {
+  const double decade = std::pow(10, std::floor(std::log10(step.value)));
+  for (const double mantissa : {1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 8.0}) {
+    if (mantissa * decade >= step.value) return Seconds(mantissa * decade);
+  }
+  return Seconds(10 * decade);
+}
+
+}  // namespace
+
+void describe_delays(const Evidence& evidence, result::Flow& total) {
+  if (evidence.run == nullptr) return;
+  const Histogram delays = merged(evidence.run->meters->total().delays_from(evidence.run->steady.settled.first));
+  const double count = delays.count();
+  const Seconds spread = count > 0 ? delays.quantile(0.98) - delays.min() : Seconds();
+  // A narrower spread would show only the histogram's own buckets.
+  if (spread <= delays.min() / 32 || spread < Seconds(100 * kNanosecond)) return;
+  const Seconds row = round_up(spread / kRows);
+  const Seconds start = row * std::floor(delays.min() / row * (1 + 1e-9));
+
+  const DelayDistribution& distribution = evidence.prediction.total.distribution;
+  double measured_above = 1;
+  double predicted_above = 1;
+  for (int i = 0; i <= kRows * kBinsPerRow; ++i) {
+    const bool is_last = i == kRows * kBinsPerRow;
+    const Seconds from = start + row * i / kBinsPerRow;
+    const Seconds to = is_last ? std::max(from, delays.max()) : start + row * (i + 1) / kBinsPerRow;
+    result::Bin& bin = *total.add_histogram();
+    bin.set_from(from.value);
+    bin.set_to(to.value);
+    const double measured = delays.count_above_edge(to) / count;
+    bin.set_measured(std::exchange(measured_above, measured) - measured);
+    if (!distribution) continue;
+    const double predicted = is_last ? 0 : distribution.survival(to * (1 + 1e-9));
+    bin.set_predicted(std::exchange(predicted_above, predicted) - predicted);
+  }
+}
+
+}  // namespace linklab

@@ -1,0 +1,188 @@
+#include <algorithm>
+#include <array>
+
+#include "core/text/text.h"
+#include "experiment/metrics/metrics.h"
+
+namespace linklab {
+namespace {
+
+using result::Flow;
+using FlowField = result::Metric* (Flow::*)();
+
+class FlowMetrics {
+ public:
+  FlowMetrics(const Evidence& evidence, std::optional<size_t> sender, Flow& flow)
+      : evidence_(evidence),
+        theory_(sender ? evidence.prediction.senders[*sender] : evidence.prediction.total),
+        whose_(sender ? in_quotes(evidence.scenario.senders[*sender].name) : ""),
+        is_paced_(std::ranges::any_of(evidence.scenario.senders,
+                                      [](const SenderSpec& spec) { return spec.arq.has_value(); })),
+        flow_(flow) {
+    if (evidence.run == nullptr) return;
+    const RunMeters& meters = *evidence.run->meters;
+    meter_ = sender ? &meters.sender(*sender) : &meters.total();
+    steady_ = evidence.run->steady;
+    packets_ = meter_->sums.total(steady_.settled, FlowSum::kDelivered);
+    rounding_ = kNanosecond * static_cast<double>(2 + 3 * evidence.scenario.links.size());
+  }
+
+  void describe() {
+    if (meter_ != nullptr) add_counts(meter_->counts);
+    if (!theory_.inexact_reason.empty()) flow_.set_note(theory_.inexact_reason);
+    add_mean(&Flow::mutable_delay, "mean delay", FlowSum::kDelay, theory_.delay());
+    add_percentiles();
+    add_mean(&Flow::mutable_model_delay, "mean delay in model time", FlowSum::kModelDelay, theory_.delay());
+    add_mean(&Flow::mutable_processing, "processing delay", FlowSum::kProcessing, theory_.processing);
+    add_mean(&Flow::mutable_queueing, "queueing delay", FlowSum::kQueueing, theory_.queueing);
+    add_mean(&Flow::mutable_transmission, "transmission delay", FlowSum::kTransmission, theory_.transmission);
+    add_mean(&Flow::mutable_propagation, "propagation delay", FlowSum::kPropagation, theory_.propagation);
+    add_rates();
+    add_frames();
+  }
+
+ private:
+  void add(FlowField field, MetricComparison claim) {
+    claim.whose = whose_;
+    claim.stable = theory_.stable;
+    if (claim.packets == 0) claim.packets = packets_;
+    evidence_.judge.add(std::move(claim), [&] { return (flow_.*field)(); });
+  }
+
+  std::optional<Estimate> ratio(Window window, FlowSum sum, FlowSum weight, double factor) const {
+    return meter_ != nullptr ? scaled(meter_->sums.ratio(window, sum, weight), factor) : std::nullopt;
+  }
+
+  void add_counts(const FlowCounts& counts) {
+    flow_.set_sent(counts.sent);
+    flow_.set_delivered(counts.delivered);
+    flow_.set_in_flight(counts.in_flight());
+    flow_.set_retransmissions(counts.retransmissions);
+    flow_.set_duplicates(counts.duplicates);
+    result::Dropped& dropped = *flow_.mutable_dropped();
+    for (size_t reason = 0; reason < counts.dropped.size(); ++reason) {
+      const auto* field = result::Dropped::descriptor()->FindFieldByName(std::string(kDropReasonNames[reason]));
+      result::Dropped::GetReflection()->SetUInt64(&dropped, field, counts.dropped[reason]);
+    }
+  }
+
+  void add_mean(FlowField field, const std::string& what, FlowSum sum, std::optional<Seconds> predicted) {
+    MetricComparison claim{.what = what,
+                           .scale = Scale::kTime,
+                           .measured = ratio(steady_.settled, sum, FlowSum::kDelivered, kNanosecond),
+                           .predicted = plain(predicted),
+                           .exact = theory_.inexact_reason.empty(),
+                           .tolerance = rounding_};
+    if (sum == FlowSum::kDelay && claim.measured) {
+      const auto total = [&](FlowSum of) { return meter_->sums.total(steady_.settled, of); };
+      claim.tolerance += (total(FlowSum::kDelay) - total(FlowSum::kModelDelay)) * kNanosecond / packets_;
+    }
+    add(field, claim);
+  }
+
+  void add_percentiles() {
+    struct Percentile {
+      FlowField field;
+      const char* what;
+      double share;
+    };
+    constexpr std::array kPercentiles = {Percentile{&Flow::mutable_delay_p50, "median delay", 0.5},
+                                         Percentile{&Flow::mutable_delay_p90, "90th percentile of delay", 0.9},
+                                         Percentile{&Flow::mutable_delay_p99, "99th percentile of delay", 0.99},
+                                         Percentile{&Flow::mutable_delay_p999, "99.9th percentile of delay", 0.999}};
+    const auto slices = meter_ != nullptr ? meter_->delays_from(steady_.settled.first) : std::span<const Histogram>();
+    const Histogram all = merged(slices);
+    for (const auto& [field, what, share] : kPercentiles) {
+      MetricComparison claim{.what = what,
+                             .scale = Scale::kTime,
+                             .measured = estimate_quantile(slices, all, share),
+                             .exact = theory_.inexact_reason.empty()};
+      if (theory_.distribution)
+        claim.predicted = theory_.distribution.quantile(share, theory_.delay().value_or(Seconds())).value;
+      if (claim.measured) {
+        const Seconds added = evidence_.run->meters->errors().quantile(1 - (1 - share) / 100);
+        claim.tolerance = rounding_ + claim.measured->value / 128 + added.value;
+        // Only the packets beyond a percentile say where it lies.
+        claim.packets = packets_ * std::min(1.0, 30 * (1 - share));
+      }
+      add(field, claim);
+    }
+  }
+
+  void add_rates() {
+    const bool exact = theory_.rates == Rates::kExact;
+    // A run that starts empty delivers nothing for about one delay.
+    const double span = meter_ != nullptr ? meter_->sums.total(steady_.loaded, FlowSum::kSpan) * kNanosecond : 0;
+    const auto add_rate = [&](FlowField field, const std::string& what, FlowSum sum, std::optional<double> predicted) {
+      const double delay = theory_.delay().value_or(Seconds()).value;
+      add(field, {.what = what,
+                  .scale = Scale::kRate,
+                  .measured = ratio(steady_.loaded, sum, FlowSum::kSpan, 1 / kNanosecond),
+                  .predicted = predicted,
+                  .exact = exact,
+                  .tolerance = span > 0 ? predicted.value_or(0) * std::min(delay / span, 0.5) : 0,
+                  .is_headline = sum == FlowSum::kDelivered && is_paced_});
+    };
+    add_rate(&Flow::mutable_throughput, "throughput", FlowSum::kDelivered, plain(theory_.throughput));
+    add_rate(&Flow::mutable_goodput, "goodput", FlowSum::kBits, plain(theory_.goodput));
+
+    MetricComparison loss{.what = "loss",
+                          .scale = Scale::kShareOfPackets,
+                          .predicted = theory_.loss,
+                          .exact = exact,
+                          .is_headline = theory_.loss > 0};
+    if (meter_ != nullptr) {
+      // Drops are settled before the deliveries of their time. Over a whole run that evens out.
+      const Window window = steady_.settled.first == 0 ? steady_.settled : steady_.loaded;
+      std::vector<Ratio> series = meter_->sums.series(window, FlowSum::kDropped, FlowSum::kDelivered);
+      for (Ratio& slice : series) loss.packets += slice.weight += slice.sum;
+      loss.measured = estimate_ratio(series);
+    }
+    add(&Flow::mutable_loss, loss);
+  }
+
+  void add_frames() {
+    const auto add_share_of_frames = [&](FlowField field, const std::string& what, FlowSum sum,
+                                         double FramePrediction::*share, bool FramePrediction::*exact) {
+      MetricComparison claim{
+          .what = what, .scale = Scale::kShareOfPackets, .measured = ratio(steady_.settled, sum, FlowSum::kFrames, 1)};
+      if (claim.measured) claim.packets = claim.measured->weight;
+      if (theory_.frames) {
+        claim.predicted = *theory_.frames.*share;
+        claim.exact = *theory_.frames.*exact;
+      }
+      add(field, claim);
+    };
+    using Frames = FramePrediction;
+    add_share_of_frames(&Flow::mutable_corrupted, "share of frames damaged", FlowSum::kCorrupted, &Frames::corrupted,
+                        &Frames::corrupted_exact);
+    add_share_of_frames(&Flow::mutable_corrected, "share of frames corrected", FlowSum::kCorrected, &Frames::corrected,
+                        &Frames::exact);
+    add_share_of_frames(&Flow::mutable_undetected, "share of undetected errors", FlowSum::kUndetected,
+                        &Frames::undetected, &Frames::undetected_exact);
+  }
+
+  const Evidence& evidence_;
+  const FlowPrediction& theory_;
+  std::string whose_;
+  // Whether throughput is more than what was offered, less losses.
+  bool is_paced_;
+  Flow& flow_;
+  const FlowMeter* meter_ = nullptr;
+  SteadyState steady_;
+  double packets_ = 0;
+  double rounding_ = 0;
+};
+
+}  // namespace
+
+void describe_flow(const Evidence& evidence, std::optional<size_t> sender, result::Flow& flow) {
+  if (sender) flow.set_name(evidence.scenario.senders[*sender].name);
+  FlowMetrics(evidence, sender, flow).describe();
+  if (sender) return;
+  const auto fairness = evidence.run != nullptr ? evidence.run->meters->fairness() : std::nullopt;
+  if (fairness) flow.mutable_fairness()->set_measured(*fairness);
+  if (evidence.prediction.fairness) flow.mutable_fairness()->set_predicted(*evidence.prediction.fairness);
+}
+
+}  // namespace linklab

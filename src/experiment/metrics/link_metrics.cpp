@@ -1,0 +1,237 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/text/text.h"
+#include "experiment/metrics/metrics.h"
+
+namespace linklab {
+namespace {
+
+using LinkField = result::Metric* (result::Link::*)();
+
+// A sum of tallies, each added (1) or taken away (-1).
+using Terms = std::initializer_list<std::pair<LinkSum, double>>;
+
+class LinkMetrics {
+ public:
+  LinkMetrics(const Evidence& evidence, size_t index, result::Link& link)
+      : evidence_(evidence),
+        spec_(evidence.scenario.links[index]),
+        theory_(evidence.prediction.links[index]),
+        link_(link) {
+    if (evidence.run == nullptr) return;
+    meter_ = &evidence.run->meters->links()[index];
+    window_ = evidence.run->steady.loaded;
+    packets_ = total(LinkSum::kDepartures);
+  }
+
+  void describe() {
+    link_.set_model(theory_.model);
+    link_.set_exact(theory_.inexact_reason.empty() && !theory_.imposed);
+    link_.set_stable(theory_.stable);
+    link_.set_offered_load(theory_.offered_load);
+    const std::string note = theory_.inexact_reason +
+                             (theory_.inexact_reason.empty() || theory_.remark.empty() ? "" : "; ") + theory_.remark;
+    if (!note.empty()) link_.set_note(note);
+    add_rates();
+    add_queue();
+    if (theory_.stable) add_states("in the system", &LinkMeter::states, theory_.states, &result::Link::add_states);
+    add_faults();
+    if (spec_.access.slot.value > 0) link_.set_slot(spec_.access.slot.value);
+    if (spec_.access.is_contention()) add_contention();
+    if (packets_ > 0 && theory_.stable) add_laws();
+  }
+
+ private:
+  double total(LinkSum sum) const { return meter_->sums.total(window_, sum); }
+  bool counts_busy_servers() const {
+    return spec_.access.method.is_one_of({AccessMethod::kStatistical, AccessMethod::kFdm});
+  }
+
+  std::optional<Estimate> ratio(Terms terms, LinkSum weight, double factor = 1) const {
+    if (meter_ == nullptr) return std::nullopt;
+    std::vector<Ratio> series;
+    for (size_t slice = window_.first; slice < window_.last; ++slice) {
+      Ratio& ratio = series.emplace_back(Ratio{0, meter_->sums.at(slice, weight)});
+      for (const auto& [sum, sign] : terms) ratio.sum += sign * meter_->sums.at(slice, sum);
+    }
+    return scaled(estimate_ratio(series), factor);
+  }
+
+  MetricComparison claim(const std::string& what, Scale scale, std::optional<Estimate> measured,
+                         std::optional<double> predicted) const {
+    // Each packet's times are rounded to the nanosecond.
+    const double rounding = scale == Scale::kTime ? 2 * kNanosecond
+                            : packets_ > 0        ? 2 * packets_ / total(LinkSum::kSpan)
+                                                  : 0;
+    return {.what = what,
+            .whose = in_quotes(link_.name()),
+            .scale = scale,
+            .measured = measured,
+            .predicted = predicted,
+            .exact = theory_.inexact_reason.empty(),
+            .stable = theory_.stable,
+            .packets = packets_,
+            .tolerance = rounding};
+  }
+
+  void add(LinkField field, const MetricComparison& claim) {
+    evidence_.judge.add(claim, [&] { return (link_.*field)(); });
+  }
+
+  void add_rates() {
+    using enum LinkSum;
+    using result::Link;
+    const auto add_rate = [&](LinkField field, MetricComparison rate) {
+      rate.exact = theory_.rates == Rates::kExact;
+      add(field, rate);
+    };
+    if (!spec_.queueing.has_infinite_servers())
+      add_rate(&Link::mutable_utilization,
+               claim("utilization", Scale::kShareOfTime,
+                     ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
+                     theory_.utilization));
+    add_rate(&Link::mutable_throughput,
+             claim("throughput", Scale::kRate, ratio({{kDepartures, 1}}, kSpan, 1 / kNanosecond),
+                   plain(theory_.throughput)));
+    add_rate(&Link::mutable_blocking,
+             claim("blocking", Scale::kShareOfPackets, ratio({{kBlocked, 1}}, kArrivals), theory_.blocking));
+    if (theory_.stable) return;
+    const auto growth =
+        ratio({{kArrivals, 1}, {kDepartures, -1}, {kBlocked, -1}, {kAbandoned, -1}}, kSpan, 1 / kNanosecond);
+    add_rate(&Link::mutable_growth, claim("growth", Scale::kRate, growth, plain(theory_.growth)));
+  }
+
+  void add_queue() {
+    using enum LinkSum;
+    using result::Link;
+    add(&Link::mutable_wait,
+        claim("mean wait", Scale::kTime, ratio({{kWait, 1}}, kDepartures, kNanosecond), plain(theory_.wait)));
+    add(&Link::mutable_delay,
+        claim("mean delay", Scale::kTime, ratio({{kWait, 1}, {kTransmission, 1}}, kDepartures, kNanosecond),
+              plain(theory_.delay)));
+    add(&Link::mutable_wait_probability, claim("share that waits", Scale::kShareOfPackets,
+                                               ratio({{kWaited, 1}}, kDepartures), theory_.wait_probability));
+    add(&Link::mutable_in_system,
+        claim("number in the system", Scale::kNumber, ratio({{kInSystem, 1}}, kSpan), theory_.in_system));
+    add(&Link::mutable_seen_on_arrival,
+        claim("number that arrivals find", Scale::kNumber, ratio({{kSeen, 1}}, kArrivals), theory_.seen_on_arrival));
+    const bool is_known = theory_.wait && theory_.wait_probability > 0;
+    MetricComparison waiters =
+        claim("wait of those who wait", Scale::kTime, ratio({{kWait, 1}}, kWaited, kNanosecond),
+              is_known ? std::optional(theory_.wait->value / *theory_.wait_probability) : std::nullopt);
+    waiters.packets = waiters.measured ? waiters.measured->weight : 0;
+    add(&Link::mutable_wait_if_waiting, waiters);
+    add(&Link::mutable_in_queue,
+        claim("number in the queue", Scale::kNumber, ratio({{kInSystem, 1}, {kBusy, -1}}, kSpan), theory_.in_queue));
+  }
+
+  void add_states(const std::string& where, StateTimes LinkMeter::*times, const std::vector<double>& theory,
+                  LinkField add_metric) {
+    const size_t count = std::max(theory.size(), meter_ != nullptr ? (meter_->*times).seen(window_) : 0);
+    for (size_t n = 0; n < count; ++n) {
+      const auto measured = meter_ != nullptr ? meter_->share_of_time(meter_->*times, window_, n) : std::nullopt;
+      const auto predicted = n < theory.size() ? std::optional(theory[n]) : std::nullopt;
+      MetricComparison state =
+          claim(fmt::format("share of time with {} {}", n, where), Scale::kShareOfTime, measured, predicted);
+      state.packets *= std::min(1.0, 10 * predicted.value_or(0));
+      add(add_metric, state);
+    }
+  }
+
+  void add_faults() {
+    using enum LinkSum;
+    using result::Link;
+    const ImpairmentSpec& faults = spec_.impairments;
+    const auto add_fault = [&](LinkField field, MetricComparison fault) {
+      fault.exact = fault.stable = true;
+      fault.tolerance = 0;
+      add(field, fault);
+    };
+    if (faults.loss.loses()) {
+      add_fault(&Link::mutable_loss,
+                claim("loss", Scale::kShareOfPackets, ratio({{kLost, 1}}, kDepartures), theory_.loss));
+      MetricComparison bursts =
+          claim("mean burst of losses", Scale::kNumber, ratio({{kLost, 1}}, kLossBursts), theory_.loss_burst);
+      bursts.packets = bursts.measured ? bursts.measured->weight : 0;
+      add_fault(&Link::mutable_burst_length, bursts);
+    }
+    if (faults.bit_error_rate > 0) {
+      add_fault(&Link::mutable_bit_error_rate, claim("bit error rate", Scale::kShareOfPackets,
+                                                     ratio({{kBitsFlipped, 1}}, kBitsSent), faults.bit_error_rate));
+    }
+    if (faults.duplicate > 0) {
+      add_fault(&Link::mutable_duplicate, claim("share duplicated", Scale::kShareOfPackets,
+                                                ratio({{kDuplicated, 1}}, kPassed), faults.duplicate));
+    }
+  }
+
+  void add_contention() {
+    using enum LinkSum;
+    using result::Link;
+    const double slot = spec_.access.slot.value / kNanosecond;
+    MetricComparison successes =
+        claim("rate of successes", Scale::kNumber, ratio({{kDepartures, 1}}, kSpan, slot), theory_.successes);
+    successes.exact = theory_.rates == Rates::kExact;
+    successes.is_headline = true;
+    add(&Link::mutable_successes, successes);
+    add(&Link::mutable_attempts,
+        claim("rate of attempts", Scale::kNumber, ratio({{kAttempts, 1}}, kSpan, slot), theory_.attempts));
+    add(&Link::mutable_backlog, claim("backlog", Scale::kNumber, ratio({{kBacklog, 1}}, kSpan), theory_.backlog));
+    if (theory_.stable)
+      add_states("backlogged", &LinkMeter::backlog, theory_.backlog_states, &Link::add_backlog_states);
+    if (theory_.capacity) link_.set_max_throughput(*theory_.capacity);
+    if (theory_.collapse_time) link_.set_collapse_time(theory_.collapse_time->value);
+    for (const auto& [backlog, throughput, stable] : theory_.equilibria) {
+      result::Equilibrium& point = *link_.add_equilibria();
+      point.set_backlog(backlog);
+      point.set_throughput(throughput);
+      point.set_stable(stable);
+    }
+    for (const DriftPoint& known : theory_.drift) {
+      result::Drift& point = *link_.add_drift();
+      point.set_backlog(known.backlog);
+      point.set_arrivals(known.arrivals);
+      point.set_successes(known.successes);
+    }
+  }
+
+  // The two sides differ by the time of the packets under way at the window's ends. For Little's law that is
+  // measured; for the utilization law it is allowed for.
+  void add_laws() {
+    using enum LinkSum;
+    const double span = total(kSpan);
+    if (span == 0) return;
+    const double stays = total(kWait) + total(kTransmission) + total(kDroppedTime);
+    result::Law& little = *link_.mutable_littles_law();
+    little.set_counted(total(kInSystem) / span);
+    little.set_derived(stays / span);
+    little.set_holds(std::abs(total(kInSystem) - stays - total(kAging)) <= 1e-6 * total(kInSystem));
+    if (!counts_busy_servers() || spec_.queueing.has_infinite_servers()) return;
+
+    result::Law& busy = *link_.mutable_utilization_law();
+    busy.set_counted(total(kBusy) / span / spec_.channels());
+    busy.set_derived(total(kTransmission) / span / spec_.channels());
+    const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), total(kTransmission));
+    busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <=
+                   0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
+  }
+
+  const Evidence& evidence_;
+  const LinkSpec& spec_;
+  const LinkPrediction& theory_;
+  result::Link& link_;
+  const LinkMeter* meter_ = nullptr;
+  Window window_;
+  double packets_ = 0;
+};
+
+}  // namespace
+
+void describe_link(const Evidence& evidence, size_t index, result::Link& link) {
+  link.set_name(evidence.scenario.links[index].name);
+  LinkMetrics(evidence, index, link).describe();
+}
+
+}  // namespace linklab

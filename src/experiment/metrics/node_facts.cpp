@@ -1,0 +1,130 @@
+#include <fmt/format.h>
+
+#include <array>
+#include <set>
+
+#include "core/text/text.h"
+#include "experiment/metrics/metrics.h"
+#include "theory/errors/wire.h"
+
+namespace linklab {
+namespace {
+
+// "exponential 1 ms", or just the amount if it is constant.
+std::string with_shape(const Distribution& distribution, const std::string& mean) {
+  constexpr std::array kShapes = {"",        "exponential ", "uniform ", "Erlang ", "hyperexp. ",
+                                  "normal ", "lognormal ",   "Pareto ",  "mean ",   "mean "};
+  return kShapes.at(static_cast<size_t>(distribution.shape())) + mean;
+}
+
+std::string time_fact(const TimeDistribution& time) { return with_shape(time.distribution, format_time(time.mean())); }
+
+std::string arrivals_fact(const Arrivals& arrivals) {
+  if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
+  if (arrivals.kind == Arrivals::Kind::kThink) return "thinks " + format_time(arrivals.gaps.mean());
+  const std::string rate = format_rate(arrivals.rate());
+  if (arrivals.replay) return "replay, mean " + rate;
+  if (arrivals.kind == Arrivals::Kind::kBursts) return "bursts, mean " + rate;
+  if (arrivals.is_poisson()) return "Poisson " + rate;
+  return arrivals.gaps.distribution.is_constant() ? "periodic " + rate : with_shape(arrivals.gaps.distribution, rate);
+}
+
+void add_sender_facts(const SenderSpec& sender, result::Node& node) {
+  if (sender.is_real()) {
+    node.add_facts("real program");
+    return;
+  }
+  if (sender.count > 1) node.add_facts(format_count(sender.count, "station") + ", each");
+  node.add_facts(arrivals_fact(sender.arrivals));
+  node.add_facts(with_shape(sender.size.distribution, format_number(in_bytes(sender.size.mean())) + " B"));
+  if (sender.priority > 0) node.add_facts("priority " + format_count(sender.priority));
+  if (!sender.arq) return;
+  constexpr std::array kProtocols = {"stop and wait", "go-back-N", "selective repeat"};
+  node.add_facts(kProtocols.at(static_cast<size_t>(sender.arq->protocol)));
+  if (sender.arq->window > 1) node.add_facts("window " + format_count(sender.arq->window));
+}
+
+void add_link_facts(const LinkSpec& link, result::Node& node) {
+  const QueueSpec& queue = link.queueing;
+  if (link.bandwidth) node.add_facts((link.trace ? "trace, mean " : "") + format_bandwidth(*link.bandwidth));
+  if (!link.service.distribution.is_zero()) node.add_facts(time_fact(link.service));
+  if (!link.access.is_statistical()) node.add_facts(link.access.method.label);
+  if (queue.servers > 1)
+    node.add_facts(queue.has_infinite_servers() ? "a server for all" : format_count(queue.servers, "server"));
+  if (queue.buffer_packets != QueueSpec::kUnlimited) node.add_facts("buffer of " + format_count(queue.buffer_packets));
+  if (queue.buffer_size) node.add_facts("buffer of " + format_number(in_bytes(*queue.buffer_size)) + " B");
+  if (queue.discipline != DisciplineKind::kFifo) node.add_facts(queue.discipline.label);
+  if (!link.processing.distribution.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
+  if (!link.propagation.distribution.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
+  if (link.outages.any()) node.add_facts("fails");
+  if (link.netem && link.netem->impairs()) node.add_facts("netem faults");
+  if (link.impairments.loss.loses()) node.add_facts("loses " + format_percent(mean_loss(link.impairments.loss)));
+  if (link.impairments.bit_error_rate > 0)
+    node.add_facts("bit errors " + format_number(link.impairments.bit_error_rate));
+}
+
+void add_service_facts(const ServiceSpec& service, result::Node& node) {
+  constexpr std::array kSchemes = {"single server", "active replication", "primary-backup"};
+  node.add_facts(kSchemes.at(static_cast<size_t>(service.replication)));
+  if (service.replicas.size() > 1) node.add_facts(format_count(service.replicas.size(), "replica"));
+  if (!service.service.distribution.is_zero()) node.add_facts(time_fact(service.service));
+}
+
+void add_share_facts(const Target& target, size_t from, result::Result& result) {
+  constexpr size_t kMaxShares = 3;
+  if (target.balance != Balance::kShares || target.choices.size() < 2 || target.choices.size() > kMaxShares) return;
+  for (const auto& [to, share] : target.choices)
+    result.mutable_nodes(static_cast<int>(from))
+        ->add_facts(format_percent(share) + " to " + result.nodes(static_cast<int>(to)).name());
+}
+
+std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) {
+  std::vector<std::set<NodeId>> next(nodes);
+  const auto add_target = [&](size_t from, const Target& target) {
+    for (const Target::Choice& choice : target.choices) next[from].insert(choice.node);
+  };
+  const auto add_route = [&](size_t from, const std::vector<NodeId>& route) {
+    for (const NodeId hop : route) next[std::exchange(from, hop)].insert(hop);
+    return from;
+  };
+  for (size_t i = 0; i < scenario.senders.size(); ++i) {
+    const SenderSpec& sender = scenario.senders[i];
+    add_target(i, sender.to);
+    add_route(i, sender.route);
+    if (sender.arq && !sender.arq->ack_route.empty())
+      next[add_route(sender.arq->receiver, sender.arq->ack_route)].insert(static_cast<NodeId>(i));
+  }
+  for (size_t i = 0; i < scenario.links.size(); ++i) add_target(scenario.link_node(i), scenario.links[i].to);
+  for (const ServiceSpec& service : scenario.services) {
+    next[service.node].insert(service.subscribers.begin(), service.subscribers.end());
+    if (service.replicas.size() > 1 && !service.replica_route.empty())
+      next[add_route(service.node, service.replica_route)].insert(service.node);
+    if (service.replication == Replication::kPrimaryBackup && !service.ack_route.empty())
+      next[add_route(service.node, service.ack_route)].insert(service.publishers.begin(), service.publishers.end());
+  }
+  return next;
+}
+
+}  // namespace
+
+void describe_nodes(const Scenario& scenario, result::Result& result) {
+  const auto add_node = [&](const std::string& name, const char* kind) -> result::Node& {
+    result::Node& node = *result.add_nodes();
+    node.set_name(name);
+    node.set_kind(kind);
+    return node;
+  };
+  for (const SenderSpec& sender : scenario.senders) add_sender_facts(sender, add_node(sender.name, "sender"));
+  for (const LinkSpec& link : scenario.links) add_link_facts(link, add_node(link.name, "link"));
+  for (const ReceiverSpec& receiver : scenario.receivers) add_node(receiver.name, "receiver");
+  for (const ServiceSpec& service : scenario.services) add_service_facts(service, add_node(service.name, "service"));
+  for (size_t i = 0; i < scenario.senders.size(); ++i) add_share_facts(scenario.senders[i].to, i, result);
+  for (size_t i = 0; i < scenario.links.size(); ++i)
+    add_share_facts(scenario.links[i].to, scenario.link_node(i), result);
+  const auto next = next_hops(scenario, result.nodes_size());
+  for (int from = 0; from < result.nodes_size(); ++from) {
+    for (const NodeId to : next[from]) result.mutable_nodes(from)->add_to(result.nodes(static_cast<int>(to)).name());
+  }
+}
+
+}  // namespace linklab

@@ -1,0 +1,109 @@
+#include "experiment/record/pcap_writer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace linklab {
+namespace {
+
+constexpr size_t kIpv4HeaderBytes = 20;
+constexpr size_t kUdpHeaderBytes = 8;
+constexpr size_t kMaxUdpPayloadBytes = 65'535 - kIpv4HeaderBytes - kUdpHeaderBytes;
+
+// Highest byte first, which suits both IP and a pcap file.
+std::string big_endian(uint64_t value, int width) {
+  std::string text;
+  for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) text += static_cast<char>(value >> shift);
+  return text;
+}
+
+// RFC 1071. Each part but the last has an even length.
+uint16_t internet_checksum(std::initializer_list<std::string_view> parts) {
+  uint64_t sum = 0;
+  for (const std::string_view part : parts) {
+    for (size_t i = 0; i < part.size(); ++i) sum += uint64_t{static_cast<uint8_t>(part[i])} << (i % 2 == 0 ? 8 : 0);
+  }
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
+  return static_cast<uint16_t>(~sum);
+}
+
+std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t sequence, std::string_view payload) {
+  constexpr uint32_t kFirstStationAddress = 0x0a000001;  // 10.0.0.1
+  constexpr uint32_t kReceiverAddress = 0xc0000201;      // 192.0.2.1
+  constexpr uint32_t kFirstSenderPort = 50'000;
+  // Wireshark takes any bytes for Echo. On a port that it does not know, it guesses, and calls random bytes malformed.
+  constexpr uint32_t kEchoPort = 7;
+  constexpr uint32_t kUdp = 17;
+  constexpr uint32_t kTimeToLive = 64;
+  constexpr uint32_t kVersionAndHeaderLength = 0x4500;
+  constexpr uint32_t kDoNotFragment = 0x4000;
+
+  const size_t udp_length = kUdpHeaderBytes + payload.size();
+  const std::string addresses = big_endian(kFirstStationAddress + station, 4) + big_endian(kReceiverAddress, 4);
+  const std::string ip = big_endian(kVersionAndHeaderLength, 2) + big_endian(kIpv4HeaderBytes + udp_length, 2) +
+                         big_endian(sequence, 2) + big_endian(kDoNotFragment, 2) + big_endian(kTimeToLive, 1) +
+                         big_endian(kUdp, 1);
+  const std::string udp =
+      big_endian(kFirstSenderPort + sender, 2) + big_endian(kEchoPort, 2) + big_endian(udp_length, 2);
+  const uint16_t udp_checksum =
+      internet_checksum({addresses, big_endian(kUdp, 2), big_endian(udp_length, 2), udp, payload});
+  // To UDP, zero would mean no checksum.
+  return ip + big_endian(internet_checksum({ip, addresses}), 2) + addresses + udp +
+         big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
+}
+
+}  // namespace
+
+PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip)
+    : file_(path), real_packets_are_ip_(real_packets_are_ip) {
+  constexpr uint32_t kNanosecondMagic = 0xa1b23c4d;
+  constexpr uint32_t kVersion = 0x0002'0004;
+  constexpr uint32_t kSnapLength = 262'144;
+  constexpr uint32_t kRawIp = 101;
+  for (const SenderSpec& sender : scenario.senders) is_real_.push_back(sender.is_real());
+  for (const uint32_t word : {kNanosecondMagic, kVersion, 0U, 0U, kSnapLength, kRawIp})
+    file_.write(big_endian(word, 4));
+}
+
+void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
+  if (reason) return;
+  const bool is_real = is_real_[packet.sender];
+  // What fills the datagram of an unframed packet on the real clock is not the packet's own.
+  const bool has_bytes = is_real || packet.frame_bits > 0;
+  const double length = std::min<double>(std::ceil(in_bytes(packet.size)), kMaxUdpPayloadBytes);
+  deliveries_.push_back({.arrived = now + packet.lateness,
+                         .sender = packet.sender,
+                         .station = is_real ? static_cast<uint32_t>(packet.number) : packet.station,
+                         .sequence = packet.sequence,
+                         .length = static_cast<size_t>(length),
+                         .payload = has_bytes ? packet.payload : ""});
+}
+
+void PcapWriter::write_until(Time time) {
+  std::ranges::sort(deliveries_, {},
+                    [](const Delivery& one) { return std::tuple(one.arrived, one.sender, one.sequence); });
+  auto delivery = deliveries_.begin();
+  for (; delivery != deliveries_.end() && delivery->arrived <= time; ++delivery) write(*delivery);
+  deliveries_.erase(deliveries_.begin(), delivery);
+}
+
+void PcapWriter::commit() {
+  write_until(kNever);
+  file_.commit();
+}
+
+void PcapWriter::write(Delivery& delivery) {
+  constexpr int64_t kNanosInSecond = 1'000'000'000;
+  std::string packet = std::move(delivery.payload);
+  if (!real_packets_are_ip_ || !is_real_[delivery.sender]) {
+    packet.resize(delivery.length);
+    packet.insert(0, ip_and_udp_headers(delivery.sender, delivery.station, delivery.sequence, packet));
+  }
+  const int64_t nanos = delivery.arrived.count();
+  file_.write(big_endian(nanos / kNanosInSecond, 4) + big_endian(nanos % kNanosInSecond, 4) +
+              big_endian(packet.size(), 4) + big_endian(packet.size(), 4));
+  file_.write(packet);
+}
+
+}  // namespace linklab

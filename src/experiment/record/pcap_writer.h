@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/text/files.h"
+#include "experiment/record/recorder.h"
+#include "scenario/spec/scenario.h"
+
+namespace linklab {
+
+// Writes --pcap: the delivered packets in order of arrival, as raw IP with nanosecond times.
+class PcapWriter final : public Recorder {
+ public:
+  // Unless `real_packets_are_ip`, a real program's packet is a UDP payload like any other.
+  PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip);
+
+  void born(const Packet& /*packet*/) override {}
+  void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
+  void repeated(const Packet& packet, Time now) override { settled(packet, now, std::nullopt); }
+
+  void write_until(Time time) override;
+  void commit() override;
+
+ private:
+  struct Delivery {
+    Time arrived{};
+    uint32_t sender = 0;
+    uint32_t station = 0;
+    uint64_t sequence = 0;
+    // Zeros fill the payload up to this length.
+    size_t length = 0;
+    std::string payload;
+  };
+
+  void write(Delivery& delivery);
+
+  OutputFile file_;
+  std::vector<bool> is_real_;
+  bool real_packets_are_ip_;
+  std::vector<Delivery> deliveries_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,172 @@
+#include "experiment/run/measurement.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/limits.h"
+#include "engine/virtual_driver.h"
+#include "experiment/record/recorder.h"
+#include "experiment/run/run_bounds.h"
+#include "model/model.h"
+#include "net/real_driver.h"
+#include "net/relay_driver.h"
+
+namespace linklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Takes a driver through the slices of a run, and decides when it is over. Whatever can be decided at the
+// end of a slice is decided there, in model time, so that both clocks stop at the same packet.
+class RunController {
+ public:
+  RunController(const Scenario& scenario, const RunOptions& options, Measurement& measurement)
+      : scenario_(scenario),
+        length_(scenario.length),
+        options_(options),
+        measurement_(measurement),
+        meters_(*measurement.meters),
+        model_(scenario, meters_),
+        max_in_flight_(max_in_flight(scenario, options.clock)),
+        longest_silence_(longest_silence(scenario)) {}
+
+  void run() {
+    const SocketOptions sockets{.offload = options_.offload};
+    if (options_.gateway != nullptr) {
+      // Real packets are dropped a little before the limit, so that they never end the run.
+      const RelayDriver::Bounds bounds{scenario_.receiver_node(0), max_in_flight_ / 10 * 9};
+      driver_ = std::make_unique<RelayDriver>(model_.network(), *options_.gateway, sockets, bounds);
+    } else if (options_.clock == Clock::kReal) {
+      driver_ = std::make_unique<RealDriver>(model_.network(), sockets);
+    } else {
+      driver_ = std::make_unique<VirtualDriver>(model_.network());
+    }
+    if (options_.on_start) options_.on_start();
+    const Time origin = scenario_.warm_up.value_or(Time());
+    if (origin > Time()) {
+      run_slice(origin);
+      meters_.forget_slices();
+    }
+    for (Seconds slice = first_slice_length(scenario_); !ending_;) {
+      const size_t count = meters_.slices() + 1;
+      Time end = std::min(origin + to_time(slice * static_cast<double>(count)), kLongestTime);
+      if (length_.duration && to_seconds(*length_.duration - end) < slice / 2) end = *length_.duration;
+      run_slice(end);
+      if (meters_.slices() < count) slice = slice * 2;
+    }
+    measurement_.ending = *ending_;
+    measurement_.elapsed = meters_.edge(meters_.slices());
+    measurement_.lag = driver_->lag();
+    measurement_.host = driver_->host_counts();
+    measurement_.steady = steady_state();
+  }
+
+ private:
+  const FlowCounts& counts() const { return meters_.total().counts; }
+  bool is_idle() const { return !length_.duration && driver_->next_due() == kNever; }
+
+  SteadyState steady_state() const {
+    return find_steady_state(meters_, !scenario_.warm_up, measurement_.all_started, counts().sent == length_.packets);
+  }
+
+  void run_slice(Time end) {
+    while (!ending_ && driver_->now() < end && !is_idle()) {
+      driver_->step(end);
+      for (Recorder* recorder : options_.recorders) recorder->write_until(driver_->now());
+      ending_ = reason_to_break_off();
+    }
+    if (!ending_) ending_ = reason_to_end();
+    // Drops that the host reports only now belong to the last slice.
+    if (ending_) driver_->host_counts();
+    const Time now = is_idle() ? std::max(meters_.last_settled(), meters_.edge(meters_.slices())) : driver_->now();
+    meters_.close_slice(now, ending_.has_value());
+    if (!ending_ && length_.precision && is_precise(*length_.precision)) ending_ = Ending::kFinished;
+    report_progress();
+  }
+
+  std::optional<Ending> reason_to_break_off() {
+    if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
+    if (driver_->is_over()) return Ending::kFinished;
+    if (model_.network().pool.in_use() > max_in_flight_) return Ending::kTooManyInFlight;
+    // A host that was only held up catches up within the grace.
+    const Time lag = driver_->lag();
+    const Time wall = driver_->now() + lag;
+    const bool overdue = options_.ends_on_time && (length_.duration ? wall > *length_.duration : lag > 10s);
+    overdue_since_ = overdue ? std::min(overdue_since_, wall) : kNever;
+    return overdue && wall - overdue_since_ > 250ms ? std::optional(Ending::kHostTooSlow) : std::nullopt;
+  }
+
+  std::optional<Ending> reason_to_end() {
+    const Time now = driver_->now();
+    if (length_.duration) return now == *length_.duration ? std::optional(Ending::kFinished) : std::nullopt;
+    if (counts().sent == length_.packets && counts().in_flight() == 0) return Ending::kFinished;
+    const Time silence = now - std::max(meters_.last_created(), meters_.last_settled());
+    if (is_idle() || (counts().in_flight() > 0 && silence > longest_silence_)) return Ending::kStalled;
+    // Drops alone would never make the delay precise.
+    constexpr uint64_t kMaxDropsInARow = 1'000'000;
+    if (std::exchange(last_delivered_, counts().delivered) != counts().delivered)
+      dropped_by_then_ = counts().all_dropped();
+    if (length_.precision && counts().all_dropped() - dropped_by_then_ > kMaxDropsInARow) return Ending::kStalled;
+    const bool at_cap =
+        options_.clock == Clock::kReal ? now >= limits::kPrecisionRealTime : counts().sent >= limits::kPrecisionPackets;
+    if (length_.precision && at_cap) return Ending::kPrecisionNotReached;
+    return now >= kLongestTime ? std::optional(Ending::kEndOfTime) : std::nullopt;
+  }
+
+  // Looking often would stop the run at a lucky dip in the interval's width, so it looks twice per doubling.
+  bool is_precise(double precision) {
+    constexpr uint64_t kMinPackets = 2000;
+    constexpr double kSpare = 0.95;
+    if (meters_.slices() % (kMaxSlices / 4) != 0 || counts().delivered < kMinPackets) return false;
+    const auto delay = meters_.total().sums.ratio(steady_state().settled, FlowSum::kModelDelay, FlowSum::kDelivered);
+    if (!delay || !delay->has_interval()) return false;
+    const double goal = kSpare * precision * delay->value;
+    const double reach = std::max(*delay->high - delay->value, delay->value - *delay->low);
+    if (reach <= goal) return true;
+    precision_share_ = std::pow(goal / reach, 2);
+    return false;
+  }
+
+  void report_progress() const {
+    if (options_.progress == nullptr) return;
+    double share = precision_share_;
+    if (length_.duration) share = to_seconds(driver_->now()) / to_seconds(*length_.duration);
+    if (length_.packets)
+      share = static_cast<double>(counts().sent - counts().in_flight()) / static_cast<double>(*length_.packets);
+    options_.progress->share = share;
+    options_.progress->packets = counts().sent;
+  }
+
+  const Scenario& scenario_;
+  const RunLength& length_;
+  const RunOptions& options_;
+  Measurement& measurement_;
+  RunMeters& meters_;
+  Model model_;
+  std::unique_ptr<Driver> driver_;
+  size_t max_in_flight_;
+  Time longest_silence_;
+  Time overdue_since_ = kNever;
+  double precision_share_ = 0;
+  uint64_t last_delivered_ = 0;
+  uint64_t dropped_by_then_ = 0;
+  std::optional<Ending> ending_;
+};
+
+}  // namespace
+
+Measurement measure(const Scenario& scenario, const RunOptions& options) {
+  Measurement measurement{
+      .clock = options.clock,
+      .meters = std::make_unique<RunMeters>(scenario.stations(), scenario.links.size(), scenario.services.size(),
+                                            options.clock == Clock::kReal),
+      .all_started = when_all_have_started(scenario)};
+  for (Recorder* recorder : options.recorders) measurement.meters->watch(*recorder);
+  if (options.observer != nullptr) measurement.meters->watch(*options.observer);
+  for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)
+    measurement.meters->link(i).keep_timeline(*options.timeline_step);
+  RunController(scenario, options, measurement).run();
+  return measurement;
+}
+
+}  // namespace linklab

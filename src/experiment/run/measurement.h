@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/driver.h"
+#include "experiment/run/options.h"
+#include "scenario/spec/scenario.h"
+#include "stats/estimation/steady_state.h"
+
+namespace linklab {
+
+enum class Ending {
+  kFinished,
+  kInterrupted,
+  kTooManyInFlight,
+  kStalled,
+  kPrecisionNotReached,
+  kHostTooSlow,
+  kEndOfTime,
+};
+
+// All that one run found. Theory has no part in it.
+struct Measurement {
+  Clock clock = Clock::kVirtual;
+  std::unique_ptr<RunMeters> meters;
+  SteadyState steady;
+  Ending ending = Ending::kFinished;
+  Time elapsed{};
+  // How far the model was behind the clock at the end.
+  Time lag{};
+  // When the last sender began.
+  Time all_started{};
+  HostCounts host;
+};
+
+Measurement measure(const Scenario& scenario, const RunOptions& options);
+
+}  // namespace linklab

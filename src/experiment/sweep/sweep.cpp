@@ -1,0 +1,224 @@
+#include "experiment/sweep/sweep.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <span>
+
+#include "core/text/text.h"
+#include "experiment/experiment.h"
+#include "experiment/run/timeline.h"
+#include "experiment/sweep/axis.h"
+#include "experiment/sweep/workers.h"
+#include "experiment/verdict/comparison.h"
+#include "scenario/formats/data_files.h"
+
+namespace linklab {
+namespace {
+
+using Axes = google::protobuf::RepeatedPtrField<result::Axis>;
+
+// More would crowd a chart, and theory takes its time over a large network.
+constexpr size_t kMaxCurves = 12;
+constexpr size_t kMaxLinksForCurves = 50;
+constexpr size_t kCurveSteps = 48;
+
+Setting varied(const result::Axis& axis, const std::string& value) {
+  return {axis.path(), value, {"--vary " + printable(axis.path() + "=" + value)}};
+}
+
+const std::string kLength = "the length of the run";
+
+// The same for all spellings of one key. The names of nodes keep their case.
+std::string what_it_sets(const std::string& path) {
+  if (is_key(path, "duration") || is_key(path, "packets") || is_key(path, "precision")) return kLength;
+  const size_t key = path.rfind('.') + 1;
+  return in_quotes(path.substr(0, key) + lower_case(path.substr(key)));
+}
+
+void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes, uint64_t replications) {
+  std::set<std::string> paths;
+  for (const Setting& setting : fixed) {
+    if (!trim(setting.value).empty()) paths.insert(what_it_sets(setting.path));
+  }
+  auto runs = static_cast<double>(replications);
+  for (const result::Axis& axis : axes) {
+    if (!paths.insert(what_it_sets(axis.path())).second)
+      throw InputError({"--vary"}, what_it_sets(axis.path()) + " is set twice",
+                       "Give all its values in one --vary, and set it nowhere else.");
+    std::set<std::string> seen;
+    for (const std::string& value : axis.values()) {
+      if (!seen.insert(value).second)
+        throw InputError(varied(axis, value).location, "the value is given twice",
+                         "To repeat runs, use --replications.");
+    }
+    runs *= axis.values_size();
+  }
+  if (runs <= kMaxSweepRuns) return;
+  throw InputError({"--vary"},
+                   "that makes " + format_number(runs) + " runs, and the limit is " + format_count(kMaxSweepRuns),
+                   "Take fewer values or replications, or split the sweep.");
+}
+
+// The key is used up, so that the scenario that is saved says how long its runs are.
+void choose_length(YamlNode& scenario, const std::vector<Setting>& fixed, Clock clock) {
+  const auto is_ours = [](const YamlNode& entry) { return is_key(entry.key, "sweep_duration"); };
+  const auto entry = std::ranges::find_if(scenario.children, is_ours);
+  if (entry == scenario.children.end()) return;
+  const Setting length{"duration", entry->text, entry->location};
+  scenario.children.erase(entry);
+  const auto sets_length = [](const Setting& setting) { return what_it_sets(setting.path) == kLength; };
+  if (clock == Clock::kVirtual && std::ranges::none_of(fixed, sets_length)) apply_setting(scenario, length);
+}
+
+// The axis's own numbers, with even steps between them.
+std::vector<double> finer_steps(const result::Axis& axis) {
+  const std::set<double> coarse(axis.numbers().begin(), axis.numbers().end());
+  const size_t parts = std::max<size_t>(1, kCurveSteps / coarse.size());
+  std::vector<double> steps;
+  for (const double number : coarse) {
+    const double last = steps.empty() ? number : steps.back();
+    for (size_t part = 1; part < parts && last < number; ++part)
+      steps.push_back(std::lerp(last, number, static_cast<double>(part) / static_cast<double>(parts)));
+    steps.push_back(number);
+  }
+  return steps;
+}
+
+void add_to_curve(double x, const result::Result& theory, result::Curve& curve) {
+  const auto value = [](const result::Metric& metric) { return metric.has_predicted() ? metric.predicted() : NAN; };
+  const result::Flow& total = theory.total();
+  const result::Link* bottleneck = bottleneck_of(theory);
+  const result::Link& link = bottleneck != nullptr ? *bottleneck : result::Link::default_instance();
+  curve.add_x(x);
+  curve.add_delay(value(total.delay()));
+  curve.add_delay_p99(value(total.delay_p99()));
+  curve.add_throughput(value(total.throughput()));
+  curve.add_loss(value(total.loss()));
+  curve.add_goodput(value(total.goodput()));
+  curve.add_undetected(value(total.undetected()));
+  curve.add_utilization(value(link.utilization()));
+  curve.add_attempts(value(link.attempts()));
+  curve.add_successes(value(link.successes()));
+  for (int i = 0; i < senders_followed(theory); ++i) curve.add_sender_delays(value(theory.senders(i).delay()));
+  if (!theory.services().empty()) {
+    curve.add_availability(value(theory.services(0).availability()));
+    curve.add_failover(value(theory.services(0).failover()));
+    curve.add_datagrams_per_message(value(theory.services(0).datagrams_per_message()));
+  }
+  if (total.delay().approximate() || link.successes().approximate()) curve.set_approximate(true);
+}
+
+}  // namespace
+
+size_t count_points(const Axes& axes) {
+  size_t points = 1;
+  for (const result::Axis& axis : axes) points *= axis.values_size();
+  return points;
+}
+
+std::vector<std::string> values_at(const Axes& axes, size_t point) {
+  std::vector<std::string> values(axes.size());
+  for (int i = axes.size(); i-- > 0; point /= axes[i].values_size())
+    values[i] = axes[i].values(static_cast<int>(point % axes[i].values_size()));
+  return values;
+}
+
+std::vector<Setting> settings_at(const Axes& axes, size_t point) {
+  std::vector<Setting> settings;
+  for (const std::string& value : values_at(axes, point))
+    settings.push_back(varied(axes[static_cast<int>(settings.size())], value));
+  return settings;
+}
+
+int senders_followed(const result::Result& run) {
+  constexpr int kMaxSenders = 8;
+  return run.senders_size() > 1 && run.senders_size() <= kMaxSenders ? run.senders_size() : 0;
+}
+
+const result::Link* bottleneck_of(const result::Result& run) {
+  const auto found = std::ranges::find(run.links(), run.bottleneck(), &result::Link::name);
+  return found != run.links().end() ? &*found : nullptr;
+}
+
+Sweep::Sweep(ScenarioSource source, const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes,
+             uint64_t replications, Clock clock)
+    : source_(std::move(source)) {
+  check_grid(fixed, axes, replications);
+  for (const Setting& setting : fixed) apply_setting(source_.tree, setting);
+  resolve_paths(source_.tree);
+  choose_length(source_.tree, fixed, clock);
+  outline_.set_format(kResultFormat);
+  outline_.set_clock(name_of(clock));
+  outline_.set_replications(static_cast<uint32_t>(replications));
+  outline_.mutable_axes()->Add(axes.begin(), axes.end());
+  for (size_t run = 0; run < size(); run += replications) load_scenario(source_, settings_of(run));
+  outline_.set_name(scenario_of(0).name);
+  apply_setting(source_.tree, {"name", outline_.name(), {}});
+  outline_.set_scenario(to_json(source_.tree));
+}
+
+std::string Sweep::warning() const {
+  const bool has_load =
+      std::ranges::any_of(source_.tree.children, [](const YamlNode& entry) { return is_key(entry.key, "load"); });
+  for (const result::Axis& axis : outline_.axes()) {
+    if (has_load && axis.numbers_size() > 0 && lower_case(axis.path()).find(".arrivals") != std::string::npos)
+      return fmt::format("'load' scales every rate again after {} is set. To keep the rates, add --set load=",
+                         in_quotes(axis.path()));
+  }
+  return "";
+}
+
+size_t Sweep::size() const { return count_points(outline_.axes()) * outline_.replications(); }
+
+std::vector<Setting> Sweep::settings_of(size_t run) const {
+  return settings_at(outline_.axes(), run / outline_.replications());
+}
+
+Scenario Sweep::scenario_of(size_t run) const {
+  std::vector<Setting> settings = settings_of(run);
+  Scenario first = load_scenario(source_, settings);
+  const uint64_t replication = run % outline_.replications();
+  if (replication == 0) return first;
+  settings.push_back({"seed", std::to_string(replication_seed(first.seed, replication)), {}});
+  return load_scenario(source_, settings);
+}
+
+void Sweep::label(size_t run, result::Result& result) const {
+  result.set_settings(settings_json(settings_of(run)));
+  result.set_replication(static_cast<uint32_t>(run % outline_.replications()));
+}
+
+void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
+  const auto along = std::ranges::find_if(outline_.axes(), [](const auto& axis) { return axis.numbers_size() > 0; });
+  if (along == outline_.axes().end() || scenario_of(0).links.size() > kMaxLinksForCurves) return;
+  const auto position = static_cast<int>(along - outline_.axes().begin());
+  Axes others = outline_.axes();
+  others.DeleteSubrange(position, 1);
+  if (count_points(others) > kMaxCurves) return;
+
+  const std::vector<double> steps = finer_steps(*along);
+  // A piece for each step, since one curve can take far longer than the others.
+  std::vector<result::Curve> pieces(count_points(others) * steps.size());
+  share_out(pieces.size(), jobs, [&](size_t index) {
+    if (options.interrupted != nullptr && options.interrupted->load()) return;
+    std::vector<Setting> settings = settings_at(others, index / steps.size());
+    const double x = steps[index % steps.size()];
+    settings.insert(settings.begin() + position, varied(*along, quantity_text(x, dimension_of(*along))));
+    try {
+      add_to_curve(x, make_result(load_scenario(source_, settings), nullptr, Detail::kSummary), pieces[index]);
+    } catch (const InputError&) {
+      // Such as two and a half servers.
+      return;
+    }
+  });
+  for (size_t index = 0; index < pieces.size(); index += steps.size()) {
+    result::Curve& curve = *outline_.add_curves();
+    for (const std::string& value : values_at(others, index / steps.size())) curve.add_values(value);
+    for (const result::Curve& piece : std::span(pieces).subspan(index, steps.size())) curve.MergeFrom(piece);
+  }
+}
+
+}  // namespace linklab

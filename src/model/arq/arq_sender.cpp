@@ -1,0 +1,106 @@
+#include "model/arq/arq_sender.h"
+
+namespace linklab {
+
+ArqSender::ArqSender(Context& context, uint32_t index)
+    : context_(context),
+      spec_(context.scenario().senders[index]),
+      arq_(*spec_.arq),
+      source_(context, index),
+      deadlines_(spec_.count) {
+  const bool saturated = spec_.arrivals.kind == Arrivals::Kind::kSaturated;
+  if (!saturated) arrivals_ = make_arrival_process(context, spec_);
+  Random starts = context.stream(spec_.name, "start");
+  stations_.reserve(spec_.count);
+  for (uint32_t i = 0; i < spec_.count; ++i) {
+    Station& station = stations_.emplace_back(&memory_);
+    if (saturated) deadlines_.set(i, station.link_free = to_time(spec_.start.draw(starts)));
+  }
+  reschedule();
+}
+
+void ArqSender::on_packet(Packet& ack, Time now) {
+  if (!ack.damaged) {
+    Station& station = stations_[ack.station];
+    if (arq_.protocol == Arq::Protocol::kSelectiveRepeat) {
+      acknowledge(station, ack.number);
+    } else {
+      while (station.base < ack.number) acknowledge(station, station.base);
+    }
+    work(ack.station, now);
+  }
+  context_.network().pool.release(ack);
+  reschedule();
+}
+
+void ArqSender::on_due(Time now) {
+  if (deadlines_.earliest() == now) {
+    work(static_cast<uint32_t>(deadlines_.earliest_entry()), now);
+  } else if (context_.may_send()) {
+    Packet& packet = source_.create_packet(*arrivals_, now);
+    stations_[packet.station].waiting.push_back(packet);
+    work(packet.station, now);
+  }
+  reschedule();
+}
+
+void ArqSender::reschedule() {
+  set_due(std::min(deadlines_.earliest(), arrivals_ && context_.may_send() ? arrivals_->next() : kNever));
+}
+
+void ArqSender::acknowledge(Station& station, uint64_t number) {
+  if (!station.awaits(number)) return;
+  context_.network().pool.release(*std::exchange(station.window[number - station.base], nullptr));
+  for (; !station.window.empty() && station.window.front() == nullptr; ++station.base) station.window.pop_front();
+  station.cursor = std::max(station.cursor, station.base);
+  while (!station.timers.empty() && !station.awaits(station.timers.front().number)) station.timers.pop_front();
+}
+
+bool ArqSender::has_new_frame(const Station& station) const {
+  return station.window.size() < arq_.window && (arrivals_ ? !station.waiting.empty() : context_.may_send());
+}
+
+std::optional<uint64_t> ArqSender::frame_to_repeat(Station& station, Time now) const {
+  auto& timers = station.timers;
+  if (!timers.empty() && timers.front().expires <= now) {
+    if (arq_.protocol == Arq::Protocol::kSelectiveRepeat) {
+      const uint64_t number = timers.front().number;
+      timers.pop_front();
+      while (!timers.empty() && !station.awaits(timers.front().number)) timers.pop_front();
+      return number;
+    }
+    timers.clear();
+    station.cursor = station.base;
+  }
+  return station.cursor < station.end() ? std::optional(station.cursor++) : std::nullopt;
+}
+
+void ArqSender::work(uint32_t index, Time now) {
+  Station& station = stations_[index];
+  if (station.link_free <= now) {
+    if (const std::optional<uint64_t> number = frame_to_repeat(station, now)) {
+      context_.meters().for_flows_of(*station.window[*number - station.base],
+                                     [](FlowMeter& flow) { ++flow.counts.retransmissions; });
+      hand_over(station, *number, now);
+    } else if (has_new_frame(station)) {
+      station.window.push_back(arrivals_ ? &station.waiting.pop_front() : &source_.create_packet(index, now));
+      hand_over(station, station.cursor++, now);
+    }
+  }
+  Time due = station.timers.empty() ? kNever : station.timers.front().expires;
+  if (station.cursor < station.end() || has_new_frame(station)) due = now;
+  deadlines_.set(index, std::max(due, station.link_free));
+}
+
+// All the time that a packet has spent with its sender, earlier tries included, counts as queueing.
+void ArqSender::hand_over(Station& station, uint64_t number, Time now) {
+  Packet& frame = context_.network().pool.copy(*station.window[number - station.base]);
+  frame.kind = PacketKind::kFrame;
+  frame.number = number;
+  frame.parts.queueing = now - frame.born;
+  station.timers.push_back({now + to_time(arq_.timeout), number});
+  station.link_free = now + std::max(station.round(arq_.pace(frame.size)), Time(1));
+  source_.send(frame, now);
+}
+
+}  // namespace linklab

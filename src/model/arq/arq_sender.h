@@ -1,0 +1,66 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <memory_resource>
+#include <optional>
+#include <vector>
+
+#include "core/containers/deadline_tree.h"
+#include "model/traffic/arrival_process.h"
+#include "model/traffic/packet_source.h"
+
+namespace linklab {
+
+// Keeps each packet until it is acknowledged, and sends copies of it as frames. Stop-and-wait is go-back-N with a
+// window of one. Frame numbers never wrap around, so no delay or reordering can make two frames look alike.
+class ArqSender final : public Node {
+ public:
+  ArqSender(Context& context, uint32_t index);
+
+ private:
+  struct Timer {
+    Time expires{};
+    uint64_t number = 0;
+  };
+  struct Station {
+    explicit Station(std::pmr::memory_resource* memory) : window(memory), timers(memory) {}
+
+    // Born, but not yet in the window.
+    PacketQueue waiting;
+    // From frame `base` on; acknowledged ones are empty.
+    std::pmr::deque<Packet*> window;
+    uint64_t base = 0;
+    // Go-back-N sends this frame next.
+    uint64_t cursor = 0;
+    // In the order in which their frames were sent, which is the order in which they expire.
+    std::pmr::deque<Timer> timers;
+    Time link_free{};
+    TimeRounder round;
+
+    uint64_t end() const { return base + window.size(); }
+    bool awaits(uint64_t number) const { return number >= base && window[number - base] != nullptr; }
+  };
+
+  void on_packet(Packet& ack, Time now) override;
+  void on_due(Time now) override;
+  void acknowledge(Station& station, uint64_t number);
+  // Hands a frame to the first link if it may, and sets the station's next due time.
+  void work(uint32_t index, Time now);
+  bool has_new_frame(const Station& station) const;
+  std::optional<uint64_t> frame_to_repeat(Station& station, Time now) const;
+  void hand_over(Station& station, uint64_t number, Time now);
+  void reschedule();
+
+  Context& context_;
+  const SenderSpec& spec_;
+  const Arq& arq_;
+  // None for a saturated sender.
+  std::unique_ptr<ArrivalProcess> arrivals_;
+  PacketSource source_;
+  std::pmr::unsynchronized_pool_resource memory_;
+  std::vector<Station> stations_;
+  DeadlineTree deadlines_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,107 @@
+#include "model/replication/cluster.h"
+
+#include <bit>
+
+#include "scenario/spec/routing_chain.h"
+
+namespace linklab {
+
+// All that holds a copy of a message takes turns in order of time, since the last to let go settles it.
+Cluster::Cluster(Context& context, size_t index)
+    : context_(context), spec_(context.scenario().services[index]), meter_(context.meters().service(index)) {
+  const auto route_to = [&](std::vector<NodeId> links, NodeId end) {
+    links.push_back(end);
+    context.couple(spec_.node, end);
+    return context.add_route(spec_.node, links);
+  };
+  for (const ServiceSpec::Replica& replica : spec_.replicas)
+    replica_routes_.push_back(route_to(spec_.replica_route, replica.node));
+  if (spec_.replication == Replication::kPrimaryBackup) {
+    for (const uint32_t sender : spec_.publishers) ack_routes_[sender] = route_to(spec_.ack_route, sender);
+  }
+  SenderSpec source;
+  for (const NodeId first : spec_.subscribers) {
+    source.to.choices.push_back({first, 1});
+    context.couple(spec_.node, first);
+  }
+  const RoutingChain walk(context.scenario(), source);
+  for (const NodeId receiver : walk.receivers()) context.couple(spec_.node, receiver);
+}
+
+Packet& Cluster::new_control(Errand errand) {
+  Packet& packet = context_.network().pool.acquire();
+  packet.kind = PacketKind::kControl;
+  packet.errand = errand;
+  packet.size = kControlSize;
+  // For links that serve by sender.
+  if (!spec_.publishers.empty()) packet.sender = spec_.publishers.front();
+  return packet;
+}
+
+void Cluster::send_along(NodeId from, uint32_t route, Packet& packet, Time now) {
+  meter_.sums.add(ServiceSum::kDatagrams);
+  packet.route = route;
+  context_.send(from, context_.next_on_route(packet), packet, now);
+}
+
+// Whatever time it has spent beyond links and service, on replication or on being sent again, counts as queueing.
+void Cluster::send_to_subscribers(NodeId from, Packet& message, Time now) {
+  DelayParts& parts = message.parts;
+  parts.queueing = now - message.born - parts.processing - parts.transmission - parts.propagation;
+  message.errand = Errand::kDeliver;
+  message.number = now.count();
+  message.route = 0;
+  for (size_t i = 0; i < spec_.subscribers.size(); ++i) {
+    message.party = static_cast<uint8_t>(i);
+    meter_.sums.add(ServiceSum::kDatagrams);
+    context_.send(from, spec_.subscribers[i], context_.duplicate(message), now);
+  }
+  context_.retire(from, message, now);
+}
+
+void Cluster::note_crash(uint32_t replica, Time now) {
+  meter_.crashed(now);
+  down_ |= only_replica(replica);
+  if ((primaries_ & only_replica(replica)) != 0) primary_crashed_ = now;
+  note_role(replica, std::nullopt, now);
+}
+
+void Cluster::note_return(uint32_t replica, Time now) {
+  down_ &= static_cast<ReplicaSet>(~only_replica(replica));
+  update_meter(now);
+}
+
+void Cluster::note_catching_up(uint32_t replica, bool is_catching_up, Time now) {
+  catching_up_ =
+      static_cast<ReplicaSet>((catching_up_ & ~only_replica(replica)) | (is_catching_up ? only_replica(replica) : 0));
+  update_meter(now);
+}
+
+void Cluster::note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now) {
+  primaries_ =
+      static_cast<ReplicaSet>(backups ? primaries_ | only_replica(replica) : primaries_ & ~only_replica(replica));
+  backups_of_[replica] = backups.value_or(0);
+  if (backups) primary_crashed_ = kNever;
+  update_meter(now);
+}
+
+void Cluster::note_takeover(bool was_up_to_date, Time now) {
+  ++meter_.counts.takeovers;
+  if (primaries_ != 0) {
+    ++meter_.counts.false_takeovers;
+  } else if (was_up_to_date && primary_crashed_ != kNever) {
+    meter_.sums.add(ServiceSum::kDetections);
+    meter_.sums.add(ServiceSum::kDetectionTime, in_nanos(now - primary_crashed_));
+  }
+}
+
+// A primary that still waits for a dead backup serves nobody.
+void Cluster::update_meter(Time now) {
+  bool serves = spec_.replication != Replication::kPrimaryBackup &&
+                static_cast<size_t>(std::popcount<ReplicaSet>(down_ | catching_up_)) < spec_.replicas.size();
+  for (uint32_t i = 0; i < spec_.replicas.size(); ++i)
+    serves = serves || ((primaries_ & only_replica(i)) != 0 && (backups_of_[i] & down_) == 0);
+  meter_.set_state(now, serves, std::popcount(primaries_) > 1);
+}
+
+}  // namespace linklab

@@ -1,0 +1,78 @@
+#include "model/replication/replica.h"
+
+namespace linklab {
+
+Replica::Replica(Cluster& cluster, uint32_t index)
+    : cluster_(cluster),
+      index_(index),
+      outages_(spec().replicas[index].faults, context().stream(spec().name, "faults").branch(index)),
+      service_random_(context().stream(spec().name, "service").branch(index)) {}
+
+void Replica::on_packet(Packet& packet, Time now) {
+  // The publishers of the other schemes are plain senders, which count nothing for the service.
+  if (spec().replication == Replication::kNone) {
+    cluster_.meter().sums.add(ServiceSum::kMessages);
+    cluster_.meter().sums.add(ServiceSum::kDatagrams);
+  }
+  outages_.is_down() ? context().drop(self(), packet, DropReason::kNodeDown, now) : on_message(packet, now);
+  reschedule(now);
+}
+
+void Replica::on_due(Time now) {
+  if (outages_.next_change() == now) {
+    change_health(now);
+  } else if (service_ends_ == now) {
+    Packet& message = *serving_->second;
+    queue_.erase(serving_);
+    service_ends_ = kNever;
+    message.parts.processing += message.held;
+    on_served(message, now);
+  } else {
+    on_timer(now);
+  }
+  reschedule(now);
+}
+
+void Replica::change_health(Time now) {
+  const bool was_down = outages_.is_down();
+  outages_.advance(now);
+  if (outages_.is_down() == was_down) return;
+  if (was_down) {
+    on_return(now);
+    cluster_.note_return(index_, now);
+  } else {
+    cluster_.note_crash(index_, now);
+    drop_queue(now);
+    on_crash(now);
+  }
+}
+
+void Replica::reschedule(Time now) {
+  if (service_ends_ == kNever && !queue_.empty() && may_serve()) {
+    serving_ = queue_.begin();
+    serving_->second->held = round_(spec().service.draw(service_random_));
+    service_ends_ = now + serving_->second->held;
+  }
+  set_due(std::min({outages_.next_change(), service_ends_, outages_.is_down() ? kNever : std::max(next_timer(), now)}));
+}
+
+void Replica::enqueue(uint64_t place, Packet& message, Time now) {
+  if (!queue_.try_emplace(place, &message).second) context().retire(self(), message, now);
+}
+
+void Replica::retire_before(uint64_t place, Time now) {
+  for (; !queue_.empty() && queue_.begin()->first < place; queue_.erase(queue_.begin()))
+    context().retire(self(), *queue_.begin()->second, now);
+}
+
+void Replica::drop_queue(Time now) {
+  drop_all(queue_, now);
+  service_ends_ = kNever;
+}
+
+void Replica::drop_all(Messages& messages, Time now) {
+  for (const auto& [place, message] : messages) context().drop(self(), *message, DropReason::kNodeDown, now);
+  messages.clear();
+}
+
+}  // namespace linklab

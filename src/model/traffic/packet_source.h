@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+
+#include "model/link/router.h"
+#include "model/traffic/arrival_process.h"
+#include "model/traffic/framing.h"
+
+namespace linklab {
+
+// Gives birth to one sender's packets and sets them on their way.
+class PacketSource {
+ public:
+  PacketSource(Context& context, uint32_t index)
+      : context_(context),
+        spec_(context.scenario().senders[index]),
+        index_(index),
+        sizes_(context.stream(spec_.name, "size")),
+        router_(context, index, spec_.name, spec_.to),
+        route_(context.add_route(index, spec_.route)) {
+    if (spec_.is_framed) framing_.emplace(context, spec_);
+  }
+
+  // Without a size, one is drawn.
+  Packet& create_packet(uint32_t station, Time now, std::optional<Bits> size = std::nullopt) {
+    Packet& packet = context_.new_packet();
+    packet.born = now;
+    packet.size = size ? *size : spec_.size.draw(sizes_);
+    packet.sequence = sequence_++;
+    packet.sender = index_;
+    packet.station = station;
+    packet.route = route_;
+    if (framing_) framing_->build(packet);
+    context_.meters().born(packet);
+    return packet;
+  }
+
+  // Of the next arrival.
+  Packet& create_packet(ArrivalProcess& arrivals, Time now) {
+    const uint32_t station = arrivals.pop();
+    return create_packet(station, now, arrivals.size());
+  }
+
+  void send(Packet& packet, Time now) { router_.forward(packet, now); }
+
+ private:
+  Context& context_;
+  const SenderSpec& spec_;
+  uint32_t index_;
+  Random sizes_;
+  Router router_;
+  uint32_t route_;
+  uint64_t sequence_ = 0;
+  std::optional<Framing> framing_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "model/context.h"
+#include "model/link/router.h"
+
+namespace linklab {
+
+// Stands for real programs. Their packets are handed to it from outside the network.
+class RealSender final : public Node {
+ public:
+  RealSender(Context& context, uint32_t index);
+
+ private:
+  void on_packet(Packet& packet, Time now) override;
+  void on_due(Time /*now*/) override { set_due(kNever); }
+
+  Context& context_;
+  Router router_;
+  uint32_t route_;
+  uint64_t sequence_ = 0;
+};
+
+}  // namespace linklab

@@ -1,0 +1,34 @@
+#include "model/traffic/sender.h"
+
+#include "scenario/spec/routing_chain.h"
+
+namespace linklab {
+
+Sender::Sender(Context& context, uint32_t index)
+    : context_(context),
+      arrivals_(make_arrival_process(context, context.scenario().senders[index])),
+      source_(context, index) {
+  const Scenario& scenario = context.scenario();
+  if (scenario.senders[index].arrivals.kind == Arrivals::Kind::kThink) {
+    // Any node on the way may settle a packet, and then tells its station.
+    const RoutingChain walk(scenario, scenario.senders[index]);
+    for (const RoutingChain::Step& step : walk.steps()) context.couple(index, scenario.link_node(step.link));
+    for (const NodeId receiver : walk.receivers()) context.couple(index, receiver);
+  }
+  set_due(arrivals_->next());
+}
+
+void Sender::on_packet(Packet& packet, Time now) {
+  arrivals_->resume(packet.station, now);
+  context_.network().pool.release(packet);
+  set_due(context_.may_send() ? arrivals_->next() : kNever);
+}
+
+void Sender::on_due(Time now) {
+  if (context_.may_send()) source_.send(source_.create_packet(*arrivals_, now), now);
+  set_due(context_.may_send() ? arrivals_->next() : kNever);
+}
+
+void Sender::take_turn(Turn& turn) { run_turn(turn); }
+
+}  // namespace linklab

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "model/traffic/arrival_process.h"
+#include "model/traffic/packet_source.h"
+
+namespace linklab {
+
+// Sends each packet once, as soon as it is born.
+class Sender final : public Node {
+ public:
+  Sender(Context& context, uint32_t index);
+
+  [[gnu::flatten]] void take_turn(Turn& turn) override;
+
+ private:
+  void on_packet(Packet& packet, Time now) override;
+  void on_due(Time now) override;
+
+  Context& context_;
+  std::unique_ptr<ArrivalProcess> arrivals_;
+  PacketSource source_;
+};
+
+}  // namespace linklab

@@ -1,0 +1,102 @@
+#include "net/shell/net_namespace.h"
+
+#include <fmt/format.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+
+#include "net/shell/supervisor.h"
+
+namespace linklab {
+namespace {
+
+// The rows of one of the kernel's tables for the process's network namespace.
+std::vector<std::vector<std::string>> read_net_table(pid_t process, std::string_view name) {
+  std::ifstream lines(fmt::format("/proc/{}/net/{}", process, name));
+  std::vector<std::vector<std::string>> rows;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    rows.emplace_back(std::istream_iterator<std::string>(words), std::istream_iterator<std::string>());
+  }
+  return rows;
+}
+
+}  // namespace
+
+NetNamespace::NetNamespace(const Plan& plan, const NetNamespace* older) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) throw system_failure("open a socket");
+  channel_ = Descriptor(ends[0]);
+  {
+    const Descriptor far_end(ends[1]);
+    std::signal(SIGCHLD, SIG_DFL);
+    keeper_ = fork();
+    if (keeper_ < 0) throw system_failure("start a process");
+    if (keeper_ == 0) {
+      close(ends[0]);
+      if (older != nullptr) close(older->channel());
+      keep_enclosure(plan, far_end.get());
+    }
+  }
+  SupervisorStatus news{SupervisorStatus::Kind::kFailed};
+  iovec data{&news, sizeof news};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
+  msghdr message{nullptr, 0, &data, 1, control.data(), control.size(), 0};
+  const bool heard = TEMP_FAILURE_RETRY(recvmsg(channel_.get(), &message, MSG_CMSG_CLOEXEC)) > 0;
+  if (!heard || news.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr) {
+    stop();
+    throw RunError(news.failure[0] != 0 ? news.failure.data() : "cannot take over a TUN device\n  Raise `ulimit -n`.");
+  }
+  int tun = -1;
+  std::memcpy(&tun, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof tun);
+  tun_ = Descriptor(tun);
+}
+
+void NetNamespace::start() { send(channel_.get(), "", 1, MSG_NOSIGNAL); }
+
+void NetNamespace::stop() {
+  if (keeper_ <= 0) return;
+  shutdown(channel_.get(), SHUT_WR);
+  TEMP_FAILURE_RETRY(waitpid(keeper_, nullptr, 0));
+  keeper_ = 0;
+  read_news();
+}
+
+void NetNamespace::read_news() {
+  SupervisorStatus news;
+  ssize_t size = 0;
+  while ((size = recv(channel_.get(), &news, sizeof news, MSG_DONTWAIT)) > 0) {
+    if (news.kind == SupervisorStatus::Kind::kEnded) status_ = news.status;
+    if (news.kind == SupervisorStatus::Kind::kEmpty) is_empty_ = true;
+  }
+  if (size < 0) return;
+  // The namespace is gone, and the kernel has killed what was still in it.
+  is_empty_ = true;
+  status_ = status_.value_or(128 + SIGKILL);
+}
+
+bool NetNamespace::has_listener() const {
+  const auto has_state = [&](std::string_view table, std::string_view state) {
+    return std::ranges::any_of(read_net_table(keeper_, table),
+                               [&](const auto& row) { return row.size() > 3 && row[3] == state; });
+  };
+  // The kernel's numbers for listening, and for bound but not connected.
+  return has_state("tcp", "0A") || has_state("tcp6", "0A") || has_state("udp", "07") || has_state("udp6", "07");
+}
+
+uint64_t NetNamespace::count_drops() const {
+  constexpr size_t kDroppedOnSending = 12;
+  for (const auto& row : read_net_table(keeper_, "dev")) {
+    if (row.size() > kDroppedOnSending && row[0] == std::string(kTunName) + ":")
+      return std::stoull(row[kDroppedOnSending]);
+  }
+  return 0;
+}
+
+}  // namespace linklab

@@ -1,0 +1,155 @@
+#include "net/shell/supervisor.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sched.h>
+#include <sys/mount.h>
+#include <sys/prctl.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <csignal>
+#include <cstring>
+#include <fstream>
+
+#include "core/text/text.h"
+
+namespace linklab {
+namespace {
+
+void tell(int channel, SupervisorStatus news, int descriptor = -1) {
+  iovec data{&news, sizeof news};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptor)> control{};
+  msghdr message{.msg_iov = &data, .msg_iovlen = 1};
+  if (descriptor >= 0) {
+    message.msg_control = control.data();
+    message.msg_controllen = control.size();
+    cmsghdr* const header = CMSG_FIRSTHDR(&message);
+    *header = {CMSG_LEN(sizeof descriptor), SOL_SOCKET, SCM_RIGHTS};
+    std::memcpy(CMSG_DATA(header), &descriptor, sizeof descriptor);
+  }
+  sendmsg(channel, &message, MSG_NOSIGNAL);
+}
+
+bool write_setting(const char* path, const std::string& text) {
+  return static_cast<bool>(std::ofstream(path) << text << std::flush);
+}
+
+// Root needs no user namespace, and would lose its access to other users' files in one.
+void enter_namespaces() {
+  constexpr int kSpaces = CLONE_NEWNET | CLONE_NEWPID | CLONE_NEWNS;
+  const uid_t user = geteuid();
+  const gid_t group = getegid();
+  const auto as_user = [&] {
+    return unshare(kSpaces | CLONE_NEWUSER) == 0 && write_setting("/proc/self/setgroups", "deny") &&
+           write_setting("/proc/self/uid_map", fmt::format("{0} {0} 1", user)) &&
+           write_setting("/proc/self/gid_map", fmt::format("{0} {0} 1", group));
+  };
+  if (unshare(kSpaces) != 0 && !as_user()) {
+    throw system_failure(
+        "make a network namespace",
+        "Allow user namespaces with `sudo sysctl user.max_user_namespaces=10000 kernel.unprivileged_userns_clone=1`, "
+        "and on "
+        "Ubuntu `kernel.apparmor_restrict_unprivileged_userns=0`. Give a container `--cap-add SYS_ADMIN --cap-add "
+        "NET_ADMIN`. Or run as root. `linklab proxy` needs none of this.");
+  }
+  // These now belong to the new namespace, and let ping and servers work without privileges.
+  write_setting("/proc/sys/net/ipv4/ping_group_range", fmt::format("{0} {0}", group));
+  write_setting("/proc/sys/net/ipv4/ip_unprivileged_port_start", "0");
+}
+
+[[noreturn]] void run_enclosed(const NetNamespace::Plan& plan) {
+  sigset_t none;
+  sigemptyset(&none);
+  for (const int signal : {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_DFL);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
+  if (!plan.reads_input) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  if (plan.prints_to_errors) dup2(STDERR_FILENO, STDOUT_FILENO);
+  setenv("LINKLAB_PEER", plan.peer.v4.c_str(), 1);
+  setenv("LINKLAB_PEER6", plan.peer.v6.c_str(), 1);
+  std::vector<char*> words;
+  for (const std::string& word : plan.command) words.push_back(const_cast<char*>(word.c_str()));
+  words.push_back(nullptr);
+  execvp(words[0], words.data());
+  const int error = errno;
+  fmt::print(stderr, "error: cannot run {}: {}\n", in_quotes(plan.command[0]), std::strerror(error));
+  _exit(error == ENOENT ? 127 : 126);
+}
+
+// Returns whether any process is left.
+bool reap(pid_t command, int channel) {
+  for (int status = 0;;) {
+    const pid_t ended = waitpid(-1, &status, WNOHANG);
+    if (ended <= 0) return ended == 0;
+    if (ended == command)
+      tell(channel, {SupervisorStatus::Kind::kEnded, WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status)});
+  }
+}
+
+// A new /sys hides what was mounted below the old one, and programs size themselves by their control group.
+void show_own_devices() {
+  const Descriptor groups(open("/sys/fs/cgroup", O_PATH | O_CLOEXEC));
+  if (mount("sysfs", "/sys", "sysfs", MS_NOSUID | MS_NODEV | MS_NOEXEC | MS_RDONLY, nullptr) == 0 && groups)
+    mount(fmt::format("/proc/self/fd/{}", groups.get()).c_str(), "/sys/fs/cgroup", nullptr, MS_BIND | MS_REC, nullptr);
+}
+
+[[noreturn]] void be_process_one(const NetNamespace::Plan& plan, int channel) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  // So that `ps`, /proc/$$ and /sys/class/net fit the namespaces. Some containers forbid it, and most programs do
+  // without.
+  if (mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr) == 0) {
+    mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, nullptr);
+    show_own_devices();
+  }
+  char go = 0;
+  if (read(channel, &go, 1) != 1) _exit(0);
+  const pid_t command = plan.command.empty() ? -1 : fork();
+  if (command == 0) run_enclosed(plan);
+  if (command < 0) tell(channel, {SupervisorStatus::Kind::kEnded, plan.command.empty() ? 0 : 126});
+
+  sigset_t children;
+  sigemptyset(&children);
+  sigaddset(&children, SIGCHLD);
+  std::array<pollfd, 2> waits = {{{channel, POLLIN, 0}, {signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}}};
+  for (bool any_left = true; waits[0].revents == 0; poll(waits.data(), waits.size(), -1)) {
+    signalfd_siginfo ignored{};
+    while (read(waits[1].fd, &ignored, sizeof ignored) > 0) {
+    }
+    if (any_left && !reap(command, channel)) {
+      any_left = false;
+      tell(channel, {SupervisorStatus::Kind::kEmpty});
+    }
+  }
+  // Outside a process namespace, this would reach every process of the user.
+  if (getpid() == 1) kill(-1, plan.stop_signal);
+  for (int waited = 0; reap(command, channel) && waited < 1000; waited += 2) poll(nullptr, 0, 2);
+  _exit(0);
+}
+
+}  // namespace
+
+void keep_enclosure(const NetNamespace::Plan& plan, int channel) {
+  // Ctrl-C is for linklab and the commands.
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_SETMASK, &all, nullptr);
+  std::signal(SIGCHLD, SIG_DFL);
+  try {
+    enter_namespaces();
+    const Descriptor tun = open_tun(plan.own, plan.peer);
+    const pid_t first = fork();
+    if (first < 0) throw system_failure("start a process");
+    if (first == 0) be_process_one(plan, channel);
+    tell(channel, {SupervisorStatus::Kind::kReady}, tun.get());
+    waitpid(first, nullptr, 0);
+  } catch (const std::exception& error) {
+    SupervisorStatus news{SupervisorStatus::Kind::kFailed};
+    std::strncpy(news.failure.data(), error.what(), news.failure.size() - 1);
+    tell(channel, news);
+  }
+  _exit(0);
+}
+
+}  // namespace linklab

@@ -1,0 +1,135 @@
+#include "report/metric_rows.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text/text.h"
+#include "report/run_words.h"
+
+namespace linklab {
+namespace {
+
+struct RowList {
+  std::vector<MetricRow> all;
+
+  void add(const std::string& label, const result::Metric& metric, Measure measure) {
+    if (metric.has_measured() || metric.has_predicted()) all.push_back({label, &metric, measure});
+  }
+  void add_if_nonzero(const std::string& label, const result::Metric& metric, Measure measure) {
+    if (is_nonzero(metric)) add(label, metric, measure);
+  }
+  void add_text(const std::string& text) { all.push_back({text}); }
+};
+
+void add_flow(RowList& rows, const result::Flow& flow) {
+  rows.add("Mean delay", flow.delay(), Measure::kTime);
+  rows.add_if_nonzero("  processing", flow.processing(), Measure::kTime);
+  rows.add_if_nonzero("  queueing", flow.queueing(), Measure::kTime);
+  rows.add_if_nonzero("  transmission", flow.transmission(), Measure::kTime);
+  rows.add_if_nonzero("  propagation", flow.propagation(), Measure::kTime);
+  rows.add("Median delay", flow.delay_p50(), Measure::kTime);
+  rows.add("99th percentile", flow.delay_p99(), Measure::kTime);
+  rows.add("Throughput", flow.throughput(), Measure::kRate);
+  rows.add_if_nonzero("Loss", flow.loss(), Measure::kPercent);
+  if (flow.retransmissions() > 0 || flow.has_corrupted() || !flow.delay().has_predicted())
+    rows.add("Goodput", flow.goodput(), Measure::kBandwidth);
+  if (!is_nonzero(flow.corrupted())) return;
+  rows.add("Frames damaged", flow.corrupted(), Measure::kPercent);
+  rows.add_if_nonzero("  corrected", flow.corrected(), Measure::kPercent);
+  rows.add("  undetected", flow.undetected(), Measure::kPercent);
+}
+
+void add_law(RowList& rows, const std::string& name, const result::Law& distribution, const std::string& product) {
+  if (!distribution.has_holds()) return;
+  const int decimals = decimals_for(distribution.counted(), 4);
+  rows.add_text(fmt::format("  {} {}: {} counted, {} = {}", name, distribution.holds() ? "holds" : "FAILS",
+                            format_fixed(distribution.counted(), decimals),
+                            format_fixed(distribution.derived(), decimals), product));
+}
+
+// Configured beside measured.
+void add_faults(RowList& rows, const result::Link& link, const std::string& prefix) {
+  rows.add(prefix + "loses", link.loss(), Measure::kPercent);
+  rows.add(prefix + "loses in a row", link.burst_length(), Measure::kNumber);
+  rows.add(prefix + "bit error rate", link.bit_error_rate(), Measure::kNumber);
+  rows.add(prefix + "duplicates", link.duplicate(), Measure::kPercent);
+}
+
+void add_link(RowList& rows, const result::Link& link) {
+  rows.add_text(fmt::format("Link {}: {}{}", in_quotes(link.name()), link.model(),
+                            link.has_note() && link.stable() ? "; " + link.note() : ""));
+  rows.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
+  rows.add_if_nonzero("  packets in system", link.in_system(), Measure::kNumber);
+  if (!link.has_slot()) {
+    rows.add_if_nonzero("  as arrivals see it", link.seen_on_arrival(), Measure::kNumber);
+    rows.add_if_nonzero("  share that waits", link.wait_probability(), Measure::kPercent);
+    rows.add_if_nonzero("  their mean wait", link.wait_if_waiting(), Measure::kTime);
+  }
+  rows.add_if_nonzero("  blocking", link.blocking(), Measure::kPercent);
+  const std::string per = contention_period(link);
+  rows.add("  attempts a " + per, link.attempts(), Measure::kNumber);
+  rows.add("  successes a " + per, link.successes(), Measure::kNumber);
+  rows.add_if_nonzero("  stations backlogged", link.backlog(), Measure::kNumber);
+  if (link.equilibria_size() == 1)
+    rows.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
+  rows.add("  growth of the queue", link.growth(), Measure::kRate);
+  add_faults(rows, link, "  ");
+  if (!is_nonzero(link.in_system())) return;
+  add_law(rows, "Little's law", link.littles_law(), link.has_attempts() ? "entry rate × stay" : "throughput × delay");
+  add_law(rows, "Utilization law", link.utilization_law(), "throughput × transmission");
+}
+
+void add_service(RowList& rows, const result::Service& service) {
+  rows.add_text(fmt::format("Service {}: {}, {}", in_quotes(service.name()),
+                            service.replication() == "none" ? "no replication" : printable(service.replication()),
+                            format_count(service.replicas(), "replica")));
+  rows.add("  availability", service.availability(), Measure::kPercent);
+  rows.add("  failover", service.failover(), Measure::kTime);
+  rows.add("  detection", service.detection(), Measure::kTime);
+  rows.add("  datagrams a message", service.datagrams_per_message(), Measure::kNumber);
+  if (service.has_lost()) rows.add_text("  " + describe_mishaps(service));
+}
+
+template <class Node, class Rank>
+std::vector<const Node*> most_telling(const google::protobuf::RepeatedPtrField<Node>& nodes, size_t max, Rank rank) {
+  std::vector<const Node*> kept;
+  for (const Node& node : nodes) kept.push_back(&node);
+  if (kept.size() <= max) return kept;
+  // fmax turns NaN, which has no place in an order, into zero.
+  std::ranges::stable_sort(kept, std::greater<>(), [&](const Node* node) { return std::fmax(rank(*node), 0.0); });
+  kept.resize(max);
+  return kept;
+}
+
+}  // namespace
+
+std::vector<MetricRow> metric_rows(const result::Result& result) {
+  RowList rows;
+  add_flow(rows, result.total());
+  for (int i = 0; i < std::min<int>(result.services_size(), kMaxListed); ++i) add_service(rows, result.services(i));
+  if (result.links_size() == 1 && (result.services().empty() || result.links(0).utilization().measured() > 0))
+    add_link(rows, result.links(0));
+  if (result.links_size() > 1) {
+    for (const result::Link* link : busiest_links(result, kMaxListed))
+      add_faults(rows, *link, printable(link->name()) + ": ");
+  }
+  return rows.all;
+}
+
+std::vector<const result::Link*> busiest_links(const result::Result& result, size_t max) {
+  return most_telling(result.links(), max, [](const result::Link& link) { return link.offered_load(); });
+}
+
+std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max) {
+  return most_telling(result.senders(), max, [](const result::Flow& flow) {
+    return std::max(flow.delay().measured(), flow.delay().predicted());
+  });
+}
+
+std::string contention_period(const result::Link& link) {
+  return link.model().starts_with("slotted") || link.model() == "tree" ? "slot" : "packet time";
+}
+
+}  // namespace linklab

@@ -1,0 +1,78 @@
+#include "report/metric_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text/text.h"
+
+namespace linklab {
+namespace {
+
+double size_of(const result::Metric& metric) {
+  return std::abs(metric.measured() != 0 ? metric.measured() : metric.predicted());
+}
+
+std::string with_unit(const std::string& number, const std::string& unit) {
+  return number.empty() || unit.empty() ? number : number + " " + unit;
+}
+
+}  // namespace
+
+std::string MetricText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit); }
+
+std::string MetricText::predicted_with_unit() const { return with_unit(predicted, unit); }
+
+DisplayUnit unit_for(Measure measure, double size) {
+  switch (measure) {
+    case Measure::kTime:
+      return time_unit_for(Seconds(size));
+    case Measure::kRate:
+      return {1, "/s"};
+    case Measure::kBandwidth:
+      if (size >= 1e6) return size >= 1e9 ? DisplayUnit{1e9, "Gbit/s"} : DisplayUnit{1e6, "Mbit/s"};
+      return size >= 1e3 ? DisplayUnit{1e3, "kbit/s"} : DisplayUnit{1, "bit/s"};
+    case Measure::kSize:
+      return size >= 8e4 ? DisplayUnit{8e3, "kB"} : DisplayUnit{8, "B"};
+    case Measure::kPercent:
+      return {0.01, "%"};
+    case Measure::kNumber:
+      break;
+  }
+  return {1, ""};
+}
+
+MetricText show_metric(const result::Metric& metric, Measure measure) {
+  return show_metric(metric, unit_for(measure, size_of(metric)));
+}
+
+MetricText show_metric(const result::Metric& metric, DisplayUnit unit) {
+  const double size = size_of(metric);
+  const bool bounded = metric.has_low() && metric.has_high();
+  const double spread = bounded ? (metric.high() - metric.low()) / (metric.measured() == 0 ? 1 : 2) : 0;
+  const bool has_spread = spread > 1e-6 * size;
+  int decimals = decimals_for(size / unit.size, metric.has_measured() ? 3 : 4);
+  if (has_spread && size > 0) {
+    decimals = std::min(decimals_for(spread / unit.size, 2), decimals_for(size / unit.size, 5));
+  }
+  const auto number = [&](double value) {
+    if (value == 0) return std::string("0");
+    const double shown = value / unit.size;
+    const int needed = std::max(decimals, decimals_for(shown, 1));
+    return needed > 7 ? fmt::format("{:.2e}", shown) : format_fixed(shown, needed);
+  };
+  MetricText text{.unit = std::string(unit.name)};
+  if (metric.has_measured()) text.measured = number(metric.measured());
+  if (has_spread)
+    text.spread = metric.measured() == 0 ? "(< " + format_number(spread / unit.size) + ")" : "± " + number(spread);
+  if (metric.has_predicted()) text.predicted = (metric.approximate() ? "≈ " : "") + number(metric.predicted());
+  return text;
+}
+
+std::string verdict_words(std::string verdict) {
+  std::ranges::replace(verdict, '_', ' ');
+  return verdict;
+}
+
+}  // namespace linklab

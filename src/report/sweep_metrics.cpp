@@ -1,0 +1,81 @@
+#include "report/sweep_metrics.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "report/metric_rows.h"
+
+namespace linklab {
+namespace {
+
+using result::Curve;
+using result::Point;
+
+constexpr std::array kSweepMetrics = {
+    SweepMetric{"availability", "Availability", Measure::kPercent, &Point::availability, &Curve::availability},
+    SweepMetric{"failover", "Failover time", Measure::kTime, &Point::failover, &Curve::failover},
+    SweepMetric{"false-takeovers", "False takeovers", Measure::kNumber, &Point::false_takeovers, nullptr},
+    SweepMetric{"mean-delay", "Mean delay", Measure::kTime, &Point::delay, &Curve::delay},
+    kSuccesses,
+    SweepMetric{"undetected", "Undetected errors", Measure::kPercent, &Point::undetected, &Curve::undetected},
+    SweepMetric{"loss", "Loss", Measure::kPercent, &Point::loss, &Curve::loss},
+    SweepMetric{"goodput", "Goodput", Measure::kBandwidth, &Point::goodput, &Curve::goodput},
+    SweepMetric{"throughput", "Throughput", Measure::kRate, &Point::throughput, &Curve::throughput},
+    SweepMetric{"p99-delay", "99th percentile of delay", Measure::kTime, &Point::delay_p99, &Curve::delay_p99, true},
+    SweepMetric{"utilization", "Utilization", Measure::kPercent, &Point::utilization, &Curve::utilization, true},
+    SweepMetric{"datagrams", "Datagrams for each message", Measure::kNumber, &Point::datagrams_per_message,
+                &Curve::datagrams_per_message, true}};
+
+// Whether the value differs by more than that share from one point to another.
+template <class ValueOf>
+bool varies(const result::Runs& sweep, double share, ValueOf value_of) {
+  double min = INFINITY;
+  double max = 0;
+  for (const Point& point : sweep.points()) {
+    min = std::fmin(min, value_of(point));
+    max = std::fmax(max, value_of(point));
+  }
+  return max > min * (1 + share);
+}
+
+bool applies(const SweepMetric& followed, const result::Runs& sweep) {
+  const auto any = [&](auto test) { return std::ranges::any_of(sweep.points(), test); };
+  if (followed.metric == &Point::availability)
+    return any(
+        [](const Point& point) { return point.availability().has_measured() && point.availability().measured() < 1; });
+  if (followed.metric == &Point::undetected)
+    return any([](const Point& point) { return point.undetected().measured() > 0; });
+  // With packets of one size it would repeat the throughput.
+  const auto size = [](const Point& point) { return point.goodput().measured() / point.throughput().measured(); };
+  if (followed.metric == &Point::goodput && !varies(sweep, 0.1, size)) return false;
+  return any([&](const Point& point) { return is_nonzero((point.*followed.metric)()); });
+}
+
+int rank_of(const SweepMetric& followed, const result::Runs& sweep) {
+  const auto theory = [&](const Point& point) {
+    return (point.*followed.metric)().has_predicted() ? (point.*followed.metric)().predicted() : NAN;
+  };
+  const auto measured = [&](const Point& point) {
+    return (point.*followed.metric)().has_measured() ? (point.*followed.metric)().measured() : NAN;
+  };
+  if (followed.is_minor) return 3;
+  const auto predicted =
+      std::ranges::count_if(sweep.points(), [&](const Point& point) { return !std::isnan(theory(point)); });
+  if (2 * predicted > sweep.points_size() && varies(sweep, 1e-3, theory)) return 0;
+  return varies(sweep, 0.2, measured) ? 1 : 2;
+}
+
+}  // namespace
+
+std::vector<SweepMetric> telling_metrics(const result::Runs& sweep) {
+  std::vector<SweepMetric> metrics;
+  for (int rank = 0; rank <= 3; ++rank) {
+    std::ranges::copy_if(kSweepMetrics, std::back_inserter(metrics), [&](const SweepMetric& followed) {
+      return rank_of(followed, sweep) == rank && applies(followed, sweep);
+    });
+  }
+  return metrics;
+}
+
+}  // namespace linklab

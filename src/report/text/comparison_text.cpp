@@ -1,0 +1,157 @@
+#include "report/text/comparison_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "core/text/text.h"
+#include "report/metric_text.h"
+#include "report/run_words.h"
+#include "report/text/table.h"
+
+namespace linklab {
+namespace {
+
+using result::Metric;
+using result::Result;
+
+// A column in one unit, so that its rows can be compared at a glance.
+struct Column {
+  std::string title;
+  Measure measure = Measure::kNumber;
+  std::function<const Metric&(const Result&)> metric;
+  bool shows_spread = true;
+};
+
+DisplayUnit unit_of(const result::Runs& runs, const Column& column) {
+  double min = 0;
+  for (const Result& run : runs.runs()) {
+    const double value = column.metric(run).measured();
+    if (value > 0 && (min == 0 || value < min)) min = value;
+  }
+  return unit_for(column.measure, min);
+}
+
+std::string side_by_side(const result::Runs& runs, const std::vector<Column>& columns, bool with_verdict) {
+  std::string layout = "ll";
+  std::vector<std::string> titles = {"", ""};
+  std::vector<std::string> units = titles;
+  for (const Column& column : columns) {
+    layout += "r";
+    titles.push_back(column.title);
+    const DisplayUnit unit = unit_of(runs, column);
+    units.push_back(unit.name.empty() ? "" : fmt::format("({})", unit.name == "/s" ? "packets/s" : unit.name));
+  }
+  Table table(layout);
+  table.add(titles);
+  table.add(units);
+  for (const Result& run : runs.runs()) {
+    std::vector<std::string> measured = {printable(run.label()), "measured"};
+    std::vector<std::string> theory = {with_verdict ? "  " + verdict_words(run.verdict()) : "", "theory"};
+    for (const Column& column : columns) {
+      const Metric& metric = column.metric(run);
+      const MetricText text = show_metric(metric, unit_of(runs, column));
+      const bool shows_spread = column.shows_spread && text.spread.starts_with("±");
+      measured.push_back(text.measured.empty() ? "-" : text.measured + (shows_spread ? " " + text.spread : ""));
+      theory.push_back(!text.predicted.empty() ? text.predicted : metric.verdict() == "unstable" ? "unstable" : "-");
+    }
+    table.add(measured);
+    table.add(theory);
+  }
+  return table.text();
+}
+
+std::string main_table(const result::Runs& runs) {
+  using Getter = const Metric& (result::Flow::*)() const;
+  const auto of_total = [](Getter get) {
+    return [get](const Result& run) -> const Metric& { return (run.total().*get)(); };
+  };
+  using result::Flow;
+  return side_by_side(
+      runs,
+      {{"mean delay", Measure::kTime, of_total(&Flow::delay)},
+       {"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
+       runs.merit() == "goodput" ? Column{"goodput", Measure::kBandwidth, of_total(&Flow::goodput), false}
+                                 : Column{"throughput", Measure::kRate, of_total(&Flow::throughput), false},
+       {"loss", Measure::kPercent, of_total(&Flow::loss), false},
+       {"fairness", Measure::kNumber, of_total(&Flow::fairness), false}},
+      true);
+}
+
+// Who gains and who pays, where every run has the same few senders.
+std::string sender_table(const result::Runs& runs) {
+  constexpr int kMaxSenders = 4;
+  const auto& senders = runs.runs(0).senders();
+  const auto has_the_same = [&](const Result& run) {
+    return std::ranges::equal(run.senders(), senders, {}, &result::Flow::name, &result::Flow::name);
+  };
+  if (senders.size() < 2 || senders.size() > kMaxSenders || !std::ranges::all_of(runs.runs(), has_the_same)) return "";
+  std::vector<Column> columns(senders.size());
+  for (int i = 0; i < senders.size(); ++i) {
+    columns[i] = {printable(senders[i].name()), Measure::kTime,
+                  [i](const Result& run) -> const Metric& { return run.senders(i).delay(); }};
+  }
+  return "\nMean delay of each sender:\n" + side_by_side(runs, columns, false);
+}
+
+std::string service_table(const result::Runs& runs) {
+  if (std::ranges::any_of(runs.runs(), [](const Result& run) { return run.services().empty(); })) return "";
+  using result::Service;
+  const auto of_service = [](const Metric& (Service::*get)() const) {
+    return [get](const Result& run) -> const Metric& { return (run.services(0).*get)(); };
+  };
+  std::string text =
+      "\n" +
+      side_by_side(runs,
+                   {{"availability", Measure::kPercent, of_service(&Service::availability)},
+                    {"failover", Measure::kTime, of_service(&Service::failover), false},
+                    {"datagrams a message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
+                   false);
+  for (const Result& run : runs.runs()) {
+    const uint64_t waiting = run.total().in_flight();
+    const std::string stranded = waiting > run.total().sent() / 100
+                                     ? fmt::format(" {} still undelivered at the end.", format_count(waiting))
+                                     : "";
+    text += wrap(printable(run.label()) + ": " + describe_mishaps(run.services(0)) + stranded, 2);
+  }
+  return text;
+}
+
+std::string difference_table(const result::Runs& runs) {
+  if (runs.differences().empty()) return "";
+  const bool by_goodput = runs.merit() == "goodput";
+  Table table("lrLl");
+  for (const result::Difference& difference : runs.differences()) {
+    const Metric& gap = by_goodput ? difference.goodput() : difference.delay();
+    const MetricText text = show_metric(gap, by_goodput ? Measure::kBandwidth : Measure::kTime);
+    table.add({"  " + printable(difference.run()), (gap.measured() >= 0 ? "+" : "") + text.measured,
+               std::string(trim(text.spread + " " + text.unit)),
+               text.predicted.empty() ? "" : "theory " + text.predicted_with_unit()});
+  }
+  return fmt::format("\n{} less that of {}:\n{}", by_goodput ? "Goodput" : "Mean delay",
+                     in_quotes(runs.differences(0).against()), table.text());
+}
+
+}  // namespace
+
+std::string summarize_comparison(const result::Runs& runs) {
+  const Result& first = runs.runs(0);
+  const bool one_scenario = first.settings() != "{}";
+  std::string text = wrap(
+      fmt::format("{} ({} clock, seed {})",
+                  one_scenario ? printable(first.name()) + ": the same arrivals each time" : "Scenarios side by side",
+                  first.clock(), first.seed()));
+  text += "\n" + main_table(runs) + sender_table(runs) + service_table(runs) + difference_table(runs) + "\n";
+  text += wrap(
+      "± is a 95% interval, ≈ an approximate formula, and - no formula. 99% of packets are faster than p99. "
+      "Fairness is 1 when all stations deliver equally many; chance alone lowers it a little.");
+  for (const Result& run : runs.runs()) {
+    const bool needs_words =
+        run.verdict() == "unstable" || run.verdict() == "distorted" || run.verdict() == "differs" || !run.complete();
+    if (needs_words) text += wrap(printable(run.label()) + ": " + run.message(), 2);
+  }
+  return text + "\n" + wrap(runs.message());
+}
+
+}  // namespace linklab

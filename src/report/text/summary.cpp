@@ -1,0 +1,127 @@
+#include "report/text/summary.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text/text.h"
+#include "report/metric_rows.h"
+#include "report/metric_text.h"
+#include "report/run_words.h"
+#include "report/text/table.h"
+#include "report/text/traffic_text.h"
+
+namespace linklab {
+namespace {
+
+using result::Metric;
+
+std::string metric_table(const result::Result& result) {
+  const bool has_run = result.has_clock();
+  Table table("lrLrLl");
+  const bool has_theory = result.traffic().empty();
+  table.add({"", has_run ? "measured" : "", has_run ? "± 95%" : "", has_theory ? "theory" : "", "",
+             has_run && has_theory ? "verdict" : ""});
+  for (const MetricRow& row : metric_rows(result)) {
+    if (row.metric == nullptr) {
+      std::string lines = wrap(row.label, 4);
+      lines.pop_back();
+      table.add_line(lines);
+      continue;
+    }
+    const MetricText text = show_metric(*row.metric, row.measure);
+    const std::string spread = text.measured.empty() ? "" : std::string(trim(text.spread + " " + text.unit));
+    table.add({row.label, text.measured, spread, text.predicted, text.predicted.empty() ? "" : text.unit,
+               has_theory ? verdict_words(row.metric->verdict()) : ""});
+  }
+  return table.text();
+}
+
+std::string left_out(int count, const std::string& which) {
+  return count > static_cast<int>(kMaxListed)
+             ? fmt::format("These are the {} of {}; --json has all.\n", which, format_count(count))
+             : "";
+}
+
+std::string measured_or_predicted(const Metric& metric, Measure measure) {
+  const MetricText text = show_metric(metric, measure);
+  return metric.has_measured() ? text.measured_with_unit() : text.predicted_with_unit();
+}
+
+// A row that ends with a node's mean delay, theory and verdict.
+void add_node_row(Table& table, std::vector<std::string> cells, const Metric& delay) {
+  const MetricText text = show_metric(delay, Measure::kTime);
+  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), verdict_words(delay.verdict())});
+  table.add(cells);
+}
+
+std::string list_senders(const result::Result& result) {
+  if (result.senders_size() < 2) return "";
+  const bool has_run = result.has_clock();
+  const bool loses = is_nonzero(result.total().loss());
+  Table table("lrrrrl");
+  table.add({"Sender", "throughput", loses ? "loss" : "", has_run ? "mean delay" : "",
+             has_run ? "theory" : "mean delay", has_run ? "verdict" : ""});
+  for (const result::Flow* flow : slowest_senders(result, kMaxListed)) {
+    const double loss = has_run ? flow->loss().measured() : flow->loss().predicted();
+    add_node_row(table,
+                 {printable(flow->name()), measured_or_predicted(flow->throughput(), Measure::kRate),
+                  loses ? format_percent(loss) : ""},
+                 flow->delay());
+  }
+  return "\n" + table.text() + left_out(result.senders_size(), "slowest");
+}
+
+std::string list_links(const result::Result& result) {
+  if (result.links_size() < 2) return "";
+  const bool has_run = result.has_clock();
+  Table table("llrrrl");
+  table.add({"Link", "model", "busy", has_run ? "mean delay" : "", has_run ? "theory" : "mean delay",
+             has_run ? "verdict" : ""});
+  for (const result::Link* link : busiest_links(result, kMaxListed)) {
+    const Metric& busy = link->utilization();
+    const std::string share = fmt::format("{:.1f}%", 100 * (has_run ? busy.measured() : busy.predicted()));
+    add_node_row(table,
+                 {printable(link->name()), link->model(),
+                  link->has_utilization() ? share
+                  : link->stable()        ? "-"
+                                          : "overloaded"},
+                 link->delay());
+  }
+  std::string laws;
+  for (const result::Link& link : result.links()) {
+    if (!link.has_littles_law()) continue;
+    if (laws.empty()) laws = "Little's law and the utilization law hold at every stable link.\n";
+    if (!link.littles_law().holds() || (link.has_utilization_law() && !link.utilization_law().holds())) {
+      laws = "Little's law or the utilization law FAILS at " + in_quotes(link.name()) + ".\n";
+    }
+  }
+  return "\n" + table.text() + left_out(result.links_size(), "busiest") +
+         (result.has_bottleneck() ? wrap("The bottleneck is " + in_quotes(result.bottleneck()) + ".") : "") + laws;
+}
+
+}  // namespace
+
+std::string summarize(const result::Result& result) {
+  std::string text = wrap(printable(result.name()) + ": " + describe_conditions(result));
+  if (result.has_clock()) text += wrap(describe_counts(result.total()));
+  const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
+  text += (has_metrics ? "\n" + metric_table(result) : "") + list_senders(result) + list_links(result);
+  const std::string histogram = draw_histogram(result.total());
+  const std::string timeline = draw_timeline(result);
+  text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;
+
+  std::string closing;
+  for (const std::string& paragraph : describe_traffic(result)) closing += wrap(paragraph, 2);
+  if (result.clock() == "real") closing += wrap(describe_fidelity(result), 2);
+  if (result.has_verdict()) {
+    closing += fmt::format("Verdict: {}\n{}", verdict_words(result.verdict()), wrap("  " + result.message(), 2));
+  } else if (result.total().has_note()) {
+    closing += wrap(describe_inexact_reason(result.total()), 2);
+  }
+  if (!result.has_verdict() && result.has_message()) closing += wrap(result.message(), 2);
+  if (result.has_solution()) closing += wrap(describe_solution(result.solution()));
+  return closing.empty() ? text : text + "\n" + closing;
+}
+
+}  // namespace linklab

@@ -1,0 +1,56 @@
+#include "report/text/sweep_text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "report/metric_text.h"
+#include "report/sweep_metrics.h"
+#include "report/text/table.h"
+
+namespace linklab {
+namespace {
+
+// The throughput mostly repeats the axis, so it comes second only where there is room.
+std::vector<SweepMetric> choose_columns(const result::Runs& sweep) {
+  std::vector<SweepMetric> columns;
+  for (const SweepMetric& followed : telling_metrics(sweep)) {
+    const bool is_spare = followed.metric == &result::Point::throughput && !columns.empty() && sweep.axes_size() > 1;
+    if (columns.size() < 2 && !followed.is_minor && !is_spare) columns.push_back(followed);
+  }
+  return columns;
+}
+
+}  // namespace
+
+std::string summarize_sweep(const result::Runs& sweep) {
+  const std::vector<SweepMetric> columns = choose_columns(sweep);
+  std::string layout(sweep.axes_size(), 'l');
+  std::vector<std::string> heading;
+  for (const result::Axis& axis : sweep.axes()) heading.push_back(printable(axis.path()));
+  for (const SweepMetric& column : columns) {
+    layout += "rr";
+    heading.insert(heading.end(),
+                   {column.metric == kSuccesses.metric ? "successes" : lower_case(column.title), "theory"});
+  }
+  heading.emplace_back("verdict");
+  Table table(layout + "l");
+  table.add(heading);
+  for (const result::Point& point : sweep.points()) {
+    std::vector<std::string> cells;
+    for (const std::string& value : point.values()) cells.push_back(printable(value));
+    for (const SweepMetric& column : columns) {
+      const MetricText text = show_metric((point.*column.metric)(), column.measure);
+      cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit()});
+    }
+    cells.push_back(verdict_words(point.verdict()));
+    table.add(cells);
+  }
+  const std::string each =
+      sweep.replications() > 1 ? ", " + format_count(sweep.replications(), "replication") + " each" : "";
+  return wrap(fmt::format("{}: {} on the {} clock{}", printable(sweep.name()),
+                          format_count(sweep.points_size(), "point"), sweep.clock(), each)) +
+         "\n" + table.text() + "\n" + wrap(sweep.message());
+}
+
+}  // namespace linklab

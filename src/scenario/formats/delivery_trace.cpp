@@ -1,0 +1,66 @@
+#include "scenario/formats/delivery_trace.h"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "core/error.h"
+#include "core/text/text.h"
+#include "scenario/formats/csv_text.h"
+#include "scenario/formats/data_files.h"
+
+namespace linklab {
+namespace {
+
+constexpr uint64_t kLatestChanceMillis = 4'000'000'000;
+
+Time read_chance(std::string_view line, const SourceLocation& location) {
+  uint64_t millis = 0;
+  const auto [end, error] = std::from_chars(line.data(), line.data() + line.size(), millis);
+  if (end != line.data() + line.size()) {
+    throw InputError(location, in_quotes(line) + " is not a whole number of milliseconds",
+                     "A Mahimahi trace has one such number on each line, in digits alone.");
+  }
+  if (error != std::errc() || millis > kLatestChanceMillis) {
+    throw InputError(location,
+                     fmt::format("{} is past the limit of {} ms", in_quotes(line), format_count(kLatestChanceMillis)),
+                     "Count milliseconds from the start of the trace.");
+  }
+  return std::chrono::milliseconds(millis);
+}
+
+}  // namespace
+
+std::string DeliveryTrace::mean_rate_text() const { return fmt::format("{:.5g} Mbit/s", mean_rate().value / 1e6); }
+
+DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& source) {
+  DeliveryTrace trace;
+  SourceLocation location{source};
+  while (!text.empty()) {
+    ++location.line;
+    const std::string_view line = trim(take_line(text));
+    if (line.empty() || is_remark(line)) continue;
+    const Time chance = read_chance(line, location);
+    if (!trace.chances.empty() && chance < trace.chances.back()) {
+      throw InputError(location,
+                       fmt::format("the time goes back from {} to {} ms", trace.period().count() / 1'000'000, line),
+                       "The times of a trace never decrease: put the lines in order.");
+    }
+    if (trace.chances.size() == DeliveryTrace::kMaxChances) {
+      throw InputError(location,
+                       "the trace is longer than the limit of " + format_count(DeliveryTrace::kMaxChances, "line"),
+                       "Keep its first part: a trace repeats.");
+    }
+    trace.chances.push_back(chance);
+    trace.checksum = mix_checksum(trace.checksum, chance.count());
+  }
+  if (trace.chances.empty())
+    throw InputError({source}, "the trace is empty", "Write a millisecond on each line: the file `1` is 12 Mbit/s.");
+  if (trace.period() == Time()) {
+    throw InputError({source}, "every time in the trace is zero, so it would repeat without time passing",
+                     "The last time is the trace's period: make it 1 or more.");
+  }
+  return trace;
+}
+
+}  // namespace linklab

@@ -1,0 +1,167 @@
+#include "scenario/formats/netem/netem.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/random/random.h"
+#include "core/text/text.h"
+#include "scenario/formats/netem/netem_words.h"
+
+namespace linklab {
+namespace {
+
+// How often a smoothed chance really hits. No simple formula gives it.
+double true_share(SmoothedChance odds) {
+  constexpr int kDraws = 400'000;
+  Random random(0, "", "smoothing");
+  double number = 0.5;
+  int hits = 0;
+  for (int i = 0; i < kDraws; ++i) {
+    number = std::lerp(random.uniform(), number, odds.smoothing);
+    hits += number < odds.chance ? 1 : 0;
+  }
+  return static_cast<double>(hits) / kDraws;
+}
+
+SmoothedChance read_chance(NetemWords& words, const std::string& what, Netem& netem) {
+  SmoothedChance odds{words.share(what)};
+  odds.smoothing = words.share_or(what, 0);
+  if (odds.smoothing > 0 && odds.chance > 0 && odds.chance < 1) {
+    const double percent = 100 * true_share(odds);
+    netem.warnings.push_back(
+        fmt::format("as in netem, the correlation in '{0} {1:g}% {2:g}%' changes the rate: it is really {3}.{4}", what,
+                    100 * odds.chance, 100 * odds.smoothing,
+                    percent < 0.005 ? "under 0.01%" : "about " + format_fixed(percent, decimals_for(percent, 2)) + "%",
+                    what == "loss" ? " For bursts of a known rate, use 'loss gemodel'." : ""));
+  }
+  return odds;
+}
+
+LossStates read_gemodel(NetemWords& words) {
+  LossStates states;
+  states.moves[0][1] = words.share("loss gemodel");
+  states.moves[1][0] = words.share_or("loss gemodel", 1 - states.moves[0][1]);
+  states.loss[1] = words.share_or("loss gemodel", 1);
+  states.loss[0] = words.share_or("loss gemodel", 0);
+  return states;
+}
+
+// netem counts the states from 1.
+LossStates read_four_states(NetemWords& words) {
+  LossStates states{.loss = {0, 0, 1, 1}};
+  auto& moves = states.moves;
+  moves[0][2] = words.share("loss state");
+  moves[2][0] = words.share_or("loss state", 1 - moves[0][2]);
+  moves[2][1] = words.share_or("loss state", 0);
+  moves[1][2] = words.share_or("loss state", 1);
+  moves[0][3] = words.share_or("loss state", 0);
+  moves[3][0] = 1;
+  if (std::max(moves[0][2] + moves[0][3], moves[2][0] + moves[2][1]) <= 1 + 1e-9) return states;
+  throw words.error("in 'loss state', the ways out of a state add up to over 100%",
+                    "Keep p13 + p14 and p31 + p32 within 100%.");
+}
+
+void read_netem_loss(NetemWords& words, Netem& netem) {
+  if (words.take_if("gemodel")) {
+    netem.loss_states = read_gemodel(words);
+  } else if (words.take_if("state")) {
+    netem.loss_states = read_four_states(words);
+  } else {
+    words.take_if("random");
+    netem.loss = read_chance(words, "loss", netem);
+  }
+}
+
+void read_netem_delay(NetemWords& words, Netem& netem) {
+  netem.delay = words.time("delay");
+  if (!words.has_number()) return;
+  netem.jitter = words.time("delay");
+  netem.jitter_correlation = words.share_or("delay", 0);
+}
+
+void read_jitter_law(NetemWords& words, Netem& netem) {
+  const std::vector<std::string> laws = {"uniform", "normal", "pareto", "paretonormal"};
+  const std::string word = words.take();
+  const auto distribution = std::ranges::find(laws, word);
+  if (distribution == laws.end()) throw words.error("there is no distribution " + in_quotes(word), suggest(word, laws));
+  netem.jitter_distribution = static_cast<Netem::Jitter>(distribution - laws.begin());
+}
+
+void read_netem_rate(NetemWords& words, Netem& netem) {
+  const Bandwidth rate = words.rate(netem.warnings);
+  if (rate.value > 0) netem.rate = rate;
+  if (words.has_number()) netem.overhead = words.overhead();
+  if (words.has_number())
+    throw words.error("cell sizes after 'rate' are not supported",
+                      "Fold the cells' cost into the rate or the overhead.");
+}
+
+struct NetemKeyword {
+  std::string_view word;
+  void (*read)(NetemWords&, Netem&);
+};
+constexpr std::array<NetemKeyword, 10> kNetemKeywords = {{
+    {"delay", read_netem_delay},
+    {"distribution", read_jitter_law},
+    {"rate", read_netem_rate},
+    {"limit", [](NetemWords& words, Netem& netem) { netem.limit = words.count("limit"); }},
+    {"loss", read_netem_loss},
+    {"corrupt", [](NetemWords& words, Netem& netem) { netem.corrupt = read_chance(words, "corrupt", netem); }},
+    {"duplicate", [](NetemWords& words, Netem& netem) { netem.duplicate = read_chance(words, "duplicate", netem); }},
+    {"reorder", [](NetemWords& words, Netem& netem) { netem.reorder = read_chance(words, "reorder", netem); }},
+    {"gap", [](NetemWords& words, Netem& netem) { netem.gap = words.count("gap"); }},
+    {"seed", [](NetemWords& words, Netem& netem) { netem.seed = words.count("seed"); }},
+}};
+
+const NetemKeyword& take_keyword(NetemWords& words) {
+  const bool is_amount = words.has_number();
+  std::string word = words.take();
+  if (word == "latency") word = "delay";
+  if (word == "drop") word = "loss";
+  const auto* const keyword = std::ranges::find(kNetemKeywords, word, &NetemKeyword::word);
+  if (keyword != kNetemKeywords.end()) return *keyword;
+  if (word == "slot")
+    throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
+  if (word == "ecn") throw words.error("'ecn' is not supported: packets are dropped, never marked", "Leave it out.");
+  if (is_amount)
+    throw words.error(in_quotes(word) + " is one amount too many", "Put a word such as 'delay' or 'loss' before it.");
+  std::vector<std::string> known;
+  for (const NetemKeyword& other : kNetemKeywords) known.emplace_back(other.word);
+  throw words.error(in_quotes(word) + " is not one of netem's words", suggest(word, known));
+}
+
+void check_netem(const NetemWords& words, const std::set<std::string_view>& given, Netem& netem) {
+  if (netem.limit == 0U)
+    throw words.error("'limit 0' would drop every packet", "Give at least 1, or write 'loss 100%'.");
+  if (given.contains("distribution") && netem.jitter == Seconds())
+    throw words.error("'distribution' needs a jitter", "Write, for instance, delay 100ms 20ms distribution normal.");
+  if (netem.reorder.chance > 0 && netem.delay.value_or(Seconds()) == Seconds())
+    throw words.error("'reorder' lets packets skip the delay, but there is none", "Add, for instance, delay 10ms.");
+  if (netem.gap > 0 && !given.contains("reorder"))
+    throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
+  if (netem.jitter > Seconds() && !netem.rate)
+    netem.warnings.emplace_back("as in netem, jitter reorders packets. To keep their order, add a 'rate'.");
+  if (netem.limit && netem.delay > Seconds())
+    netem.warnings.emplace_back("'limit' counts the queue alone here, and not the packets that sit out their delay.");
+}
+
+}  // namespace
+
+Netem parse_netem(const std::string& words, const SourceLocation& location) {
+  NetemWords rest(words, location);
+  Netem netem;
+  std::set<std::string_view> given;
+  while (!rest.at_end()) {
+    const NetemKeyword& keyword = take_keyword(rest);
+    if (!given.insert(keyword.word).second)
+      throw rest.error(in_quotes(keyword.word) + " is given twice", "Keep one of them.");
+    keyword.read(rest, netem);
+  }
+  check_netem(rest, given, netem);
+  return netem;
+}
+
+}  // namespace linklab

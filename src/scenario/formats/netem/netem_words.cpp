@@ -1,0 +1,128 @@
+#include "scenario/formats/netem/netem_words.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+#include "core/text/text.h"
+#include "scenario/schema/quantity.h"
+
+namespace linklab {
+namespace {
+
+using TcUnits = std::map<std::string, double, std::less<>>;
+
+const TcUnits kTcTimes = {{"s", 1},        {"sec", 1},   {"secs", 1},    {"ms", 1e-3},    {"msec", 1e-3},
+                          {"msecs", 1e-3}, {"us", 1e-6}, {"usec", 1e-6}, {"usecs", 1e-6}, {"µs", 1e-6},
+                          {"μs", 1e-6},    {"ns", 1e-9}, {"nsec", 1e-9}, {"nsecs", 1e-9}};
+const TcUnits kTcPrefixes = {{"", 1},        {"k", 1e3},     {"m", 1e6},     {"g", 1e9},    {"t", 1e12},
+                             {"ki", 0x1p10}, {"mi", 0x1p20}, {"gi", 0x1p30}, {"ti", 0x1p40}};
+
+// In bits a second.
+std::optional<double> tc_rate_unit(std::string_view unit) {
+  if (unit.empty()) return 1;
+  for (const std::string_view ending : {"bit", "bit/s", "bps"}) {
+    if (!unit.ends_with(ending)) continue;
+    const auto prefix = kTcPrefixes.find(unit.substr(0, unit.size() - ending.size()));
+    if (prefix != kTcPrefixes.end()) return prefix->second * (ending == "bps" ? 8 : 1);
+  }
+  return std::nullopt;
+}
+
+bool is_tc_unit(const std::string& word) {
+  return word == "%" || kTcTimes.contains(word) || (!word.empty() && tc_rate_unit(word));
+}
+
+}  // namespace
+
+NetemWords::NetemWords(const std::string& text, SourceLocation location) : place_(std::move(location)) {
+  std::string plain = lower_case(text);
+  for (const std::string_view space : {"\u00a0", "\u202f", "\\\n"}) {
+    for (size_t at = 0; (at = plain.find(space, at)) != std::string::npos;)
+      plain.replace(at, space.size(), space.size(), ' ');
+  }
+  std::istringstream stream(plain);
+  for (std::string word; stream >> word;) words_.push_back(word);
+  const auto name = std::ranges::find(words_, "netem");
+  if (name == words_.end()) return;
+  words_.erase(words_.begin(), name + 1);
+  // As `tc qdisc show` prints it.
+  if (peek().ends_with(':')) take();
+  take_if("root");
+  while (take_if("dev") || take_if("parent") || take_if("refcnt")) {
+    take();
+    take_if("root");
+  }
+}
+
+bool NetemWords::has_number() const { return peek().find_first_of("0123456789.-+") == 0; }
+
+NetemWords::Amount NetemWords::amount(const std::string& what, const std::string& example) {
+  const std::string fix = fmt::format("Write, for instance, {} {}.", what, example);
+  if (!has_number())
+    throw error(fmt::format("'{}' needs an amount{}", what, at_end() ? "" : ", not " + in_quotes(peek())), fix);
+  Amount amount{.text = take()};
+  const char* const end = amount.text.data() + amount.text.size();
+  const auto [rest, failure] = std::from_chars(amount.text.data(), end, amount.number);
+  if (failure != std::errc() || !std::isfinite(amount.number) || std::signbit(amount.number))
+    throw error(fmt::format("{} is not an amount that '{}' can take", in_quotes(amount.text), what), fix);
+  amount.unit.assign(rest, end);
+  if (amount.unit.empty() && is_tc_unit(peek())) amount.text += amount.unit = take();
+  return amount;
+}
+
+Seconds NetemWords::time(const std::string& what) {
+  const Amount time = amount(what, "100ms");
+  if (time.unit.empty() && time.number == 0) return {};
+  const auto unit = kTcTimes.find(time.unit);
+  if (unit == kTcTimes.end()) {
+    throw error(
+        in_quotes(time.text) +
+            (time.unit.empty() ? " has no unit, and versions of tc disagree on what it would be" : " is not a time"),
+        "Give it in s, ms, us or ns.");
+  }
+  const Seconds value(time.number * unit->second);
+  if (value > Seconds(86'400))
+    throw error(in_quotes(time.text) + " is above the limit of a day", "Give a shorter time.");
+  return value;
+}
+
+Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
+  const Amount rate = amount("rate", "10mbit");
+  const std::optional<double> unit = tc_rate_unit(rate.unit);
+  if (!unit) throw error(in_quotes(rate.text) + " is not a rate", "Give it in bit, kbit, mbit or gbit.");
+  const Bandwidth value(rate.number * *unit);
+  if (value.value > 1e15 || (value.value < 1 && value.value > 0))
+    throw error(in_quotes(rate.text) + " is out of range", "Give from 1bit to 1000tbit, or 0 for no limit.");
+  if (rate.unit.ends_with("bps")) {
+    warnings.push_back(fmt::format("in netem, {} counts bytes, so this is {} Mbit/s. For bits, write {}bit.",
+                                   in_quotes(rate.text), format_number(value.value / 1e6),
+                                   printable(rate.text.substr(0, rate.text.size() - 3))));
+  }
+  return value;
+}
+
+double NetemWords::share(const std::string& what) {
+  const Amount share = amount(what, "1%");
+  if ((share.unit.empty() || share.unit == "%") && share.number <= 100) return share.number / 100;
+  throw error(fmt::format("{} is not a percentage for '{}'", in_quotes(share.text), what),
+              "Give from 0% to 100%, with a decimal point.");
+}
+
+uint64_t NetemWords::count(const std::string& what) {
+  if (!has_number()) throw error("'" + what + "' needs a whole number", "Write, for instance, " + what + " 100.");
+  return parse_count(take(), place_, "'" + what + "'");
+}
+
+Bits NetemWords::overhead() {
+  const std::string text = take();
+  const std::optional<double> number = plain_number(text);
+  if (number && *number == std::floor(*number) && std::abs(*number) <= 65'535) return bytes(*number);
+  throw error(in_quotes(text) + " is not an overhead", "After the rate, give a whole number of bytes up to 65535.");
+}
+
+}  // namespace linklab

@@ -1,0 +1,75 @@
+#include "scenario/formats/replay/replay.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "core/text/text.h"
+#include "scenario/formats/data_files.h"
+
+namespace linklab {
+namespace {
+
+// Neighbouring sizes are pooled at their mean once there are too many, since a law is copied and summed often.
+Distribution law_of_sizes(const std::vector<Replay::Entry>& packets) {
+  constexpr size_t kMaxBranches = 2048;
+  std::vector<double> sizes;
+  sizes.reserve(packets.size());
+  for (const Replay::Entry& packet : packets) sizes.push_back(packet.size.value);
+  std::ranges::sort(sizes);
+  std::vector<Distribution::Branch> branches;
+  const size_t min_count = sizes.size() / kMaxBranches + 1;
+  for (size_t first = 0; first < sizes.size();) {
+    size_t end = first;
+    double excess = 0;
+    for (; end < sizes.size() && (end - first < min_count || sizes[end] == sizes[end - 1]); ++end)
+      excess += sizes[end] - sizes[first];
+    const auto count = static_cast<double>(end - first);
+    branches.push_back({count, sizes[first] + excess / count});
+    first = end;
+  }
+  return Distribution::discrete(std::move(branches));
+}
+
+}  // namespace
+
+Seconds Replay::mean_gap() const {
+  const auto count = static_cast<double>(packets.size());
+  return span() == Time() ? Seconds(1 / count) : to_seconds(span()) / (count - 1);
+}
+
+void ReplayBuilder::add(Time at, Bits size) {
+  if (replay_.packets.size() == Replay::kMaxPackets) {
+    throw InputError({source_}, "the file holds more than the limit of " + format_count(Replay::kMaxPackets, "packet"),
+                     "Replay a part of it; `editcap -c` splits a capture.");
+  }
+  replay_.packets.push_back({at, size});
+}
+
+Replay ReplayBuilder::finish(Time rebase_from) {
+  std::vector<Replay::Entry>& packets = replay_.packets;
+  if (packets.empty()) {
+    throw InputError(
+        {source_},
+        replay_.is_cut_off ? "the file is cut off before its first packet ends" : "the file holds no packets",
+        "Give a pcap or pcapng capture, or a CSV with rows of time and size such as 0.5,1500.");
+  }
+  std::ranges::stable_sort(packets, {}, &Replay::Entry::at);
+  if (replay_.span() > Replay::kLongestSpan) {
+    throw InputError({source_}, "its packets lie further apart than the limit of 10 years",
+                     "Remove those whose times are wrong, such as zero among dates.");
+  }
+  const Time origin = packets.front().at >= rebase_from ? packets.front().at : Time();
+  const Replay::Entry* first_at_once = packets.data();
+  for (Replay::Entry& packet : packets) {
+    packet.at -= origin;
+    if (packet.at != first_at_once->at) first_at_once = &packet;
+    replay_.max_at_once = std::max<size_t>(replay_.max_at_once, &packet - first_at_once + 1);
+    replay_.total_size += packet.size;
+    replay_.checksum = mix_checksum(replay_.checksum, packet.at.count());
+    replay_.checksum = mix_checksum(replay_.checksum, std::bit_cast<uint64_t>(packet.size.value));
+  }
+  replay_.sizes = {law_of_sizes(packets)};
+  return std::move(replay_);
+}
+
+}  // namespace linklab

@@ -1,0 +1,92 @@
+#include "scenario/formats/replay/replay_columns.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "core/text/text.h"
+
+namespace linklab {
+namespace {
+
+using HeaderWords = std::initializer_list<std::string_view>;
+
+// Whether a heading such as "frame.len", "Time (ms)" or "timeMs" has one of the words.
+bool heading_has(const std::string& heading, HeaderWords wanted) {
+  std::string spaced;
+  char previous = 0;
+  for (const char letter : heading) {
+    if (letter >= 'A' && letter <= 'Z' && previous >= 'a' && previous <= 'z' && letter != 'B') spaced += ' ';
+    spaced += std::string_view("._-/()[]").find(letter) == std::string_view::npos ? letter : ' ';
+    previous = letter;
+  }
+  const std::vector<std::string> words = split(lower_case(spaced), ' ');
+  return std::ranges::find_first_of(words, wanted) != words.end();
+}
+
+bool is_gap_heading(const std::string& heading) {
+  return heading_has(heading, {"delta", "gap", "interval", "inter", "interarrival", "iat"});
+}
+
+// The earlier of the words wins.
+std::optional<size_t> column_named(const std::vector<std::string>& cells, HeaderWords words) {
+  for (const std::string_view word : words) {
+    for (size_t i = 0; i < cells.size(); ++i) {
+      if (heading_has(cells[i], {word}) && !is_gap_heading(cells[i])) return i;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<size_t> time_column(const std::vector<std::string>& cells) {
+  return column_named(cells, {"born", "time", "timestamp", "ts", "t", "seconds", "arrival"});
+}
+
+std::optional<size_t> size_column(const std::vector<std::string>& cells) {
+  return column_named(cells, {"size", "length", "len", "bytes", "bits"});
+}
+
+Time time_unit_in(const std::string& heading) {
+  using namespace std::chrono_literals;
+  if (heading_has(heading, {"ns", "nsec", "nanos", "nanoseconds"})) return 1ns;
+  if (heading_has(heading, {"us", "µs", "μs", "usec", "micros", "microseconds"})) return 1us;
+  if (heading_has(heading, {"ms", "msec", "millis", "milliseconds"})) return 1ms;
+  if (heading_has(heading, {"min", "minutes"})) return 1min;
+  return heading_has(heading, {"h", "hours"}) ? Time(1h) : Time(1s);
+}
+
+Bits size_unit_in(const std::string& heading) {
+  if (heading_has(heading, {"bit", "bits"})) return Bits(1);
+  if (heading_has(heading, {"kbit"})) return Bits(1000);
+  if (heading.find("KiB") != std::string::npos || heading_has(heading, {"kib"})) return bytes(1024);
+  return bytes(heading_has(heading, {"kb"}) ? 1000 : 1);
+}
+
+}  // namespace
+
+bool names_replay_columns(const std::vector<std::string>& cells) {
+  const std::optional<size_t> time = time_column(cells);
+  const std::optional<size_t> size = size_column(cells);
+  return time && size && time != size;
+}
+
+ReplayColumns read_replay_header(const std::vector<std::string>& cells, const SourceLocation& location) {
+  ReplayColumns columns{.count = cells.size()};
+  if (names_replay_columns(cells)) {
+    columns.time = *time_column(cells);
+    columns.size = *size_column(cells);
+  } else if (cells.size() != 2) {
+    throw InputError(location, "the header does not say which columns hold the time and the size",
+                     "Name them `time` and `size`.");
+  } else if (time_column(cells) == 1U || size_column(cells) == 0U) {
+    std::swap(columns.time, columns.size);
+  }
+  if (is_gap_heading(cells[columns.time])) {
+    throw InputError(location, in_quotes(cells[columns.time]) + " names the gaps between packets, not their times",
+                     "Add the gaps up in a column named `time`.");
+  }
+  columns.time_unit = time_unit_in(cells[columns.time]);
+  columns.size_unit = size_unit_in(cells[columns.size]);
+  return columns;
+}
+
+}  // namespace linklab

@@ -1,0 +1,186 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <optional>
+
+#include "core/text/text.h"
+#include "scenario/formats/csv_text.h"
+#include "scenario/formats/replay/replay.h"
+#include "scenario/formats/replay/replay_columns.h"
+#include "scenario/schema/quantity.h"
+
+namespace linklab {
+namespace {
+
+// Times that start this late, three years in, are dates.
+constexpr Time kEarliestDate = std::chrono::seconds(100'000'000);
+constexpr long double kLatestDateNanos = 8e18L;
+constexpr Bits kLargestReplayedSize = bytes(4e9);
+
+// A number, perhaps with a unit.
+bool looks_like_amount(const std::string& cell) {
+  const std::string_view number = std::string_view(cell).substr(0, cell.find_first_not_of("0123456789.,+-eE"));
+  return number.find_first_of("0123456789") != std::string_view::npos && cell.size() - number.size() <= 6;
+}
+
+// Such as 1,500: one to three digits, the mark, and three more.
+bool may_group_thousands(const std::string& cell, char mark) {
+  const size_t at = cell.find_first_not_of("0123456789");
+  if (at == 0 || at > 3 || cell[at] != mark || cell.front() == '0') return false;
+  return std::min(cell.find_first_not_of("0123456789", at + 1), cell.size()) == at + 4;
+}
+
+class ReplayCsvReader {
+ public:
+  ReplayCsvReader(std::string_view text, const std::string& source)
+      : rest_(text), separator_(csv_separator(text)), place_{source}, builder_(source) {}
+
+  Replay read() {
+    while (!rest_.empty()) {
+      ++place_.line;
+      const std::string_view line = take_line(rest_);
+      const bool is_comment = is_remark(line);
+      const Cells cells = cells_of(is_comment ? trim(line).substr(1) : line);
+      if (cells.empty()) continue;
+      if (!has_rows_ && names_replay_columns(cells)) {
+        columns_ = read_replay_header(cells, place_);
+      } else if (!is_comment) {
+        take_row(cells);
+      }
+    }
+    if (!columns_) settle_columns();
+    return builder_.finish(kEarliestDate);
+  }
+
+ private:
+  using Cells = std::vector<std::string>;
+
+  // Spaces may stand between two numbers that nothing else separates.
+  Cells cells_of(std::string_view line) const {
+    Cells cells = csv_cells(line, separator_);
+    if (cells.size() != 1) return cells;
+    Cells words = csv_cells(line, ' ');
+    std::erase(words, "");
+    const bool is_pair =
+        words.size() == 2 && (std::ranges::all_of(words, looks_like_amount) || names_replay_columns(words));
+    return is_pair ? words : cells;
+  }
+
+  void take_row(const Cells& cells) {
+    if (!columns_ && std::ranges::count_if(cells, looks_like_amount) < 2) {
+      title_ = cells;
+      title_place_ = place_;
+      return;
+    }
+    if (!columns_) settle_columns();
+    if (has_rows_ || !take_units(cells)) add_packet(cells, place_);
+  }
+
+  // A row under the header, such as `ms,B` or `[s],-`.
+  bool take_units(const Cells& cells) {
+    if (cells.size() <= std::max(columns_->time, columns_->size)) return false;
+    const auto unit_in = [&](size_t column) {
+      std::string unit = cells[column];
+      std::erase_if(unit, [](char letter) { return std::string_view("()[]-").find(letter) != std::string_view::npos; });
+      return unit;
+    };
+    const std::string time = unit_in(columns_->time);
+    const std::string size = unit_in(columns_->size);
+    if ((time + size).find_first_of("0123456789") != std::string::npos) return false;
+    if (!time.empty())
+      columns_->time_unit = to_time(Seconds(parse_quantity("1" + time, Dimension::kTime, place_, "the unit of time")));
+    if (!size.empty())
+      columns_->size_unit = Bits(parse_quantity("1" + size, Dimension::kSize, place_, "the unit of size"));
+    has_rows_ = true;
+    return true;
+  }
+
+  // The row above the first packet is a title, a header in other words, or a packet with a mistake in it.
+  void settle_columns() {
+    columns_.emplace();
+    if (std::ranges::any_of(title_, looks_like_amount)) {
+      add_packet(title_, title_place_);
+    } else if (title_.size() > 1) {
+      columns_ = read_replay_header(title_, title_place_);
+      builder_.note_assumption(
+          fmt::format("{} is taken as the time, and {} as the size. Name them `time` and `size` to be sure",
+                      in_quotes(title_[columns_->time]), in_quotes(title_[columns_->size])));
+    }
+  }
+
+  void add_packet(const Cells& cells, const SourceLocation& location) {
+    has_rows_ = true;
+    if (cells.size() > columns_->count) {
+      throw InputError(location,
+                       fmt::format("the row has {} cells, where {} are expected", cells.size(), columns_->count),
+                       "With decimal commas, put semicolons between cells. With more columns, add a header that "
+                       "names `time` and `size`.");
+    }
+    if (cells.size() <= std::max(columns_->time, columns_->size)) {
+      throw InputError(location, "the row lacks a time or a size",
+                       "Give both, with the same comma, semicolon or tab between them in every row: 0.5,1500. A "
+                       "Mahimahi file goes under a link's `trace`.");
+    }
+    const Time at = read_time(cells[columns_->time], location);
+    builder_.add(at, read_size(cells[columns_->size], location));
+  }
+
+  static std::string with_decimal_point(std::string cell) {
+    if (std::ranges::count(cell, ',') == 1 && cell.find('.') == std::string::npos) cell[cell.find(',')] = '.';
+    return cell;
+  }
+
+  static InputError ambiguous(const std::string& cell, const SourceLocation& location) {
+    return {location, in_quotes(cell) + " is ambiguous: its mark may set off thousands or decimals",
+            "Write thousands without a mark (1500), and decimals with more or fewer than three digits (1.5)."};
+  }
+
+  Time read_time(const std::string& cell, const SourceLocation& location) const {
+    if (separator_ == ',' && may_group_thousands(cell, ',')) throw ambiguous(cell, location);
+    const std::string text = with_decimal_point(cell);
+    const std::optional<double> number = plain_number(text);
+    long double nanos = 0;
+    if (number && *number >= 0) {
+      // A double would lose the nanoseconds of a date.
+      char* end = nullptr;
+      const long double exact = std::strtold(text.c_str(), &end);
+      nanos = (*end == '\0' ? exact : *number) * columns_->time_unit.count();
+    } else {
+      nanos = 1e9L * parse_quantity(text, Dimension::kTime, location, "the time");
+    }
+    if (nanos <= kLatestDateNanos) return Time(std::llround(nanos));
+    throw InputError(location, fmt::format("the time {} is past the limit of 8e9 s", in_quotes(cell)),
+                     "If it is not in seconds, give its unit in the header, as in `time (ms),size`.");
+  }
+
+  Bits read_size(const std::string& cell, const SourceLocation& location) const {
+    if (may_group_thousands(cell, ',') || (separator_ != ',' && may_group_thousands(cell, '.')))
+      throw ambiguous(cell, location);
+    const std::string text = with_decimal_point(cell);
+    const std::optional<double> number = plain_number(text);
+    const Bits size = number && *number >= 0 ? columns_->size_unit * std::abs(*number)
+                                             : Bits(parse_quantity(text, Dimension::kSize, location, "the size"));
+    if (size <= kLargestReplayedSize) return size;
+    throw InputError(location, fmt::format("the size {} is above the limit of 4 GB", in_quotes(cell)),
+                     "Give the size of one packet, in bytes.");
+  }
+
+  std::string_view rest_;
+  char separator_;
+  SourceLocation place_;
+  ReplayBuilder builder_;
+  std::optional<ReplayColumns> columns_;
+  bool has_rows_ = false;
+  Cells title_;
+  SourceLocation title_place_;
+};
+
+}  // namespace
+
+Replay parse_replay_csv(std::string_view text, const std::string& source) {
+  return ReplayCsvReader(text, source).read();
+}
+
+}  // namespace linklab

@@ -1,0 +1,149 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/limits.h"
+#include "core/text/text.h"
+#include "scenario/read/reader.h"
+#include "scenario/spec/routing_chain.h"
+
+namespace linklab {
+namespace {
+
+// A sender whose packets reach a link, and at what rate.
+struct Feeder {
+  size_t sender = 0;
+  Rate rate;
+};
+
+std::vector<std::vector<Feeder>> find_feeders(const Scenario& scenario) {
+  std::vector<std::vector<Feeder>> feeders(scenario.links.size());
+  for (size_t sender = 0; sender < scenario.senders.size(); ++sender) {
+    const RoutingChain walk(scenario, scenario.senders[sender]);
+    const std::vector<double> visits = walk.visits();
+    for (size_t step = 0; step < visits.size(); ++step) {
+      std::vector<Feeder>& of_link = feeders[walk.steps()[step].link];
+      if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate()});
+      of_link.back().rate += scenario.senders[sender].rate() * visits[step];
+    }
+  }
+  return feeders;
+}
+
+class AccessReader {
+ public:
+  AccessReader(const Reader& reader, const schema::Link& message, const Scenario& scenario, const LinkSpec& link,
+               const std::vector<Feeder>& feeders)
+      : reader_(reader), message_(message), scenario_(scenario), link_(link), feeders_(feeders) {}
+
+  AccessSpec read() {
+    access_.method = Reader::access_method(message_);
+    if (access_.is_statistical()) return access_;
+    if (!link_.bandwidth && link_.service.distribution.is_zero()) {
+      throw fault("access", "a link that takes no time has nothing to share", "Give it a 'bandwidth' or a 'service'.");
+    }
+    access_.buffered = message_.buffered();
+    number_stations();
+    if (Reader::access_takes(message_, "slot")) read_slot();
+    if (access_.is_contention()) read_retry();
+    if (access_.method.senses_carrier && !link_.propagation.distribution.is_constant()) {
+      throw fault("propagation", message_.access() + " takes 'propagation' as its sensing delay, which cannot vary",
+                  "Give a single time.");
+    }
+    return access_;
+  }
+
+ private:
+  InputError fault(const std::string& key, const std::string& cause, const std::string& fix) const {
+    return reader_.error(message_, key, cause, fix);
+  }
+
+  void number_stations() {
+    access_.first_station.resize(feeders_.empty() ? 0 : feeders_.back().sender + 1);
+    for (const Feeder& feeder : feeders_) {
+      access_.first_station[feeder.sender] = access_.stations;
+      access_.stations += scenario_.senders[feeder.sender].count;
+    }
+    if (message_.has_stations() && message_.stations() < access_.stations) {
+      throw fault("stations",
+                  fmt::format("{} feed {}, but 'stations' has room for {}", format_count(access_.stations, "station"),
+                              in_quotes(link_.name), format_count(message_.stations())),
+                  "Raise 'stations', or remove it to give each a place.");
+    }
+    access_.stations = std::max({access_.stations, static_cast<uint32_t>(message_.stations()), 1U});
+  }
+
+  void read_slot() {
+    Rate rate;
+    double busy = 0;
+    bool varies = false;
+    for (const Feeder& feeder : feeders_) {
+      const SenderSpec& sender = scenario_.senders[feeder.sender];
+      const TimeDistribution time = link_.transmission(sender);
+      varies = varies || !time.distribution.is_constant() ||
+               !time.distribution.is_like(link_.transmission(scenario_.senders[feeders_[0].sender]).distribution);
+      rate += feeder.rate;
+      busy += feeder.rate * time.mean();
+      const Seconds shortest(time.distribution.min());
+      if (access_.is_contention() && message_.has_slot() && shortest > Seconds(message_.slot()) * kSlotRounding) {
+        throw fault(
+            "slot",
+            fmt::format("a slot of {} is shorter than every packet of {}", format_time(Seconds(message_.slot())),
+                        in_quotes(sender.name)),
+            fmt::format("Make it at least {}: under contention a packet must fit one slot.", format_time(shortest)));
+      }
+    }
+    if (varies && access_.is_contention() && !message_.has_slot()) {
+      throw fault("access",
+                  fmt::format("packets differ in length, so {} needs to be told its 'slot'", message_.access()),
+                  fmt::format("Give all packets one size, or set {}.slot to the longest time that one may take.",
+                              printable(link_.name)));
+    }
+    const Seconds mean = feeders_.empty() ? Seconds(1) : period_of(rate) * busy;
+    access_.slot = message_.has_slot() ? Seconds(message_.slot()) : varies ? std::max(mean / 100, Seconds(1e-9)) : mean;
+    if (access_.slot < Seconds(1e-9))
+      throw fault("access", "a packet takes less than a nanosecond, which is too short for a slot", "Set 'slot'.");
+  }
+
+  void read_retry() {
+    access_.retry = access_.is_slotted() && Reader::access_takes(message_, "retry") ? Retry::kPseudoBayesian
+                                                                                    : Retry::kBinaryExponential;
+    if (!message_.has_retry()) return;
+    access_.retry_probability = message_.retry().probability();
+    access_.retry = Reader::choice<Retry>(message_.retry().word(), {{"pseudo_bayesian", Retry::kPseudoBayesian},
+                                                                    {"binary_exponential", Retry::kBinaryExponential},
+                                                                    {"never", Retry::kGiveUp},
+                                                                    {"", Retry::kProbability}});
+    if (access_.retry == Retry::kPseudoBayesian && !access_.is_slotted()) {
+      throw fault("retry", fmt::format("pseudo_bayesian learns from slots, and {} has none", message_.access()),
+                  "Use binary_exponential, never or a probability, or set 'access' to slotted_aloha.");
+    }
+  }
+
+  const Reader& reader_;
+  const schema::Link& message_;
+  const Scenario& scenario_;
+  const LinkSpec& link_;
+  const std::vector<Feeder>& feeders_;
+  AccessSpec access_;
+};
+
+}  // namespace
+
+void read_access(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
+  if (std::ranges::all_of(message.links(), [&](const auto& link) { return !reader.given(link, "access"); })) return;
+  const auto feeders = find_feeders(scenario);
+  uint64_t stations = 0;
+  for (int i = 0; i < message.links_size(); ++i) {
+    LinkSpec& link = scenario.links[i];
+    link.names_access = reader.given(message.links(i), "access");
+    link.access = AccessReader(reader, message.links(i), scenario, link, feeders[i]).read();
+    stations += link.access.stations;
+    if (stations <= limits::kStationsAtLinks) continue;
+    throw InputError(link.location,
+                     "the shared links hold more stations than the limit of " + format_count(limits::kStationsAtLinks),
+                     "Lower 'count'.");
+  }
+}
+
+}  // namespace linklab

@@ -1,0 +1,82 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/limits.h"
+#include "core/text/text.h"
+#include "scenario/read/reader.h"
+#include "scenario/spec/routing_chain.h"
+
+namespace linklab {
+namespace {
+
+void read_acks(const Reader& reader, const schema::Arq& message, const Scenario& scenario, Arq& arq) {
+  arq.ack_size = Bits(message.ack_size());
+  if (message.has_ack_route()) arq.ack_route = reader.route(message.ack_route(), false);
+  for (const NodeId node : arq.ack_route) {
+    const LinkSpec& link = scenario.links[scenario.link_index(node)];
+    if (link.access.is_statistical()) continue;
+    throw reader.error(message, "ack_route",
+                       "acknowledgements have no station at " + in_quotes(link.name) + ", which is shared by stations",
+                       "Route them over links without an 'access'.");
+  }
+}
+
+Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& scenario, const SenderSpec& sender) {
+  Arq arq{.protocol = Reader::choice<Arq::Protocol>(message.protocol(),
+                                                    {{"stop_and_wait", Arq::Protocol::kStopAndWait},
+                                                     {"go_back_n", Arq::Protocol::kGoBackN},
+                                                     {"selective_repeat", Arq::Protocol::kSelectiveRepeat}}),
+          .window = static_cast<uint32_t>(message.window())};
+  if (arq.protocol == Arq::Protocol::kStopAndWait) arq.window = 1;
+  read_acks(reader, message, scenario, arq);
+
+  const RoutingChain walk(scenario, sender);
+  if (walk.receivers().size() != 1) {
+    throw reader.error(message, "", "the packets of " + in_quotes(sender.name) + " can reach more than one receiver",
+                       "ARQ runs between two ends: lead all its ways to the same receiver.");
+  }
+  arq.receiver = *walk.receivers().begin();
+  for (const auto& [step, share] : walk.entries()) {
+    if (step == RoutingChain::kReceiver) continue;
+    const LinkSpec& first = scenario.links[walk.steps()[step].link];
+    const double parts = first.divisions();
+    arq.time_per_frame += first.service.mean() * (share * parts);
+    if (first.bandwidth) arq.time_per_bit += Bits(share * parts) / *first.bandwidth;
+  }
+
+  Seconds round_trip;
+  const std::vector<double> visits = walk.visits();
+  for (size_t i = 0; i < visits.size(); ++i)
+    round_trip += scenario.links[walk.steps()[i].link].crossing_time(sender.length.mean()) * visits[i];
+  for (const NodeId node : arq.ack_route)
+    round_trip += scenario.links[scenario.link_index(node)].crossing_time(arq.ack_size);
+  if (round_trip.value == 0 && (!message.has_timeout() || sender.arrivals.kind == Arrivals::Kind::kSaturated)) {
+    throw reader.error(message, "", "the round trip takes no time, so nothing sets the pace of the frames",
+                       "Give a link on the way a 'bandwidth' or a 'propagation'.");
+  }
+  arq.timeout = message.has_timeout() ? Seconds(message.timeout()) : round_trip * 2;
+  arq.round_trip = round_trip;
+  return arq;
+}
+
+}  // namespace
+
+void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
+  uint64_t stations = 0;
+  for (int i = 0; i < message.senders_size(); ++i) {
+    if (!message.senders(i).has_arq()) continue;
+    SenderSpec& sender = scenario.senders[i];
+    stations += sender.count;
+    if (stations > limits::kArqStations) {
+      throw InputError(sender.location, "more stations use ARQ than the limit of " + format_count(limits::kArqStations),
+                       "Lower 'count'.");
+    }
+    const Arq& arq = sender.arq.emplace(read_one(reader, message.senders(i).arq(), scenario, sender));
+    if (sender.arrivals.kind != Arrivals::Kind::kSaturated) continue;
+    sender.arrivals.gaps.distribution =
+        Distribution::constant(std::max(arq.pace(sender.length.mean()), arq.round_trip / arq.window).value);
+  }
+}
+
+}  // namespace linklab

@@ -1,0 +1,162 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "core/limits.h"
+#include "core/text/text.h"
+#include "scenario/formats/data_files.h"
+#include "scenario/read/reader.h"
+
+namespace linklab {
+namespace {
+
+GilbertElliott read_loss(const Reader& reader, const schema::Loss& loss) {
+  if (loss.has_probability()) return {.when_good = loss.probability()};
+  if (loss.has_mean() != loss.has_burst() || loss.has_mean() == loss.has_gilbert_elliott()) {
+    throw reader.error(loss, "", "'loss' is not in one of its three forms",
+                       "Write 1%, {mean: 1%, burst: 4} or {gilbert_elliott: {p: 1%, r: 25%}}.");
+  }
+  if (loss.has_gilbert_elliott()) {
+    const auto& chain = loss.gilbert_elliott();
+    return {chain.p(), chain.r(), chain.loss_bad(), chain.loss_good()};
+  }
+  const double to_good = 1 / loss.burst();
+  if (loss.mean() * to_good > 1 - loss.mean()) {
+    throw reader.error(loss, "burst", "bursts this short cannot add up to that much loss",
+                       "Make 'burst' at least mean / (1 - mean).");
+  }
+  return {loss.mean() * to_good / (1 - loss.mean()), to_good, 1, 0};
+}
+
+void read_servers(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  QueueSpec& queueing = spec.queueing;
+  if (link.has_servers())
+    queueing.servers = link.servers().has_word() ? QueueSpec::kInfinite : static_cast<uint32_t>(link.servers().count());
+  if (link.speeds().empty()) return;
+  if (link.has_servers() && queueing.servers != static_cast<uint32_t>(link.speeds_size())) {
+    throw reader.error(link, "speeds", "'speeds' does not list as many as 'servers' says",
+                       "Remove 'servers': the list says how many there are.");
+  }
+  queueing.servers = link.speeds_size();
+  const double first = link.speeds(0);
+  if (std::ranges::count(link.speeds(), first) < link.speeds_size()) {
+    queueing.speeds.assign(link.speeds().begin(), link.speeds().end());
+    return;
+  }
+  if (spec.bandwidth) spec.bandwidth = *spec.bandwidth * first;
+  spec.service.distribution = spec.service.distribution.scaled(1 / first);
+}
+
+void read_room(const Reader& reader, const schema::Link& link, QueueSpec& queueing) {
+  const std::string key = link.has_capacity() ? "capacity" : "buffer";
+  if (!reader.given(link, key)) return;
+  if (queueing.has_infinite_servers())
+    throw reader.error(link, key, "with infinite servers nobody waits",
+                       "Remove '" + key + "', or give a number of servers.");
+  if (link.has_capacity()) {
+    if (link.capacity() < queueing.servers) {
+      throw reader.error(link, key, "'capacity' counts the packets in service too, so it cannot be below 'servers'",
+                         "Raise it, or give the waiting room as 'buffer'.");
+    }
+    queueing.buffer_packets = link.capacity() - queueing.servers;
+  } else if (plain_number(link.buffer())) {
+    queueing.buffer_packets = parse_count(link.buffer(), reader.location(link, key), "'buffer'");
+    if (queueing.buffer_packets <= limits::kPacketsInFlight) return;
+    throw reader.error(link, key, "'buffer' is above the limit of " + format_count(limits::kPacketsInFlight, "packet"),
+                       "Remove it for unlimited room.");
+  } else {
+    queueing.buffer_size =
+        Bits(parse_quantity(link.buffer(), Dimension::kSize, reader.location(link, key), "'buffer'"));
+  }
+}
+
+void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  QueueSpec& queueing = spec.queueing;
+  read_servers(reader, link, spec);
+  read_room(reader, link, queueing);
+  queueing.discipline = Reader::discipline(link);
+  const bool interrupts = queueing.discipline.is_preemptive;
+  if (interrupts && !queueing.speeds.empty()) {
+    throw reader.error(link, "speeds", link.discipline() + " needs servers of one speed",
+                       "Use 'servers', or another discipline.");
+  }
+  if (queueing.buffer_size && (interrupts || link.access() != "statistical")) {
+    throw reader.error(link, "buffer", "here the room cannot be a size", "Give 'buffer' as a number of packets.");
+  }
+}
+
+// As in netem, a delay that varies comes before a rate, so that the rate holds at the far end.
+void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.location(link, "netem")));
+  for (const auto& [word, keys] :
+       {std::pair(netem.rate ? "rate" : "", "bandwidth,service"), std::pair(netem.delay ? "delay" : "", "propagation"),
+        std::pair(netem.limit ? "limit" : "", "capacity,buffer")}) {
+    for (const std::string& key : split(keys, ',')) {
+      if (*word != '\0' && reader.given(link, key))
+        netem.warnings.push_back(fmt::format("'{}' has no effect, since netem's '{}' replaces it.", key, word));
+    }
+  }
+  if (netem.varies_delay() && netem.rate && !spec.processing.distribution.is_zero())
+    throw reader.error(link, "processing",
+                       "netem's varying delay comes before its rate, and so takes the place of 'processing'",
+                       "Add that time to the delay.");
+  if (netem.rate) spec.bandwidth = netem.rate;
+  if (netem.delay) {
+    spec.propagation.distribution = Distribution();
+    TimeDistribution& delay = netem.varies_delay() && netem.rate ? spec.processing : spec.propagation;
+    delay.distribution = Distribution::constant(netem.delay->value);
+  }
+  QueueSpec& queueing = spec.queueing;
+  if ((netem.limit || !queueing.is_limited()) && !queueing.has_infinite_servers()) {
+    const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
+    queueing.buffer_packets = limit - std::min<uint64_t>(limit, queueing.servers);
+    queueing.buffer_size.reset();
+  }
+  if (netem.impairs() || netem.varies_delay() || netem.overhead != Bits())
+    spec.no_formula_reason = "formulas cover only the constant delay, rate and limit of netem's words";
+}
+
+void read_trace(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  if (spec.netem && spec.netem->rate) {
+    throw reader.error(link, "netem", "netem's rate and 'trace' both set the speed of the link", "Remove one of them.");
+  }
+  if (spec.queueing.servers != 1 || !link.speeds().empty()) {
+    const std::string key = link.speeds().empty() ? "servers" : "speeds";
+    throw reader.error(link, key, "a trace describes one server at its own speed",
+                       "Remove '" + key + "'. For several, give each a link of its own.");
+  }
+  if (link.access() != "statistical") {
+    throw reader.error(link, "access", link.access() + " needs a steady speed, which a trace does not have",
+                       "Remove 'access', or give a 'bandwidth' in place of the trace.");
+  }
+  if (spec.queueing.discipline.is_preemptive) {
+    throw reader.error(link, "discipline", link.discipline() + " interrupts packets, but a trace sends each to its end",
+                       "Use a discipline that does not preempt, such as fifo or priority.");
+  }
+  spec.trace = open_delivery_trace(link.trace(), reader.location(link, "trace"));
+  spec.bandwidth = spec.trace->mean_rate();
+  spec.no_formula_reason = "the speed follows a trace, with a mean rate of " + spec.trace->mean_rate_text();
+}
+
+}  // namespace
+
+LinkSpec read_link(const Reader& reader, const schema::Link& link) {
+  LinkSpec spec;
+  spec.name = link.name();
+  spec.location = reader.location(link);
+  if (link.has_bandwidth()) spec.bandwidth = Bandwidth(link.bandwidth());
+  if (link.has_service()) spec.service = reader.times(link.service());
+  spec.processing = reader.times(link.processing());
+  spec.propagation = reader.times(link.propagation());
+  spec.reorder = link.reorder();
+  read_queueing(reader, link, spec);
+  if (link.has_loss()) spec.impairments.loss = read_loss(reader, link.loss());
+  spec.impairments.bit_error_rate = link.bit_error_rate();
+  spec.impairments.duplicate = link.duplicate();
+  if (link.has_netem()) apply_netem(reader, link, spec);
+  if (link.has_trace()) read_trace(reader, link, spec);
+  spec.to = reader.target(link, link.to(), link.balance());
+  return spec;
+}
+
+}  // namespace linklab

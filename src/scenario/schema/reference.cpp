@@ -1,0 +1,86 @@
+#include "scenario/schema/reference.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/text/text.h"
+#include "scenario/schema/schema.h"
+
+namespace linklab {
+namespace {
+
+using schema::Field;
+using schema::key_of;
+using schema::Type;
+
+// A type without help text is spelt out where it is used.
+bool has_own_section(const Type& type) { return key_of(*type.field(0)).has_help(); }
+
+std::string unit_name(Dimension dimension) {
+  constexpr std::array kNames = {"number", "time", "rate", "bandwidth", "size", "share"};
+  return kNames.at(static_cast<size_t>(dimension));
+}
+
+std::string describe_value(const Field& field) {
+  const schema::Key& rule = key_of(field);
+  const std::string unit = rule.has_unit() ? unit_name(schema::dimension_of(field, Dimension::kNumber)) : "";
+  if (const Type* type = field.message_type()) {
+    if (has_own_section(*type))
+      return fmt::format("[{}](#{}){}", type->name(), lower_case(type->name()), unit.empty() ? "" : " of " + unit);
+    return fmt::format("`{{{}}}`", fmt::join(schema::keys_of(*type), ", "));
+  }
+  std::vector<std::string> choices;
+  for (const std::string& choice : schema::choices_of(rule)) choices.push_back("`" + choice + "`");
+  if (!choices.empty()) return join_words(choices);
+  if (field.cpp_type() == Field::CPPTYPE_BOOL) return "`true` or `false`";
+  if (field.cpp_type() == Field::CPPTYPE_STRING) return "text";
+  const std::string kind = field.cpp_type() == Field::CPPTYPE_UINT64 ? "whole number"
+                           : unit.empty()                            ? "quantity"
+                                                                     : unit;
+  const bool shows_limit = rule.has_max() && (unit.empty() || unit == "number" || unit == "share");
+  return shows_limit ? fmt::format("{} up to {}", kind, format_number(rule.max())) : kind;
+}
+
+std::string describe_field(const Field& field) {
+  constexpr std::array kForms = {"", "(by itself)", "(a list)", "(a map)"};
+  const schema::Key& rule = key_of(field);
+  std::string value = rule.form() == schema::MAP ? "names and shares" : describe_value(field);
+  if (field.is_repeated() && rule.form() == schema::KEYED) value = "list of " + value;
+  const std::string condition =
+      rule.has_only_if() ? fmt::format(" Only with `{}`: {}.", rule.only_if(), fmt::join(rule.is(), ", ")) : "";
+  const std::string default_value = rule.has_default_value() ? "`" + rule.default_value() + "`" : "";
+  return fmt::format("| {} | {} | {} | {} |\n",
+                     rule.form() == schema::KEYED ? "`" + field.name() + "`" : kForms.at(rule.form()), value,
+                     rule.needed() ? "needed" : default_value, rule.help() + condition);
+}
+
+std::string describe_exclusions(const Type& type) {
+  if (schema::is_choice(type)) return "One of these.\n\n";
+  std::string text;
+  for (int i = 0; i < type.oneof_decl_count(); ++i) {
+    std::vector<std::string> keys(type.oneof_decl(i)->field_count());
+    for (size_t k = 0; k < keys.size(); ++k)
+      keys[k] = "`" + type.oneof_decl(i)->field(static_cast<int>(k))->name() + "`";
+    text += join_words(keys, "and") + " exclude each other.\n\n";
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string reference_page() {
+  std::string page =
+      "# Scenario keys\n\n`linklab schema` makes this page from `proto/scenario.proto`. "
+      "[Scenarios](scenarios.md) explains units and paths.\n";
+  for (const Type* type : schema::all_types()) {
+    if (!has_own_section(*type)) continue;
+    page += fmt::format("\n## {}\n\n{}| Key | Value | Default | Meaning |\n| --- | --- | --- | --- |\n", type->name(),
+                        describe_exclusions(*type));
+    for (const Field* field : schema::fields_of(*type)) page += describe_field(*field);
+  }
+  return page;
+}
+
+}  // namespace linklab

@@ -1,0 +1,137 @@
+#include "scenario/schema/settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+
+#include "core/text/text.h"
+#include "scenario/schema/schema.h"
+
+namespace linklab {
+namespace {
+
+using schema::Field;
+using schema::Type;
+
+// A place in the tree, and the type of what stands there.
+struct Spot {
+  YamlNode* tree = nullptr;
+  const Type* type = nullptr;
+  std::string rest;
+};
+
+// Names may hold dots, so the longest name that starts the path wins.
+Spot find_start(YamlNode& scenario, const Setting& setting) {
+  const Type& top = *schema::Scenario::descriptor();
+  Spot start{&scenario, &top, setting.path};
+  std::vector<std::string> names;
+  for (YamlNode& section : scenario.children) {
+    const Field* field = schema::find_key(top, section.key);
+    if (field == nullptr || !field->is_repeated()) continue;
+    for (YamlNode& node : section.children) {
+      for (const YamlNode& entry : node.children) {
+        if (schema::normal_spelling(entry.key) != "name") continue;
+        const std::string& name = names.emplace_back(trim(entry.text));
+        const size_t length = name.size() + 1;
+        if (setting.path.starts_with(name + ".") && setting.path.size() - length < start.rest.size()) {
+          start = {&node, field->message_type(), setting.path.substr(length)};
+        }
+      }
+    }
+  }
+  const std::string first = split(setting.path, '.').front();
+  if (start.tree != &scenario || schema::find_key(top, first) != nullptr) return start;
+  if (first != setting.path)
+    throw InputError(setting.location, "no node is named " + in_quotes(first), suggest(first, names));
+  const bool is_node = std::ranges::count(names, first) > 0;
+  throw InputError(setting.location, "the scenario has no key " + in_quotes(first),
+                   is_node ? fmt::format("Name one of the node's keys: {}.KEY.", printable(first))
+                           : suggest(first, schema::keys_of(top)) + " A node's key is written NODE.KEY.");
+}
+
+const Field& field_for(const Type& type, const std::string& key, const Setting& setting) {
+  if (const Field* field = schema::find_key(type, key)) return *field;
+  if (const Field* bare = schema::bare_field_taking(type, key)) return *schema::find_key(*bare->message_type(), key);
+  throw InputError(setting.location, "there is no key " + in_quotes(key) + " here",
+                   suggest(key, schema::keys_of(type)));
+}
+
+void remove_rivals(YamlNode& map, const Type& type, const Field& field, const std::string& value) {
+  std::erase_if(map.children, [&](const YamlNode& child) {
+    const Field* other = schema::find_key(type, child.key);
+    if (schema::normal_spelling(child.key) == field.name()) return false;
+    if (other != nullptr && !schema::fits_with(*other, field.name(), value)) return true;
+    return schema::is_choice(type) || (other != nullptr && field.containing_oneof() != nullptr &&
+                                       other->containing_oneof() == field.containing_oneof());
+  });
+}
+
+YamlNode& child_of(YamlNode& map, const std::string& key, bool any_spelling, const SourceLocation& location) {
+  if (map.kind != YamlNode::Kind::kMap) map = {.kind = YamlNode::Kind::kMap, .key = map.key, .location = location};
+  for (YamlNode& child : map.children) {
+    if ((any_spelling ? schema::normal_spelling(child.key) : child.key) == key) return child;
+  }
+  return map.children.emplace_back(YamlNode{.key = key, .location = location});
+}
+
+void set_value(YamlNode& tree, bool is_text, const Setting& setting) {
+  YamlNode value = is_text
+                       ? YamlNode{.kind = YamlNode::Kind::kValue, .text = setting.value, .location = setting.location}
+                       : parse_tree(setting.value, setting.location);
+  value.key = tree.key;
+  tree = std::move(value);
+}
+
+// `type` is that of the value at `tree`, or of its entries if it is a list; a single value has none.
+void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const std::string> steps,
+               const Setting& setting) {
+  const std::string& step = steps.front();
+  const Field* field = nullptr;
+  YamlNode* child = nullptr;
+  if (is_list) {
+    const uint64_t position = parse_count(step, setting.location, "the position in the list");
+    if (position >= tree.children.size()) {
+      throw InputError(setting.location, fmt::format("the list has no entry {}", position), "Entries count from 0.");
+    }
+    child = &tree.children[position];
+  } else if (type == nullptr) {
+    throw InputError(setting.location, "a single value has no key " + in_quotes(step), "End the path before it.");
+  } else if (schema::field_with_form(*type, schema::MAP) != nullptr) {
+    child = &child_of(tree, step, false, setting.location);
+    type = nullptr;
+  } else {
+    field = &field_for(*type, step, setting);
+    if (!trim(setting.value).empty()) remove_rivals(tree, *type, *field, setting.value);
+    child = &child_of(tree, field->name(), true, setting.location);
+    type = field->message_type();
+  }
+  const bool repeated = field != nullptr && field->is_repeated();
+  if (steps.size() > 1) {
+    set_below(*child, type, repeated, steps.subspan(1), setting);
+  } else if (trim(setting.value).empty()) {
+    tree.children.erase(tree.children.begin() + (child - tree.children.data()));
+  } else {
+    set_value(*child, type == nullptr && !repeated, setting);
+  }
+}
+
+}  // namespace
+
+Setting parse_setting(const std::string& text, const std::string& option) {
+  const SourceLocation location{option + " " + printable(text)};
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos || equals == 0) {
+    throw InputError(location, "this is not of the form PATH=VALUE", "Write, for instance, line.bandwidth=4Mbit/s.");
+  }
+  return {std::string(trim(text.substr(0, equals))), text.substr(equals + 1), location};
+}
+
+bool is_key(std::string_view word, std::string_view key) { return schema::normal_spelling(word) == key; }
+
+void apply_setting(YamlNode& scenario, const Setting& setting) {
+  const Spot start = find_start(scenario, setting);
+  set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);
+}
+
+}  // namespace linklab

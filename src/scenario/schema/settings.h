@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+
+#include "scenario/schema/quantity.h"
+#include "scenario/schema/yaml_node.h"
+
+namespace linklab {
+
+// One change to a scenario, as --set gives it.
+struct Setting {
+  // A top-level key, or a node's name and its keys, joined by dots.
+  std::string path;
+  // YAML. An empty value removes the key.
+  std::string value;
+  // The option, for messages.
+  SourceLocation location;
+};
+
+// From "PATH=VALUE".
+Setting parse_setting(const std::string& text, const std::string& option);
+
+// Whether the word is that key, in any spelling.
+bool is_key(std::string_view word, std::string_view key);
+
+// Sets the key, and removes those that it excludes or leaves without meaning.
+void apply_setting(YamlNode& scenario, const Setting& setting);
+
+}  // namespace linklab

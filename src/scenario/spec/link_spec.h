@@ -1,0 +1,130 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "scenario/formats/delivery_trace.h"
+#include "scenario/formats/netem/netem.h"
+#include "scenario/spec/algorithm.h"
+#include "scenario/spec/sender_spec.h"
+
+namespace linklab {
+
+// What a station does after a collision.
+enum class Retry { kPseudoBayesian, kBinaryExponential, kGiveUp, kProbability };
+
+// Binary exponential backoff doubles its window at most this many times.
+inline constexpr uint32_t kMaxDoublings = 16;
+
+// A transmission still fits a slot if it is longer by this factor, which covers rounding.
+inline constexpr double kSlotRounding = 1 + 1e-9;
+
+// How stations share a link.
+struct AccessSpec {
+  AccessMethod method{{std::string(AccessMethod::kStatistical)}};
+  // For `aloha` and `csma`, which have no slots, this is the packet time.
+  Seconds slot;
+  uint32_t stations = 0;
+  // For each sender, the number that its first station has at this link.
+  std::vector<uint32_t> first_station;
+  Retry retry = Retry::kGiveUp;
+  double retry_probability = 0;
+  bool buffered = true;
+
+  // Whether all stations feed one queue.
+  bool is_statistical() const { return method == AccessMethod::kStatistical; }
+  bool is_contention() const { return method.is_contention; }
+  bool is_slotted() const { return method.is_slotted; }
+};
+
+// The servers, buffer and discipline of a link's queue.
+struct QueueSpec {
+  static constexpr uint32_t kInfinite = UINT32_MAX;
+  static constexpr uint64_t kUnlimited = uint64_t{1} << 40;
+
+  uint32_t servers = 1;
+  // The relative speeds of the servers. It is empty if they are equal.
+  std::vector<double> speeds;
+  // The buffer holds waiting packets only, and not those in transmission.
+  uint64_t buffer_packets = kUnlimited;
+  std::optional<Bits> buffer_size;
+  DisciplineKind discipline{{std::string(DisciplineKind::kFifo)}};
+
+  bool has_infinite_servers() const { return servers == kInfinite; }
+  bool is_limited() const { return buffer_packets != kUnlimited || buffer_size; }
+  // Whether it is one FIFO server with an unlimited buffer.
+  bool is_plain() const { return servers == 1 && discipline == DisciplineKind::kFifo && !is_limited(); }
+  // Kendall's K: the packets that may wait, and those in transmission.
+  uint64_t capacity() const { return buffer_packets + servers; }
+  double total_speed() const;
+};
+
+// The Gilbert-Elliott loss model, a Markov chain with a good and a bad state. It covers every form of `loss`.
+struct GilbertElliott {
+  // The probabilities of changing state with each packet, and of losing the packet in each state.
+  double to_bad = 0;
+  double to_good = 1;
+  double when_bad = 0;
+  double when_good = 0;
+
+  bool loses() const { return when_good > 0 || (to_bad > 0 && when_bad > 0); }
+};
+
+// What the wire does to packets after they are transmitted.
+struct ImpairmentSpec {
+  GilbertElliott loss;
+  double bit_error_rate = 0;
+  double duplicate = 0;
+
+  bool any() const { return loss.loses() || bit_error_rate > 0 || duplicate > 0; }
+};
+
+// The settings that a link reads while it runs. Link::schedule_change replaces them at a model time.
+struct LinkParameters {
+  // For a link that follows a trace, this is the mean rate.
+  std::optional<Bandwidth> bandwidth;
+  TimeDistribution service;
+  TimeDistribution processing;
+  TimeDistribution propagation;
+  bool reorder = false;
+  QueueSpec queueing;
+  ImpairmentSpec impairments;
+  // The parts of netem's words that the fields above cannot express: jitter, reordering, overhead, and impairments
+  // before the queue.
+  std::optional<Netem> netem;
+
+  bool damages() const { return impairments.bit_error_rate > 0 || (netem && netem->corrupt.chance > 0); }
+  bool duplicates() const { return impairments.duplicate > 0 || (netem && netem->duplicate.chance > 0); }
+};
+
+// One link: the parameters that it starts with, and what stays fixed for the whole run.
+struct LinkSpec : LinkParameters {
+  std::string name;
+  SourceLocation location;
+  std::shared_ptr<const DeliveryTrace> trace;
+  OutageSchedule outages;
+  // Why no formula fits it, whatever its traffic. It is empty if one may.
+  std::string no_formula_reason;
+  AccessSpec access;
+  // Whether the scenario has an `access` key for it, and does not rely on the default.
+  bool names_access = false;
+  Target to;
+
+  // How long a packet of that sender takes at the link's full speed.
+  TimeDistribution transmission(const SenderSpec& sender) const;
+  // The number of equal parts into which its speed is divided. A station has one of them.
+  uint32_t divisions() const { return access.method.is_divided ? access.stations : 1; }
+  // The mean time to transmit a packet of that size at full speed.
+  Seconds transmission_time(Bits size) const { return bandwidth ? size / *bandwidth : service.mean(); }
+  // The mean time that a packet of that size takes through the whole link when the link is otherwise idle.
+  Seconds crossing_time(Bits size) const {
+    return processing.mean() + transmission_time(size) * divisions() + propagation.mean();
+  }
+  // How many packets can be in transmission at once.
+  uint32_t channels() const { return access.method == AccessMethod::kFdm ? access.stations : queueing.servers; }
+};
+
+}  // namespace linklab

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "scenario/spec/scenario.h"
+
+namespace linklab {
+
+// The ways that one sender's packets can take, as a Markov chain whose steps are visits to links.
+// Its expected visits are the solution of the traffic equations.
+class RoutingChain {
+ public:
+  static constexpr uint32_t kReceiver = -1;
+  struct Move {
+    uint32_t step = 0;  // or kReceiver
+    double share = 0;
+  };
+  struct Step {
+    size_t link = 0;
+    std::vector<Move> moves;
+  };
+
+  // Refuses a way that does not end at a receiver.
+  RoutingChain(const Scenario& scenario, const SenderSpec& sender);
+
+  const std::vector<Move>& entries() const { return entries_; }
+  const std::vector<Step>& steps() const { return steps_; }
+  bool is_one_path() const;
+  const std::set<NodeId>& receivers() const { return receivers_; }
+
+  // Arrivals at each step for every packet sent, if each step passes on that share of what it is offered.
+  std::vector<double> visits(std::span<const double> passed) const;
+  // The same when nothing is lost.
+  std::vector<double> visits() const { return visits(std::vector(steps_.size(), 1.0)); }
+  // The chance that a packet which arrives at each step goes on to a receiver.
+  std::vector<double> survival(std::span<const double> passed) const;
+
+ private:
+  void follow_targets(const Scenario& scenario, const SenderSpec& sender);
+  void put_in_order(const Scenario& scenario);
+  std::vector<double> solve(std::span<const double> passed, const std::vector<double>& known, bool forwards) const;
+
+  std::vector<Move> entries_;
+  std::vector<Step> steps_;
+  std::vector<uint32_t> order_;
+  std::set<NodeId> receivers_;
+  bool has_loop_ = false;
+};
+
+// The utilization that each link is offered when nothing is lost.
+std::vector<double> offered_loads(const Scenario& scenario);
+
+}  // namespace linklab

@@ -1,0 +1,70 @@
+#include "scenario/spec/scenario.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+namespace linklab {
+
+bool Arrivals::is_poisson() const {
+  return gaps.distribution.shape() == Distribution::Shape::kExponential &&
+         (kind == Kind::kGaps || (kind == Kind::kBursts && idle.distribution.is_zero()));
+}
+
+Rate Arrivals::rate() const {
+  // Stations that do not think at all are held back by their links alone.
+  if (kind == Kind::kThink && gaps.distribution.is_zero()) return Rate(1000);
+  return rate_of(gaps.mean()) * (kind == Kind::kBursts ? busy.mean() / (busy.mean() + idle.mean()) : 1);
+}
+
+Time Arrivals::replay_time(size_t packet) const {
+  const Time at = replay->packets[packet].at;
+  return stretch == 1 ? at : nearest_time(in_nanos(at) * stretch);
+}
+
+uint64_t SenderSpec::payload_bytes(Bits payload) const {
+  return static_cast<uint64_t>(std::min(std::ceil(in_bytes(payload)), static_cast<double>(max_payload_bytes)));
+}
+
+double Algorithm::number(std::string_view key) const {
+  const auto found = keys.find(key);
+  if (found != keys.end()) return found->second;
+  throw std::logic_error("'" + name + "' has no value for the key '" + std::string(key) +
+                         "'\n  Declare the key in proto/scenario.proto, with `only_if`, `is` and a `default_value`.");
+}
+
+double QueueSpec::total_speed() const { return speeds.empty() ? servers : std::reduce(speeds.begin(), speeds.end()); }
+
+TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
+  return bandwidth ? TimeDistribution{sender.length.distribution.scaled(1 / bandwidth->value)} : service;
+}
+
+bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }
+
+bool Scenario::has_scripted_faults() const {
+  const auto of_replica = [](const ServiceSpec::Replica& replica) { return !replica.faults.scripted.empty(); };
+  return std::ranges::any_of(links, [](const LinkSpec& link) { return !link.outages.scripted.empty(); }) ||
+         std::ranges::any_of(
+             services, [&](const ServiceSpec& service) { return std::ranges::any_of(service.replicas, of_replica); });
+}
+
+Rate Scenario::total_rate() const {
+  Rate rate;
+  for (const SenderSpec& sender : senders) rate += sender.rate();
+  return rate;
+}
+
+Seconds Scenario::crossing_time(const std::vector<NodeId>& route, Bits size) const {
+  Seconds time;
+  for (const NodeId link : route) time += links[link_index(link)].crossing_time(size);
+  return time;
+}
+
+std::vector<uint32_t> Scenario::stations() const {
+  std::vector<uint32_t> counts;
+  for (const SenderSpec& sender : senders) counts.push_back(sender.count);
+  return counts;
+}
+
+}  // namespace linklab

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "scenario/spec/link_spec.h"
+#include "scenario/spec/sender_spec.h"
+#include "scenario/spec/service_spec.h"
+
+namespace linklab {
+
+struct ReceiverSpec {
+  std::string name;
+};
+
+// When a run ends. Exactly one of the three fields is set.
+struct RunLength {
+  std::optional<Time> duration;
+  std::optional<uint64_t> packets;
+  std::optional<double> precision;
+};
+
+// A checked scenario: names are resolved, defaults are filled in and `load` is applied. proto/scenario.proto says what
+// each key means.
+//
+// Nodes are numbered in one series: senders, links, receivers, services, and then the services' other replicas.
+struct Scenario {
+  std::string name;
+  std::string description;
+  uint64_t seed = 1;
+  RunLength length;
+  // If it is absent, the warm-up is found from the run.
+  std::optional<Time> warm_up;
+  bool against_mm1 = false;
+  std::vector<SenderSpec> senders;
+  std::vector<LinkSpec> links;
+  std::vector<ReceiverSpec> receivers;
+  std::vector<ServiceSpec> services;
+  size_t nodes = 0;
+  // The scenario as JSON, which loads to the same scenario again.
+  std::string json;
+  // The paths that its `trace` and `replay` keys name.
+  std::vector<std::string> files;
+  // The user is shown these once, before the run. Notices are for information only.
+  std::vector<std::string> warnings;
+  std::vector<std::string> notices;
+
+  NodeId link_node(size_t link) const { return static_cast<NodeId>(senders.size() + link); }
+  NodeId receiver_node(size_t receiver) const { return link_node(links.size() + receiver); }
+  NodeId service_node(size_t service) const { return receiver_node(receivers.size() + service); }
+  bool is_service(NodeId node) const { return node >= service_node(0); }
+  bool is_link(NodeId node) const { return node >= link_node(0) && node < receiver_node(0); }
+  size_t link_index(NodeId node) const { return node - senders.size(); }
+  bool has_real_senders() const;
+  bool has_scripted_faults() const;
+  Rate total_rate() const;
+  // The latest time at which the run can end.
+  Time horizon() const { return length.duration.value_or(kLongestTime); }
+  // The mean time that a packet takes through these links when they are otherwise idle.
+  Seconds crossing_time(const std::vector<NodeId>& route, Bits size) const;
+  // The number of stations of each sender.
+  std::vector<uint32_t> stations() const;
+};
+
+}  // namespace linklab

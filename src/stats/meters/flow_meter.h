@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/network/packet.h"
+#include "stats/estimation/histogram.h"
+#include "stats/meters/slice_sums.h"
+
+namespace linklab {
+
+// Times are in nanoseconds, which add up exactly in any order.
+enum class FlowSum {
+  kSpan,
+  kDelivered,
+  kDropped,
+  kDelay,
+  kModelDelay,
+  kProcessing,
+  kQueueing,
+  kTransmission,
+  kPropagation,
+  // Of payload that arrived intact.
+  kBits,
+  kFrames,
+  kCorrupted,
+  kCorrected,
+  kUndetected,
+  kCount
+};
+
+// Packets by their final fate, warm-up included.
+struct FlowCounts {
+  uint64_t sent = 0;
+  uint64_t delivered = 0;
+  std::array<uint64_t, kDropReasonNames.size()> dropped{};
+  uint64_t retransmissions = 0;
+  uint64_t duplicates = 0;
+
+  uint64_t all_dropped() const;
+  uint64_t in_flight() const { return sent - delivered - all_dropped(); }
+  bool piles_up() const { return in_flight() > 100 && in_flight() > sent / 10; }
+};
+
+// Measures the packets of one sender, or of all, in the slice in which each is settled.
+class FlowMeter {
+ public:
+  // It keeps one histogram for every `stride` slices.
+  explicit FlowMeter(size_t stride) : stride_(stride) {}
+
+  void delivered(const Packet& packet, Time now) {
+    const Time model_delay = now - packet.born;
+    ++counts.delivered;
+    sums.add(FlowSum::kDelivered);
+    sums.add(FlowSum::kDelay, in_nanos(model_delay + packet.lateness));
+    sums.add(FlowSum::kModelDelay, in_nanos(model_delay));
+    sums.add(FlowSum::kProcessing, in_nanos(packet.parts.processing));
+    sums.add(FlowSum::kQueueing, in_nanos(packet.parts.queueing));
+    sums.add(FlowSum::kTransmission, in_nanos(packet.parts.transmission));
+    sums.add(FlowSum::kPropagation, in_nanos(packet.parts.propagation));
+    sums.add(FlowSum::kBits, packet.damaged ? 0 : (packet.size - packet.check_bits()).value);
+    open_delays_.add(model_delay + packet.lateness);
+  }
+
+  void dropped(DropReason reason, uint64_t count = 1) {
+    counts.dropped[static_cast<size_t>(reason)] += count;
+    sums.add(FlowSum::kDropped, static_cast<double>(count));
+  }
+
+  void close_slice(Time span, bool is_last);
+  void halve();
+  void forget_slices();
+
+  // The histograms from that slice on.
+  std::span<const Histogram> delays_from(size_t slice) const;
+
+  FlowCounts counts;
+  SliceSums<FlowSum> sums;
+
+ private:
+  size_t stride_;
+  size_t slices_ = 0;
+  Histogram open_delays_;
+  std::vector<Histogram> delays_;
+};
+
+}  // namespace linklab

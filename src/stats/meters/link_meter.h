@@ -1,0 +1,153 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "core/limits.h"
+#include "core/units.h"
+#include "stats/meters/slice_sums.h"
+
+namespace linklab {
+
+// Times, and areas under a count, are in nanoseconds.
+enum class LinkSum {
+  kSpan,
+  kInSystem,
+  kBusy,
+  kArrivals,
+  // The packets that arrivals found in the system.
+  kSeen,
+  kBlocked,
+  kDepartures,
+  kWaited,
+  kWait,
+  kTransmission,
+  // Where packets in service do not tell how busy the link is: the time for which it sent them.
+  kOnAir,
+  kAbandoned,
+  // The time that dropped packets had spent here, and by how much that of those still here has grown.
+  kDroppedTime,
+  kAging,
+  kAttempts,
+  kBacklog,
+  kLost,
+  kPassed,
+  kLossBursts,
+  kBitsSent,
+  kBitsFlipped,
+  kDuplicated,
+  kCount
+};
+
+// The time that a count spends at each of its values, up to limits::kStates.
+class StateTimes {
+ public:
+  // Returns the area under the count since it was last set.
+  double set(Time now, uint32_t count) {
+    const double span = in_nanos(now - since_);
+    if (count_ < open_.size()) {
+      open_[count_] += span;
+    } else {
+      add_rare(span);
+    }
+    since_ = now;
+    return span * std::exchange(count_, count);
+  }
+  Time since() const { return since_; }
+  uint32_t count() const { return count_; }
+
+  // Returns the same as set.
+  double close_slice(Time now);
+  void halve();
+  void forget_slices() { slices_.clear(); }
+
+  // One more than the highest value seen.
+  size_t seen(Window window) const;
+  double time_at(size_t slice, size_t count) const { return count < slices_[slice].size() ? slices_[slice][count] : 0; }
+
+ private:
+  void add_rare(double span);
+
+  Time since_{};
+  uint32_t count_ = 0;
+  std::vector<double> open_;
+  std::vector<std::vector<double>> slices_;
+};
+
+// Measures a queue in two ways that share nothing: by counting heads over time, and by timing each packet.
+// Little's law is a check on the two.
+class LinkMeter {
+ public:
+  void arrived(Time now) {
+    sums.add(LinkSum::kArrivals);
+    sums.add(LinkSum::kSeen, static_cast<double>(present_++));
+    entry_times_ += now.count();
+  }
+  // A packet is dropped without having got in, or after it has.
+  void blocked(Time entered, Time now) { dropped(LinkSum::kBlocked, entered, now); }
+  void abandoned(Time entered, Time now) { dropped(LinkSum::kAbandoned, entered, now); }
+
+  void departed(Time entered, Time wait, Time transmission) {
+    left(entered);
+    sums.add(LinkSum::kDepartures);
+    // One nanosecond can be rounding alone.
+    sums.add(LinkSum::kWaited, static_cast<double>(wait > Time(1)));
+    sums.add(LinkSum::kWait, in_nanos(wait));
+    sums.add(LinkSum::kTransmission, in_nanos(transmission));
+  }
+
+  // From now on, that many packets are in the system and that many of them are in service.
+  void occupy(Time now, uint32_t in_system, uint32_t busy) {
+    if (now > next_sample_) sample_before(now);
+    sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * std::exchange(busy_, busy));
+    sums.add(LinkSum::kInSystem, states.set(now, in_system));
+  }
+
+  void set_backlog(Time now, uint32_t stations) { sums.add(LinkSum::kBacklog, backlog.set(now, stations)); }
+
+  void close_slice(Time now);
+  void halve();
+  void forget_slices();
+
+  uint64_t present() const { return present_; }
+  // The number in the system at time zero and after each step.
+  void keep_timeline(Time step) {
+    step_ = step;
+    next_sample_ = {};
+  }
+  const std::vector<uint32_t>& timeline() const { return timeline_; }
+
+  std::optional<Estimate> share_of_time(const StateTimes& times, Window window, size_t count) const;
+
+  SliceSums<LinkSum> sums;
+  StateTimes states;
+  StateTimes backlog;
+  // Only then is the backlog kept.
+  bool is_contended = false;
+
+ private:
+  void sample_before(Time now);
+  void left(Time entered) {
+    --present_;
+    entry_times_ -= entered.count();
+  }
+  void dropped(LinkSum kind, Time entered, Time now) {
+    left(entered);
+    sums.add(kind);
+    sums.add(LinkSum::kDroppedTime, in_nanos(now - entered));
+  }
+
+  // These wrap around, which leaves the differences that are taken of them right.
+  uint64_t present_ = 0;
+  uint64_t entry_times_ = 0;
+  uint64_t ages_ = 0;
+  Time slice_start_{};
+  Time step_{};
+  Time next_sample_ = kNever;
+  std::vector<uint32_t> timeline_;
+  uint32_t busy_ = 0;
+};
+
+}  // namespace linklab

@@ -1,0 +1,62 @@
+#include "stats/meters/run_meters.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace linklab {
+namespace {
+
+// Histograms are the bulk of the memory, so with many senders each keeps fewer of them.
+size_t histogram_stride(size_t senders) { return std::clamp<size_t>(std::bit_ceil(senders) / 16, 1, kMaxSlices / 8); }
+
+}  // namespace
+
+RunMeters::RunMeters(const std::vector<uint32_t>& stations, size_t links, size_t services, bool wall_clock)
+    : senders_(stations.size() > 1 ? stations.size() : 0, FlowMeter(histogram_stride(stations.size()))),
+      links_(links),
+      services_(services),
+      wall_clock_(wall_clock) {
+  for (const uint32_t count : stations) deliveries_.emplace_back(count);
+}
+
+std::optional<double> RunMeters::fairness() const {
+  double stations = 0;
+  double squares = 0;
+  for (const auto& sender : deliveries_) {
+    stations += static_cast<double>(sender.size());
+    for (const uint64_t count : sender) squares += std::pow(count, 2);
+  }
+  // With only a few packets each, stations differ by chance alone.
+  constexpr double kMinEach = 10;
+  return static_cast<double>(total_.counts.sent) >= kMinEach * stations && squares > 0
+             ? std::optional(std::pow(total_.counts.delivered, 2) / (stations * squares))
+             : std::nullopt;
+}
+
+void RunMeters::close_slice(Time now, bool is_last) {
+  const Time span = now - edges_.back();
+  edges_.push_back(now);
+  total_.close_slice(span, is_last);
+  for (FlowMeter& sender : senders_) sender.close_slice(span, is_last);
+  for (LinkMeter& link : links_) link.close_slice(now);
+  for (ServiceMeter& service : services_) service.close_slice(now);
+  if (is_last || slices() < kMaxSlices) return;
+
+  total_.halve();
+  for (FlowMeter& sender : senders_) sender.halve();
+  for (LinkMeter& link : links_) link.halve();
+  for (ServiceMeter& service : services_) service.sums.halve();
+  for (size_t i = 1; i <= kMaxSlices / 2; ++i) edges_[i] = edges_[2 * i];
+  edges_.resize(kMaxSlices / 2 + 1);
+}
+
+void RunMeters::forget_slices() {
+  edges_.erase(edges_.begin(), edges_.end() - 1);
+  total_.forget_slices();
+  for (FlowMeter& sender : senders_) sender.forget_slices();
+  for (LinkMeter& link : links_) link.forget_slices();
+  for (ServiceMeter& service : services_) service.sums.forget_slices();
+}
+
+}  // namespace linklab

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/network/packet.h"
+#include "stats/meters/flow_meter.h"
+#include "stats/meters/link_meter.h"
+#include "stats/meters/service_meter.h"
+
+namespace linklab {
+
+// Hears of each packet's birth and fate.
+class PacketObserver {
+ public:
+  virtual ~PacketObserver() = default;
+  virtual void born(const Packet& packet) = 0;
+  // A packet with no reason was delivered.
+  virtual void settled(const Packet& packet, Time now, std::optional<DropReason> reason) = 0;
+  // A further copy of a delivered packet has arrived.
+  virtual void repeated(const Packet& /*packet*/, Time /*now*/) {}
+};
+
+// Every measurement of one run. Nodes write to it; it never sees theory.
+class RunMeters {
+ public:
+  // `stations` has the number for each sender.
+  RunMeters(const std::vector<uint32_t>& stations, size_t links, size_t services, bool wall_clock);
+
+  void watch(PacketObserver& observer) { observers_.push_back(&observer); }
+
+  void born(const Packet& packet) {
+    for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.sent; });
+    last_created_ = std::max(last_created_, packet.born);
+    for (PacketObserver* observer : observers_) observer->born(packet);
+  }
+
+  void delivered(const Packet& packet, Time now) {
+    for_flows_of(packet, [&](FlowMeter& flow) { flow.delivered(packet, now); });
+    ++deliveries_[packet.sender][packet.station];
+    if (wall_clock_) {
+      errors_.add(packet.lateness);
+      error_sum_ += in_nanos(packet.lateness);
+    }
+    settled(packet, now, std::nullopt);
+  }
+
+  void repeated(const Packet& packet, Time now) {
+    for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
+    for (PacketObserver* observer : observers_) observer->repeated(packet, now);
+  }
+
+  void dropped(const Packet& packet, DropReason reason, Time now) {
+    for_flows_of(packet, [&](FlowMeter& flow) { flow.dropped(reason); });
+    settled(packet, now, reason);
+  }
+
+  // Packets of that sender which the host dropped before they were seen.
+  void lost_unseen(const PacketHeader& like, uint64_t count) {
+    for_flows_of(like, [&](FlowMeter& flow) {
+      flow.counts.sent += count;
+      flow.dropped(DropReason::kHost, count);
+    });
+  }
+
+  // Acts on the meter of all packets and on that of the packet's sender, which are one if there is one sender.
+  template <class Action>
+  void for_flows_of(const PacketHeader& packet, Action action) {
+    action(total_);
+    if (!senders_.empty()) action(senders_[packet.sender]);
+  }
+
+  // Ends the slice under way. Unless it is the last, slices merge when they are used up.
+  void close_slice(Time now, bool is_last);
+  // Starts the estimates afresh; the counts go on.
+  void forget_slices();
+  size_t slices() const { return edges_.size() - 1; }
+  // When a slice starts; edge(slices()) is when the last one ends.
+  Time edge(size_t slice) const { return edges_[slice]; }
+
+  const FlowMeter& total() const { return total_; }
+  const FlowMeter& sender(size_t index) const { return senders_.empty() ? total_ : senders_[index]; }
+  LinkMeter& link(size_t index) { return links_[index]; }
+  const std::vector<LinkMeter>& links() const { return links_; }
+  ServiceMeter& service(size_t index) { return services_[index]; }
+  const std::vector<ServiceMeter>& services() const { return services_; }
+  Time last_created() const { return last_created_; }
+  Time last_settled() const { return last_settled_; }
+  // Jain's index of the stations' deliveries over the whole run: 1 if they are equal, 1/m if one has all.
+  std::optional<double> fairness() const;
+  // What the host added to each delivered packet's delay.
+  const Histogram& errors() const { return errors_; }
+  Seconds mean_error() const { return Seconds(error_sum_ / 1e9 / std::max(1.0, errors_.count())); }
+
+ private:
+  void settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
+    last_settled_ = std::max(last_settled_, now);
+    for (PacketObserver* observer : observers_) observer->settled(packet, now, reason);
+  }
+
+  FlowMeter total_{1};
+  std::vector<FlowMeter> senders_;
+  std::vector<LinkMeter> links_;
+  std::vector<ServiceMeter> services_;
+  std::vector<std::vector<uint64_t>> deliveries_;
+  std::vector<Time> edges_ = {Time()};
+  std::vector<PacketObserver*> observers_;
+  Time last_created_{};
+  Time last_settled_{};
+  bool wall_clock_;
+  Histogram errors_;
+  double error_sum_ = 0;
+};
+
+}  // namespace linklab

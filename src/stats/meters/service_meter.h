@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/units.h"
+#include "stats/meters/slice_sums.h"
+
+namespace linklab {
+
+// Times are in nanoseconds.
+enum class ServiceSum {
+  kSpan,
+  kAvailable,
+  kFailovers,
+  kFailoverTime,
+  kDetections,
+  kDetectionTime,
+  kDatagrams,
+  kMessages,
+  kCount
+};
+
+// Sees all that happens to a service, which none of its replicas does.
+class ServiceMeter {
+ public:
+  struct Outage {
+    Time from{};
+    Time until = kNever;
+  };
+  struct Counts {
+    uint64_t crashes = 0;
+    uint64_t outages = 0;
+    uint64_t takeovers = 0;
+    uint64_t false_takeovers = 0;
+    uint64_t fenced = 0;
+    uint64_t misordered = 0;
+  };
+  static constexpr size_t kMaxOutages = 200;
+
+  // From now on: whether it serves, and whether more than one replica takes itself for the primary.
+  void set_state(Time now, bool is_available, bool is_split);
+  void crashed(Time now);
+  // A message has reached its last subscriber, by a copy that left a replica at that time.
+  void delivered(Time forwarded, Time now);
+  void close_slice(Time now);
+
+  // The first ones.
+  const std::vector<Outage>& outages() const { return outages_; }
+  Time split_time() const { return split_time_; }
+
+  Counts counts;
+  SliceSums<ServiceSum> sums;
+
+ private:
+  void catch_up(Time now);
+
+  // Crashes that no delivery has followed yet.
+  std::vector<Time> crashes_;
+  std::vector<Outage> outages_;
+  Time since_{};
+  Time split_time_{};
+  bool is_available_ = true;
+  bool is_split_ = false;
+};
+
+}  // namespace linklab

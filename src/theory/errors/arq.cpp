@@ -1,0 +1,166 @@
+#include "theory/errors/arq.h"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "core/text/text.h"
+#include "theory/errors/wire.h"
+
+namespace linklab {
+namespace {
+
+// One way of the round trip.
+struct Leg {
+  Seconds processing;
+  Seconds transmission;
+  Seconds propagation;
+  double survival = 1;
+  double bit_error_rate = 0;
+
+  Seconds time() const { return processing + transmission + propagation; }
+};
+
+// Follows a frame and its acknowledgement, and notes the first thing that the textbook formulas do not allow for.
+class RoundTrip {
+ public:
+  RoundTrip(const Scenario& scenario, const Traffic& traffic, size_t index)
+      : sender_(scenario.senders[index]), arq_(*sender_.arq) {
+    const RoutingChain& walk = traffic.journey(index).walk;
+    if (!walk.is_one_path()) note("frames take more than one way");
+    if (sender_.count > 1) note("several stations share the way");
+    if (!sender_.length.distribution.is_constant()) note("frames vary in length");
+    const auto cross = [&](size_t link, Bits size, Leg& leg) {
+      if (traffic.users(link) > 1) note(in_quotes(scenario.links[link].name) + " carries other traffic too");
+      add_link(scenario.links[link], size, leg);
+    };
+    for (const RoutingChain::Step& step : walk.steps()) cross(step.link, sender_.length.mean(), out);
+    for (const NodeId node : arq_.ack_route) cross(scenario.link_index(node), arq_.ack_size, back);
+    if (arq_.timeout <= time() * kSlotRounding) {
+      note(fmt::format("the timeout is no longer than the round trip of {}, so frames are sent again needlessly",
+                       format_time(time())));
+    }
+  }
+
+  Seconds time() const { return out.time() + back.time(); }
+
+  Leg out;
+  Leg back;
+  std::string misfit;
+
+ private:
+  void note(const std::string& reason) {
+    if (misfit.empty()) misfit = reason;
+  }
+
+  void add_link(const LinkSpec& link, Bits size, Leg& leg) {
+    const std::string name = in_quotes(link.name);
+    const Seconds transmission = link.transmission_time(size);
+    if (!link.queueing.speeds.empty() || link.queueing.servers > 1) note(name + " has several servers");
+    if (!link.access.is_statistical()) note(name + " is shared by stations");
+    if (!link.service.distribution.is_constant() || !link.processing.distribution.is_constant() ||
+        !link.propagation.distribution.is_constant())
+      note("the delay of " + name + " varies");
+    if (!is_memoryless(link.impairments.loss)) note(name + " loses packets in bursts");
+    if (link.impairments.duplicate > 0) note(name + " duplicates packets");
+    if (arq_.window > 1 && transmission > arq_.pace(sender_.length.mean()) * kSlotRounding)
+      note("a queue builds up at " + name);
+    leg.processing += link.processing.mean();
+    leg.transmission += transmission;
+    leg.propagation += link.propagation.mean();
+    leg.survival *= 1 - mean_loss(link.impairments.loss);
+    leg.bit_error_rate = combine_bit_errors(leg.bit_error_rate, link.impairments.bit_error_rate);
+  }
+
+  const SenderSpec& sender_;
+  const Arq& arq_;
+};
+
+// The mean time that a saturated sender spends on each packet.
+struct Cycle {
+  Seconds time;
+  std::string inexact_reason;
+};
+
+// `arrives` and `returns` are the chances that a frame and its acknowledgement get through.
+Cycle time_per_packet(const Arq& arq, Seconds frame, Seconds round_trip, double arrives, double returns) {
+  const double failures = 1 / (arrives * returns) - 1;
+  const Seconds window_time = frame * arq.window;
+  if (arq.window == 1) return {round_trip + arq.timeout * failures};
+  const Seconds unhindered = std::max(frame, round_trip / arq.window);
+  if (failures == 0) return {unhindered};
+  const bool fills_pipe = window_time * kSlotRounding >= round_trip;
+  // A timer that runs out while a frame is being sent is acted on when that frame ends.
+  const Seconds noticed =
+      window_time > arq.timeout ? frame * std::ceil(arq.timeout / frame / kSlotRounding) : arq.timeout;
+
+  if (arq.protocol == Arq::Protocol::kSelectiveRepeat) {
+    const double tries_in_window = std::floor((window_time - round_trip) / noticed);
+    const bool never_stalls = fills_pipe && arq.window * std::pow(1 - arrives * returns, tries_in_window) < 1e-6;
+    return {unhindered * (1 + failures),
+            never_stalls ? "" : "the formula takes the window never to stall on a lost frame"};
+  }
+  Cycle cycle{unhindered + noticed * (1 / arrives - 1)};
+  if (returns < 1) cycle.inexact_reason = "the formula takes a later acknowledgement to make up for each lost one";
+  if (!fills_pipe) cycle.inexact_reason = "the window is too small to fill the round trip";
+  return cycle;
+}
+
+// With Poisson arrivals, stop-and-wait is M/G/1: its service is a round trip and a geometric number of timeouts.
+void add_stop_and_wait_delay(const SenderSpec& sender, const RoundTrip& trip, double arrives, double returns,
+                             FlowPrediction& flow) {
+  const Seconds timeout = sender.arq->timeout;
+  const double success = arrives * returns;
+  const Seconds service = trip.time() + timeout * (1 / success - 1);
+  const double square = std::pow(service.value, 2) + std::pow(timeout.value / success, 2) * (1 - success);
+  const double load = sender.rate() * service;
+  const bool queues = sender.arrivals.kind != Arrivals::Kind::kSaturated;
+  flow.queueing = Seconds(queues ? sender.rate().value * square / (2 * (1 - load)) : 0) + timeout * (1 / arrives - 1);
+  flow.processing = trip.out.processing;
+  flow.transmission = trip.out.transmission;
+  flow.propagation = trip.out.propagation;
+  flow.memory = queues ? square / std::pow(service.value * (1 - load), 2) : 0;
+  flow.inexact_reason.clear();
+}
+
+}  // namespace
+
+FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, size_t sender) {
+  const SenderSpec& spec = scenario.senders[sender];
+  const RoundTrip trip(scenario, traffic, sender);
+  FlowPrediction flow{.rates = Rates::kUnknown, .sent = spec.rate()};
+  const FramePrediction frames = predict_frames(spec, trip.out.bit_error_rate);
+  const double arrives = trip.out.survival * (1 - frames.rejected);
+  const double returns =
+      trip.back.survival * std::pow(1 - trip.back.bit_error_rate, 8 * std::ceil(in_bytes(spec.arq->ack_size)));
+  if (!trip.misfit.empty() || arrives * returns <= 0) {
+    flow.inexact_reason =
+        trip.misfit.empty() ? "no frame is ever acknowledged" : "the ARQ formulas do not fit, since " + trip.misfit;
+    return flow;
+  }
+  if (spec.is_framed) flow.frames = frames;
+  const Cycle cycle = time_per_packet(*spec.arq, spec.arq->pace(spec.length.mean()), trip.time(), arrives, returns);
+  const Rate max = rate_of(cycle.time);
+  const bool saturated = spec.arrivals.kind == Arrivals::Kind::kSaturated;
+  const bool exact = cycle.inexact_reason.empty() && frames.exact;
+  // An approximate limit is trusted only from afar.
+  flow.rates = exact || (!saturated && flow.sent < max / 2) ? Rates::kExact : Rates::kApproximate;
+  flow.inexact_reason =
+      flow.rates == Rates::kExact ? "no formula here gives the delay under this ARQ" : cycle.inexact_reason;
+  if (!saturated && flow.sent > max * (1 - 1e-12)) {
+    flow.stable = false;
+    flow.carried = max;
+    flow.inexact_reason = fmt::format("it sends {}, but its ARQ carries {}{}", format_rate(flow.sent),
+                                      exact ? "" : "about ", format_rate(max));
+    return flow;
+  }
+  flow.throughput = flow.sent = flow.carried = saturated ? max : flow.sent;
+  flow.goodput = Bandwidth(flow.carried.value * frames.intact_size.value / (1 - frames.rejected));
+  flow.loss = 0;
+  flow.memory = 1 / (arrives * returns);
+  if (spec.arq->window == 1 && exact && (saturated || spec.arrivals.is_poisson()))
+    add_stop_and_wait_delay(spec, trip, arrives, returns, flow);
+  return flow;
+}
+
+}  // namespace linklab

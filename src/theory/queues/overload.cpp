@@ -1,0 +1,21 @@
+#include "theory/queues/overload.h"
+
+#include "core/text/text.h"
+
+namespace linklab {
+
+bool may_shed(const Scenario& scenario, const LinkSpec& link) {
+  return link.queueing.is_limited() || link.queueing.discipline == DisciplineKind::kCodel ||
+         link.access.is_contention() || link.netem || !link.outages.end_by(scenario.horizon());
+}
+
+bool check_overload(const Scenario& scenario, const LinkSpec& link, LinkPrediction& prediction) {
+  if (prediction.min_load <= 1 + 1e-9 || may_shed(scenario, link)) return false;
+  prediction.stable = false;
+  prediction.inexact_reason =
+      "it is offered " + format_percent(prediction.min_load) + " of " +
+      (link.trace ? "its trace's mean rate of " + link.trace->mean_rate_text() : "what it can carry");
+  return true;
+}
+
+}  // namespace linklab

@@ -1,0 +1,150 @@
+#include "theory/replication/services.h"
+
+#include <algorithm>
+#include <map>
+
+namespace linklab {
+namespace {
+
+// How often the replicas are all down, and how often one crashes.
+struct Downtime {
+  double share = 0;
+  // Crashes that leave another replica up, and those that leave none.
+  Rate masked;
+  Rate total;
+  // Of those, the ones after which a replica comes back.
+  Rate restarts;
+  Seconds mean_outage;
+};
+
+// Replicas fail on their own, so all are down for the product of their shares.
+Downtime recurring_downtime(const ServiceSpec& service) {
+  Downtime downtime{.share = 1};
+  Rate crashes;
+  Rate returns;
+  for (const ServiceSpec::Replica& replica : service.replicas) {
+    double up = 1;
+    Rate hazard;
+    for (const auto& [mean_up, mean_down] : replica.faults.recurring) {
+      up *= mean_up / (mean_up + mean_down);
+      hazard += rate_of(mean_up);
+    }
+    downtime.share *= 1 - up;
+    crashes += hazard * up;
+    if (up < 1) returns += hazard * (up / (1 - up));
+  }
+  downtime.total = downtime.restarts = returns * downtime.share;
+  downtime.masked = crashes - downtime.total;
+  downtime.mean_outage = downtime.share > 0 ? period_of(returns) : Seconds();
+  return downtime;
+}
+
+Downtime scripted_downtime(const ServiceSpec& service, Time start, Time end) {
+  std::map<Time, std::vector<std::pair<size_t, int>>> changes = {{end, {}}};
+  for (size_t i = 0; i < service.replicas.size(); ++i) {
+    for (const auto& [from, until] : service.replicas[i].faults.scripted) {
+      changes[std::clamp(from, start, end)].emplace_back(i, 1);
+      changes[std::clamp(until, start, end)].emplace_back(i, -1);
+    }
+  }
+  const Rate once = rate_of(to_seconds(end - start));
+  Downtime downtime;
+  std::vector<int> holding(service.replicas.size());
+  Time since = start;
+  for (const auto& [time, steps] : changes) {
+    const std::vector<int> before = holding;
+    if (std::ranges::count(before, 0) == 0) downtime.share += once * to_seconds(time - since);
+    since = time;
+    for (const auto& [replica, step] : steps) holding[replica] += step;
+    const bool any_was_up = std::ranges::count(before, 0) > 0;
+    const bool any_is_up = std::ranges::count(holding, 0) > 0;
+    if (any_was_up && !any_is_up) downtime.total += once;
+    if (!any_was_up && any_is_up && time < end) downtime.restarts += once;
+    for (size_t i = 0; i < holding.size() && any_is_up; ++i) {
+      if (before[i] == 0 && holding[i] > 0) downtime.masked += once;
+    }
+  }
+  if (downtime.total > Rate()) downtime.mean_outage = period_of(downtime.total) * downtime.share;
+  return downtime;
+}
+
+std::optional<Downtime> predict_downtime(const Scenario& scenario, const ServiceSpec& service) {
+  const auto any_has = [&](auto kind) {
+    return std::ranges::any_of(service.replicas, [&](const auto& replica) { return !(replica.faults.*kind).empty(); });
+  };
+  if (!any_has(&OutageSchedule::scripted)) return recurring_downtime(service);
+  if (any_has(&OutageSchedule::recurring) || !scenario.length.duration || !scenario.warm_up) return std::nullopt;
+  return scripted_downtime(service, *scenario.warm_up, *scenario.length.duration);
+}
+
+// While nothing fails or is lost.
+std::optional<double> predict_datagrams(const ServiceSpec& service, Rate messages) {
+  const auto replicas = static_cast<double>(service.replicas.size());
+  const auto subscribers = static_cast<double>(service.subscribers.size());
+  if (service.replication == Replication::kNone) return 1 + subscribers;
+  if (service.replication == Replication::kActive) return 1 + replicas * (1 + subscribers);
+  if (messages == Rate()) return std::nullopt;
+  // The message and its acknowledgement, and with each backup a copy and a heartbeat and the replies to both.
+  return 2 + subscribers + 2 * (replicas - 1) * (1 + 1 / (messages * to_seconds(service.heartbeat)));
+}
+
+// The first replica back waits its turn as a backup, which is the last, or for an answer from its peers.
+Seconds wait_after_all_were_down(const ServiceSpec& service) {
+  const auto replicas = static_cast<double>(service.replicas.size());
+  if (service.replication == Replication::kPrimaryBackup) return to_seconds(service.timeout) * replicas;
+  return replicas > 1 && !service.replica_route.empty() ? to_seconds(service.timeout) : Seconds();
+}
+
+// Until a message is there to serve: the next one, or one that a publisher sends again when it is told.
+Seconds way_after_outage(const Scenario& scenario, const ServiceSpec& service, Rate published) {
+  if (service.replication != Replication::kPrimaryBackup) return period_of(published);
+  const SenderSpec& publisher = scenario.senders[service.publishers.front()];
+  return scenario.crossing_time(service.ack_route, kControlSize) +
+         scenario.crossing_time(publisher.publishing->path, publisher.length.mean());
+}
+
+}  // namespace
+
+ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& service, std::optional<Rate> arriving) {
+  Rate published;
+  for (const uint32_t sender : service.publishers) published += scenario.senders[sender].rate();
+  ServicePrediction prediction{.datagrams = predict_datagrams(service, published)};
+  if (arriving) prediction.load = *arriving * service.service.mean();
+  const bool has_backups = service.replication == Replication::kPrimaryBackup;
+  const bool fails = service.fails();
+  // A crash falls at any point between two heartbeats.
+  const Seconds detection = to_seconds(service.timeout - service.heartbeat / 2) + service.replica_delay;
+  if (has_backups && service.timeout <= service.heartbeat) {
+    prediction.inexact_reason = "backups keep taking over";
+    prediction.datagrams.reset();
+    return prediction;
+  }
+  if (has_backups && fails && service.replicas.size() > 1) prediction.detection = detection;
+
+  const std::optional<Downtime> downtime = predict_downtime(scenario, service);
+  if (!downtime) {
+    prediction.inexact_reason = "scripted faults need a 'duration', a fixed warm-up, and no random faults beside them";
+    return prediction;
+  }
+  const Seconds masked_outage = has_backups ? detection : Seconds();
+  const Seconds restart = wait_after_all_were_down(service);
+  prediction.availability =
+      std::max(0.0, 1 - downtime->share - downtime->masked * masked_outage - downtime->restarts * restart);
+  if (has_backups && fails) {
+    prediction.inexact_reason = "it counts one detection time for each crash, though outages can overlap";
+  } else if (restart > Seconds() &&
+             std::ranges::all_of(service.replicas, &OutageSchedule::any, &ServiceSpec::Replica::faults)) {
+    prediction.inexact_reason =
+        "it counts one 'timeout' each time that all replicas were down, and no other time spent catching up";
+  }
+  prediction.outages = downtime->total + (has_backups ? downtime->masked : Rate());
+
+  const Rate crashes = downtime->masked + downtime->total;
+  if (crashes == Rate() || published == Rate()) return prediction;
+  prediction.failover = masked_outage * (downtime->masked / crashes) +
+                        (downtime->mean_outage + restart) * (downtime->total / crashes) + service.service.mean() +
+                        way_after_outage(scenario, service, published);
+  return prediction;
+}
+
+}  // namespace linklab
