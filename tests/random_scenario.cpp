@@ -44,7 +44,7 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
   return fmt::format("- {{name: s{}, {}}}\n", index, keys);
 }
 
-std::string random_sharing(Random& random) {
+std::string random_access(Random& random) {
   const std::string contention = ", slot: 75us" + pick(random, {"", ", buffered: false"});
   const std::string retry = pick(random, {"", ", retry: 0.2", ", retry: never", ", retry: binary_exponential"});
   return ", access: " + pick(random, {"fdm", "fdm", "tdm", "tdm, slot: 20us", "tree" + contention,
@@ -53,24 +53,24 @@ std::string random_sharing(Random& random) {
 }
 
 std::string random_queueing(Random& random) {
-  const std::string room = pick(random, {"", "", ", buffer: 2", ", buffer: 0"});
-  return room + pick(random, {"", ", servers: 2", ", speeds: [0.5, 1]", ", discipline: lifo", ", discipline: priority",
-                              ", discipline: priority, servers: 2", ", discipline: preemptive_priority",
-                              ", discipline: preemptive_priority, servers: 2", ", discipline: processor_sharing",
-                              ", discipline: drr, quantum: 50B", ", discipline: codel, target: 50us, interval: 500us"});
+  const std::string buffer = pick(random, {"", "", ", buffer: 2", ", buffer: 0"});
+  return buffer +
+         pick(random, {"", ", servers: 2", ", speeds: [0.5, 1]", ", discipline: lifo", ", discipline: priority",
+                       ", discipline: priority, servers: 2", ", discipline: preemptive_priority",
+                       ", discipline: preemptive_priority, servers: 2", ", discipline: processor_sharing",
+                       ", discipline: drr, quantum: 50B", ", discipline: codel, target: 50us, interval: 500us"});
 }
 
 std::string random_link(Random& random, uint32_t index, uint32_t links) {
   std::string keys = pick(random, {", bandwidth: 16Mbit/s", ", service: {exponential: 40us}",
                                    ", service: " + random_times(random, 50), ""});
   keys += pick(random, {"", "", ", processing: " + random_times(random, 100)});
-  const std::string sharing =
-      keys.empty() || keys.starts_with(", processing") || random.chance(0.6) ? "" : random_sharing(random);
-  if (sharing.empty() && random.chance(0.6)) keys += random_queueing(random);
-  const bool senses = sharing.find("csma") != std::string::npos;
-  keys +=
-      sharing + (senses ? ", propagation: 5us"
-                        : pick(random, {"", ", propagation: 200us", ", propagation: " + random_times(random, 400)}));
+  const std::string access =
+      keys.empty() || keys.starts_with(", processing") || random.chance(0.6) ? "" : random_access(random);
+  if (access.empty() && random.chance(0.6)) keys += random_queueing(random);
+  const bool senses = access.find("csma") != std::string::npos;
+  keys += access + (senses ? ", propagation: 5us"
+                           : pick(random, {"", ", propagation: 200us", ", propagation: " + random_times(random, 400)}));
   keys += pick(random, {"", ", reorder: true"});
   if (random.chance(0.3))
     keys +=

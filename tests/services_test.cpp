@@ -299,7 +299,7 @@ TEST(Replication, DeliversEveryMessageOnceAndInOneOrderWhileAReplicaSurvives) {
     Subscribers subscribers(scenario);
     Engine engine(model.network(), &subscribers);
     const FlowCounts& counts = meters.total().counts;
-    while (engine.now() < 60s && counts.delivered + counts.all_dropped() < 300) engine.sweep(60s);
+    while (engine.now() < 60s && counts.delivered + counts.all_dropped() < 300) engine.advance_until(60s);
     ASSERT_EQ(subscribers.orders[0].size(), 300U);
     ASSERT_EQ(subscribers.orders[1], subscribers.orders[0]);
     ASSERT_EQ(subscribers.orders[2], subscribers.orders[0]);

@@ -136,7 +136,10 @@ void expect_clocks_agree(const std::string& text, const Settings& settings) {
     };
     ASSERT_EQ(model(fast.rows[i]), model(real.rows[i])) << "row " << i;
     ASSERT_EQ(fast.rows[i].arrived, fast.rows[i].due);
-    ASSERT_GE(real.rows[i].arrived, real.rows[i].due) << "row " << i << " came early";
+    // A real hop takes time, so a packet that is exactly on time cannot have been measured.
+    if (real.rows[i].outcome == "delivered") {
+      ASSERT_GT(real.rows[i].arrived, real.rows[i].due) << "row " << i << " came early";
+    }
   }
   EXPECT_EQ(fast.result.elapsed(), real.result.elapsed());
   EXPECT_EQ(fast.result.total().retransmissions(), real.result.total().retransmissions());

@@ -19,7 +19,7 @@ using testing::Not;
 using Settings = std::vector<std::string>;
 
 inline constexpr bool kIsSanitized = LINKLAB_SANITIZED != 0;
-// The longest property tests make their first rounds under the sanitizers, and all in the plain build.
+// The longest property tests run a quarter of their rounds under the sanitizers, and all of them in the plain build.
 constexpr int rounds(int all) { return kIsSanitized ? all / 4 : all; }
 
 // `text` is YAML or the name of a bundled scenario; settings are as --set takes them.
@@ -28,10 +28,10 @@ Scenario load(const std::string& text, const Settings& settings = {});
 std::string one_link(const std::string& sender, const std::string& link);
 result::Result simulate(const std::string& text, const Settings& settings = {});
 result::Result foretell(const std::string& text, const Settings& settings = {});
-// The message of the error that loading gives.
+// Returns the message of the error that loading gives.
 std::string refusal(const std::string& text, const Settings& settings = {});
 
-// Theory gives this value to six digits, and the measurement is within that share of it.
+// Passes if theory gives this value to six digits, and the measurement is within that fraction of it.
 testing::AssertionResult both_give(const result::Metric& metric, double expected, double share = 0.03);
 testing::AssertionResult is_near(double value, double expected, double share = 1e-6);
 
@@ -56,7 +56,7 @@ struct TraceRow {
   int station = 0;
   int sequence = 0;
   double size = 0;
-  // In nanoseconds; -1 if empty.
+  // The times are nanoseconds, or -1 for an empty cell.
   int64_t born = 0;
   int64_t due = 0;
   int64_t arrived = 0;

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <condition_variable>
-#include <csignal>
+
 #include <cstring>
 #include <mutex>
 
@@ -17,10 +17,6 @@
 
 namespace linklab {
 namespace {
-
-std::atomic<bool> interrupted{false};
-
-void on_interrupt(int /*signal*/) { interrupted = true; }
 
 std::string progress_line(const std::string& label, const std::vector<Progress>& runs, Seconds spent) {
   constexpr int kWidth = 20;
@@ -42,7 +38,7 @@ std::string progress_line(const std::string& label, const std::vector<Progress>&
   return fmt::format("{:.20} {} {:3.0f}%  {}{}", label, bar, 100 * share, done, left);
 }
 
-// In a log, each line waits longer than the last.
+// In a log file, the pause between lines doubles each time.
 void paint(const std::stop_token& stop, const std::string& label, const std::vector<Progress>& runs, bool on_terminal) {
   using namespace std::chrono_literals;
   const auto start = std::chrono::steady_clock::now();
@@ -73,14 +69,6 @@ void start_logging(bool verbose) {
       std::make_shared<spdlog::logger>("linklab", std::make_shared<spdlog::sinks::stderr_color_sink_mt>()));
   spdlog::set_pattern("%^%l%$: %v");
   spdlog::set_level(verbose ? spdlog::level::debug : spdlog::level::info);
-}
-
-const std::atomic<bool>& catch_interrupts() {
-  std::signal(SIGINT, on_interrupt);
-  std::signal(SIGTERM, on_interrupt);
-  // Under nohup it stays ignored.
-  if (std::signal(SIGHUP, on_interrupt) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);
-  return interrupted;
 }
 
 ProgressBar::ProgressBar(const std::string& label, size_t runs) : progress_(runs) {

@@ -6,14 +6,14 @@
 #include "cli/recording.h"
 #include "core/text/files.h"
 #include "core/text/text.h"
-#include "experiment/run/relay_scenario.h"
+#include "scenario/load.h"
 
 namespace linklab {
 
 std::vector<Parameter> relay_parameters() {
   return std::vector<Parameter>{
-             {"--up", "'WORDS'", "From client to server, one way, in netem's words", Parameter::Count::kAny},
-             {"--down", "'WORDS'", "From server to client", Parameter::Count::kAny},
+             {"--up", "'WORDS'", "The link from client to server, in netem's words", Parameter::Count::kAny},
+             {"--down", "'WORDS'", "The link from server to client", Parameter::Count::kAny},
              {"--seed", "N", "Fixes every random draw (1)"},
              {"--duration", "TIME", "End after that long"},
              out_parameter()} +

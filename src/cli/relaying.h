@@ -7,14 +7,14 @@
 // What `proxy` and `shell` share.
 namespace linklab {
 
-// --up, --down and the options of a run that apply.
+// Returns --up, --down, and those options of `run` that apply to real programs.
 std::vector<Parameter> relay_parameters();
 
-// From the file, if there is one, and the options.
+// Loads the scenario from the options, and from the file if there is one.
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
                              uint32_t max_clients);
 
-// What tells its result from that of other links or programs.
+// The fields that tell this result apart from one for other links or programs, before the run has begun.
 result::Result intended_relay(const Arguments& arguments, const Scenario& scenario);
 
 }  // namespace linklab

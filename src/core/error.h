@@ -13,14 +13,17 @@ struct SourceLocation {
   std::string text() const { return line > 0 ? source + ":" + std::to_string(line) : source; }
 };
 
-// The user's input is at fault: exit status 2.
+// A mistake in the user's input. The program exits with status 2.
 class InputError : public std::runtime_error {
  public:
   InputError(const SourceLocation& location, const std::string& cause, const std::string& fix)
       : std::runtime_error(location.text() + ": " + cause + "\n  " + fix) {}
 };
 
-// The host let the run down: exit status 1.
+// The fix for every error that comes from running out of file descriptors.
+inline constexpr const char* kOpenFilesAdvice = "Raise `ulimit -n`.";
+
+// A failure of the host, such as a full disk. The program exits with status 1.
 class RunError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

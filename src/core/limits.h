@@ -19,7 +19,7 @@ inline constexpr Rate kSenderRate{1e9};
 
 inline constexpr size_t kPacketsInFlight = 1'000'000;
 inline constexpr size_t kPayloadBytesInFlight = 256 << 20;
-// What a UDP datagram holds beside the envelope.
+// The longest frame that fits in a UDP datagram together with its envelope.
 inline constexpr size_t kFrameBytes = 65'347;
 inline constexpr size_t kStates = 1024;
 inline constexpr size_t kTimelinePoints = 10'000;

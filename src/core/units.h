@@ -7,7 +7,7 @@
 
 namespace linklab {
 
-// A real amount of one kind, which the compiler keeps apart from the other kinds.
+// A real number with a unit. The compiler refuses to mix up different units.
 template <class Kind>
 struct Quantity {
   double value = 0;
@@ -63,7 +63,7 @@ constexpr bool is_whole_nanoseconds(Seconds span) {
 class TimeRounder {
  public:
   Time operator()(Seconds span) {
-    // A long span would overflow the fixed point, so its whole nanoseconds are set aside.
+    // A long span would overflow the fixed-point format, so its whole nanoseconds are set aside.
     if (span > Seconds(2)) [[unlikely]] {
       const double nanos = std::min(span.value * 1e9, in_nanos(kLongestTime));
       const Time whole(static_cast<int64_t>(nanos));
@@ -73,7 +73,8 @@ class TimeRounder {
   }
 
  private:
-  // In fixed point, one span need not wait for the last to pass through the floating-point unit.
+  // The carry is kept in fixed point, so that each span does not wait for a floating-point result from the previous
+  // one.
   static constexpr int kFractionBits = 32;
   static constexpr int64_t kOne = int64_t{1} << kFractionBits;
 

@@ -10,23 +10,24 @@ namespace linklab {
 struct HostCounts {
   uint64_t datagrams = 0;
   uint64_t drops = 0;
+  // Datagrams that reached a node's socket from some other program.
   uint64_t strangers = 0;
-  // The time in which it had nothing to do.
+  // The time for which the driver had nothing to do.
   Time spare{};
 };
 
-// Takes a network through time, on one clock or the other.
+// Takes a network through time, on the real or the virtual clock.
 class Driver {
  public:
   virtual ~Driver() = default;
 
-  // Moves time towards `limit`. It returns within a moment, so that the caller can stop the run.
+  // Moves time towards `limit`. It returns within a fraction of a second, so that the caller can stop the run.
   virtual void step(Time limit) = 0;
   virtual Time now() const = 0;
   virtual Time next_due() const = 0;
-  // How far model time is behind the clock.
+  // How far model time is behind the wall clock.
   virtual Time lag() const { return {}; }
-  // Whether real programs have finished.
+  // Whether the real programs, if there are any, have finished.
   virtual bool is_over() const { return false; }
   virtual HostCounts host_counts() { return {}; }
 };

@@ -5,12 +5,12 @@
 
 namespace linklab {
 
-// Virtual time: no sockets and no waiting.
+// Runs a network in virtual time, with no sockets and no waiting.
 class VirtualDriver final : public Driver {
  public:
   explicit VirtualDriver(Network& network) : engine_(network, nullptr) {}
 
-  void step(Time limit) override { engine_.sweep(limit); }
+  void step(Time limit) override { engine_.advance_until(limit); }
   Time now() const override { return engine_.now(); }
   Time next_due() const override { return engine_.next_due(); }
 

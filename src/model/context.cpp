@@ -2,24 +2,30 @@
 
 namespace linklab {
 
+Context::Context(const Scenario& scenario, Network& network, RunMeters& meters)
+    : scenario_(scenario), network_(network), meters_(meters), unsent_(scenario.length.packets.value_or(UINT64_MAX)) {
+  for (const SenderSpec& sender : scenario.senders)
+    has_think_time_.push_back(sender.arrivals.kind == Arrivals::Kind::kThink);
+}
+
 void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
-  const bool is_alone = packet.kind == PacketKind::kData && !packet.has_copies;
-  if (is_alone) meters_.dropped(packet, reason, now);
-  release(at, packet, is_alone || (packet.has_copies && copies_.end(packet, reason, now)), now);
+  const bool is_only_copy = packet.is_data() && !packet.has_copies;
+  if (is_only_copy) meters_.dropped(packet, reason, now);
+  release(at, packet, is_only_copy || (packet.has_copies && duplicates_.remove_copy(packet, reason, now)), now);
+}
+
+Packet& Context::duplicate(Packet& packet) {
+  if (packet.is_data()) duplicates_.add_copy(packet);
+  return network_.pool.copy(packet);
+}
+
+void Context::discard(NodeId at, Packet& packet, Time now) {
+  release(at, packet, packet.has_copies && duplicates_.remove_copy(packet, std::nullopt, now), now);
 }
 
 void Context::discard_duplicate(Packet& packet) {
   meters_.for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
   network_.pool.release(packet);
-}
-
-Packet& Context::duplicate(Packet& packet) {
-  if (packet.kind == PacketKind::kData) copies_.add_copy(packet);
-  return network_.pool.copy(packet);
-}
-
-void Context::retire(NodeId at, Packet& packet, Time now) {
-  release(at, packet, packet.has_copies && copies_.end(packet, std::nullopt, now), now);
 }
 
 uint32_t Context::add_route(NodeId from, const std::vector<NodeId>& nodes) {
@@ -30,6 +36,12 @@ uint32_t Context::add_route(NodeId from, const std::vector<NodeId>& nodes) {
     network_.edges.emplace_back(std::exchange(from, node), node);
   }
   return first;
+}
+
+void Context::tell_station(NodeId at, const Packet& packet, Time now) {
+  Packet& notice = new_control_packet();
+  notice.station = packet.station;
+  send(at, packet.sender, notice, now);
 }
 
 }  // namespace linklab

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string_view>
-#include <vector>
-
 #include "core/network/node.h"
 #include "core/random/random.h"
 #include "model/duplicate_tracker.h"
@@ -13,24 +8,27 @@
 
 namespace linklab {
 
-// What the nodes of one run share, and the few things that they may do to a packet.
+// What the nodes of one run share. Every packet leaves a node through one of the calls here: it is sent on, delivered,
+// dropped or discarded. A data packet is *settled* once it has been delivered or dropped for good.
 class Context {
  public:
-  Context(const Scenario& scenario, Network& network, RunMeters& meters)
-      : scenario_(scenario), network_(network), meters_(meters), unsent_(scenario.length.packets.value_or(UINT64_MAX)) {
-    for (const SenderSpec& sender : scenario.senders) thinks_.push_back(sender.arrivals.kind == Arrivals::Kind::kThink);
-  }
+  Context(const Scenario& scenario, Network& network, RunMeters& meters);
 
   const Scenario& scenario() const { return scenario_; }
   Network& network() { return network_; }
   RunMeters& meters() { return meters_; }
   Random stream(std::string_view node, std::string_view purpose) const { return {scenario_.seed, node, purpose}; }
 
-  // Whether the run's `packets` allow one more.
+  // Whether the scenario's `packets` key allows one more data packet.
   bool may_send() const { return unsent_ > 0; }
-  Packet& new_packet() {
+  Packet& new_data_packet() {
     --unsent_;
     return network_.pool.acquire();
+  }
+  Packet& new_control_packet() {
+    Packet& packet = network_.pool.acquire();
+    packet.kind = PacketKind::kControl;
+    return packet;
   }
 
   void send(NodeId from, NodeId to, Packet& packet, Time now) {
@@ -39,16 +37,20 @@ class Context {
 
   void deliver(NodeId at, Packet& packet, Time now) {
     if (!packet.has_copies) meters_.delivered(packet, now);
-    release(at, packet, !packet.has_copies || copies_.deliver(packet, now), now);
+    release(at, packet, !packet.has_copies || duplicates_.deliver(packet, now), now);
   }
-  // It is a packet's fate only if nothing else stands for it: no other copy, and no original at its sender.
+
+  // The drop is counted only if no other copy is under way and the sender has not kept the original.
   void drop(NodeId at, Packet& packet, DropReason reason, Time now);
+  // Returns a copy that may be delivered in the packet's place.
   Packet& duplicate(Packet& packet);
-  // Lets go of a packet that is no longer needed, with no blame for its fate.
-  void retire(NodeId at, Packet& packet, Time now);
+  // Frees a packet that is no longer needed. This is not a drop.
+  void discard(NodeId at, Packet& packet, Time now);
+  // Frees a packet that the receiver already has, and counts it as a duplicate.
   void discard_duplicate(Packet& packet);
 
-  // Adds a node that the scenario does not name, which exchanges packets with its owner. It is told its own number.
+  // Adds a node that the scenario does not name, such as a channel, which exchanges packets with its owner. Its
+  // constructor gets the context, its own id and these arguments.
   template <class Helper, class... Arguments>
   NodeId add_helper(NodeId owner, Arguments&&... arguments) {
     const auto id = static_cast<NodeId>(network_.nodes.size());
@@ -57,33 +59,30 @@ class Context {
     couple(owner, id);
     return id;
   }
-  // Makes the two nodes take turns in order of time, so that they may send both ways or read each other's state.
+
+  // Makes the engine run the two nodes in strict order of time, so that they may send both ways or share state.
   void couple(NodeId a, NodeId b) { network_.edges.insert(network_.edges.end(), {{a, b}, {b, a}}); }
 
-  // Returns the position that a packet starts from to follow these nodes, or 0 if there are none.
+  // Returns the value of `route` with which a packet follows these nodes, or 0 if there are none.
   uint32_t add_route(NodeId from, const std::vector<NodeId>& nodes);
   NodeId next_on_route(Packet& packet) const { return routes_[packet.route++]; }
 
  private:
   void release(NodeId at, Packet& packet, bool is_settled, Time now) {
-    if (is_settled) tell_sender(at, packet, now);
+    if (is_settled && has_think_time_[packet.sender] != 0) tell_station(at, packet, now);
     network_.pool.release(packet);
   }
-  void tell_sender(NodeId at, const Packet& packet, Time now) {
-    if (thinks_[packet.sender] == 0) return;
-    Packet& notice = network_.pool.acquire();
-    notice.kind = PacketKind::kSettled;
-    notice.station = packet.station;
-    send(at, packet.sender, notice, now);
-  }
+
+  // A station with a think time starts thinking when it hears that its packet is settled.
+  void tell_station(NodeId at, const Packet& packet, Time now);
 
   const Scenario& scenario_;
   Network& network_;
   RunMeters& meters_;
   uint64_t unsent_;
-  std::vector<uint8_t> thinks_;
+  std::vector<uint8_t> has_think_time_;
   std::vector<NodeId> routes_ = {0};
-  DuplicateTracker copies_{scenario_, meters_};
+  DuplicateTracker duplicates_{scenario_, meters_};
 };
 
 }  // namespace linklab

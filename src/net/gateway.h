@@ -1,53 +1,59 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "core/network/node.h"
 #include "net/clock/wall_clock.h"
-#include "net/io/descriptor.h"
+#include "net/io/event_loop.h"
 
 namespace linklab {
 
-// The two real senders come first in their scenario, so a direction is also a sender and a node.
+// The two real senders come first in their scenario, so a direction is also the number of a sender and of a node.
 enum Direction : uint32_t { kUp, kDown, kDirections };
 
-// Takes what a gateway reads.
-class Intake {
+// Takes the packets that a gateway reads from real programs.
+class Ingress {
  public:
   struct Arrival {
     Time at{};
     Direction direction = kUp;
     uint32_t station = 0;
-    // Tells a client from those that held its station before.
+    // It tells a client apart from earlier clients that had the same station.
     uint64_t client = 0;
     std::span<const char> bytes;
   };
 
-  virtual ~Intake() = default;
-  virtual void take(const Arrival& arrival) = 0;
-  // The host dropped that many before they were read.
-  virtual void overflow(Direction direction, uint64_t count) = 0;
+  virtual ~Ingress() = default;
+
+  virtual const WallClock& clock() const = 0;
+  virtual void receive(const Arrival& arrival) = 0;
+  // The gateway has stopped reading with input still waiting, which arrived at that time or later.
+  virtual void has_unread_input(Time since) = 0;
+  // The host dropped that many packets before they could be read.
+  virtual void count_host_drops(Direction direction, uint64_t count) = 0;
 };
 
-// Where the packets of real programs enter and leave the links.
+// The place where the packets of real programs enter and leave the emulated links: `proxy`'s sockets, or `shell`'s TUN
+// devices. They live in the gateway's event loop, which the driver then uses for the whole run.
 class Gateway {
  public:
   virtual ~Gateway() = default;
 
-  // Reads some of what waits. Returns the time before which nothing is left unread.
-  virtual Time receive(const WallClock& clock, Intake& intake) = 0;
-  // Reports the drops that `receive` has not yet noticed.
-  virtual void count_overflows(Intake& intake) = 0;
-  // Sends the first of these packets on, and as many after it as share its system call.
-  // Returns how many that were, or 0 if the host refused the first.
+  EventLoop& loop() { return loop_; }
+
+  // From now on, the loop's callbacks pass what they read to the ingress.
+  virtual void start_reading(Ingress& ingress) = 0;
+  // Reports the host's drops that reading has not noticed yet.
+  virtual void report_host_drops() = 0;
+  // Hands the first of these packets to its program, and as many after it as can share the system call.
+  // Returns how many it handed over, or 0 if the host refused the first.
   virtual size_t send(std::span<Hop* const> hops) = 0;
-  // Whether the programs are done.
-  virtual bool is_over(Time /*now*/) const { return false; }
+  // Whether the programs have finished.
+  virtual bool is_over(Time /*now*/) { return false; }
 
-  InputSet& inputs() { return inputs_; }
-
-  // A packet is held from when it is taken until it is delivered or dropped.
-  void hold(const Intake::Arrival& arrival) {
+  // A packet is held from its arrival until it is delivered or dropped.
+  void hold(const Ingress::Arrival& arrival) {
     bytes_held_ += arrival.bytes.size();
     if (arrival.station >= stations_.size()) stations_.resize(arrival.station + 1);
     ++stations_[arrival.station].held;
@@ -59,8 +65,8 @@ class Gateway {
   size_t bytes_held() const { return bytes_held_; }
 
  protected:
-  // Since when a station has had nothing under way in either direction, or kNever.
-  Time quiet_since(uint32_t station) const {
+  // Since when a station has had no packet under way in either direction. It is kNever while the station has one.
+  Time idle_since(uint32_t station) const {
     if (station >= stations_.size()) return {};
     return stations_[station].held > 0 ? kNever : stations_[station].last_release;
   }
@@ -71,9 +77,9 @@ class Gateway {
     Time last_release{};
   };
 
+  EventLoop loop_;
   std::vector<Station> stations_;
   size_t bytes_held_ = 0;
-  InputSet inputs_;
 };
 
 }  // namespace linklab

@@ -11,6 +11,7 @@
 #include "scenario/bundled.h"
 #include "scenario/formats/data_files.h"
 #include "scenario/read/reader.h"
+#include "scenario/read/real_programs.h"
 #include "scenario/spec/routing_chain.h"
 
 namespace linklab {
@@ -39,7 +40,7 @@ void read_length(const Reader& reader, const schema::Scenario& message, Scenario
 }
 
 void apply_load(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
-  // This also refuses any way that does not end at a receiver.
+  // This also refuses any path that does not end at a receiver.
   const std::vector<double> loads = offered_loads(scenario);
   if (!message.has_load()) return;
   const double busiest = loads.empty() ? 0 : std::ranges::max(loads);
@@ -98,6 +99,56 @@ void add_if_absent(YamlNode& tree, const std::string& key, const std::string& te
   tree.children.insert(tree.children.begin(), {YamlNode::Kind::kValue, key, text, is_literal, {}, {}});
 }
 
+// The document that a result saves also holds the defaults that a later release might change.
+std::string complete_and_print(YamlNode& document, const Scenario& scenario, const std::string& files_checksum) {
+  std::erase_if(document.children, [](const YamlNode& entry) { return entry.key == "files_checksum"; });
+  if (!files_checksum.empty()) document.children.push_back({YamlNode::Kind::kValue, "files_checksum", files_checksum});
+  if (scenario.length.duration && !scenario.has_real_senders())
+    add_if_absent(document, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);
+  add_if_absent(document, "seed", std::to_string(scenario.seed), true);
+  add_if_absent(document, "name", scenario.name, false);
+  return to_json(document);
+}
+
+// Checks the document against the schema, and reads it into a typed scenario. Each step relies on those before it.
+Scenario read_scenario(YamlNode& document, const std::string& default_name, const RealProgramNodes* real_programs) {
+  resolve_paths(document);
+  schema::Scenario message;
+  schema::Binder binder;
+  binder.bind(document, message);
+  const Reader reader(binder, message);
+  if (message.senders().empty()) {
+    throw reader.error(message, "senders", "the scenario has no senders",
+                       "`linklab examples mm1` prints one to start from.");
+  }
+
+  Scenario scenario{.name = message.name().empty() ? default_name : message.name(),
+                    .description = message.description(),
+                    .seed = message.seed(),
+                    .against_mm1 = message.theory() == "M/M/1"};
+  read_length(reader, message, scenario);
+  for (const auto& sender : message.senders()) scenario.senders.push_back(read_sender(reader, sender));
+  for (const auto& link : message.links()) scenario.links.push_back(read_link(reader, link));
+  for (const auto& receiver : message.receivers()) scenario.receivers.push_back({receiver.name()});
+  if (real_programs != nullptr) real_programs->connect(message, scenario);
+  apply_load(reader, message, scenario);
+  check_senders(scenario);
+  read_access(reader, message, scenario);
+  read_arq(reader, message, scenario);
+  read_services(reader, message, scenario);
+  read_faults(reader, message, scenario);
+  choose_framing(scenario);
+  const std::string files_checksum = review_files(reader, message, scenario);
+  for (const LinkSpec& link : scenario.links) {
+    for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)
+      scenario.warnings.push_back(printable(link.name) + ": " + link.netem->warnings[i]);
+  }
+
+  if (real_programs != nullptr) RealProgramNodes::record(scenario, document);
+  scenario.json = complete_and_print(document, scenario, files_checksum);
+  return scenario;
+}
+
 }  // namespace
 
 ScenarioSource scenario_from_text(const std::string& text, const std::string& source) {
@@ -132,46 +183,28 @@ ScenarioSource open_scenario(const std::string& argument) {
 }
 
 Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings) {
-  YamlNode tree = source.tree;
-  for (const Setting& setting : settings) apply_setting(tree, setting);
-  resolve_paths(tree);
-  schema::Scenario message;
-  schema::Binder binder;
-  binder.bind(tree, message);
-  const Reader reader(binder, message);
-  if (message.senders().empty()) {
-    throw reader.error(message, "senders", "the scenario has no senders",
-                       "`linklab examples mm1` prints one to start from.");
-  }
+  YamlNode document = source.tree;
+  for (const Setting& setting : settings) apply_setting(document, setting);
+  return read_scenario(document, source.name, nullptr);
+}
 
-  Scenario scenario{.name = message.name().empty() ? source.name : message.name(),
-                    .description = message.description(),
-                    .seed = message.seed(),
-                    .against_mm1 = message.theory() == "M/M/1"};
-  read_length(reader, message, scenario);
-  for (const auto& sender : message.senders()) scenario.senders.push_back(read_sender(reader, sender));
-  for (const auto& link : message.links()) scenario.links.push_back(read_link(reader, link));
-  for (const auto& receiver : message.receivers()) scenario.receivers.push_back({receiver.name()});
-  apply_load(reader, message, scenario);
-  check_senders(scenario);
-  read_access(reader, message, scenario);
-  read_arq(reader, message, scenario);
-  read_services(reader, message, scenario);
-  read_faults(reader, message, scenario);
-  choose_framing(scenario);
-  const std::string checksum = review_files(reader, message, scenario);
-  std::erase_if(tree.children, [](const YamlNode& entry) { return entry.key == "files_checksum"; });
-  if (!checksum.empty()) tree.children.push_back({YamlNode::Kind::kValue, "files_checksum", checksum});
+std::vector<std::string> link_key_choices(const std::string& key) {
+  return schema::choices_of(schema::key_of(*schema::find_key(*schema::Link::descriptor(), key)));
+}
 
-  for (const LinkSpec& link : scenario.links) {
-    for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)
-      scenario.warnings.push_back(printable(link.name) + ": " + link.netem->warnings[i]);
-  }
-  if (scenario.length.duration && !scenario.has_real_senders())
-    add_if_absent(tree, "duration", quantity_text(to_seconds(kDefaultDuration).value, Dimension::kTime), false);
-  add_if_absent(tree, "seed", std::to_string(scenario.seed), true);
-  add_if_absent(tree, "name", scenario.name, false);
-  scenario.json = to_json(tree);
+Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings, uint32_t max_clients) {
+  YamlNode document = source.tree;
+  RealProgramNodes real_programs(max_clients);
+  real_programs.declare(document);
+  for (const Setting& setting : settings) apply_setting(document, setting);
+  const auto counts_packets = [](const YamlNode& entry) {
+    return is_key(entry.key, "packets") || is_key(entry.key, "precision");
+  };
+  const bool had_packet_count = std::erase_if(document.children, counts_packets) > 0;
+  Scenario scenario = read_scenario(document, source.name, &real_programs);
+  if (document.find("duration") == nullptr) scenario.length.duration = kLongestTime;
+  if (had_packet_count)
+    scenario.warnings.emplace_back("'packets' and 'precision' do not apply to real programs, and are ignored");
   return scenario;
 }
 

@@ -51,8 +51,8 @@ Command proxy_command() {
   const std::vector<Parameter> own = {
       {"SCENARIO", "", "A file with links `up` and `down`. Its senders become cross traffic"},
       {"--listen", "ADDR", "Where clients send: 9000 (on 127.0.0.1), HOST:9000 or [::1]:9000", Parameter::Count::kOne},
-      {"--to", "ADDR", "The server", Parameter::Count::kOne},
-      {"--max-clients", "N", "The most at a time (1024)"},
+      {"--to", "ADDR", "The server's address", Parameter::Count::kOne},
+      {"--max-clients", "N", "The largest number of clients at one time (1024)"},
       {"--idle", "TIME", "A client expires after this much silence (60s)"}};
   return {"proxy", "Put a real program's UDP through emulated links", own + relay_parameters(),
           "  linklab proxy --listen 9000 --to 9001 --up 'delay 20ms loss 1%' --down 'delay 20ms'\n"

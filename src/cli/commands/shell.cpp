@@ -32,8 +32,8 @@ int run_shell(const Arguments& arguments) {
   }
   const Scenario scenario = relay_scenario_from(arguments, "shell", arguments.one_or("SCENARIO", ""), 1);
   const std::string server = arguments.one_or("--server", "");
-  const Time patience = time_option(arguments, "--wait", only_sleeps(server) ? "0s" : "10s");
-  TunBridge::Commands commands{.print_to_errors = arguments.has("--json")};
+  const Time timeout = time_option(arguments, "--wait", only_sleeps(server) ? "0s" : "10s");
+  TunBridge::Commands commands{.print_to_stderr = arguments.has("--json")};
   for (const std::string& word : arguments.all(kAfterDashes)) commands.client.push_back(with_peer(word));
   if (!server.empty()) commands.server = {"/bin/sh", "-c", server};
   TunBridge bridge(commands);
@@ -42,7 +42,7 @@ int run_shell(const Arguments& arguments) {
   const auto folder = claim_folder(arguments, intent);
   Recording recording(arguments, scenario, options, true);
 
-  bridge.start_server(patience, *options.interrupted);
+  bridge.start_server(timeout, *options.interrupted);
   if (options.interrupted->load()) return kInterrupted;
   options.on_start = [&] { bridge.start_client(); };
   result::Result result = run_relay(scenario, bridge, options);

@@ -8,10 +8,10 @@
 
 namespace linklab {
 
-// Memory for that many bytes. Large blocks ask for huge pages, which spares the processor most address lookups.
+// Allocates that many bytes. Large blocks ask for huge pages, which saves most TLB misses.
 std::shared_ptr<void> allocate_block(size_t bytes);
 
-// Owns objects that never move, and reuses them through their member `next`. It grows by blocks of rising size.
+// A pool of objects that never move. Free objects are linked through their member `next`, and the pool grows in blocks.
 template <class Object>
 class Arena {
  public:
@@ -22,7 +22,7 @@ class Arena {
     for (const Block& block : blocks_) std::destroy(block.objects.begin(), block.objects.end());
   }
 
-  // The object is as it was given back.
+  // The object is not reset. It holds whatever it held when it was given back.
   Object& take() {
     if (free_ == nullptr) grow();
     Object& object = *free_;
@@ -35,7 +35,7 @@ class Arena {
     free_ = &object;
   }
 
-  // How many of those that are taken pass the test. It looks at every object, so it is for checks alone.
+  // Counts the objects in use that pass the test. It looks at every object, so it is meant for tests.
   template <class Test>
   size_t count_taken(Test test) const {
     size_t found = 0;

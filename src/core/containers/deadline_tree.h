@@ -9,7 +9,8 @@
 
 namespace linklab {
 
-// A due time for each of a fixed number of entries, in a tournament tree. Ties go to the lowest entry.
+// Keeps a due time for each of a fixed number of entries, and finds the earliest. It is a tournament tree, so setting a
+// time takes logarithmic work. Ties go to the lowest entry.
 class DeadlineTree {
  public:
   static constexpr size_t kNone = -1;

@@ -13,7 +13,8 @@
 
 namespace linklab {
 
-// Items by due time; those due together leave in the order they came. Nothing may be due before what has left.
+// A priority queue of items by due time. Items that are due together leave in the order in which they were pushed.
+// A new item must not be due before the last one that was popped.
 //
 // It is a radix heap: an item waits in the bucket of the highest digit in which its time differs from the last one
 // taken. Buckets are only ever read from end to end, so unlike a binary heap it stays fast far beyond the cache.
@@ -42,7 +43,7 @@ class TimedQueue {
     return item;
   }
 
-  // Takes out all, after which anything may be due.
+  // Takes out every item. Afterwards, an item with any due time may be pushed.
   template <class Action>
   void drain(Action action) {
     while (!empty()) action(pop());
@@ -103,7 +104,7 @@ class TimedQueue {
     level.in_use &= level.in_use - 1;
     if (level.in_use == 0) levels_in_use_ &= levels_in_use_ - 1;
     base_ = std::exchange(bucket.earliest, kNever);
-    // What a small bucket holds is about to leave.
+    // The items of a small bucket are about to leave, so they are worth prefetching.
     const bool is_small = bucket.size <= 16 * kChunkEntries;
     Chunk* chunk = bucket.first;
     for (size_t left = std::exchange(bucket.size, 0); left > 0;) {
@@ -119,7 +120,7 @@ class TimedQueue {
   }
 
   Arena<Chunk> chunks_;
-  // Those due at `base_`.
+  // The items that are due at `base_`.
   std::vector<Entry> current_;
   size_t taken_ = 0;
   std::array<std::unique_ptr<Level>, 64 / kDigitBits + 1> levels_;

@@ -1,20 +1,18 @@
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "core/network/packet.h"
+#include "core/network/packet_pool.h"
 
 namespace linklab {
 
 using NodeId = uint32_t;
 
-// A packet on its way between two nodes. The way itself takes no model time.
+// A packet on its way from one node to the next. A hop takes no model time, because links hold all the delay.
 struct Hop {
   Time at{};
   Packet* packet = nullptr;
@@ -22,20 +20,20 @@ struct Hop {
   NodeId to = 0;
 };
 
-// A stretch of time in which a node has nothing to do but its own events and these arrivals.
-struct Turn {
-  // Those that the node has yet to take, in order.
+// The work that a node may do without waiting for any other node: its own events and these arrivals, up to `horizon`.
+struct Batch {
+  // The arrivals that the node has not received yet, in order of time.
   std::span<const Hop> arrivals;
-  // The node pulls it in once it has done its share of work, which is that many events of its own.
+  // After `max_events` events of its own, the node moves the horizon back to where it has got to.
   Time horizon{};
   size_t max_events = 0;
 };
 
 // A state machine with no clock, socket or thread. The calling contract:
-//  - Times passed to a node never go back.
-//  - A node acts on each event at that event's own time, however late it is called, and spare calls change nothing.
-//  - Its own events at time t come before arrivals at t: departures win ties.
-//  - What it sends goes to the network's outbox, in order of time, and only along the network's edges.
+//  - The times passed to a node never decrease.
+//  - A node handles each event at that event's own time, however late it is called. Spare calls change nothing.
+//  - Its own events at time t come before arrivals at t, so a departure frees its place first.
+//  - It sends by adding hops to the network's outbox, in order of time, and only along the network's edges.
 class Node {
  public:
   Node() = default;
@@ -43,20 +41,21 @@ class Node {
   Node& operator=(const Node&) = delete;
   virtual ~Node() = default;
 
-  // The node now owns the packet.
-  void take(Packet& packet, Time now) {
+  // From this call on, the node holds the packet.
+  void receive(Packet& packet, Time now) {
     advance(now);
     on_packet(packet, now);
   }
 
+  // Handles every event that is due by that time.
   void advance(Time now) {
     while (due_ <= now) on_due(due_);
   }
 
   Time next_due() const { return due_; }
 
-  // A final class may repeat this line, which lets the compiler see through its virtual calls.
-  virtual void take_turn(Turn& turn) { run_turn(turn); }
+  // A final class may override this with the same body, which lets the compiler inline its virtual calls.
+  virtual void run(Batch& batch) { run_batch(batch); }
 
  protected:
   virtual void on_packet(Packet& packet, Time now) = 0;
@@ -64,11 +63,11 @@ class Node {
   virtual void on_due(Time now) = 0;
   void set_due(Time due) { due_ = due; }
 
-  [[gnu::always_inline]] void run_turn(Turn& turn) {
-    auto hop = turn.arrivals.begin();
-    const auto end = turn.arrivals.end();
-    Time horizon = turn.horizon;
-    for (auto events_left = static_cast<ptrdiff_t>(turn.max_events);; ++hop) {
+  [[gnu::always_inline]] void run_batch(Batch& batch) {
+    auto hop = batch.arrivals.begin();
+    const auto end = batch.arrivals.end();
+    Time horizon = batch.horizon;
+    for (auto events_left = static_cast<ptrdiff_t>(batch.max_events);; ++hop) {
       const Time arrival = hop == end ? kNever : hop->at;
       while (due_ <= std::min(arrival, horizon)) {
         const Time due = due_;
@@ -78,22 +77,22 @@ class Node {
       if (arrival > horizon) break;
       on_packet(*hop->packet, arrival);
     }
-    turn.arrivals = {hop, end};
-    turn.horizon = horizon;
+    batch.arrivals = {hop, end};
+    batch.horizon = horizon;
   }
 
  private:
   Time due_ = kNever;
 };
 
-// The nodes of one run and all that a driver needs to know of them.
+// The nodes of one run, and all that a driver needs to know about them.
 struct Network {
   PacketPool pool;
   std::vector<Hop> outbox;
   std::vector<std::unique_ptr<Node>> nodes;
-  // From one node to another that it sends to. Nodes that share state have edges both ways.
+  // An edge leads from a node to one that it sends to. Nodes that share state have edges both ways.
   std::vector<std::pair<NodeId, NodeId>> edges;
-  // Takes over a data packet whose datagram the host dropped.
+  // A driver calls this with a data packet whose datagram the host dropped.
   std::function<void(const Hop&)> on_host_drop;
 };
 

@@ -5,11 +5,12 @@
 #include <string>
 #include <string_view>
 
-#include "core/containers/arena.h"
+#include "core/network/protocol_header.h"
 #include "core/units.h"
 
 namespace linklab {
 
+// Each reason indexes its own name below, and its counter in a flow's meter.
 enum class DropReason : uint8_t {
   kQueueFull,
   kAqm,
@@ -19,34 +20,58 @@ enum class DropReason : uint8_t {
   kOversize,
   kCorrupt,
   kNodeDown,
-  kHost
+  kHost,
+  kCount
 };
-inline constexpr std::array<std::string_view, 9> kDropReasonNames = {
-    "queue_full", "aqm", "loss", "collision", "station_busy", "oversize", "corrupt", "node_down", "host"};
 
-// Only a data packet has a fate that is counted. The rest are the protocols' own.
+// The name that results and traces use.
+constexpr std::string_view name_of(DropReason reason) {
+  switch (reason) {
+    case DropReason::kQueueFull:
+      return "queue_full";
+    case DropReason::kAqm:
+      return "aqm";
+    case DropReason::kLoss:
+      return "loss";
+    case DropReason::kCollision:
+      return "collision";
+    case DropReason::kStationBusy:
+      return "station_busy";
+    case DropReason::kOversize:
+      return "oversize";
+    case DropReason::kCorrupt:
+      return "corrupt";
+    case DropReason::kNodeDown:
+      return "node_down";
+    case DropReason::kHost:
+      return "host";
+    case DropReason::kCount:
+      break;
+  }
+  return "";
+}
+
+inline constexpr auto kDropReasonNames = [] {
+  std::array<std::string_view, static_cast<size_t>(DropReason::kCount)> names;
+  for (size_t i = 0; i < names.size(); ++i) names[i] = name_of(static_cast<DropReason>(i));
+  return names;
+}();
+
 enum class PacketKind : uint8_t {
+  // A packet that a sender created. The results count each one once, as delivered, dropped or in flight.
   kData,
-  // A copy that ARQ sends of a data packet, and its acknowledgement.
-  kFrame,
-  kAck,
-  // Tells a station that thinks that its packet was delivered or dropped.
-  kSettled,
-  // Between the parts of a service.
+  // One transmission of a data packet whose sender keeps the original, as ARQ does. Dropping it loses no data.
+  kDataCopy,
+  // A protocol's own packet, such as an acknowledgement or a heartbeat.
   kControl,
-  // Tells a real sender that the host dropped `number` of its packets before they could be read.
-  kOverflow,
-  // From a station to a contended channel, and the channel's answers.
-  kAttempt,
-  kSucceeded,
-  kCollided,
-  kSensedBusy,
 };
 
-constexpr bool is_outcome(PacketKind kind) { return kind >= PacketKind::kSucceeded; }
+// Under contention, a station sends a copy of its packet to the channel as an attempt. The channel returns that copy
+// with the outcome.
+enum class ChannelState : uint8_t { kNone, kAttempt, kSucceeded, kCollided, kSensedBusy };
 
-// What a packet is for, within a service.
-enum class Errand : uint8_t { kNone, kPublish, kCopy, kDeliver, kHeartbeat, kReply, kAck, kAnnounce, kJoin };
+// Explicit Congestion Notification (RFC 3168).
+enum class Ecn : uint8_t { kNotCapable, kCapable, kCongestionExperienced };
 
 // The four parts of a packet's delay so far.
 struct DelayParts {
@@ -56,122 +81,54 @@ struct DelayParts {
   Time propagation{};
 };
 
-// What travels from node to node, beside the payload.
+// The fields that every packet carries from node to node, whatever its protocol.
 struct PacketHeader {
   Time born{};
   DelayParts parts;
   Bits size;
-  uint64_t sequence = 0;  // counts over all stations of the sender
+  // It counts the packets of all stations of the sender.
+  uint64_t sequence = 0;
   uint32_t sender = 0;
   uint32_t station = 0;
-  uint32_t route = 0;  // position in the table of fixed routes; 0 follows each node's `to`
-  // The real bits of payload and checks, and the payload's bytes among them. Zero unless they can be damaged or
-  // checked.
+  // The packet's position in the table of fixed routes. With 0, it follows each node's `to`.
+  uint32_t route = 0;
+  // The number of real bits in the frame, and of payload bytes among them. Both are zero unless the frame can be
+  // damaged or checked.
   uint32_t frame_bits = 0;
   uint16_t payload_bytes = 0;
   PacketKind kind = PacketKind::kData;
-  bool damaged : 1 = false;
-  bool has_copies : 1 = false;
-  Errand errand = Errand::kNone;
-  // The replica that sent it, or the subscriber that it is for.
-  uint8_t party = 0;
-  uint16_t view = 0;
-  // The frame that it is or acknowledges, or the real client whose packet it is. In a service: its place in the order
-  // and, on its way to a subscriber, when it left the replica.
-  uint64_t number = 0;
-  // The reign of a primary.
-  uint64_t epoch = 0;
+  ChannelState channel = ChannelState::kNone;
+  Ecn ecn = Ecn::kNotCapable;
+  // Whether a link has flipped any of its bits. It lets the meters count the errors that a check misses.
+  bool damaged = false;
+  // Whether a link or a service has duplicated it.
+  bool has_copies = false;
 
   Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }
+  // Whether this is a data packet itself, and not a copy that a protocol or a contending station sent in its place.
+  bool is_data() const { return kind == PacketKind::kData && channel == ChannelState::kNone; }
 };
 
+// A packet as a node holds it. Packets belong to the run's PacketPool, and one node holds each at a time.
 struct Packet : PacketHeader {
   // How long after its model time the host handed the packet to the node that holds it.
   Time lateness{};
-  // For the use of the node that holds the packet.
+  // The node that holds the packet may use these four fields as it needs.
   Time entered{};
-  // When it leaves a delay line, or how much transmission it still needs.
-  Time held{};
+  Time service_time{};
+  Time leaves_at{};
   Packet* next = nullptr;
-  // Empty until something needs real bytes.
+  // It stays empty until something needs real bytes.
   std::string payload;
+  ProtocolHeader protocol;
 
-  // Asks for a packet that has long been waiting to be brought into the cache. GCC drops a call that does nothing else,
-  // unless it is inlined first.
+  // Asks the processor to load a packet that has been waiting for long. It must be inlined, or GCC removes the call as
+  // having no effect.
   [[gnu::always_inline]] void prefetch() const {
     __builtin_prefetch(&born);
-    __builtin_prefetch(&sender);
-    __builtin_prefetch(&lateness);
-    __builtin_prefetch(&payload);
+    __builtin_prefetch(&entered);
+    __builtin_prefetch(&protocol);
   }
-};
-
-// Owns every packet of a run and reuses them, payload buffers included.
-class PacketPool {
- public:
-  Packet& acquire() {
-    Packet& packet = arena_.take();
-    ++in_use_;
-    static_cast<PacketHeader&>(packet) = blank_;
-    packet.lateness = {};
-    packet.payload.clear();
-    return packet;
-  }
-
-  Packet& copy(const Packet& original) {
-    Packet& packet = acquire();
-    static_cast<PacketHeader&>(packet) = original;
-    packet.lateness = original.lateness;
-    packet.entered = original.entered;
-    packet.payload = original.payload;
-    return packet;
-  }
-
-  void release(Packet& packet) {
-    arena_.give_back(packet);
-    --in_use_;
-  }
-
-  size_t in_use() const { return in_use_; }
-  // Slow: for checks alone.
-  size_t count(PacketKind kind) const {
-    return arena_.count_taken([kind](const Packet& packet) { return packet.kind == kind; });
-  }
-
- private:
-  // Copying it is quicker than the string instruction with which GCC would clear a header.
-  PacketHeader blank_;
-  Arena<Packet> arena_;
-  size_t in_use_ = 0;
-};
-
-// A line of packets, linked through the packets themselves.
-class PacketQueue {
- public:
-  bool empty() const { return head_ == nullptr; }
-  Packet& front() const { return *head_; }
-
-  void push_back(Packet& packet) {
-    packet.next = nullptr;
-    (head_ == nullptr ? head_ : tail_->next) = &packet;
-    tail_ = &packet;
-  }
-
-  void push_front(Packet& packet) {
-    if (head_ == nullptr) tail_ = &packet;
-    packet.next = head_;
-    head_ = &packet;
-  }
-
-  Packet& pop_front() {
-    Packet& packet = *head_;
-    head_ = packet.next;
-    return packet;
-  }
-
- private:
-  Packet* head_ = nullptr;
-  Packet* tail_ = nullptr;
 };
 
 }  // namespace linklab

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/network/real_headers.h"
+
 namespace linklab {
 namespace {
 
@@ -72,12 +74,13 @@ void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReaso
   // What fills the datagram of an unframed packet on the real clock is not the packet's own.
   const bool has_bytes = is_real || packet.frame_bits > 0;
   const double length = std::min<double>(std::ceil(in_bytes(packet.size)), kMaxUdpPayloadBytes);
-  deliveries_.push_back({.arrived = now + packet.lateness,
-                         .sender = packet.sender,
-                         .station = is_real ? static_cast<uint32_t>(packet.number) : packet.station,
-                         .sequence = packet.sequence,
-                         .length = static_cast<size_t>(length),
-                         .payload = has_bytes ? packet.payload : ""});
+  deliveries_.push_back(
+      {.arrived = now + packet.lateness,
+       .sender = packet.sender,
+       .station = is_real ? static_cast<uint32_t>(packet.protocol.get<RealClientHeader>().client) : packet.station,
+       .sequence = packet.sequence,
+       .length = static_cast<size_t>(length),
+       .payload = has_bytes ? packet.payload : ""});
 }
 
 void PcapWriter::write_until(Time time) {

@@ -7,13 +7,13 @@
 #include "core/text/text.h"
 #include "experiment/experiment.h"
 #include "net/clock/host_probe.h"
-#include "net/io/batch_io.h"
+#include "net/io/datagram_io.h"
 #include "scenario/load.h"
 
 namespace linklab {
 namespace {
 
-// Packets of 100 B through one link at load 0.5 with 1 ms of propagation.
+// Runs packets of 100 B through one link at load 0.5 with 1 ms of propagation.
 result::Result run_stream(Rate rate, RunOptions options) {
   const std::string text = fmt::format(
       "duration: 400ms\n"
@@ -25,7 +25,8 @@ result::Result run_stream(Rate rate, RunOptions options) {
   return run_scenario(load_scenario(scenario_from_text(text, "doctor")), options);
 }
 
-// Steps down from what the host carries flat out. Steps grow, since a busy host fails at any rate.
+// Steps down from the host's maximum rate until a run is not distorted. The steps grow, because a busy host fails at
+// every rate.
 void find_faithful_rate(const RunOptions& options, result::Checkup& checkup) {
   const auto start = std::chrono::steady_clock::now();
   const result::Result flat_out = run_stream(Rate(2e7), options);

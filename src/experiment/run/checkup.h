@@ -8,7 +8,7 @@ namespace linklab {
 // Measures this host, in a few seconds.
 result::Checkup examine_host(const RunOptions& options);
 
-// Adds what to change, from the figures alone.
+// Adds advice on what to change, using only the measured values.
 void advise(result::Checkup& checkup);
 
 }  // namespace linklab

@@ -8,16 +8,15 @@
 #include "experiment/record/recorder.h"
 #include "experiment/run/run_bounds.h"
 #include "model/model.h"
-#include "net/real_driver.h"
-#include "net/relay_driver.h"
+#include "net/real_time_driver.h"
 
 namespace linklab {
 namespace {
 
 using namespace std::chrono_literals;
 
-// Takes a driver through the slices of a run, and decides when it is over. Whatever can be decided at the
-// end of a slice is decided there, in model time, so that both clocks stop at the same packet.
+// Takes a driver through the time slices of a run, and decides when the run is over. Whatever can be decided at the end
+// of a slice is decided there, in model time, so that both clocks stop at the same packet.
 class RunController {
  public:
   RunController(const Scenario& scenario, const RunOptions& options, Measurement& measurement)
@@ -28,19 +27,10 @@ class RunController {
         meters_(*measurement.meters),
         model_(scenario, meters_),
         max_in_flight_(max_in_flight(scenario, options.clock)),
-        longest_silence_(longest_silence(scenario)) {}
+        stall_timeout_(stall_timeout(scenario)) {}
 
   void run() {
-    const SocketOptions sockets{.offload = options_.offload};
-    if (options_.gateway != nullptr) {
-      // Real packets are dropped a little before the limit, so that they never end the run.
-      const RelayDriver::Bounds bounds{scenario_.receiver_node(0), max_in_flight_ / 10 * 9};
-      driver_ = std::make_unique<RelayDriver>(model_.network(), *options_.gateway, sockets, bounds);
-    } else if (options_.clock == Clock::kReal) {
-      driver_ = std::make_unique<RealDriver>(model_.network(), sockets);
-    } else {
-      driver_ = std::make_unique<VirtualDriver>(model_.network());
-    }
+    driver_ = make_driver();
     if (options_.on_start) options_.on_start();
     const Time origin = scenario_.warm_up.value_or(Time());
     if (origin > Time()) {
@@ -62,6 +52,14 @@ class RunController {
   }
 
  private:
+  std::unique_ptr<Driver> make_driver() {
+    if (options_.clock == Clock::kVirtual) return std::make_unique<VirtualDriver>(model_.network());
+    std::optional<RealPrograms> programs;
+    // Real packets are dropped a little before the limit on packets in flight, so that they never end the run.
+    if (options_.gateway != nullptr) programs = {options_.gateway, scenario_.receiver_node(0), max_in_flight_ / 10 * 9};
+    return std::make_unique<RealTimeDriver>(model_.network(), SocketOptions{.offload = options_.offload}, programs);
+  }
+
   const FlowCounts& counts() const { return meters_.total().counts; }
   bool is_idle() const { return !length_.duration && driver_->next_due() == kNever; }
 
@@ -73,7 +71,7 @@ class RunController {
     while (!ending_ && driver_->now() < end && !is_idle()) {
       driver_->step(end);
       for (Recorder* recorder : options_.recorders) recorder->write_until(driver_->now());
-      ending_ = reason_to_break_off();
+      ending_ = reason_to_stop_early();
     }
     if (!ending_) ending_ = reason_to_end();
     // Drops that the host reports only now belong to the last slice.
@@ -84,11 +82,11 @@ class RunController {
     report_progress();
   }
 
-  std::optional<Ending> reason_to_break_off() {
+  std::optional<Ending> reason_to_stop_early() {
     if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
     if (driver_->is_over()) return Ending::kFinished;
     if (model_.network().pool.in_use() > max_in_flight_) return Ending::kTooManyInFlight;
-    // A host that was only held up catches up within the grace.
+    // A host that has only stalled briefly gets 250 ms to catch up.
     const Time lag = driver_->lag();
     const Time wall = driver_->now() + lag;
     const bool overdue = options_.ends_on_time && (length_.duration ? wall > *length_.duration : lag > 10s);
@@ -101,8 +99,8 @@ class RunController {
     if (length_.duration) return now == *length_.duration ? std::optional(Ending::kFinished) : std::nullopt;
     if (counts().sent == length_.packets && counts().in_flight() == 0) return Ending::kFinished;
     const Time silence = now - std::max(meters_.last_created(), meters_.last_settled());
-    if (is_idle() || (counts().in_flight() > 0 && silence > longest_silence_)) return Ending::kStalled;
-    // Drops alone would never make the delay precise.
+    if (is_idle() || (counts().in_flight() > 0 && silence > stall_timeout_)) return Ending::kStalled;
+    // If packets are only ever dropped, the estimate of the delay can never become precise.
     constexpr uint64_t kMaxDropsInARow = 1'000'000;
     if (std::exchange(last_delivered_, counts().delivered) != counts().delivered)
       dropped_by_then_ = counts().all_dropped();
@@ -113,17 +111,18 @@ class RunController {
     return now >= kLongestTime ? std::optional(Ending::kEndOfTime) : std::nullopt;
   }
 
-  // Looking often would stop the run at a lucky dip in the interval's width, so it looks twice per doubling.
+  // Checking often would stop the run at a lucky dip in the interval's width. So it checks only twice for each doubling
+  // of the run's length.
   bool is_precise(double precision) {
     constexpr uint64_t kMinPackets = 2000;
-    constexpr double kSpare = 0.95;
+    constexpr double kSafetyFactor = 0.95;
     if (meters_.slices() % (kMaxSlices / 4) != 0 || counts().delivered < kMinPackets) return false;
     const auto delay = meters_.total().sums.ratio(steady_state().settled, FlowSum::kModelDelay, FlowSum::kDelivered);
     if (!delay || !delay->has_interval()) return false;
-    const double goal = kSpare * precision * delay->value;
-    const double reach = std::max(*delay->high - delay->value, delay->value - *delay->low);
-    if (reach <= goal) return true;
-    precision_share_ = std::pow(goal / reach, 2);
+    const double goal = kSafetyFactor * precision * delay->value;
+    const double half_width = std::max(*delay->high - delay->value, delay->value - *delay->low);
+    if (half_width <= goal) return true;
+    precision_share_ = std::pow(goal / half_width, 2);
     return false;
   }
 
@@ -145,7 +144,7 @@ class RunController {
   Model model_;
   std::unique_ptr<Driver> driver_;
   size_t max_in_flight_;
-  Time longest_silence_;
+  Time stall_timeout_;
   Time overdue_since_ = kNever;
   double precision_share_ = 0;
   uint64_t last_delivered_ = 0;

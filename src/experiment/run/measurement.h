@@ -19,7 +19,7 @@ enum class Ending {
   kEndOfTime,
 };
 
-// All that one run found. Theory has no part in it.
+// Everything that one run measured. Theory has no part in it.
 struct Measurement {
   Clock clock = Clock::kVirtual;
   std::unique_ptr<RunMeters> meters;

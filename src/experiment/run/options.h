@@ -14,7 +14,7 @@ enum class Clock { kReal, kVirtual };
 
 inline const char* name_of(Clock clock) { return clock == Clock::kReal ? "real" : "virtual"; }
 
-// Written by a run, for another thread to show.
+// A run writes its progress here, and another thread displays it.
 struct Progress {
   std::atomic<double> share{0};
   std::atomic<uint64_t> packets{0};
@@ -26,20 +26,20 @@ class Recorder;
 
 struct RunOptions {
   Clock clock = Clock::kVirtual;
-  // Once it is set, the run ends with what it has.
+  // Once this flag is set, the run ends and keeps its results so far.
   const std::atomic<bool>* interrupted = nullptr;
   Progress* progress = nullptr;
   std::vector<Recorder*> recorders;
-  // Where the packets of real senders come from and go to, and who else hears of all packets.
+  // The gateway carries the packets of real programs. The observer is told of every packet.
   Gateway* gateway = nullptr;
   PacketObserver* observer = nullptr;
-  // Called once the clock is running.
+  // It is called once the clock is running.
   std::function<void()> on_start;
   // Whether the real clock may use the kernel's GSO and GRO.
   bool offload = true;
   // Whether a run that the host cannot keep up with is cut short. Tests that compare the clocks let it take its time.
   bool ends_on_time = true;
-  // How often links note their queue, if at all.
+  // If it is set, links record their queue length at every multiple of this time.
   std::optional<Time> timeline_step;
 };
 

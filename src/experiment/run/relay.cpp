@@ -14,7 +14,7 @@ namespace linklab {
 namespace {
 
 // Welford's running mean and variance.
-struct Spread {
+struct RunningMoments {
   double count = 0;
   double mean = 0;
   double squares = 0;
@@ -37,10 +37,10 @@ class RealTraffic final : public PacketObserver {
 
   void born(const Packet& packet) override {
     if (packet.sender >= kDirections) return;
-    Way& way = ways_[packet.sender];
-    if (way.sizes.count > 0) way.gaps.add(to_seconds(packet.born - way.last).value);
-    way.sizes.add(packet.payload_bytes);
-    way.last = packet.born;
+    DirectionTraffic& traffic_so_far = directions_[packet.sender];
+    if (traffic_so_far.sizes.count > 0) traffic_so_far.gaps.add(to_seconds(packet.born - traffic_so_far.last).value);
+    traffic_so_far.sizes.add(packet.payload_bytes);
+    traffic_so_far.last = packet.born;
   }
 
   void settled(const Packet& packet, Time now, std::optional<DropReason> /*reason*/) override {
@@ -48,7 +48,7 @@ class RealTraffic final : public PacketObserver {
   }
 
   void describe(Direction direction, result::Traffic& traffic) const {
-    const auto& [sizes, gaps, last] = ways_[direction];
+    const auto& [sizes, gaps, last] = directions_[direction];
     traffic.set_direction(direction == kUp ? "up" : "down");
     traffic.set_packets(static_cast<uint64_t>(sizes.count));
     if (sizes.count == 0) return;
@@ -63,14 +63,14 @@ class RealTraffic final : public PacketObserver {
   }
 
  private:
-  struct Way {
-    Spread sizes;
-    Spread gaps;
+  struct DirectionTraffic {
+    RunningMoments sizes;
+    RunningMoments gaps;
     Time last{};
   };
 
   Gateway& gateway_;
-  std::array<Way, kDirections> ways_;
+  std::array<DirectionTraffic, kDirections> directions_;
 };
 
 // The mean time for which a packet would take up the whole link. Zero if it has no rate.
@@ -81,18 +81,18 @@ Seconds time_at_full_speed(const LinkSpec& link, const SliceSums<LinkSum>& sums,
   return Seconds(sending * kNanosecond / sums.total(window, LinkSum::kDepartures) / link.channels());
 }
 
-// Not a test of theory, since real traffic has no rates but the measured ones. It shows what the assumption would cost.
+// This is not a test of theory, because it uses the measured rates. It shows how wrong it would be to assume M/M/1.
 void compare_with_mm1(const Scenario& scenario, const Measurement& run, Direction direction, result::Traffic& traffic) {
   constexpr uint64_t kMinPackets = 10;
   const Window all{0, run.meters->slices()};
   const auto own_total = [&](FlowSum sum) { return run.meters->sender(direction).sums.total(all, sum); };
   if (!traffic.has_rate() || traffic.packets() < kMinPackets || own_total(FlowSum::kDelivered) == 0) return;
-  const RoutingChain walk(scenario, scenario.senders[direction]);
-  const std::vector<double> visits = walk.visits();
+  const RoutingChain routing(scenario, scenario.senders[direction]);
+  const std::vector<double> visits = routing.visits();
   Seconds predicted;
   for (size_t step = 0; step < visits.size(); ++step) {
-    const LinkSpec& link = scenario.links[walk.steps()[step].link];
-    const SliceSums<LinkSum>& sums = run.meters->links()[walk.steps()[step].link].sums;
+    const LinkSpec& link = scenario.links[routing.steps()[step].link];
+    const SliceSums<LinkSum>& sums = run.meters->links()[routing.steps()[step].link].sums;
     const Seconds transmission = time_at_full_speed(link, sums, all);
     // The programs may have run for only a part of the time, and cross traffic for all of it.
     const auto packets = static_cast<double>(traffic.packets());
@@ -123,7 +123,7 @@ result::Result run_relay(const Scenario& scenario, Gateway& gateway, RunOptions 
   options.observer = &real;
   const Measurement run = measure(scenario, options);
   result::Result result = make_result(scenario, &run);
-  // It would count the places that no client took.
+  // The fairness index would count the stations that no client took.
   result.mutable_total()->clear_fairness();
   for (const Direction direction : {kUp, kDown}) {
     result::Traffic& traffic = *result.add_traffic();

@@ -6,7 +6,7 @@
 
 namespace linklab {
 
-// Runs a scenario of load_relay_scenario with the gateway's programs, and describes their traffic too.
+// Runs a scenario from load_relay_scenario with the gateway's programs, and describes their traffic too.
 result::Result run_relay(const Scenario& scenario, Gateway& gateway, RunOptions options);
 
 }  // namespace linklab

@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "core/limits.h"
-#include "net/transport/envelope.h"
+#include "net/io/datagram_io.h"
 #include "stats/meters/slice_sums.h"
 
 namespace linklab {
 namespace {
 
-// Of those that end, or as good as.
+// A time that the outages are very unlikely to exceed. Those that never end are left out.
 Seconds longest_outage(const OutageSchedule& faults) {
   Seconds longest;
   for (const auto& [from, until] : faults.scripted) longest += until == kNever ? Seconds() : to_seconds(until - from);
@@ -38,7 +38,7 @@ size_t max_in_flight(const Scenario& scenario, Clock clock) {
   return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
-Time longest_silence(const Scenario& scenario) {
+Time stall_timeout(const Scenario& scenario) {
   const SenderSpec& largest =
       *std::ranges::max_element(scenario.senders, {}, [](const auto& s) { return s.size.mean(); });
   Seconds crossing;

@@ -1,19 +1,17 @@
 #pragma once
 
-#include <memory>
-#include <vector>
-
+#include "core/network/packet_queue.h"
 #include "model/access/contention_rule.h"
 #include "model/access/slot_grid.h"
 #include "model/link/link.h"
 
 namespace linklab {
 
-// The stations of a link under ALOHA, tree splitting or CSMA. Each attempt goes to the channel as a packet of its own,
-// and a station learns what became of it only from the answer.
+// The stations of a link under contention, such as ALOHA or CSMA. A ContentionRule says when each station transmits.
+// Every attempt goes to the Channel as a packet of its own, and a station learns the outcome only from the feedback.
 class ContentionLink final : public Link {
  public:
-  ContentionLink(Context& context, size_t index);
+  ContentionLink(Context& context, size_t index, std::unique_ptr<ContentionRule> rule);
 
  private:
   struct Station {
@@ -25,25 +23,34 @@ class ContentionLink final : public Link {
   };
 
   void admit(Packet& packet, Time now) override;
-  void serve(Time now) override;
-  void lose_all(Time now) override;
-  void on_outcome(Packet& outcome, Time now) override;
-  bool has_room(const Station& station) const;
-  void offer_first(uint32_t index, Time now);
-  void attempt(uint32_t index, Time now);
+  void on_timer(Time now) override;
+  void on_failure(Time now) override;
+  void on_feedback(Packet& feedback, Time now) override;
+
+  bool accepts_arrival(const Station& station) const;
+  void make_first_ready(uint32_t index, Time now);
+  void send_attempt(uint32_t index, Time now);
+  void forward_success(Packet& original, const Packet& feedback, Time now);
+  void back_off(uint32_t index, Time now);
   Packet& remove_first(Station& station);
   void set_backlogged(Station& station, bool backlogged, Time now);
   void update(Time now);
 
-  const AccessSpec& access_;
   SlotGrid grid_;
   std::unique_ptr<ContentionRule> rule_;
   NodeId channel_;
   std::vector<Station> stations_;
   std::vector<uint32_t> chosen_;
   uint32_t in_system_ = 0;
-  uint32_t unanswered_ = 0;
+  uint32_t awaiting_feedback_ = 0;
   uint32_t backlog_ = 0;
 };
+
+template <class Rule>
+std::unique_ptr<Link> make_contention_link(Context& context, size_t index) {
+  const LinkSpec& link = context.scenario().links[index];
+  return std::make_unique<ContentionLink>(context, index,
+                                          std::make_unique<Rule>(link.access, context.stream(link.name, "retry")));
+}
 
 }  // namespace linklab

@@ -1,24 +1,37 @@
 #pragma once
 
-#include <vector>
-
-#include "model/access/slot_grid.h"
+#include "core/containers/timed_queue.h"
 #include "model/link/link.h"
 
 namespace linklab {
 
-// Frequency or time division: each station has a queue and a share of the link that no other may use.
-// A packet's departure is known when it arrives, so idle stations and slots cost nothing.
-class DividedLink final : public Link {
+// A link on which each station has its own FIFO queue and a fixed share of the capacity that no other station may use.
+// A packet's departure time is therefore known as it arrives, so idle stations and slots cost no work.
+class DividedLink : public Link {
  public:
-  DividedLink(Context& context, size_t index);
+  DividedLink(Context& context, size_t index) : Link(context, index), stations_(access().stations) {}
 
- private:
+ protected:
   struct Station {
-    // When its channel is next free or, under time division, its next free slot.
+    // The first part of its share that is not yet reserved. The subclass chooses the unit.
     uint64_t free_from = 0;
     uint32_t packets = 0;
   };
+
+  struct Reservation {
+    Time first_bit{};
+    Time last_bit{};
+    // The part of that span in which the link is really transmitting the packet.
+    Time on_air{};
+  };
+
+  // Reserves the station's share for a packet that would take that long at the link's full speed.
+  virtual Reservation reserve(uint32_t station_number, Station& station, Seconds transmission, Time now) = 0;
+  // How many stations the meter should count as being in service, when that many have packets.
+  virtual uint32_t busy_channels(uint32_t active_stations) const = 0;
+  virtual void on_departure(const Reservation& /*reservation*/) {}
+
+ private:
   struct Departure {
     Packet* packet = nullptr;
     Time first_bit{};
@@ -31,19 +44,14 @@ class DividedLink final : public Link {
     }
   };
 
-  void admit(Packet& packet, Time now) override;
-  void serve(Time now) override;
-  void lose_all(Time now) override;
-  Time book_channel(Departure& departure, Seconds transmission, Time now);
-  Time book_slots(Departure& departure, Seconds transmission, Time now);
-  void count(Time now) { meter().occupy(now, static_cast<uint32_t>(departures_.size()), by_time_ ? 0 : active_); }
+  void admit(Packet& packet, Time now) final;
+  void on_timer(Time now) final;
+  void on_failure(Time now) final;
+  void update(Time now);
 
-  bool by_time_;
-  SlotGrid grid_;
   std::vector<Station> stations_;
   TimedQueue<Departure> departures_;
-  uint32_t active_ = 0;
-  TimeRounder round_;
+  uint32_t active_stations_ = 0;
 };
 
 }  // namespace linklab

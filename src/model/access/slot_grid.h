@@ -7,7 +7,8 @@
 
 namespace linklab {
 
-// Numbered slots from time zero. Each start is rounded by itself, so slots that are not whole nanoseconds do not drift.
+// Numbers the slots from time zero. Each start is rounded separately, so the grid does not drift when a slot is not a
+// whole number of nanoseconds.
 class SlotGrid {
  public:
   explicit SlotGrid(Seconds slot) : nanos_(slot.value * 1e9) {}

@@ -1,5 +1,7 @@
 #include "model/arq/arq_sender.h"
 
+#include "model/arq/arq_header.h"
+
 namespace linklab {
 
 ArqSender::ArqSender(Context& context, uint32_t index)
@@ -14,7 +16,7 @@ ArqSender::ArqSender(Context& context, uint32_t index)
   stations_.reserve(spec_.count);
   for (uint32_t i = 0; i < spec_.count; ++i) {
     Station& station = stations_.emplace_back(&memory_);
-    if (saturated) deadlines_.set(i, station.link_free = to_time(spec_.start.draw(starts)));
+    if (saturated) deadlines_.set(i, station.link_free_at = to_time(spec_.start.draw(starts)));
   }
   reschedule();
 }
@@ -22,12 +24,13 @@ ArqSender::ArqSender(Context& context, uint32_t index)
 void ArqSender::on_packet(Packet& ack, Time now) {
   if (!ack.damaged) {
     Station& station = stations_[ack.station];
+    const uint64_t number = ack.protocol.get<ArqHeader>().frame_number;
     if (arq_.protocol == Arq::Protocol::kSelectiveRepeat) {
-      acknowledge(station, ack.number);
+      acknowledge(station, number);
     } else {
-      while (station.base < ack.number) acknowledge(station, station.base);
+      while (station.base < number) acknowledge(station, station.base);
     }
-    work(ack.station, now);
+    try_to_send(ack.station, now);
   }
   context_.network().pool.release(ack);
   reschedule();
@@ -35,11 +38,11 @@ void ArqSender::on_packet(Packet& ack, Time now) {
 
 void ArqSender::on_due(Time now) {
   if (deadlines_.earliest() == now) {
-    work(static_cast<uint32_t>(deadlines_.earliest_entry()), now);
+    try_to_send(static_cast<uint32_t>(deadlines_.earliest_entry()), now);
   } else if (context_.may_send()) {
     Packet& packet = source_.create_packet(*arrivals_, now);
     stations_[packet.station].waiting.push_back(packet);
-    work(packet.station, now);
+    try_to_send(packet.station, now);
   }
   reschedule();
 }
@@ -52,7 +55,7 @@ void ArqSender::acknowledge(Station& station, uint64_t number) {
   if (!station.awaits(number)) return;
   context_.network().pool.release(*std::exchange(station.window[number - station.base], nullptr));
   for (; !station.window.empty() && station.window.front() == nullptr; ++station.base) station.window.pop_front();
-  station.cursor = std::max(station.cursor, station.base);
+  station.next_to_send = std::max(station.next_to_send, station.base);
   while (!station.timers.empty() && !station.awaits(station.timers.front().number)) station.timers.pop_front();
 }
 
@@ -60,7 +63,7 @@ bool ArqSender::has_new_frame(const Station& station) const {
   return station.window.size() < arq_.window && (arrivals_ ? !station.waiting.empty() : context_.may_send());
 }
 
-std::optional<uint64_t> ArqSender::frame_to_repeat(Station& station, Time now) const {
+std::optional<uint64_t> ArqSender::frame_to_retransmit(Station& station, Time now) const {
   auto& timers = station.timers;
   if (!timers.empty() && timers.front().expires <= now) {
     if (arq_.protocol == Arq::Protocol::kSelectiveRepeat) {
@@ -70,36 +73,36 @@ std::optional<uint64_t> ArqSender::frame_to_repeat(Station& station, Time now) c
       return number;
     }
     timers.clear();
-    station.cursor = station.base;
+    station.next_to_send = station.base;
   }
-  return station.cursor < station.end() ? std::optional(station.cursor++) : std::nullopt;
+  return station.next_to_send < station.end() ? std::optional(station.next_to_send++) : std::nullopt;
 }
 
-void ArqSender::work(uint32_t index, Time now) {
+void ArqSender::try_to_send(uint32_t index, Time now) {
   Station& station = stations_[index];
-  if (station.link_free <= now) {
-    if (const std::optional<uint64_t> number = frame_to_repeat(station, now)) {
+  if (station.link_free_at <= now) {
+    if (const std::optional<uint64_t> number = frame_to_retransmit(station, now)) {
       context_.meters().for_flows_of(*station.window[*number - station.base],
                                      [](FlowMeter& flow) { ++flow.counts.retransmissions; });
-      hand_over(station, *number, now);
+      send_frame(station, *number, now);
     } else if (has_new_frame(station)) {
       station.window.push_back(arrivals_ ? &station.waiting.pop_front() : &source_.create_packet(index, now));
-      hand_over(station, station.cursor++, now);
+      send_frame(station, station.next_to_send++, now);
     }
   }
   Time due = station.timers.empty() ? kNever : station.timers.front().expires;
-  if (station.cursor < station.end() || has_new_frame(station)) due = now;
-  deadlines_.set(index, std::max(due, station.link_free));
+  if (station.next_to_send < station.end() || has_new_frame(station)) due = now;
+  deadlines_.set(index, std::max(due, station.link_free_at));
 }
 
-// All the time that a packet has spent with its sender, earlier tries included, counts as queueing.
-void ArqSender::hand_over(Station& station, uint64_t number, Time now) {
+// All the time that a packet has spent with its sender, earlier transmissions included, counts as queueing.
+void ArqSender::send_frame(Station& station, uint64_t number, Time now) {
   Packet& frame = context_.network().pool.copy(*station.window[number - station.base]);
-  frame.kind = PacketKind::kFrame;
-  frame.number = number;
+  frame.kind = PacketKind::kDataCopy;
+  frame.protocol.set(ArqHeader{number});
   frame.parts.queueing = now - frame.born;
   station.timers.push_back({now + to_time(arq_.timeout), number});
-  station.link_free = now + std::max(station.round(arq_.pace(frame.size)), Time(1));
+  station.link_free_at = now + std::max(station.round(arq_.pace(frame.size)), Time(1));
   source_.send(frame, now);
 }
 

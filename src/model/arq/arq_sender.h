@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "core/containers/deadline_tree.h"
+#include "core/network/packet_queue.h"
 #include "model/traffic/arrival_process.h"
 #include "model/traffic/packet_source.h"
 
 namespace linklab {
 
-// Keeps each packet until it is acknowledged, and sends copies of it as frames. Stop-and-wait is go-back-N with a
-// window of one. Frame numbers never wrap around, so no delay or reordering can make two frames look alike.
+// The sending endpoint of ARQ. It keeps each packet until it is acknowledged, and transmits copies of it as frames.
+// Stop-and-wait is go-back-N with a window of one.
 class ArqSender final : public Node {
  public:
   ArqSender(Context& context, uint32_t index);
@@ -26,16 +27,16 @@ class ArqSender final : public Node {
   struct Station {
     explicit Station(std::pmr::memory_resource* memory) : window(memory), timers(memory) {}
 
-    // Born, but not yet in the window.
+    // The packets that have been created but are not yet in the window.
     PacketQueue waiting;
-    // From frame `base` on; acknowledged ones are empty.
+    // The frames from number `base` on. Those that have been acknowledged are null.
     std::pmr::deque<Packet*> window;
     uint64_t base = 0;
     // Go-back-N sends this frame next.
-    uint64_t cursor = 0;
-    // In the order in which their frames were sent, which is the order in which they expire.
+    uint64_t next_to_send = 0;
+    // The timers are in the order in which their frames were sent, which is also the order in which they expire.
     std::pmr::deque<Timer> timers;
-    Time link_free{};
+    Time link_free_at{};
     TimeRounder round;
 
     uint64_t end() const { return base + window.size(); }
@@ -45,17 +46,17 @@ class ArqSender final : public Node {
   void on_packet(Packet& ack, Time now) override;
   void on_due(Time now) override;
   void acknowledge(Station& station, uint64_t number);
-  // Hands a frame to the first link if it may, and sets the station's next due time.
-  void work(uint32_t index, Time now);
+  // Sends one frame to the first link if it may, and sets the station's next due time.
+  void try_to_send(uint32_t index, Time now);
   bool has_new_frame(const Station& station) const;
-  std::optional<uint64_t> frame_to_repeat(Station& station, Time now) const;
-  void hand_over(Station& station, uint64_t number, Time now);
+  std::optional<uint64_t> frame_to_retransmit(Station& station, Time now) const;
+  void send_frame(Station& station, uint64_t number, Time now);
   void reschedule();
 
   Context& context_;
   const SenderSpec& spec_;
   const Arq& arq_;
-  // None for a saturated sender.
+  // It is null for a saturated sender.
   std::unique_ptr<ArrivalProcess> arrivals_;
   PacketSource source_;
   std::pmr::unsynchronized_pool_resource memory_;

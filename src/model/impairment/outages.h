@@ -7,17 +7,17 @@
 
 namespace linklab {
 
-// Takes one replica or link through its faults. It is down while any of them holds.
+// Follows the faults of one replica or link through time. It is down while at least one fault is active.
 class Outages {
  public:
-  Outages(const OutageSchedule& faults, const Random& stream);
+  Outages(const OutageSchedule& schedule, const Random& stream);
 
   Time next_change() const { return next_; }
-  bool is_down() const { return holding_ > 0; }
-  // Makes every change up to and including that time.
+  bool is_down() const { return active_faults_ > 0; }
+  // Applies every failure and recovery up to and including that time.
   void advance(Time now);
   // Whether it was down at any moment from then until the time last advanced to.
-  bool was_down_since(Time time) const { return is_down() || last_return_ > time; }
+  bool was_down_since(Time time) const { return is_down() || last_recovery_ > time; }
 
  private:
   struct Change {
@@ -28,21 +28,21 @@ class Outages {
     OutageSchedule::Recurring means;
     Random random;
     Time next{};
-    bool holds = false;
+    bool is_down = false;
 
     void draw_next() {
-      next += std::max(to_time((holds ? means.mean_down : means.mean_up) * random.exponential()), Time(1));
+      next += std::max(to_time((is_down ? means.mean_down : means.mean_up) * random.exponential()), Time(1));
     }
   };
 
   void find_next();
 
-  // The last comes first.
+  // The scripted changes that are still to come, with the earliest at the back.
   std::vector<Change> script_;
   std::vector<Cycle> cycles_;
-  int holding_ = 0;
+  int active_faults_ = 0;
   Time next_ = kNever;
-  Time last_return_{};
+  Time last_recovery_{};
 };
 
 }  // namespace linklab

@@ -1,35 +1,61 @@
 #include "model/link/fifo_link.h"
 
+#include "model/link/queue_link.h"
+#include "model/queue/fifo.h"
+
 namespace linklab {
+namespace {
 
-void FifoLink::admit(Packet& packet, Time now) {
-  const bool must_wait = !line_.empty();
-  if (must_wait && !room_.has_room_for(packet)) {
-    refuse(packet, DropReason::kQueueFull, now);
-    return;
+// It does what a QueueLink would. It is quicker because the compiler knows the discipline, and because each
+// transmission time is worked out on arrival, so the next departure need not wait for that arithmetic.
+class SingleFifoLink final : public Link {
+ public:
+  SingleFifoLink(Context& context, size_t index)
+      : Link(context, index),
+        queue_({context.scenario(), parameters().queueing, context.stream(name(), "discipline"),
+                [this](Packet& packet, DropReason reason, bool /*was_admitted*/, Time now) {
+                  block(packet, reason, now);
+                }}) {}
+
+  [[gnu::flatten]] void run(Batch& batch) override { run_batch(batch); }
+
+ private:
+  [[gnu::flatten]] void admit(Packet& packet, Time now) override {
+    if (!queue_.arrive(packet, sending_ == nullptr, now)) return;
+    packet.service_time = round_(transmission_of(packet));
+    if (sending_ == nullptr) start_next(now);
+    meter().occupy(now, queue_.waiting_packets() + 1, 1);
   }
-  packet.held = round_(transmission_of(packet));
-  line_.push_back(packet);
-  must_wait ? room_.enter(packet) : serve_at(now + packet.held);
-  meter().occupy(now, room_.count() + 1, 1);
-}
 
-void FifoLink::serve(Time now) {
-  Packet& packet = line_.pop_front();
-  const uint32_t left = room_.count();
-  if (left > 0) room_.leave(line_.front());
-  serve_at(left > 0 ? now + line_.front().held : kNever);
-  meter().occupy(now, left, left > 0 ? 1 : 0);
-  transmitted(packet, packet.held, now);
-}
+  [[gnu::flatten]] void on_timer(Time now) override {
+    Packet& packet = *sending_;
+    start_next(now);
+    const uint32_t busy = sending_ != nullptr ? 1 : 0;
+    meter().occupy(now, queue_.waiting_packets() + busy, busy);
+    transmitted(packet, packet.service_time, now);
+  }
 
-void FifoLink::lose_all(Time now) {
-  while (!line_.empty()) lose(line_.pop_front(), now);
-  room_ = WaitingRoom(spec().queueing);
-  serve_at(kNever);
-  meter().occupy(now, 0, 0);
-}
+  void on_failure(Time now) override {
+    for (; sending_ != nullptr; start_next(now)) drop_in_outage(*sending_, now);
+    meter().occupy(now, 0, 0);
+  }
 
-void FifoLink::take_turn(Turn& turn) { run_turn(turn); }
+  void start_next(Time now) {
+    sending_ = queue_.depart(now);
+    set_timer(sending_ != nullptr ? now + sending_->service_time : kNever);
+  }
+
+  Packet* sending_ = nullptr;
+  TimeRounder round_;
+  Fifo queue_;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> make_fifo_link(Context& context, size_t index) {
+  const LinkSpec& link = context.scenario().links[index];
+  if (link.queueing.servers > 1 || link.trace) return make_queue_link<Fifo>(context, index);
+  return std::make_unique<SingleFifoLink>(context, index);
+}
 
 }  // namespace linklab

@@ -1,95 +1,130 @@
 #include "model/link/link.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <stdexcept>
+
 namespace linklab {
+
+LinkFactory find_factory(std::span<const NamedLinkFactory> table, const Algorithm& algorithm,
+                         std::string_view table_file) {
+  const auto row = std::ranges::find(table, algorithm.name, &NamedLinkFactory::name);
+  if (row != table.end()) return row->make;
+  throw std::logic_error(fmt::format("the schema has '{}', but the model does not\n  Add a row for it to {}.",
+                                     algorithm.name, table_file));
+}
 
 Link::Link(Context& context, size_t index)
     : context_(context),
       spec_(context.scenario().links[index]),
       meter_(context.meters().link(index)),
-      time_per_bit_(spec_.bandwidth ? Bits(1) / *spec_.bandwidth : Seconds()),
       service_random_(context.stream(spec_.name, "service")),
       router_(context, context.scenario().link_node(index), spec_.name, spec_.to),
-      processing_(spec_.processing, spec_.reorder, context.stream(spec_.name, "processing")),
-      propagation_(spec_.propagation, spec_.reorder, context.stream(spec_.name, "propagation")) {
-  own_ = make_draws(spec_.name);
-  if ((own_.wire || own_.netem) && context.scenario().has_real_senders())
-    of_cross_traffic_ = make_draws(spec_.name + " cross traffic");
+      processing_(context.stream(spec_.name, "processing")),
+      propagation_(context.stream(spec_.name, "propagation")),
+      parameters_(spec_) {
   if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(spec_.name, "faults"));
-  if (!spec_.netem) return;
-  const Netem& netem = *spec_.netem;
-  overhead_ = netem.overhead;
-  if (netem.varies_delay()) {
-    (netem.rate ? processing_ : propagation_)
-        .draw_by([this](const Packet& packet) { return draws_for(packet).netem->delay(); }, !netem.rate);
+  apply_parameters();
+}
+
+void Link::schedule_change(Time at, LinkParameters parameters) {
+  const QueueSpec& now = parameters_.queueing;
+  const QueueSpec& then = parameters.queueing;
+  if (then.servers != now.servers || then.speeds != now.speeds || then.discipline.name != now.discipline.name)
+    throw std::logic_error("a link's servers and discipline cannot change during a run");
+  changes_.emplace(at, std::move(parameters));
+  find_next_change_or_failure();
+  reschedule();
+}
+
+void Link::apply_parameters() {
+  const std::optional<Netem>& netem = parameters_.netem;
+  time_per_bit_ = parameters_.bandwidth ? Bits(1) / *parameters_.bandwidth : Seconds();
+  overhead_ = netem ? netem->overhead : Bits();
+  has_wire_impairments_ = parameters_.impairments.any();
+  has_netem_or_outages_ = netem || outages_;
+  processing_.set_delay(parameters_.processing, parameters_.reorder);
+  propagation_.set_delay(parameters_.propagation, parameters_.reorder);
+  if (!netem && !has_wire_impairments_) return;
+
+  prepare(impairments_, spec_.name);
+  if (context_.scenario().has_real_senders()) {
+    if (!cross_traffic_impairments_) cross_traffic_impairments_.emplace();
+    prepare(*cross_traffic_impairments_, spec_.name + " cross traffic");
+  }
+  if (!netem || !netem->varies_delay()) return;
+  // With a rate, netem delays a packet before it transmits it, and keeps the order.
+  DelayLine& line = netem->rate ? processing_ : propagation_;
+  line.set_sampler(
+      [this](const Packet& packet) { return impairments_for(packet).netem_delay->draw(*parameters_.netem); },
+      !netem->rate);
+}
+
+void Link::prepare(Impairments& impairments, const std::string& stream_name) {
+  if (has_wire_impairments_ && !impairments.after_transmission) {
+    impairments.after_transmission.emplace(
+        context_, self(), make_wire_impairments(context_, stream_name, parameters_.impairments, meter_));
+  }
+  if (parameters_.netem && !impairments.before_queue) {
+    const uint64_t seed = parameters_.netem->seed.value_or(context_.scenario().seed);
+    impairments.before_queue.emplace(context_, self(), make_netem_impairments(parameters_.netem, seed, stream_name));
+    impairments.netem_delay.emplace(seed, stream_name);
   }
 }
 
-Link::Draws Link::make_draws(const std::string& name) {
-  Draws draws;
-  if (spec_.impairments.any()) draws.wire = std::make_unique<Impairments>(context_, name, spec_.impairments, meter_);
-  if (spec_.netem)
-    draws.netem =
-        std::make_unique<NetemDraws>(*spec_.netem, spec_.netem->seed.value_or(context_.scenario().seed), name);
-  return draws;
+Link::Impairments& Link::impairments_for(const Packet& packet) {
+  const bool is_cross_traffic = cross_traffic_impairments_ && !context_.scenario().senders[packet.sender].is_real();
+  return is_cross_traffic ? *cross_traffic_impairments_ : impairments_;
 }
 
-const Link::Draws& Link::draws_for(const Packet& packet) const {
-  const bool draws_apart = of_cross_traffic_.wire || of_cross_traffic_.netem;
-  return draws_apart && !context_.scenario().senders[packet.sender].is_real() ? of_cross_traffic_ : own_;
+void Link::impair_and_process(Packet& packet, Time now) {
+  packet.entered = now;
+  if (is_lost_in_outage(packet, now)) return;
+  const auto [original, copy] =
+      parameters_.netem ? impairments_for(packet).before_queue->run(packet, now) : ImpairmentPipeline::Output{&packet};
+  if (original != nullptr) process(*original, now);
+  if (copy != nullptr) process(*copy, now);
 }
 
-void Link::fail(Time now) {
-  failure_due_ = kNever;
-  lose_all(now);
+void Link::impair_and_propagate(Packet& packet, Time now) {
+  const auto [original, copy] = impairments_for(packet).after_transmission->run(packet, now);
+  if (original != nullptr) propagate(*original, now);
+  if (copy != nullptr) propagate(*copy, now);
+}
+
+void Link::block(Packet& packet, DropReason reason, Time now) {
+  meter_.blocked(packet.entered, now);
+  context_.drop(self(), packet, reason, now);
+}
+
+void Link::drop_held(Packet& packet, DropReason reason, Time now) {
+  meter_.abandoned(packet.entered, now);
+  context_.drop(self(), packet, reason, now);
 }
 
 bool Link::drop_if_down(Packet& packet, Time now) {
   outages_->advance(now);
   if (!outages_->is_down()) failure_due_ = outages_->next_change();
+  find_next_change_or_failure();
   if (!outages_->was_down_since(packet.entered)) return false;
   context_.drop(self(), packet, DropReason::kNodeDown, now);
   return true;
 }
 
-void Link::arrive_with_faults(Packet& packet, Time now) {
-  packet.entered = now;
-  if (!is_lost_in_outage(packet, now)) own_.netem ? apply_netem(packet, now) : process(packet, now);
-}
-
-// As in netem, a packet that is both duplicated and lost goes on once, and the copy is not corrupted.
-void Link::apply_netem(Packet& packet, Time now) {
-  NetemDraws& netem = *draws_for(packet).netem;
-  const int copies = (netem.duplicates() ? 2 : 1) - (netem.loses() ? 1 : 0);
-  if (copies == 0) {
-    context_.drop(self(), packet, DropReason::kLoss, now);
-    return;
+void Link::on_change_or_failure(Time now) {
+  if (!changes_.empty() && changes_.begin()->first == now) {
+    parameters_ = std::move(changes_.extract(changes_.begin()).mapped());
+    apply_parameters();
+  } else {
+    failure_due_ = kNever;
+    on_failure(now);
   }
-  Packet* const twin = copies == 2 ? &context_.duplicate(packet) : nullptr;
-  netem.maybe_corrupt(packet);
-  process(packet, now);
-  if (twin != nullptr) process(*twin, now);
+  find_next_change_or_failure();
 }
 
-void Link::impair(Packet& packet, Time now) {
-  Impairments& wire = *draws_for(packet).wire;
-  if (wire.loses()) {
-    context_.drop(self(), packet, DropReason::kLoss, now);
-    return;
-  }
-  wire.damage(packet);
-  Packet* const twin = wire.duplicates() ? &context_.duplicate(packet) : nullptr;
-  propagate(packet, now);
-  if (twin != nullptr) propagate(*twin, now);
-}
-
-void Link::refuse(Packet& packet, DropReason reason, Time now) {
-  meter_.blocked(packet.entered, now);
-  context_.drop(self(), packet, reason, now);
-}
-
-void Link::abandon(Packet& packet, DropReason reason, Time now) {
-  meter_.abandoned(packet.entered, now);
-  context_.drop(self(), packet, reason, now);
+void Link::find_next_change_or_failure() {
+  change_or_failure_due_ = std::min(failure_due_, changes_.empty() ? kNever : changes_.begin()->first);
 }
 
 }  // namespace linklab

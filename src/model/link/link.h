@@ -1,87 +1,101 @@
 #pragma once
 
-#include <memory>
+#include <map>
 
-#include "model/impairment/impairments.h"
-#include "model/impairment/netem_draws.h"
+#include "model/impairment/netem_delay.h"
 #include "model/impairment/outages.h"
+#include "model/impairment/pipeline.h"
 #include "model/link/delay_line.h"
 #include "model/link/router.h"
 
 namespace linklab {
 
-// What every link does around its queue: processing before it, and the wire's faults, propagation and forwarding after
-// it. A subclass decides who is transmitted when.
+// The stages that every link has around its queue. A packet passes through them in this order:
+//
+//   netem's impairments → processing → [ queue and transmission ] → the wire's impairments → propagation → next hop
+//
+// A subclass supplies the part in brackets. It must pass each packet that `admit` gives it to exactly one of
+// `transmitted`, `block` and `drop_held`, and tell the meter whenever the number of packets that it holds changes.
 class Link : public Node {
  public:
   Link(Context& context, size_t index);
 
+  // Replaces the link's parameters at that model time, before any other event of that instant. A packet keeps each
+  // delay and transmission time that it has already been given, and a smaller buffer drops nothing that it holds.
+  // The servers and the discipline must stay the same. Call this before a driver takes over the network.
+  void schedule_change(Time at, LinkParameters parameters);
+
  protected:
-  // A packet has passed processing.
+  // A packet has passed processing and reached the queue.
   virtual void admit(Packet& packet, Time now) = 0;
-  // The time given to serve_at has come.
-  virtual void serve(Time now) = 0;
-  void serve_at(Time due) { serve_due_ = due; }
-  // The link has failed: it gives every packet that it holds to `lose`.
-  virtual void lose_all(Time now) = 0;
-  // A contended channel has answered an attempt.
-  virtual void on_outcome(Packet& /*outcome*/, Time /*now*/) {}
+  // The time given to `set_timer` has come.
+  virtual void on_timer(Time now) = 0;
+  // The link has failed, and must drop the packets that it holds with `drop_in_outage`.
+  virtual void on_failure(Time now) = 0;
+  // A shared channel has returned an attempt with its outcome.
+  virtual void on_feedback(Packet& /*feedback*/, Time /*now*/) {}
 
-  uint32_t station_of(const Packet& packet) const { return spec_.access.first_station[packet.sender] + packet.station; }
-  NodeId self() const { return router_.self(); }
+  // The link has one timer. kNever stops it.
+  void set_timer(Time due) { timer_ = due; }
 
-  // At full speed.
+  // How long the packet takes at the link's full speed. On a link with a `service` time, each call draws anew.
   Seconds transmission_of(const Packet& packet) {
-    return spec_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value)
-                           : spec_.service.draw(service_random_);
+    return parameters_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value)
+                                 : parameters_.service.draw(service_random_);
   }
 
-  // The packet's last bit has left. The rest of the time since `entered` was its wait.
+  // The packet's last bit has left. The rest of its time since it reached the queue counts as waiting.
   void transmitted(Packet& packet, Time transmission, Time now) {
     const Time wait = now - packet.entered - transmission;
     packet.parts.queueing += wait;
     packet.parts.transmission += transmission;
     meter_.departed(packet.entered, wait, transmission);
-    own_.wire ? impair(packet, now) : propagate(packet, now);
+    has_wire_impairments_ ? impair_and_propagate(packet, now) : propagate(packet, now);
   }
 
-  // Drops a packet that did not get in, or one that did and has spent time here.
-  void refuse(Packet& packet, DropReason reason, Time now);
-  void abandon(Packet& packet, DropReason reason, Time now);
-  void lose(Packet& packet, Time now) { abandon(packet, DropReason::kNodeDown, now); }
+  // Drops a packet that the queue did not admit.
+  void block(Packet& packet, DropReason reason, Time now);
+  // Drops a packet that the queue had admitted.
+  void drop_held(Packet& packet, DropReason reason, Time now);
+  void drop_in_outage(Packet& packet, Time now) { drop_held(packet, DropReason::kNodeDown, now); }
 
+  // The number that the packet's station has at this link. Statistical multiplexing does not number stations.
+  uint32_t station_of(const Packet& packet) const { return spec_.access.first_station[packet.sender] + packet.station; }
+  NodeId self() const { return router_.self(); }
   Context& context() { return context_; }
-  const LinkSpec& spec() const { return spec_; }
   LinkMeter& meter() { return meter_; }
+  const std::string& name() const { return spec_.name; }
+  const AccessSpec& access() const { return spec_.access; }
+  const DeliveryTrace* trace() const { return spec_.trace.get(); }
+  // The reference stays valid, and shows each change as it comes into force.
+  const LinkParameters& parameters() const { return parameters_; }
 
  private:
-  struct Draws {
-    std::unique_ptr<Impairments> wire;
-    std::unique_ptr<NetemDraws> netem;
+  // The impairments that keep random state. Each is made when the parameters first call for it.
+  struct Impairments {
+    std::optional<ImpairmentPipeline> before_queue;
+    std::optional<ImpairmentPipeline> after_transmission;
+    std::optional<NetemDelay> netem_delay;
   };
 
-  Draws make_draws(const std::string& name);
-  const Draws& draws_for(const Packet& packet) const;
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
-  void fail(Time now);
-  // A packet that was in a pure delay when the link failed is dropped as it leaves that.
-  bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
-  bool drop_if_down(Packet& packet, Time now);
-  void forward(Packet& packet, Time now) {
-    if (!is_lost_in_outage(packet, now)) router_.forward(packet, now);
-  }
-  void arrive_with_faults(Packet& packet, Time now);
-  void apply_netem(Packet& packet, Time now);
+
+  void apply_parameters();
+  void prepare(Impairments& impairments, const std::string& stream_name);
+  Impairments& impairments_for(const Packet& packet);
+
+  // The stages, in the order in which a packet meets them.
+  void impair_and_process(Packet& packet, Time now);
   void process(Packet& packet, Time now) {
     if (processing_.takes_time()) {
       packet.parts.processing += processing_.push(packet, now);
     } else {
-      enter(packet, now);
+      enter_queue(packet, now);
     }
   }
-  void enter(Packet& packet, Time now);
-  void impair(Packet& packet, Time now);
+  void enter_queue(Packet& packet, Time now);
+  void impair_and_propagate(Packet& packet, Time now);
   void propagate(Packet& packet, Time now) {
     if (propagation_.takes_time()) {
       packet.parts.propagation += propagation_.push(packet, now);
@@ -89,51 +103,86 @@ class Link : public Node {
       forward(packet, now);
     }
   }
-  void reschedule() { set_due(std::min({serve_due_, processing_.next_due(), propagation_.next_due(), failure_due_})); }
+  void forward(Packet& packet, Time now) {
+    if (!is_lost_in_outage(packet, now)) router_.forward(packet, now);
+  }
+
+  // A packet that was in a delay line when the link failed is dropped as it leaves that line.
+  bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
+  bool drop_if_down(Packet& packet, Time now);
+  void on_change_or_failure(Time now);
+  void find_next_change_or_failure();
+  void reschedule() {
+    set_due(std::min({timer_, processing_.next_due(), propagation_.next_due(), change_or_failure_due_}));
+  }
 
   Context& context_;
   const LinkSpec& spec_;
   LinkMeter& meter_;
-  // The next event waits for this product, and would wait longer for a division.
+  // These four follow from the parameters. Multiplying by the time per bit is quicker than dividing by the bandwidth.
   Seconds time_per_bit_;
   Bits overhead_;
-  Time serve_due_ = kNever;
-  // Looked up only when a packet has come, so that the faults of an idle link cost nothing.
-  Time failure_due_ = kNever;
+  bool has_wire_impairments_ = false;
+  bool has_netem_or_outages_ = false;
+  Time timer_ = kNever;
+  Time change_or_failure_due_ = kNever;
   Random service_random_;
   Router router_;
   DelayLine processing_;
   DelayLine propagation_;
-  Draws own_;
-  // Beside real programs, cross traffic draws apart, so that its timing does not change which real packets are hit.
-  Draws of_cross_traffic_;
   std::unique_ptr<Outages> outages_;
+  // It is looked up only when a packet comes, so that the outages of an idle link cost nothing.
+  Time failure_due_ = kNever;
+  LinkParameters parameters_;
+  std::multimap<Time, LinkParameters> changes_;
+  Impairments impairments_;
+  // Beside real programs, cross traffic has random streams of its own. Its timing then cannot change which of the real
+  // packets are lost.
+  std::optional<Impairments> cross_traffic_impairments_;
 };
 
+// Makes the link with that index in the scenario. The tables of disciplines and access methods hold such functions.
+using LinkFactory = std::unique_ptr<Link> (*)(Context& context, size_t index);
+
+template <class LinkType>
+std::unique_ptr<Link> make_link_of_type(Context& context, size_t index) {
+  return std::make_unique<LinkType>(context, index);
+}
+
+// One row of such a table.
+struct NamedLinkFactory {
+  std::string_view name;
+  LinkFactory make;
+};
+
+// Throws std::logic_error, which names `table_file`, if the table has no row for the algorithm.
+LinkFactory find_factory(std::span<const NamedLinkFactory> table, const Algorithm& algorithm,
+                         std::string_view table_file);
+
 inline void Link::on_packet(Packet& packet, Time now) {
-  if (is_outcome(packet.kind)) {
-    on_outcome(packet, now);
+  if (packet.channel != ChannelState::kNone) {
+    on_feedback(packet, now);
   } else {
-    own_.netem || outages_ ? arrive_with_faults(packet, now) : process(packet, now);
+    has_netem_or_outages_ ? impair_and_process(packet, now) : process(packet, now);
   }
   reschedule();
 }
 
 // Later stages go first, so that a departure frees its place before an arrival at the same instant.
 inline void Link::on_due(Time now) {
-  if (failure_due_ == now) {
-    fail(now);
+  if (change_or_failure_due_ == now) {
+    on_change_or_failure(now);
   } else if (propagation_.next_due() == now) {
     forward(propagation_.pop(), now);
-  } else if (serve_due_ == now) {
-    serve(now);
+  } else if (timer_ == now) {
+    on_timer(now);
   } else if (Packet& packet = processing_.pop(); !is_lost_in_outage(packet, now)) {
-    enter(packet, now);
+    enter_queue(packet, now);
   }
   reschedule();
 }
 
-inline void Link::enter(Packet& packet, Time now) {
+inline void Link::enter_queue(Packet& packet, Time now) {
   packet.entered = now;
   meter_.arrived(now);
   admit(packet, now);

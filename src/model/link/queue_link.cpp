@@ -2,71 +2,70 @@
 
 namespace linklab {
 
-QueueLink::QueueLink(Context& context, size_t index)
-    : Link(context, index), queueing_(spec().queueing), room_(queueing_) {
-  discipline_ = make_discipline(context.scenario(), queueing_, [this](Packet& packet, Time now) {
-    room_.leave(packet);
-    abandon(packet, is_failing_ ? DropReason::kNodeDown : DropReason::kAqm, now);
-  });
-  for (uint32_t server = 0; server < queueing_.speeds.size(); ++server) idle_.push(server);
-  if (spec().trace) trace_.emplace(*spec().trace);
+QueueLink::QueueLink(Context& context, size_t index, DisciplineFactory make_discipline)
+    : Link(context, index),
+      queue_(parameters().queueing),
+      discipline_(make_discipline({context.scenario(), queue_, context.stream(name(), "discipline"),
+                                   std::bind_front(&QueueLink::on_drop, this)})) {
+  for (uint32_t server = 0; server < queue_.speeds.size(); ++server) idle_servers_.push(server);
+  if (trace() != nullptr) trace_.emplace(*trace());
 }
 
 void QueueLink::admit(Packet& packet, Time now) {
-  const bool must_wait = services_.size() == queueing_.servers;
-  if (must_wait && !room_.has_room_for(packet)) {
-    refuse(packet, DropReason::kQueueFull, now);
-    return;
+  const bool has_idle_server = transmissions_.size() < queue_.servers;
+  const uint32_t waiting_before = discipline_->waiting_packets();
+  const bool is_admitted = discipline_->arrive(packet, has_idle_server, now);
+  if (is_admitted && has_idle_server) {
+    if (trace_) trace_->skip_past(now);
+    start_next(now);
   }
-  room_.enter(packet);
-  discipline_->push(packet);
-  if (!must_wait && trace_) trace_->skip_past(now);
-  if (!must_wait) start(now);
+  if (is_admitted || discipline_->waiting_packets() != waiting_before) update(now);
+}
+
+void QueueLink::on_timer(Time now) {
+  Packet& packet = end_first_transmission();
+  transmitted(packet, packet.service_time, now);
+  start_next(now);
   update(now);
 }
 
-void QueueLink::serve(Time now) {
-  const Service done = services_.top();
-  services_.pop();
-  if (!queueing_.speeds.empty()) idle_.push(done.server);
-  transmitted(*done.packet, done.packet->held, now);
-  if (room_.count() > 0) start(now);
-  update(now);
-}
-
-void QueueLink::lose_all(Time now) {
-  for (; !services_.empty(); services_.pop()) {
-    if (!queueing_.speeds.empty()) idle_.push(services_.top().server);
-    lose(*services_.top().packet, now);
-  }
+void QueueLink::on_failure(Time now) {
+  while (!transmissions_.empty()) drop_in_outage(end_first_transmission(), now);
   is_failing_ = true;
-  while (room_.count() > 0) {
-    Packet& packet = discipline_->pop(now);
-    room_.leave(packet);
-    lose(packet, now);
-  }
+  while (Packet* const packet = discipline_->depart(now)) drop_in_outage(*packet, now);
   is_failing_ = false;
   update(now);
 }
 
-void QueueLink::start(Time now) {
-  Packet& packet = discipline_->pop(now);
-  room_.leave(packet);
-  Seconds transmission = transmission_of(packet);
+void QueueLink::on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now) {
+  was_admitted ? drop_held(packet, is_failing_ ? DropReason::kNodeDown : reason, now) : block(packet, reason, now);
+}
+
+Packet& QueueLink::end_first_transmission() {
+  const Transmission first = transmissions_.top();
+  transmissions_.pop();
+  if (!queue_.speeds.empty()) idle_servers_.push(first.server);
+  return *first.packet;
+}
+
+void QueueLink::start_next(Time now) {
+  Packet* const packet = discipline_->depart(now);
+  if (packet == nullptr) return;
+  Seconds transmission = transmission_of(*packet);
   uint32_t server = 0;
-  if (!idle_.empty()) {
-    server = idle_.top();
-    idle_.pop();
-    transmission = transmission / queueing_.speeds[server];
+  if (!idle_servers_.empty()) {
+    server = idle_servers_.top();
+    idle_servers_.pop();
+    transmission = transmission / queue_.speeds[server];
   }
-  packet.held = trace_ ? trace_->send(packet.size, now) - now : round_(transmission);
-  services_.push({now + packet.held, started_++, &packet, server});
+  packet->service_time = trace_ ? trace_->send(packet->size, now) - now : round_(transmission);
+  transmissions_.push({now + packet->service_time, started_++, packet, server});
 }
 
 void QueueLink::update(Time now) {
-  const auto busy = static_cast<uint32_t>(services_.size());
-  meter().occupy(now, room_.count() + busy, busy);
-  serve_at(busy > 0 ? services_.top().end : kNever);
+  const auto busy = static_cast<uint32_t>(transmissions_.size());
+  meter().occupy(now, discipline_->waiting_packets() + busy, busy);
+  set_timer(busy > 0 ? transmissions_.top().end : kNever);
 }
 
 }  // namespace linklab

@@ -1,50 +1,60 @@
 #pragma once
 
-#include <memory>
-#include <optional>
 #include <queue>
-#include <vector>
 
 #include "model/link/link.h"
 #include "model/link/trace_cursor.h"
 #include "model/queue/discipline.h"
-#include "model/queue/waiting_room.h"
 
 namespace linklab {
 
-// One queue before any number of servers, which finish what they start.
+// A link with one queue, run by a Discipline, and any number of servers. A transmission is never interrupted.
 class QueueLink final : public Link {
  public:
-  QueueLink(Context& context, size_t index);
+  using DisciplineFactory = std::unique_ptr<Discipline> (*)(const DisciplineSetup& setup);
+
+  QueueLink(Context& context, size_t index, DisciplineFactory make_discipline);
 
  private:
-  struct Service {
+  struct Transmission {
     Time end{};
+    // Transmissions that end together finish in the order in which they began.
     uint64_t serial = 0;
     Packet* packet = nullptr;
     uint32_t server = 0;
 
-    bool operator>(const Service& other) const { return end != other.end ? end > other.end : serial > other.serial; }
+    bool operator>(const Transmission& other) const {
+      return end != other.end ? end > other.end : serial > other.serial;
+    }
   };
+
   template <class Item>
-  using LowestFirst = std::priority_queue<Item, std::vector<Item>, std::greater<>>;
+  using MinHeap = std::priority_queue<Item, std::vector<Item>, std::greater<>>;
 
   void admit(Packet& packet, Time now) override;
-  void serve(Time now) override;
-  void lose_all(Time now) override;
-  void start(Time now);
+  void on_timer(Time now) override;
+  void on_failure(Time now) override;
+  void on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now);
+  Packet& end_first_transmission();
+  void start_next(Time now);
   void update(Time now);
 
-  const QueueSpec& queueing_;
+  const QueueSpec& queue_;
   std::unique_ptr<Discipline> discipline_;
-  WaitingRoom room_;
-  LowestFirst<Service> services_;
-  // Kept only where servers differ.
-  LowestFirst<uint32_t> idle_;
+  MinHeap<Transmission> transmissions_;
+  // Idle servers are tracked only if their speeds differ.
+  MinHeap<uint32_t> idle_servers_;
   uint64_t started_ = 0;
   bool is_failing_ = false;
   TimeRounder round_;
   std::optional<TraceCursor> trace_;
 };
+
+template <class DisciplineType>
+std::unique_ptr<Link> make_queue_link(Context& context, size_t index) {
+  return std::make_unique<QueueLink>(context, index, [](const DisciplineSetup& setup) -> std::unique_ptr<Discipline> {
+    return std::make_unique<DisciplineType>(setup);
+  });
+}
 
 }  // namespace linklab

@@ -16,21 +16,21 @@ Router::Router(Context& context, NodeId self, std::string_view name, const Targe
 }
 
 size_t Router::choose_among_many() {
-  if (balance_ == Balance::kRoundRobin) return turn_++ % nodes_.size();
+  if (balance_ == Balance::kRoundRobin) return next_in_turn_++ % nodes_.size();
   if (balance_ == Balance::kShortestQueue) return shortest_queue();
   return std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, random_.uniform()) - cumulative_.begin();
 }
 
-// Among equals, each is as likely as the others.
+// It reads the other links' queue lengths directly, with no delay. Ties are broken uniformly at random.
 size_t Router::shortest_queue() {
   size_t chosen = 0;
-  uint64_t min_count = UINT64_MAX;
-  size_t equals = 0;
+  uint64_t shortest = UINT64_MAX;
+  size_t ties = 0;
   for (size_t i = 0; i < nodes_.size(); ++i) {
     const uint64_t packets = context_.meters().link(context_.scenario().link_index(nodes_[i])).present();
-    if (packets < min_count) equals = 0;
-    min_count = std::min(min_count, packets);
-    if (packets == min_count && random_.below(++equals) == 0) chosen = i;
+    if (packets < shortest) ties = 0;
+    shortest = std::min(shortest, packets);
+    if (packets == shortest && random_.below(++ties) == 0) chosen = i;
   }
   return chosen;
 }

@@ -7,7 +7,7 @@
 
 namespace linklab {
 
-// Sends a node's packets on: along a packet's fixed route if it has one, or else by the node's `to`.
+// Chooses the next hop for a node's packets. A packet follows its fixed route if it has one, and else the node's `to`.
 class Router {
  public:
   Router(Context& context, NodeId self, std::string_view name, const Target& target);
@@ -30,7 +30,7 @@ class Router {
   std::vector<NodeId> nodes_;
   std::vector<double> cumulative_;
   Random random_;
-  size_t turn_ = 0;
+  size_t next_in_turn_ = 0;
 };
 
 }  // namespace linklab

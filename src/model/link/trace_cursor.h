@@ -4,14 +4,14 @@
 
 namespace linklab {
 
-// How far a link has used up the chances of its trace.
+// Tracks how far a link has used up the delivery opportunities of its trace.
 class TraceCursor {
  public:
   explicit TraceCursor(const DeliveryTrace& trace) : trace_(trace) {}
 
-  // A packet has found the link idle. As in Mahimahi, the chances up to and at this instant are gone.
+  // A packet has found the link idle. As in Mahimahi, the opportunities up to and at this instant are lost.
   void skip_past(Time now);
-  // When the last bit leaves of a packet that is ready now, after the one before it has left.
+  // Returns when the last bit of a packet leaves, if it is ready now and the packet before it has left.
   Time send(Bits size, Time now);
 
  private:

@@ -1,15 +1,11 @@
+#include <algorithm>
+
 #include "model/replication/replica.h"
 
-// The fields of this scheme's packets. `party` is the replica that sent it.
-//
-//   kCopy      a message; `number` is its place in the order, and `epoch` the time at which it was given that
-//   kJoin      from a replica that came back at the time `epoch`
-//   kReply     to it, from a peer that has handled every place before `number`
-//   kAnnounce  to it, from a peer that is catching up too
 namespace linklab {
 namespace {
 
-// Ordered multicast, as a switch can give it: it numbers each message and copies it to every replica.
+// Totally ordered multicast, as a switch can provide it. It numbers each message and copies it to every replica.
 class Sequencer final : public Node {
  public:
   explicit Sequencer(Cluster& cluster) : cluster_(cluster) {}
@@ -19,34 +15,38 @@ class Sequencer final : public Node {
     const ServiceSpec& spec = cluster_.spec();
     cluster_.meter().sums.add(ServiceSum::kMessages);
     cluster_.meter().sums.add(ServiceSum::kDatagrams);
-    message.errand = Errand::kCopy;
-    message.number = next_place_++;
-    message.epoch = now.count();
+    message.protocol.set(ActiveReplicationHeader{.position = next_position_++, .sent_at = now});
     for (uint32_t i = 0; i < spec.replicas.size(); ++i)
       cluster_.send_to_replica(spec.node, i, cluster_.context().duplicate(message), now);
-    cluster_.context().retire(spec.node, message, now);
+    cluster_.context().discard(spec.node, message, now);
   }
 
   void on_due(Time /*now*/) override { set_due(kNever); }
 
   Cluster& cluster_;
-  uint64_t next_place_ = 0;
+  uint64_t next_position_ = 0;
 };
 
-// Handles every message by itself, in the sequencer's order. After a crash it keeps what comes, and serves once a peer
-// has said where it stands and handed over its backlog, or once it is clear that no peer can.
+// Serves every message itself, in the sequencer's order. After a crash it queues what arrives. It serves again once a
+// peer has passed on its backlog and its position, or once it is clear that no peer can.
 class ActiveReplica final : public Replica {
  public:
   ActiveReplica(Cluster& cluster, uint32_t index) : Replica(cluster, index) { reschedule(Time()); }
 
  private:
-  bool is_catching_up() const { return gives_up_ != kNever; }
-  bool has_gap() const { return next_place_ && !queue().empty() && queue().begin()->first > *next_place_; }
+  using Header = ActiveReplicationHeader;
+  using Type = Header::Type;
+
+  static constexpr uint64_t kUnknownPosition = UINT64_MAX;
+
+  bool is_replicated() const { return spec().replication == Replication::kActive; }
+  bool is_catching_up() const { return catch_up_deadline_ != kNever; }
+  bool has_gap() const { return next_position_ && !queue().empty() && queue().begin()->first > *next_position_; }
   bool may_serve() const override { return !is_catching_up() && !has_gap(); }
 
-  // A message waits `timeout` for those before it, which are then taken as lost.
+  // A message waits for `timeout` for the messages before it, which are then taken to be lost.
   Time next_timer() const override {
-    if (is_catching_up() || !has_gap()) return gives_up_;
+    if (is_catching_up() || !has_gap()) return catch_up_deadline_;
     return queue().begin()->second->entered + spec().timeout;
   }
 
@@ -54,98 +54,98 @@ class ActiveReplica final : public Replica {
     if (is_catching_up()) {
       begin_serving(std::nullopt, now);
     } else {
-      next_place_ = queue().begin()->first;
+      next_position_ = queue().begin()->first;
     }
   }
 
   void on_crash(Time /*now*/) override {
-    next_place_.reset();
-    std::ranges::fill(returns_, Time(-1));
+    next_position_.reset();
+    std::ranges::fill(recovered_at_, Time(-1));
   }
 
   void on_served(Packet& message, Time now) override {
-    if (spec().replication == Replication::kActive) next_place_ = std::max(next_place_.value_or(0), message.number + 1);
+    if (is_replicated())
+      next_position_ = std::max(next_position_.value_or(0), message.protocol.get<Header>().position + 1);
     cluster().send_to_subscribers(self(), message, now);
   }
 
-  // With no link between them, a peer that does not answer at once is down.
-  void on_return(Time now) override {
-    unheard_ = static_cast<ReplicaSet>((1U << spec().replicas.size()) - 1 - only_replica(index()));
-    if (unheard_ == 0) return;
-    gives_up_ = now + (spec().replica_route.empty() ? Time(1) : spec().timeout);
+  // If no link lies between the replicas, a peer that does not answer at once is down.
+  void on_recovery(Time now) override {
+    silent_peers_ = static_cast<ReplicaSet>((1U << spec().replicas.size()) - 1 - only_replica(index()));
+    if (silent_peers_ == 0) return;
+    catch_up_deadline_ = now + (spec().replica_route.empty() ? Time(1) : spec().timeout);
     if (!spec().replica_route.empty()) cluster().note_catching_up(index(), true, now);
     for (uint32_t peer = 0; peer < spec().replicas.size(); ++peer) {
-      if (peer != index()) tell(peer, Errand::kJoin, now);
+      if (peer != index()) send_control(peer, Type::kJoin, now);
     }
   }
 
   void begin_serving(std::optional<uint64_t> from, Time now) {
-    gives_up_ = kNever;
-    next_place_ = from;
-    if (from) retire_before(*from, now);
+    catch_up_deadline_ = kNever;
+    next_position_ = from;
+    if (from) discard_before(*from, now);
     cluster().note_catching_up(index(), false, now);
   }
 
-  void tell(uint32_t peer, Errand errand, Time now) {
-    Packet& control = cluster().new_control(errand);
-    control.party = static_cast<uint8_t>(index());
-    control.epoch = now.count();
-    control.number = next_place_.value_or(queue().empty() ? kUnknownPlace : queue().begin()->first);
+  void send_control(uint32_t peer, Type type, Time now) {
+    const uint64_t position = next_position_.value_or(queue().empty() ? kUnknownPosition : queue().begin()->first);
+    Packet& control = cluster().new_control_packet();
+    control.protocol.set(Header{type, index(), position, now});
     cluster().send_to_replica(self(), peer, control, now);
   }
 
   void on_message(Packet& packet, Time now) override {
-    if (packet.kind == PacketKind::kControl) {
-      on_control(packet, now);
-      context().network().pool.release(packet);
-    } else if (spec().replication == Replication::kNone) {
+    if (!is_replicated()) {
       enqueue(arrivals_++, packet, now);
-    } else if (packet.number < next_place_.value_or(0)) {
-      // It has been handled, or given up.
+      return;
+    }
+    const auto header = packet.protocol.get<Header>();
+    if (packet.kind == PacketKind::kControl) {
+      on_control(header, now);
+      context().network().pool.release(packet);
+    } else if (header.position < next_position_.value_or(0)) {
+      // This position has already been served, or given up as lost.
       context().drop(self(), packet, DropReason::kLoss, now);
     } else {
-      pass_on_if_missed(packet, now);
+      // A peer's join can overtake a message that was sent while the peer was still down.
+      for (uint32_t peer = 0; peer < spec().replicas.size() && header.type == Type::kOrdered; ++peer) {
+        if (header.sent_at <= recovered_at_[peer]) pass_on(peer, packet, now);
+      }
       packet.entered = now;
-      enqueue(packet.number, packet, now);
+      enqueue(header.position, packet, now);
     }
   }
 
-  void on_control(const Packet& control, Time now) {
-    if (control.errand == Errand::kJoin) {
-      returns_[control.party] = Time(control.epoch);
-      for (const auto& [place, message] : queue()) hand_over(control.party, *message, now);
-      tell(control.party, is_catching_up() ? Errand::kAnnounce : Errand::kReply, now);
+  void on_control(const Header& control, Time now) {
+    if (control.type == Type::kJoin) {
+      recovered_at_[control.peer_index] = control.sent_at;
+      for (const auto& [position, message] : queue()) pass_on(control.peer_index, *message, now);
+      send_control(control.peer_index, is_catching_up() ? Type::kAlsoCatchingUp : Type::kJoinAccepted, now);
     }
     if (!is_catching_up()) return;
-    unheard_ &= static_cast<ReplicaSet>(~only_replica(control.party));
-    const bool tells_place = control.errand == Errand::kReply && control.number != kUnknownPlace;
-    if (control.errand == Errand::kReply || unheard_ == 0)
-      begin_serving(tells_place ? std::optional(control.number) : std::nullopt, now);
+    silent_peers_ &= static_cast<ReplicaSet>(~only_replica(control.peer_index));
+    const bool is_accepted = control.type == Type::kJoinAccepted;
+    const bool tells_position = is_accepted && control.position != kUnknownPosition;
+    if (is_accepted || silent_peers_ == 0)
+      begin_serving(tells_position ? std::optional(control.position) : std::nullopt, now);
   }
 
-  // A peer's request can overtake a message that was sent while the peer was down.
-  void pass_on_if_missed(Packet& message, Time now) {
-    for (uint32_t peer = 0; peer < spec().replicas.size() && message.errand == Errand::kCopy; ++peer) {
-      if (Time(message.epoch) <= returns_[peer]) hand_over(peer, message, now);
-    }
-  }
-
-  void hand_over(uint32_t peer, Packet& message, Time now) {
+  void pass_on(uint32_t peer, Packet& message, Time now) {
+    auto header = message.protocol.get<Header>();
+    header.type = Type::kBacklog;
+    header.peer_index = index();
     Packet& copy = context().duplicate(message);
-    copy.errand = Errand::kJoin;
+    copy.protocol.set(header);
     cluster().send_to_replica(self(), peer, copy, now);
   }
 
-  static constexpr uint64_t kUnknownPlace = UINT64_MAX;
-
-  // Set while it catches up.
-  Time gives_up_ = kNever;
-  ReplicaSet unheard_ = 0;
-  // Of the message to serve next. One that nobody could tell starts from whatever it has.
-  std::optional<uint64_t> next_place_ =
-      spec().replication == Replication::kActive ? std::optional<uint64_t>(0) : std::nullopt;
-  // When each peer last said that it had come back.
-  std::vector<Time> returns_ = std::vector(spec().replicas.size(), Time(-1));
+  // When it stops waiting for its peers. It is kNever unless the replica is catching up.
+  Time catch_up_deadline_ = kNever;
+  ReplicaSet silent_peers_ = 0;
+  // The position to serve next. If no peer could tell it, the replica starts from whatever it has.
+  std::optional<uint64_t> next_position_ = is_replicated() ? std::optional<uint64_t>(0) : std::nullopt;
+  // When each peer last said that it had recovered.
+  std::vector<Time> recovered_at_ = std::vector(spec().replicas.size(), Time(-1));
   uint64_t arrivals_ = 0;
 };
 

@@ -6,7 +6,7 @@
 
 namespace linklab {
 
-// All that holds a copy of a message takes turns in order of time, since the last to let go settles it.
+// The last copy of a message settles it, so every node that can hold a copy is coupled to run in order of time.
 Cluster::Cluster(Context& context, size_t index)
     : context_(context), spec_(context.scenario().services[index]), meter_(context.meters().service(index)) {
   const auto route_to = [&](std::vector<NodeId> links, NodeId end) {
@@ -24,16 +24,14 @@ Cluster::Cluster(Context& context, size_t index)
     source.to.choices.push_back({first, 1});
     context.couple(spec_.node, first);
   }
-  const RoutingChain walk(context.scenario(), source);
-  for (const NodeId receiver : walk.receivers()) context.couple(spec_.node, receiver);
+  const RoutingChain routing(context.scenario(), source);
+  for (const NodeId receiver : routing.receivers()) context.couple(spec_.node, receiver);
 }
 
-Packet& Cluster::new_control(Errand errand) {
-  Packet& packet = context_.network().pool.acquire();
-  packet.kind = PacketKind::kControl;
-  packet.errand = errand;
+Packet& Cluster::new_control_packet() {
+  Packet& packet = context_.new_control_packet();
   packet.size = kControlSize;
-  // For links that serve by sender.
+  // Disciplines such as priority queueing need every packet to have a sender.
   if (!spec_.publishers.empty()) packet.sender = spec_.publishers.front();
   return packet;
 }
@@ -44,19 +42,17 @@ void Cluster::send_along(NodeId from, uint32_t route, Packet& packet, Time now) 
   context_.send(from, context_.next_on_route(packet), packet, now);
 }
 
-// Whatever time it has spent beyond links and service, on replication or on being sent again, counts as queueing.
+// The time that the message has spent on replication or on being resent counts as queueing.
 void Cluster::send_to_subscribers(NodeId from, Packet& message, Time now) {
   DelayParts& parts = message.parts;
   parts.queueing = now - message.born - parts.processing - parts.transmission - parts.propagation;
-  message.errand = Errand::kDeliver;
-  message.number = now.count();
   message.route = 0;
   for (size_t i = 0; i < spec_.subscribers.size(); ++i) {
-    message.party = static_cast<uint8_t>(i);
+    message.protocol.set(DeliveryHeader{now, i});
     meter_.sums.add(ServiceSum::kDatagrams);
     context_.send(from, spec_.subscribers[i], context_.duplicate(message), now);
   }
-  context_.retire(from, message, now);
+  context_.discard(from, message, now);
 }
 
 void Cluster::note_crash(uint32_t replica, Time now) {
@@ -66,7 +62,7 @@ void Cluster::note_crash(uint32_t replica, Time now) {
   note_role(replica, std::nullopt, now);
 }
 
-void Cluster::note_return(uint32_t replica, Time now) {
+void Cluster::note_recovery(uint32_t replica, Time now) {
   down_ &= static_cast<ReplicaSet>(~only_replica(replica));
   update_meter(now);
 }

@@ -3,15 +3,12 @@
 #include <vector>
 
 #include "model/context.h"
+#include "model/replication/headers.h"
 
 namespace linklab {
 
-// A bit for each replica.
-using ReplicaSet = uint16_t;
-constexpr ReplicaSet only_replica(uint32_t replica) { return static_cast<ReplicaSet>(1U << replica); }
-
-// The ways between the parts of one service, and the onlooker who measures it. Replicas tell it their state, and
-// never read another's: what they know of each other comes in datagrams.
+// Holds the routes between the parts of one service, and measures the service from outside. Replicas report their state
+// to it, but never read another replica's state from it. All that they know of each other comes in packets.
 class Cluster {
  public:
   Cluster(Context& context, size_t index);
@@ -20,22 +17,22 @@ class Cluster {
   const ServiceSpec& spec() const { return spec_; }
   ServiceMeter& meter() { return meter_; }
 
-  Packet& new_control(Errand errand);
+  Packet& new_control_packet();
   void send_to_replica(NodeId from, uint32_t replica, Packet& packet, Time now) {
     send_along(from, replica_routes_[replica], packet, now);
   }
   void send_to_publisher(NodeId from, uint32_t sender, Packet& packet, Time now) {
     send_along(from, ack_routes_.at(sender), packet, now);
   }
-  // Counts it as one of the service's datagrams.
+  // The packet counts towards the service's datagrams per message.
   void send_along(NodeId from, uint32_t route, Packet& packet, Time now);
-  // Each gets a copy, and the message itself is let go.
+  // Each subscriber gets a copy, and the message itself is discarded.
   void send_to_subscribers(NodeId from, Packet& message, Time now);
 
   void note_crash(uint32_t replica, Time now);
-  void note_return(uint32_t replica, Time now);
+  void note_recovery(uint32_t replica, Time now);
   void note_catching_up(uint32_t replica, bool is_catching_up, Time now);
-  // A primary waits for these backups. None says that it is no primary.
+  // A primary passes the backups that it waits for. Any other replica passes nothing.
   void note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now);
   void note_takeover(bool was_up_to_date, Time now);
 

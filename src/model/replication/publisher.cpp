@@ -20,16 +20,18 @@ Publisher::Publisher(Cluster& cluster, uint32_t index)
 }
 
 void Publisher::on_packet(Packet& packet, Time now) {
-  if (packet.epoch < epoch_) ++cluster_.meter().counts.fenced;
-  const auto acknowledged = kept_.find(packet.sequence);
-  if (packet.errand == Errand::kAck && packet.epoch >= epoch_ && acknowledged != kept_.end()) {
-    timers_.erase({acknowledged->second.overdue, packet.sequence});
-    context_.retire(index_, *acknowledged->second.message, now);
-    kept_.erase(acknowledged);
+  const auto header = packet.protocol.get<PrimaryBackupHeader>();
+  if (header.epoch < epoch_) ++cluster_.meter().counts.fenced;
+  const auto acknowledged = unacknowledged_.find(header.acknowledged);
+  if (header.type == PrimaryBackupHeader::Type::kAck && header.epoch >= epoch_ &&
+      acknowledged != unacknowledged_.end()) {
+    timers_.erase({acknowledged->second.timeout_at, header.acknowledged});
+    context_.discard(index_, *acknowledged->second.message, now);
+    unacknowledged_.erase(acknowledged);
   }
-  if (packet.epoch > epoch_) {
-    epoch_ = packet.epoch;
-    for (auto& [sequence, entry] : kept_) {
+  if (header.epoch > epoch_) {
+    epoch_ = header.epoch;
+    for (auto& [sequence, entry] : unacknowledged_) {
       count_resend(*entry.message);
       send_copy(*entry.message, primary(), now);
       set_timer(entry, 0, now);
@@ -41,7 +43,7 @@ void Publisher::on_packet(Packet& packet, Time now) {
 
 void Publisher::on_due(Time now) {
   if (!timers_.empty() && timers_.begin()->first == now) {
-    Unacknowledged& entry = kept_.at(timers_.begin()->second);
+    Unacknowledged& entry = unacknowledged_.at(timers_.begin()->second);
     count_resend(*entry.message);
     for (uint32_t replica = 0; replica < routes_.size(); ++replica) send_copy(*entry.message, replica, now);
     set_timer(entry, entry.doublings + 1, now);
@@ -49,23 +51,22 @@ void Publisher::on_due(Time now) {
     Packet& message = source_.create_packet(*arrivals_, now);
     cluster_.meter().sums.add(ServiceSum::kMessages);
     send_copy(message, primary(), now);
-    set_timer(kept_[message.sequence] = {&message}, 0, now);
+    set_timer(unacknowledged_[message.sequence] = {&message}, 0, now);
   }
   reschedule();
 }
 
 void Publisher::send_copy(Packet& message, uint32_t replica, Time now) {
   Packet& copy = context_.duplicate(message);
-  copy.errand = Errand::kPublish;
-  copy.epoch = epoch_;
+  copy.protocol.set(PrimaryBackupHeader{.type = PrimaryBackupHeader::Type::kPublish, .epoch = epoch_});
   cluster_.send_along(index_, routes_[replica], copy, now);
 }
 
 void Publisher::set_timer(Unacknowledged& entry, int doublings, Time now) {
-  timers_.erase({entry.overdue, entry.message->sequence});
+  timers_.erase({entry.timeout_at, entry.message->sequence});
   entry.doublings = doublings;
-  entry.overdue = now + to_time(to_seconds(publishing_.resend) * std::exp2(doublings));
-  timers_.emplace(entry.overdue, entry.message->sequence);
+  entry.timeout_at = now + to_time(to_seconds(publishing_.resend) * std::exp2(doublings));
+  timers_.emplace(entry.timeout_at, entry.message->sequence);
 }
 
 void Publisher::count_resend(const Packet& message) {

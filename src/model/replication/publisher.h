@@ -10,8 +10,9 @@
 
 namespace linklab {
 
-// A sender to a primary-backup service. It keeps each message until the primary of the latest epoch acknowledges it.
-// A message that is overdue goes to every replica, ever less often; a new primary gets them all at once.
+// The sending endpoint of a primary-backup service. It keeps each message until the primary of the latest epoch
+// acknowledges it. After a timeout it resends the message to every replica, and doubles the timeout. When it hears of a
+// new primary, it resends all its messages to that one at once.
 class Publisher final : public Node {
  public:
   Publisher(Cluster& cluster, uint32_t index);
@@ -19,7 +20,7 @@ class Publisher final : public Node {
  private:
   struct Unacknowledged {
     Packet* message = nullptr;
-    Time overdue{};
+    Time timeout_at{};
     int doublings = 0;
   };
 
@@ -40,8 +41,8 @@ class Publisher final : public Node {
   std::vector<uint32_t> routes_;
   uint64_t epoch_ = 0;
   std::pmr::unsynchronized_pool_resource memory_;
-  // By sequence.
-  std::pmr::map<uint64_t, Unacknowledged> kept_{&memory_};
+  // The key is the message's sequence number.
+  std::pmr::map<uint64_t, Unacknowledged> unacknowledged_{&memory_};
   std::pmr::set<std::pair<Time, uint64_t>> timers_{&memory_};
 };
 

@@ -9,7 +9,7 @@ Replica::Replica(Cluster& cluster, uint32_t index)
       service_random_(context().stream(spec().name, "service").branch(index)) {}
 
 void Replica::on_packet(Packet& packet, Time now) {
-  // The publishers of the other schemes are plain senders, which count nothing for the service.
+  // Without replication there is no sequencer or Publisher to count the messages, so the replica does.
   if (spec().replication == Replication::kNone) {
     cluster_.meter().sums.add(ServiceSum::kMessages);
     cluster_.meter().sums.add(ServiceSum::kDatagrams);
@@ -20,12 +20,12 @@ void Replica::on_packet(Packet& packet, Time now) {
 
 void Replica::on_due(Time now) {
   if (outages_.next_change() == now) {
-    change_health(now);
+    crash_or_recover(now);
   } else if (service_ends_ == now) {
     Packet& message = *serving_->second;
     queue_.erase(serving_);
     service_ends_ = kNever;
-    message.parts.processing += message.held;
+    message.parts.processing += message.service_time;
     on_served(message, now);
   } else {
     on_timer(now);
@@ -33,13 +33,13 @@ void Replica::on_due(Time now) {
   reschedule(now);
 }
 
-void Replica::change_health(Time now) {
+void Replica::crash_or_recover(Time now) {
   const bool was_down = outages_.is_down();
   outages_.advance(now);
   if (outages_.is_down() == was_down) return;
   if (was_down) {
-    on_return(now);
-    cluster_.note_return(index_, now);
+    on_recovery(now);
+    cluster_.note_recovery(index_, now);
   } else {
     cluster_.note_crash(index_, now);
     drop_queue(now);
@@ -50,19 +50,19 @@ void Replica::change_health(Time now) {
 void Replica::reschedule(Time now) {
   if (service_ends_ == kNever && !queue_.empty() && may_serve()) {
     serving_ = queue_.begin();
-    serving_->second->held = round_(spec().service.draw(service_random_));
-    service_ends_ = now + serving_->second->held;
+    serving_->second->service_time = round_(spec().service.draw(service_random_));
+    service_ends_ = now + serving_->second->service_time;
   }
   set_due(std::min({outages_.next_change(), service_ends_, outages_.is_down() ? kNever : std::max(next_timer(), now)}));
 }
 
-void Replica::enqueue(uint64_t place, Packet& message, Time now) {
-  if (!queue_.try_emplace(place, &message).second) context().retire(self(), message, now);
+void Replica::enqueue(uint64_t position, Packet& message, Time now) {
+  if (!queue_.try_emplace(position, &message).second) context().discard(self(), message, now);
 }
 
-void Replica::retire_before(uint64_t place, Time now) {
-  for (; !queue_.empty() && queue_.begin()->first < place; queue_.erase(queue_.begin()))
-    context().retire(self(), *queue_.begin()->second, now);
+void Replica::discard_before(uint64_t position, Time now) {
+  for (; !queue_.empty() && queue_.begin()->first < position; queue_.erase(queue_.begin()))
+    context().discard(self(), *queue_.begin()->second, now);
 }
 
 void Replica::drop_queue(Time now) {
@@ -71,7 +71,7 @@ void Replica::drop_queue(Time now) {
 }
 
 void Replica::drop_all(Messages& messages, Time now) {
-  for (const auto& [place, message] : messages) context().drop(self(), *message, DropReason::kNodeDown, now);
+  for (const auto& [position, message] : messages) context().drop(self(), *message, DropReason::kNodeDown, now);
   messages.clear();
 }
 

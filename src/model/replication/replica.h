@@ -8,35 +8,35 @@
 
 namespace linklab {
 
-// What every replica does: it serves the messages in its queue one by one, and in a crash it loses them and falls
-// silent. A subclass decides what joins the queue, and what follows the service.
+// The base of every replica. It serves the messages in its queue one at a time. In a crash it loses them and stops
+// answering. A subclass decides which messages join the queue, and what happens after each is served.
 class Replica : public Node {
  public:
   Replica(Cluster& cluster, uint32_t index);
 
  protected:
-  // Messages by their place in the order.
+  // The key is a message's position in the order of service.
   using Messages = std::pmr::map<uint64_t, Packet*>;
 
   virtual void on_message(Packet& packet, Time now) = 0;
   virtual void on_served(Packet& message, Time now) = 0;
   virtual void on_timer(Time now) = 0;
-  // One that is overdue rings at once.
+  // When `on_timer` should be called. A time in the past means at once.
   virtual Time next_timer() const = 0;
   virtual bool may_serve() const { return true; }
-  // It must forget everything.
+  // The subclass must forget all its state.
   virtual void on_crash(Time now) = 0;
-  virtual void on_return(Time now) = 0;
+  virtual void on_recovery(Time now) = 0;
 
-  // A second message for one place is let go.
-  void enqueue(uint64_t place, Packet& message, Time now);
-  // Lets go of the messages before that place. None may be in service.
-  void retire_before(uint64_t place, Time now);
+  // A second message for the same position is discarded.
+  void enqueue(uint64_t position, Packet& message, Time now);
+  // Discards the messages before that position. None of them may be in service.
+  void discard_before(uint64_t position, Time now);
   void drop_queue(Time now);
   void drop_all(Messages& messages, Time now);
-  // The one being served is still in it.
+  // The message in service is still in the queue.
   const Messages& queue() const { return queue_; }
-  // A subclass's constructor calls it last.
+  // A subclass's constructor must end with this call.
   void reschedule(Time now);
 
   Cluster& cluster() { return cluster_; }
@@ -49,7 +49,7 @@ class Replica : public Node {
  private:
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
-  void change_health(Time now);
+  void crash_or_recover(Time now);
 
   Cluster& cluster_;
   uint32_t index_;
@@ -62,7 +62,7 @@ class Replica : public Node {
   Time service_ends_ = kNever;
 };
 
-// One for each scheme. Without replication, the one replica is an active one with no peers.
+// A service without replication is a single active replica that has no peers and no sequencer.
 std::unique_ptr<Node> make_sequencer(Cluster& cluster);
 std::unique_ptr<Node> make_active_replica(Cluster& cluster, uint32_t index);
 std::unique_ptr<Node> make_primary_or_backup(Cluster& cluster, uint32_t index);

@@ -7,11 +7,11 @@
 namespace linklab {
 namespace {
 
-// Poisson stations that start together are one Poisson stream in which each packet picks its station,
-// so their number costs nothing.
-class PoissonCrowd final : public ArrivalProcess {
+// Poisson stations that start together merge into one Poisson process, in which each arrival picks its station at
+// random. The cost therefore does not grow with the number of stations.
+class MergedPoissonStations final : public ArrivalProcess {
  public:
-  PoissonCrowd(const Context& context, const SenderSpec& sender)
+  MergedPoissonStations(const Context& context, const SenderSpec& sender)
       : mean_gap_(period_of(sender.rate())),
         count_(sender.count),
         gaps_(context.stream(sender.name, "arrivals")),
@@ -34,7 +34,7 @@ class PoissonCrowd final : public ArrivalProcess {
   TimeRounder round_;
 };
 
-// Stations that each keep their own time.
+// Stations that each have their own next arrival time.
 class SeparateStations final : public ArrivalProcess {
  public:
   SeparateStations(const Context& context, const SenderSpec& sender)
@@ -61,7 +61,7 @@ class SeparateStations final : public ArrivalProcess {
     return station;
   }
 
-  // The nanosecond keeps time moving when a station that does not think is turned away at once.
+  // The extra nanosecond keeps time moving if a station has no think time and its packets are dropped at once.
   void resume(uint32_t station, Time now) override {
     schedule(station, now + Time(arrivals_.gaps.distribution.is_zero() ? 1 : 0));
   }
@@ -80,7 +80,7 @@ class SeparateStations final : public ArrivalProcess {
     set_next(deadlines_.earliest());
   }
 
-  // A gap runs only while the station is busy. This is the idle time that falls into it.
+  // A gap elapses only while the station is busy. This returns the idle time that falls within the gap.
   Seconds idle_within(Seconds gap, Station& station) {
     Seconds idle;
     while (gap > station.busy_left && gap < to_seconds(kLongestTime)) {
@@ -99,7 +99,7 @@ class SeparateStations final : public ArrivalProcess {
   DeadlineTree deadlines_;
 };
 
-// Stations that each go through the same file once, from their own start.
+// Stations that each replay the same file once, from their own start time.
 class ReplayingStations final : public ArrivalProcess {
  public:
   ReplayingStations(const Context& context, const SenderSpec& sender)
@@ -140,7 +140,7 @@ class ReplayingStations final : public ArrivalProcess {
 std::unique_ptr<ArrivalProcess> make_arrival_process(const Context& context, const SenderSpec& sender) {
   if (sender.arrivals.replay) return std::make_unique<ReplayingStations>(context, sender);
   if (sender.arrivals.is_poisson() && sender.start.distribution.is_constant())
-    return std::make_unique<PoissonCrowd>(context, sender);
+    return std::make_unique<MergedPoissonStations>(context, sender);
   return std::make_unique<SeparateStations>(context, sender);
 }
 

@@ -8,7 +8,7 @@
 
 namespace linklab {
 
-// When the stations of one sender have a new packet.
+// Says when the stations of one sender have a new packet.
 class ArrivalProcess {
  public:
   virtual ~ArrivalProcess() = default;
@@ -16,9 +16,9 @@ class ArrivalProcess {
   Time next() const { return next_; }
   // Moves past the next arrival and returns its station.
   virtual uint32_t pop() = 0;
-  // Of the arrival that was last popped, if the process decides it.
+  // The size of the arrival that was last popped, if the process decides sizes.
   std::optional<Bits> size() const { return size_; }
-  // The station's packet is settled. Only stations that think are told.
+  // The station's packet has been delivered or dropped. Only stations with a think time are told.
   virtual void resume(uint32_t /*station*/, Time /*now*/) {}
 
  protected:

@@ -8,7 +8,7 @@
 
 namespace linklab {
 
-// Gives birth to one sender's packets and sets them on their way.
+// Creates one sender's data packets, and sends them to their first hop.
 class PacketSource {
  public:
   PacketSource(Context& context, uint32_t index)
@@ -21,9 +21,9 @@ class PacketSource {
     if (spec_.is_framed) framing_.emplace(context, spec_);
   }
 
-  // Without a size, one is drawn.
+  // If no size is given, one is drawn from the sender's distribution.
   Packet& create_packet(uint32_t station, Time now, std::optional<Bits> size = std::nullopt) {
-    Packet& packet = context_.new_packet();
+    Packet& packet = context_.new_data_packet();
     packet.born = now;
     packet.size = size ? *size : spec_.size.draw(sizes_);
     packet.sequence = sequence_++;
@@ -35,7 +35,7 @@ class PacketSource {
     return packet;
   }
 
-  // Of the next arrival.
+  // Creates the packet for the process's next arrival.
   Packet& create_packet(ArrivalProcess& arrivals, Time now) {
     const uint32_t station = arrivals.pop();
     return create_packet(station, now, arrivals.size());

@@ -1,5 +1,7 @@
 #include "model/traffic/real_sender.h"
 
+#include "core/network/real_headers.h"
+
 namespace linklab {
 
 RealSender::RealSender(Context& context, uint32_t index)
@@ -9,8 +11,8 @@ RealSender::RealSender(Context& context, uint32_t index)
 
 void RealSender::on_packet(Packet& packet, Time now) {
   packet.sender = router_.self();
-  if (packet.kind == PacketKind::kOverflow) {
-    context_.meters().lost_unseen(packet, packet.number);
+  if (packet.protocol.holds<HostDropsHeader>()) {
+    context_.meters().lost_unseen(packet, packet.protocol.get<HostDropsHeader>().count);
     context_.network().pool.release(packet);
     return;
   }

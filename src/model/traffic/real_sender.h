@@ -5,7 +5,7 @@
 
 namespace linklab {
 
-// Stands for real programs. Their packets are handed to it from outside the network.
+// The sender that stands for real programs. The driver hands it their packets, and it sends them into the first link.
 class RealSender final : public Node {
  public:
   RealSender(Context& context, uint32_t index);

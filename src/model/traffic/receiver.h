@@ -2,28 +2,31 @@
 
 #include <map>
 
-#include "model/arq/arq_receiver.h"
+#include "core/containers/deadline_tree.h"
 #include "model/traffic/framing.h"
 
 namespace linklab {
 
-// Where packets are checked and delivered.
+// Checks each arriving frame. It then delivers the packet, or hands it to the receiving endpoint of its protocol.
 class Receiver final : public Node {
  public:
-  Receiver(Context& context, NodeId self);
+  // The key of each endpoint is the sender that it serves.
+  Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>> endpoints);
 
-  [[gnu::flatten]] void take_turn(Turn& turn) override;
+  [[gnu::flatten]] void run(Batch& batch) override;
 
  private:
   void on_packet(Packet& packet, Time now) override;
-  void on_due(Time /*now*/) override { set_due(kNever); }
+  void on_due(Time now) override;
   bool passes_check(Packet& packet);
+  void reschedule(size_t endpoint);
 
   Context& context_;
   NodeId self_;
-  // By sender.
-  std::map<uint32_t, Framing> framings_;
-  std::map<uint32_t, ArqReceiver> arqs_;
+  std::map<uint32_t, Framing> framing_of_sender_;
+  std::map<uint32_t, size_t> endpoint_of_sender_;
+  std::vector<std::unique_ptr<Node>> endpoints_;
+  DeadlineTree deadlines_;
 };
 
 }  // namespace linklab

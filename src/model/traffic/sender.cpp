@@ -10,10 +10,10 @@ Sender::Sender(Context& context, uint32_t index)
       source_(context, index) {
   const Scenario& scenario = context.scenario();
   if (scenario.senders[index].arrivals.kind == Arrivals::Kind::kThink) {
-    // Any node on the way may settle a packet, and then tells its station.
-    const RoutingChain walk(scenario, scenario.senders[index]);
-    for (const RoutingChain::Step& step : walk.steps()) context.couple(index, scenario.link_node(step.link));
-    for (const NodeId receiver : walk.receivers()) context.couple(index, receiver);
+    // Any node on the way may deliver or drop a packet, and must then be able to tell its station.
+    const RoutingChain routing(scenario, scenario.senders[index]);
+    for (const RoutingChain::Step& step : routing.steps()) context.couple(index, scenario.link_node(step.link));
+    for (const NodeId receiver : routing.receivers()) context.couple(index, receiver);
   }
   set_due(arrivals_->next());
 }
@@ -29,6 +29,6 @@ void Sender::on_due(Time now) {
   set_due(context_.may_send() ? arrivals_->next() : kNever);
 }
 
-void Sender::take_turn(Turn& turn) { run_turn(turn); }
+void Sender::run(Batch& batch) { run_batch(batch); }
 
 }  // namespace linklab

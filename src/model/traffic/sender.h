@@ -7,12 +7,12 @@
 
 namespace linklab {
 
-// Sends each packet once, as soon as it is born.
+// Sends each packet once, as soon as it is created, like a UDP application.
 class Sender final : public Node {
  public:
   Sender(Context& context, uint32_t index);
 
-  [[gnu::flatten]] void take_turn(Turn& turn) override;
+  [[gnu::flatten]] void run(Batch& batch) override;
 
  private:
   void on_packet(Packet& packet, Time now) override;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "net/clock/pacer.h"
-#include "net/io/batch_io.h"
+#include "net/io/datagram_io.h"
 
 namespace linklab {
 namespace {
@@ -21,19 +21,21 @@ Seconds percentile(const std::vector<Time>& sorted, size_t percent) {
   return to_seconds(sorted[sorted.size() * percent / 100]);
 }
 
-void probe_timers(Reactor& reactor, HostProbe& probe) {
+void probe_timers(EventLoop& loop, HostProbe& probe) {
   constexpr Time kGap = std::chrono::milliseconds(1);
   const WallClock clock;
-  Pacer pacer(reactor, clock);
+  Pacer pacer(loop, clock);
   const auto sleep = [&] {
     const Time due = clock.now() + kGap;
-    reactor.sleep_until(clock.moment(due));
+    while (!loop.sleep_until(clock.moment(due))) loop.dispatch();
     return clock.now() - due;
   };
   probe.sleep_p50 = percentile(sorted_samples(100, sleep), 50);
   const std::vector<Time> paced = sorted_samples(400, [&] {
     const Time due = clock.now() + kGap;
-    return pacer.wait_until(due) - due;
+    Time now = pacer.wait_until(due);
+    for (; now < due; now = pacer.wait_until(due)) loop.dispatch();
+    return now - due;
   });
   probe.timer_p50 = percentile(paced, 50);
   probe.timer_p99 = percentile(paced, 99);
@@ -45,21 +47,25 @@ void probe_timers(Reactor& reactor, HostProbe& probe) {
   probe.preemptions = rate_of(to_seconds(clock.now() - start)) * static_cast<double>(count_preemptions() - before);
 }
 
-void probe_sockets(Reactor& reactor, HostProbe& probe) {
-  const LoopbackSocket from = reactor.open_socket([] {});
-  const LoopbackSocket to = reactor.open_socket([] {});
-  SendBatch outgoing;
-  ReceiveBatch incoming;
+void probe_sockets(EventLoop& loop, HostProbe& probe) {
+  Endpoint source = Endpoint::loopback();
+  Endpoint destination = source;
+  const EventLoop::Handle from = loop.bind_udp(source);
+  const EventLoop::Handle to = loop.bind_udp(destination);
+  if (!from || !to) throw system_failure("open a socket on 127.0.0.1", "Bring the loopback interface up.");
+  DatagramIo io;
   // The kernel reports twice what it grants, to cover its own bookkeeping.
-  probe.receive_buffer = bytes(static_cast<double>(set_receive_buffer(to.descriptor, kReceiveBuffer)) / 2);
-  probe.offloads = probe_offloads(to.descriptor, to.address);
+  probe.receive_buffer =
+      bytes(static_cast<double>(DatagramIo::set_receive_buffer(to.descriptor(), kReceiveBuffer)) / 2);
+  probe.offloads = io.probe_offloads(to.descriptor(), destination);
+
   const WallClock clock;
-  Offload none;
+  const std::array<char, 200> payload{};
+  const std::array datagram = {DatagramIo::Outgoing{payload, &destination}};
   const auto hop = [&] {
     const Time start = clock.now();
-    outgoing.add(200);
-    outgoing.send(from.descriptor, to.address, none);
-    while (incoming.receive(to.descriptor, 1).empty() && clock.now() - start < std::chrono::milliseconds(1)) {
+    io.send(from.descriptor(), datagram);
+    while (io.receive_one(to.descriptor()).empty() && clock.now() - start < std::chrono::milliseconds(1)) {
     }
     return clock.now() - start;
   };
@@ -70,9 +76,9 @@ void probe_sockets(Reactor& reactor, HostProbe& probe) {
 
 HostProbe probe_host() {
   HostProbe probe;
-  Reactor reactor;
-  probe_timers(reactor, probe);
-  probe_sockets(reactor, probe);
+  EventLoop loop;
+  probe_timers(loop, probe);
+  probe_sockets(loop, probe);
   return probe;
 }
 

@@ -4,21 +4,21 @@
 
 namespace linklab {
 
-// What this host's timers and sockets do, as the real driver uses them.
+// How this host's timers and sockets perform when they are used as the real-time driver uses them.
 struct HostProbe {
   // How late a plain sleep ends, and how late the driver meets a deadline.
   Seconds sleep_p50;
   Seconds timer_p50;
   Seconds timer_p99;
-  // One datagram, from the send to the read.
+  // The time from sending one datagram to reading it.
   Seconds hop;
   Bits receive_buffer;
   bool offloads = false;
-  // Times that another program took the processor.
+  // How often another program took the processor.
   Rate preemptions;
 };
 
-// Takes under a second.
+// It takes less than a second.
 HostProbe probe_host();
 
 }  // namespace linklab

@@ -18,26 +18,28 @@ using namespace std::chrono_literals;
 
 // A sleep ends some tens of microseconds late.
 constexpr Time kSpin = 200us;
-// A shorter one saves little, and still leaves the caches cold.
+// A shorter sleep saves little, and still leaves the caches cold.
 constexpr Time kShortestSleep = 300us;
 constexpr Time kLongestSleep = 50ms;
-constexpr Time kTurn = 100us;
-constexpr Time kLastLook = 2us;
+constexpr Time kTimeSlice = 100us;
+// A poll this close to a deadline would make that packet later than it could make a new arrival.
+constexpr Time kNoPollBefore = 2us;
+constexpr Time kRecentPoll = 4us;
 constexpr Time kStall = 1ms;
 constexpr int kStallsOfContention = 4;
-constexpr Time kFirstRest = 1s;
+constexpr Time kFirstSleepOnlyPeriod = 1s;
 
 // How long this thread has been ready to run while others had the processor, if the kernel keeps count.
-std::optional<Time> time_kept_waiting() {
+std::optional<Time> run_queue_time() {
   int64_t running = 0;
   int64_t waiting = 0;
   std::ifstream("/proc/thread-self/schedstat") >> running >> waiting;
   return running > 0 ? std::optional(Time(waiting)) : std::nullopt;
 }
 
-// From Linux 6.12, a thread that asks for short turns may preempt others as it wakes. Zero asks for the usual length.
-// Older kernels ignore it. glibc has no call for this.
-void ask_for_turns_of(Time length) {
+// From Linux 6.12, a thread that asks for short time slices may preempt others when it wakes. Zero asks for the usual
+// length. Older kernels ignore it. glibc has no call for this.
+void request_time_slice(Time length) {
   struct {
     uint32_t size, policy;
     uint64_t flags;
@@ -58,29 +60,30 @@ long count_preemptions() {
   return usage.ru_nivcsw;
 }
 
-Pacer::Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has_input)
-    : reactor_(reactor),
+Pacer::Pacer(EventLoop& loop, const WallClock& clock, Input input)
+    : loop_(loop),
       clock_(clock),
-      has_input_(std::move(has_input)),
+      input_(input),
       old_timer_slack_(prctl(PR_GET_TIMERSLACK)),
       preemptions_(count_preemptions()),
-      rest_(kFirstRest) {
+      sleep_only_period_(kFirstSleepOnlyPeriod) {
   sched_getaffinity(0, sizeof allowed_cores_, &allowed_cores_);
   prctl(PR_SET_TIMERSLACK, 1);
-  ask_for_turns_of(kTurn);
+  request_time_slice(kTimeSlice);
 }
 
 Pacer::~Pacer() {
   prctl(PR_SET_TIMERSLACK, old_timer_slack_);
-  ask_for_turns_of(Time());
+  request_time_slice(Time());
   sched_setaffinity(0, sizeof allowed_cores_, &allowed_cores_);
 }
 
 Time Pacer::wait_until(Time deadline) {
   const Time start = clock_.now();
   const Time now = start < deadline && !sleep_towards(deadline, start) ? clock_.now() : spin_until(deadline);
-  spare_ += std::max(Time(), std::min(now, deadline) - start);
+  idle_time_ += std::max(Time(), std::min(now, deadline) - start);
   if (now - deadline > kStall && now >= contended_until_) notice_stall(now, now - deadline);
+  if (input_ == Input::kUrgent && now - last_empty_poll_ >= kRecentPoll) loop_.poll();
   return now;
 }
 
@@ -90,22 +93,27 @@ bool Pacer::sleep_towards(Time deadline, Time now) {
   const Time wake = is_contended ? deadline : deadline - kSpin;
   if (wake - now <= (is_contended ? Time() : kShortestSleep)) return true;
   const bool is_far = wake - now > kLongestSleep;
-  return reactor_.sleep_until(clock_.moment(is_far ? now + kLongestSleep / 2 : wake)) && !is_far;
+  return loop_.sleep_until(clock_.moment(is_far ? now + kLongestSleep / 2 : wake)) && !is_far;
 }
 
 Time Pacer::spin_until(Time deadline) {
   Time now = clock_.now();
   for (; now < deadline; now = clock_.now()) {
-    if (has_input_ && deadline - now > kLastLook && has_input_()) return clock_.now();
+    if (input_ == Input::kCanWait || deadline - now <= kNoPollBefore) continue;
+    if (loop_.poll()) {
+      last_empty_poll_ = -kLongestTime;
+      return clock_.now();
+    }
+    last_empty_poll_ = clock_.now();
   }
   return now;
 }
 
-// A few stalls can be chance, and one without preemption is the hypervisor's, which sleeping would not help.
+// A few stalls may be chance. A stall without preemption comes from the hypervisor, and sleeping would not avoid it.
 void Pacer::notice_stall(Time now, Time stall) {
   const long preemptions = count_preemptions();
-  const std::optional<Time> waited = time_kept_waiting();
-  const bool was_kept_waiting = !waited || *waited - std::exchange(waited_, *waited) > stall / 2;
+  const std::optional<Time> waited = run_queue_time();
+  const bool was_kept_waiting = !waited || *waited - std::exchange(run_queue_time_, *waited) > stall / 2;
   if (std::exchange(preemptions_, preemptions) == preemptions || !was_kept_waiting) return;
   stalls_in_a_row_ = now - std::exchange(last_preemption_, now) <= 250ms ? stalls_in_a_row_ + 1 : 1;
   const bool is_contended = stalls_in_a_row_ >= kStallsOfContention;
@@ -115,9 +123,11 @@ void Pacer::notice_stall(Time now, Time stall) {
   if (const int core = sched_getcpu(); !is_contended && core >= 0 && CPU_COUNT(&cores) > 1) CPU_CLR(core, &cores);
   sched_setaffinity(0, sizeof cores, &cores);
   if (!is_contended) return;
-  rest_ = now - contended_until_ < 1s ? std::min<Time>(2 * rest_, 16s) : kFirstRest;
-  contended_until_ = now + rest_;
-  spdlog::debug("the processor is contended: sleeping instead of spinning for {} s", to_seconds(rest_).value);
+  sleep_only_period_ =
+      now - contended_until_ < 1s ? std::min<Time>(2 * sleep_only_period_, 16s) : kFirstSleepOnlyPeriod;
+  contended_until_ = now + sleep_only_period_;
+  spdlog::debug("the processor is contended: sleeping instead of spinning for {} s",
+                to_seconds(sleep_only_period_).value);
 }
 
 }  // namespace linklab

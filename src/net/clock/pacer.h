@@ -3,45 +3,52 @@
 #include <sched.h>
 
 #include "net/clock/wall_clock.h"
-#include "net/io/reactor.h"
+#include "net/io/event_loop.h"
 
 namespace linklab {
 
-// Times that the scheduler has taken the processor from this thread.
+// The number of times that the scheduler has taken the processor away from this thread.
 long count_preemptions();
 
-// Waits for deadlines: it sleeps until just before each and spins the rest. While other programs compete for the
-// processor it only sleeps, since the scheduler takes a spinner off for milliseconds at a time.
+// Waits for deadlines. It sleeps until just before each one, and spins for the rest. While other programs compete for
+// the processor it only sleeps, because the scheduler then suspends a spinning thread for milliseconds at a time.
+// It changes the calling thread's scheduling settings, and restores them when it is destroyed.
 class Pacer {
  public:
-  // Input, if there is a way to look for it, ends a wait early.
-  Pacer(Reactor& reactor, const WallClock& clock, std::function<bool()> has_input = {});
+  // Any input ends a sleep. Urgent input also ends a spin, at the cost of polling the loop all the while.
+  enum class Input { kCanWait, kUrgent };
+
+  Pacer(EventLoop& loop, const WallClock& clock, Input input = Input::kCanWait);
   Pacer(const Pacer&) = delete;
   Pacer& operator=(const Pacer&) = delete;
   ~Pacer();
 
-  // Returns the time, which is before the deadline if that is more than a moment away.
+  // Returns the present time. That is before the deadline if there is input, or if the deadline is far away.
+  // Urgent input that arrived before the returned time is ready for the loop to dispatch.
   Time wait_until(Time deadline);
   // About how long it has waited in all.
-  Time spare() const { return spare_; }
+  Time idle_time() const { return idle_time_; }
 
  private:
   bool sleep_towards(Time deadline, Time now);
   Time spin_until(Time deadline);
   void notice_stall(Time now, Time stall);
 
-  Reactor& reactor_;
+  EventLoop& loop_;
   const WallClock& clock_;
-  std::function<bool()> has_input_;
+  Input input_;
+  // When a poll last found no input.
+  Time last_empty_poll_ = -kLongestTime;
   int old_timer_slack_;
   cpu_set_t allowed_cores_{};
   long preemptions_ = 0;
   int stalls_in_a_row_ = 0;
-  Time waited_{};
+  Time run_queue_time_{};
   Time last_preemption_ = -kLongestTime;
+  // It does not spin until then. `sleep_only_period_` doubles while the contention goes on.
   Time contended_until_{};
-  Time rest_;
-  Time spare_{};
+  Time sleep_only_period_;
+  Time idle_time_{};
 };
 
 }  // namespace linklab

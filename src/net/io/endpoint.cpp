@@ -21,10 +21,17 @@ asio::ip::udp::endpoint to_asio(const Endpoint& endpoint) {
 
 }  // namespace
 
+Endpoint Endpoint::loopback() {
+  const sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  Endpoint endpoint{.length = sizeof address};
+  std::memcpy(endpoint.get(), &address, sizeof address);
+  return endpoint;
+}
+
 bool Endpoint::is_loopback() const { return to_asio(*this).address().is_loopback(); }
 bool Endpoint::is_any() const { return to_asio(*this).address().is_unspecified(); }
 
-// It keeps errno, which Asio would clear, since it names the address in errors.
+// Error messages call this before they read errno, so it must undo Asio's clearing of errno.
 std::string Endpoint::text() const {
   const int error = errno;
   const std::string host = to_asio(*this).address().to_string();
@@ -52,7 +59,7 @@ Endpoint parse_endpoint(const std::string& text, const SourceLocation& location)
   if (error)
     throw InputError(location, fmt::format("cannot find {}: {}", in_quotes(host), error.message()),
                      "Check the name, or give an address.");
-  // A server that listens on one family alone mostly listens on IPv4.
+  // A server that listens on only one address family usually listens on IPv4.
   const auto v4 =
       std::find_if(found.begin(), found.end(), [](const auto& entry) { return entry.endpoint().address().is_v4(); });
   const asio::ip::udp::endpoint chosen = (v4 != found.end() ? v4 : found.begin())->endpoint();

@@ -15,15 +15,17 @@ struct Endpoint {
 
   const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
   sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
-  // It stands at the same place in both families.
+  // The port has the same offset in both families.
   uint16_t port() const { return ntohs(storage.sin6_port); }
+  // 127.0.0.1, with port 0.
+  static Endpoint loopback();
   bool is_loopback() const;
   bool is_any() const;
   // "127.0.0.1:9000" or "[::1]:9000".
   std::string text() const;
 };
 
-// From "HOST:PORT" or "[IPV6]:PORT". A port alone is on 127.0.0.1.
+// Parses "HOST:PORT" or "[IPV6]:PORT". A port alone means that port on 127.0.0.1.
 Endpoint parse_endpoint(const std::string& text, const SourceLocation& location);
 
 }  // namespace linklab

@@ -2,131 +2,127 @@
 
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
-#include <bit>
 #include <cstring>
 
-#include "net/io/batch_io.h"
+#include "core/network/real_headers.h"
 
 namespace linklab {
 namespace {
 
-constexpr uint32_t kListenerKey = UINT32_MAX;
-
-Descriptor open_udp(const Endpoint& like) {
-  Descriptor descriptor(socket(like.storage.sin6_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-  if (!descriptor) return descriptor;
-  const int room = kReceiveBuffer;
-  setsockopt(descriptor.get(), SOL_SOCKET, SO_SNDBUF, &room, sizeof room);
-  set_receive_buffer(descriptor.get(), kReceiveBuffer);
-  return descriptor;
+void prepare_socket(const EventLoop::Handle& socket, const Endpoint& local_address) {
+  DatagramIo::set_send_buffer(socket.descriptor(), kReceiveBuffer);
+  DatagramIo::set_receive_buffer(socket.descriptor(), kReceiveBuffer);
+  DatagramIo::enable_metadata(socket.descriptor(), local_address);
 }
 
-Descriptor connect_udp(const Endpoint& to) {
-  Descriptor descriptor = open_udp(to);
-  return descriptor && connect(descriptor.get(), to.get(), to.length) == 0 ? std::move(descriptor) : Descriptor();
-}
+Time expiry_period(Time idle) { return std::min<Time>(idle / 8, std::chrono::seconds(1)); }
 
 }  // namespace
 
-UdpRelay::UdpRelay(const Options& options) : options_(options), listener_{open_udp(options.listen)} {
-  Endpoint& address = options_.listen;
-  const int listener = listener_.descriptor.get();
-  if (listener < 0 || bind(listener, address.get(), address.length) != 0) {
-    throw system_failure("listen on " + address.text(), errno == EADDRINUSE
-                                                            ? "Stop the program that has that port, or choose another."
-                                                            : "Choose an address of this host, and a port above 1023.");
+UdpRelay::UdpRelay(const Options& options) : options_(options), listener_{loop().bind_udp(options_.listen)} {
+  if (!listener_.handle) {
+    const char* const fix = errno == EADDRINUSE ? "Stop the program that has that port, or choose another."
+                                                : "Choose an address of this host, and a port above 1023.";
+    throw system_failure("listen on " + address().text(), fix);
   }
-  getsockname(listener, address.get(), &address.length);
-  StampedBatch::prepare(listener, address);
-  if (!inputs().add(listener, kListenerKey)) throw system_failure("watch for input");
+  prepare_socket(listener_.handle, address());
+  refuse_loop_to_self();
+}
 
-  const Descriptor trial = connect_udp(options.server);
-  if (!trial) throw system_failure("reach " + options.server.text(), "Check the address of --to.");
-  Endpoint server = options.server;
+void UdpRelay::refuse_loop_to_self() {
+  const EventLoop::Handle trial = loop().connect_udp(options_.server);
+  if (!trial) throw system_failure("reach " + options_.server.text(), "Check the address of --to.");
+  Endpoint server = options_.server;
   Endpoint own = server;
-  getpeername(trial.get(), server.get(), &server.length);
-  getsockname(trial.get(), own.get(), &own.length);
+  getpeername(trial.descriptor(), server.get(), &server.length);
+  getsockname(trial.descriptor(), own.get(), &own.length);
   own.storage.sin6_port = server.storage.sin6_port;
   const bool is_local = server.is_loopback() || own.text() == server.text();
-  if (server.text() == address.text() || (address.is_any() && is_local && server.port() == address.port()))
+  if (server.text() == address().text() || (address().is_any() && is_local && server.port() == address().port()))
     throw InputError({"--to"}, "the proxy would send to itself",
                      "Give the server's address, and another port for --listen.");
 }
 
-void UdpRelay::Socket::count_overflows(Direction direction, Intake& intake) {
-  const uint32_t now = drops_at(descriptor.get());
-  intake.overflow(direction, now - std::exchange(drops, now));
+void UdpRelay::start_reading(Ingress& ingress) {
+  ingress_ = &ingress;
+  listener_.handle.watch([this] { read(listener_, std::nullopt); });
+  expiry_timer_ = loop().periodic_timer(std::max<Time>(expiry_period(options_.idle), std::chrono::milliseconds(25)));
+  expiry_timer_.watch([this] { expire_idle_clients(ingress_->clock().now()); });
 }
 
-void UdpRelay::count_overflows(Intake& intake) {
-  listener_.count_overflows(kUp, intake);
+void UdpRelay::report_host_drops(Socket& socket, Direction direction) {
+  const uint32_t drops = DatagramIo::count_drops(socket.handle.descriptor());
+  ingress_->count_host_drops(direction, drops - std::exchange(socket.drops, drops));
+}
+
+void UdpRelay::report_host_drops() {
+  report_host_drops(listener_, kUp);
   for (auto& client : clients_) {
-    if (client) client->upstream.count_overflows(kDown, intake);
+    if (client) report_host_drops(client->upstream, kDown);
   }
 }
 
-Time UdpRelay::receive(const WallClock& clock, Intake& intake) {
-  Time unread = kNever;
-  for (const epoll_event& event : inputs().ready()) unread = std::min(unread, read(event.data.u32, clock, intake));
-  if (clock.now() >= next_expiry_) expire(clock.now(), intake);
-  return unread;
-}
-
-// Reading also clears the error that a server which is down leaves on the socket.
-Time UdpRelay::read(uint32_t key, const WallClock& clock, Intake& intake) {
-  const Direction direction = key == kListenerKey ? kUp : kDown;
-  if (direction == kDown && !clients_[key]) return kNever;
-  Socket& socket = direction == kUp ? listener_ : clients_[key]->upstream;
-  const auto datagrams = incoming_.receive(socket.descriptor.get(), clock);
-  for (const StampedBatch::Datagram& datagram : datagrams) {
-    socket.latest = std::max(socket.latest, datagram.at);
-    const std::optional<uint32_t> station = direction == kUp ? station_of(datagram, intake) : key;
-    if (station) intake.take({socket.latest, direction, *station, clients_[*station]->number, datagram.bytes});
+// Reading also clears the error that a server which is down leaves on its socket.
+void UdpRelay::read(Socket& socket, std::optional<uint32_t> station) {
+  const Direction direction = station ? kDown : kUp;
+  const auto datagrams = io_.receive(socket.handle.descriptor());
+  timestamps_.compare_clocks(ingress_->clock());
+  for (const auto& [bytes, metadata] : datagrams) {
+    const Time at = socket.latest_arrival =
+        std::max(socket.latest_arrival, timestamps_.arrival(metadata->calendar_time));
+    if (direction == kUp) station = station_of(*metadata, at);
+    if (station) ingress_->receive({at, direction, *station, clients_[*station]->number, bytes});
   }
-  if (datagrams.size() < StampedBatch::kSlots) return kNever;
-  socket.count_overflows(direction, intake);
-  return socket.latest;
+  if (datagrams.size() < DatagramIo::kMaxReceived) return;
+  report_host_drops(socket, direction);
+  ingress_->has_unread_input(socket.latest_arrival);
 }
 
-std::optional<uint32_t> UdpRelay::station_of(const StampedBatch::Datagram& datagram, Intake& intake) {
-  const auto key = std::bit_cast<AddressKey>(datagram.from.storage);
+UdpRelay::AddressKey UdpRelay::key_of(const Endpoint& address) {
+  AddressKey key{};
+  std::memcpy(key.data(), address.get(), address.length);
+  return key;
+}
+
+std::optional<uint32_t> UdpRelay::station_of(const DatagramIo::Metadata& datagram, Time now) {
+  const AddressKey key = key_of(datagram.from);
   const auto known = stations_.find(key);
   if (known != stations_.end()) return known->second;
-  if (datagram.at >= next_expiry_) expire(datagram.at, intake);
-  const std::optional<uint32_t> station = admit(datagram);
+  if (now >= next_expiry_) expire_idle_clients(now);
+  const std::optional<uint32_t> station = admit(datagram, now);
   if (station) {
     stations_[key] = *station;
   } else if (counts_.refused++ == 0) {
-    const bool is_full = stations_.size() == options_.max_clients;
-    spdlog::warn("there is no place for the client {}, so its datagrams are dropped: {}", datagram.from.text(),
-                 is_full
-                     ? fmt::format("all {} are taken. Raise --max-clients or the link's 'stations', or lower --idle.",
-                                   stations_.size())
-                     : "no socket could be opened for it. Raise `ulimit -n`.");
+    const std::string reason =
+        stations_.size() == options_.max_clients
+            ? fmt::format("all {} are taken. Raise --max-clients or the link's 'stations', or lower --idle.",
+                          stations_.size())
+            : fmt::format("no socket could be opened for it. {}", kOpenFilesAdvice);
+    spdlog::warn("there is no place for the client {}, so its datagrams are dropped: {}", datagram.from.text(), reason);
   }
   return station;
 }
 
-std::optional<uint32_t> UdpRelay::admit(const StampedBatch::Datagram& datagram) {
+std::optional<uint32_t> UdpRelay::admit(const DatagramIo::Metadata& datagram, Time now) {
   if (stations_.size() == options_.max_clients) return std::nullopt;
   const auto station = vacant_.empty() ? static_cast<uint32_t>(clients_.size()) : *vacant_.begin();
-  Descriptor upstream = connect_udp(options_.server);
-  if (!upstream || !inputs().add(upstream.get(), station)) return std::nullopt;
-  StampedBatch::prepare(upstream.get(), options_.server);
+  EventLoop::Handle upstream = loop().connect_udp(options_.server);
+  if (!upstream) return std::nullopt;
+  prepare_socket(upstream, options_.server);
+  upstream.watch([this, station] { read(clients_[station]->upstream, station); });
   if (vacant_.erase(station) == 0) clients_.emplace_back();
-  clients_[station] = {datagram.from, datagram.source, ++counts_.clients, datagram.at, {std::move(upstream)}};
+  clients_[station] = {datagram.from, datagram.to, ++counts_.clients, now, {std::move(upstream)}};
   spdlog::debug("the client {} is station {}", datagram.from.text(), station);
   return station;
 }
 
-void UdpRelay::expire(Time now, Intake& intake) {
-  next_expiry_ = now + std::min<Time>(options_.idle / 8, std::chrono::seconds(1));
+void UdpRelay::expire_idle_clients(Time now) {
+  next_expiry_ = now + expiry_period(options_.idle);
   for (uint32_t station = 0; station < clients_.size(); ++station) {
     std::optional<Client>& client = clients_[station];
-    if (!client || std::max(client->came, quiet_since(station)) > now - options_.idle) continue;
-    client->upstream.count_overflows(kDown, intake);
-    stations_.erase(std::bit_cast<AddressKey>(client->address.storage));
+    if (!client || std::max(client->first_seen, idle_since(station)) > now - options_.idle) continue;
+    report_host_drops(client->upstream, kDown);
+    stations_.erase(key_of(client->address));
     client.reset();
     vacant_.insert(station);
     ++counts_.expired;
@@ -136,32 +132,28 @@ void UdpRelay::expire(Time now, Intake& intake) {
 // A late duplicate may outlive its client.
 UdpRelay::Client* UdpRelay::client_of(const Packet& packet) {
   std::optional<Client>& client = clients_[packet.station];
-  return client && client->number == packet.number ? &*client : nullptr;
+  return client && client->number == packet.protocol.get<RealClientHeader>().client ? &*client : nullptr;
 }
 
 size_t UdpRelay::send(std::span<Hop* const> hops) {
-  int descriptor = -1;
-  unsigned count = 0;
-  for (; count < std::min(hops.size(), headers_.size()); ++count) {
-    Packet& packet = *hops[count]->packet;
-    Client* const client = client_of(packet);
+  int socket = -1;
+  outgoing_.clear();
+  for (const Hop* hop : hops.first(std::min(hops.size(), DatagramIo::kMaxReceived))) {
+    const Packet& packet = *hop->packet;
+    const Client* const client = client_of(packet);
     if (client == nullptr) break;
-    const int own = (packet.sender == kUp ? client->upstream : listener_).descriptor.get();
-    if (count > 0 && own != descriptor) break;
-    descriptor = own;
-    payloads_[count] = {packet.payload.data(), packet.payload.size()};
-    msghdr& header = headers_[count].msg_hdr = {.msg_iov = &payloads_[count], .msg_iovlen = 1};
-    if (packet.sender == kUp) continue;
-    header.msg_name = client->address.get();
-    header.msg_namelen = client->address.length;
-    header.msg_control = client->source.control.data();
-    header.msg_controllen = client->source.length;
+    const bool is_reply = packet.sender == kDown;
+    const int own_socket = (is_reply ? listener_ : client->upstream).handle.descriptor();
+    if (!outgoing_.empty() && own_socket != socket) break;
+    socket = own_socket;
+    outgoing_.push_back(
+        {packet.payload, is_reply ? &client->address : nullptr, is_reply ? &client->reply_from : nullptr});
   }
-  // A connected socket reports an earlier datagram's failure in place of sending.
+  // A connected socket may fail once with the error of an earlier datagram, without sending this one.
   constexpr int kTries = 3;
-  int sent = 0;
-  for (int i = 0; i < kTries && count > 0 && sent <= 0; ++i) sent = sendmmsg(descriptor, headers_.data(), count, 0);
-  return std::max(sent, 0);
+  size_t sent = 0;
+  for (int i = 0; i < kTries && !outgoing_.empty() && sent == 0; ++i) sent = io_.send(socket, outgoing_);
+  return sent;
 }
 
 }  // namespace linklab

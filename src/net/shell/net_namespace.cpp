@@ -29,70 +29,73 @@ std::vector<std::vector<std::string>> read_net_table(pid_t process, std::string_
 
 }  // namespace
 
-NetNamespace::NetNamespace(const Plan& plan, const NetNamespace* older) {
+NetNamespace::NetNamespace(EventLoop& loop, const Options& options, const NetNamespace* older) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) throw system_failure("open a socket");
-  channel_ = Descriptor(ends[0]);
+  channel_ = loop.adopt(Descriptor(ends[0]));
   {
     const Descriptor far_end(ends[1]);
     std::signal(SIGCHLD, SIG_DFL);
-    keeper_ = fork();
-    if (keeper_ < 0) throw system_failure("start a process");
-    if (keeper_ == 0) {
+    supervisor_ = fork();
+    if (supervisor_ < 0) throw system_failure("start a process");
+    if (supervisor_ == 0) {
       close(ends[0]);
-      if (older != nullptr) close(older->channel());
-      keep_enclosure(plan, far_end.get());
+      if (older != nullptr) close(older->channel_.descriptor());
+      run_supervisor(options, far_end.get());
     }
   }
-  SupervisorStatus news{SupervisorStatus::Kind::kFailed};
-  iovec data{&news, sizeof news};
+  SupervisorStatus report{SupervisorStatus::Kind::kFailed};
+  iovec data{&report, sizeof report};
   alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
   msghdr message{nullptr, 0, &data, 1, control.data(), control.size(), 0};
-  const bool heard = TEMP_FAILURE_RETRY(recvmsg(channel_.get(), &message, MSG_CMSG_CLOEXEC)) > 0;
-  if (!heard || news.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr) {
+  const bool heard = TEMP_FAILURE_RETRY(recvmsg(channel_.descriptor(), &message, MSG_CMSG_CLOEXEC)) > 0;
+  if (!heard || report.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr) {
     stop();
-    throw RunError(news.failure[0] != 0 ? news.failure.data() : "cannot take over a TUN device\n  Raise `ulimit -n`.");
+    throw RunError(report.failure[0] != 0 ? report.failure.data()
+                                          : fmt::format("cannot take over a TUN device\n  {}", kOpenFilesAdvice));
   }
   int tun = -1;
   std::memcpy(&tun, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof tun);
-  tun_ = Descriptor(tun);
+  tun_ = loop.adopt(Descriptor(tun));
+  channel_.watch([this] { read_status(); });
 }
 
-void NetNamespace::start() { send(channel_.get(), "", 1, MSG_NOSIGNAL); }
+void NetNamespace::start() { send(channel_.descriptor(), "", 1, MSG_NOSIGNAL); }
 
 void NetNamespace::stop() {
-  if (keeper_ <= 0) return;
-  shutdown(channel_.get(), SHUT_WR);
-  TEMP_FAILURE_RETRY(waitpid(keeper_, nullptr, 0));
-  keeper_ = 0;
-  read_news();
+  if (supervisor_ <= 0) return;
+  shutdown(channel_.descriptor(), SHUT_WR);
+  TEMP_FAILURE_RETRY(waitpid(supervisor_, nullptr, 0));
+  supervisor_ = 0;
+  read_status();
 }
 
-void NetNamespace::read_news() {
-  SupervisorStatus news;
+void NetNamespace::read_status() {
+  SupervisorStatus report;
   ssize_t size = 0;
-  while ((size = recv(channel_.get(), &news, sizeof news, MSG_DONTWAIT)) > 0) {
-    if (news.kind == SupervisorStatus::Kind::kEnded) status_ = news.status;
-    if (news.kind == SupervisorStatus::Kind::kEmpty) is_empty_ = true;
+  while ((size = recv(channel_.descriptor(), &report, sizeof report, MSG_DONTWAIT)) > 0) {
+    if (report.kind == SupervisorStatus::Kind::kCommandExited) status_ = report.status;
+    if (report.kind == SupervisorStatus::Kind::kEmpty) is_empty_ = true;
   }
   if (size < 0) return;
   // The namespace is gone, and the kernel has killed what was still in it.
+  channel_.stop_watching();
   is_empty_ = true;
   status_ = status_.value_or(128 + SIGKILL);
 }
 
 bool NetNamespace::has_listener() const {
   const auto has_state = [&](std::string_view table, std::string_view state) {
-    return std::ranges::any_of(read_net_table(keeper_, table),
+    return std::ranges::any_of(read_net_table(supervisor_, table),
                                [&](const auto& row) { return row.size() > 3 && row[3] == state; });
   };
-  // The kernel's numbers for listening, and for bound but not connected.
+  // In these tables, state 0A is a listening TCP socket, and 07 is a UDP socket that is bound but not connected.
   return has_state("tcp", "0A") || has_state("tcp6", "0A") || has_state("udp", "07") || has_state("udp6", "07");
 }
 
 uint64_t NetNamespace::count_drops() const {
   constexpr size_t kDroppedOnSending = 12;
-  for (const auto& row : read_net_table(keeper_, "dev")) {
+  for (const auto& row : read_net_table(supervisor_, "dev")) {
     if (row.size() > kDroppedOnSending && row[0] == std::string(kTunName) + ":")
       return std::stoull(row[kDroppedOnSending]);
   }

@@ -7,41 +7,39 @@
 #include <vector>
 
 #include "core/units.h"
+#include "net/io/event_loop.h"
 #include "net/shell/tun_device.h"
 
 namespace linklab {
 
-// A command in network and process namespaces of its own, whose only way out is a TUN device.
-// When this object ends, or linklab does in any way, so does every process in there.
+// Runs a command in network and PID namespaces of its own, whose only way out is a TUN device. Every process in there
+// ends when this object is destroyed, or when linklab ends in any way.
 class NetNamespace {
  public:
-  struct Plan {
-    // None leaves just the kernel to answer.
+  struct Options {
+    // Without a command, only the kernel answers, for instance to ping.
     std::vector<std::string> command;
     HostAddresses own;
     HostAddresses peer;
     // The signal that asks it to stop.
     int stop_signal = 0;
     bool reads_input = false;
-    bool prints_to_errors = false;
+    bool prints_to_stderr = false;
   };
 
-  // Sets it all up, but leaves the command waiting. It forks, so no other thread may be running.
-  // The child lets go of the older enclosure, which could otherwise not tell when linklab has gone.
-  explicit NetNamespace(const Plan& plan, const NetNamespace* older = nullptr);
+  // Sets everything up, but does not start the command. It forks, so no other thread may be running.
+  // The child closes its copy of the older namespace's channel, which could otherwise not tell when linklab has gone.
+  NetNamespace(EventLoop& loop, const Options& options, const NetNamespace* older = nullptr);
   NetNamespace(const NetNamespace&) = delete;
   NetNamespace& operator=(const NetNamespace&) = delete;
   ~NetNamespace() { stop(); }
 
   void start();
-  // Asks its processes to stop, and after a second makes them.
+  // Signals its processes to stop, and kills them after a second.
   void stop();
 
-  int tun() const { return tun_.get(); }
-  // It is readable when there is news.
-  int channel() const { return channel_.get(); }
-  void read_news();
-  // The command's, as a shell would give it, once it has ended.
+  EventLoop::Handle& tun() { return tun_; }
+  // The command's exit status, as a shell would give it. This and `is_empty` are updated when the loop dispatches.
   std::optional<int> status() const { return status_; }
   // Whether all that the command started has ended too.
   bool is_empty() const { return is_empty_; }
@@ -51,9 +49,11 @@ class NetNamespace {
   uint64_t count_drops() const;
 
  private:
-  pid_t keeper_ = 0;
-  Descriptor channel_;
-  Descriptor tun_;
+  void read_status();
+
+  pid_t supervisor_ = 0;
+  EventLoop::Handle channel_;
+  EventLoop::Handle tun_;
   std::optional<int> status_;
   bool is_empty_ = false;
 };

@@ -19,8 +19,8 @@
 namespace linklab {
 namespace {
 
-void tell(int channel, SupervisorStatus news, int descriptor = -1) {
-  iovec data{&news, sizeof news};
+void send_status(int channel, SupervisorStatus report, int descriptor = -1) {
+  iovec data{&report, sizeof report};
   alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptor)> control{};
   msghdr message{.msg_iov = &data, .msg_iovlen = 1};
   if (descriptor >= 0) {
@@ -60,21 +60,21 @@ void enter_namespaces() {
   write_setting("/proc/sys/net/ipv4/ip_unprivileged_port_start", "0");
 }
 
-[[noreturn]] void run_enclosed(const NetNamespace::Plan& plan) {
+[[noreturn]] void exec_command(const NetNamespace::Options& options) {
   sigset_t none;
   sigemptyset(&none);
   for (const int signal : {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_DFL);
   sigprocmask(SIG_SETMASK, &none, nullptr);
-  if (!plan.reads_input) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-  if (plan.prints_to_errors) dup2(STDERR_FILENO, STDOUT_FILENO);
-  setenv("LINKLAB_PEER", plan.peer.v4.c_str(), 1);
-  setenv("LINKLAB_PEER6", plan.peer.v6.c_str(), 1);
+  if (!options.reads_input) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  if (options.prints_to_stderr) dup2(STDERR_FILENO, STDOUT_FILENO);
+  setenv("LINKLAB_PEER", options.peer.v4.c_str(), 1);
+  setenv("LINKLAB_PEER6", options.peer.v6.c_str(), 1);
   std::vector<char*> words;
-  for (const std::string& word : plan.command) words.push_back(const_cast<char*>(word.c_str()));
+  for (const std::string& word : options.command) words.push_back(const_cast<char*>(word.c_str()));
   words.push_back(nullptr);
   execvp(words[0], words.data());
   const int error = errno;
-  fmt::print(stderr, "error: cannot run {}: {}\n", in_quotes(plan.command[0]), std::strerror(error));
+  fmt::print(stderr, "error: cannot run {}: {}\n", in_quotes(options.command[0]), std::strerror(error));
   _exit(error == ENOENT ? 127 : 126);
 }
 
@@ -84,7 +84,8 @@ bool reap(pid_t command, int channel) {
     const pid_t ended = waitpid(-1, &status, WNOHANG);
     if (ended <= 0) return ended == 0;
     if (ended == command)
-      tell(channel, {SupervisorStatus::Kind::kEnded, WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status)});
+      send_status(channel, {SupervisorStatus::Kind::kCommandExited,
+                            WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status)});
   }
 }
 
@@ -95,19 +96,19 @@ void show_own_devices() {
     mount(fmt::format("/proc/self/fd/{}", groups.get()).c_str(), "/sys/fs/cgroup", nullptr, MS_BIND | MS_REC, nullptr);
 }
 
-[[noreturn]] void be_process_one(const NetNamespace::Plan& plan, int channel) {
+[[noreturn]] void run_init(const NetNamespace::Options& options, int channel) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  // So that `ps`, /proc/$$ and /sys/class/net fit the namespaces. Some containers forbid it, and most programs do
-  // without.
+  // New mounts make `ps`, /proc/$$ and /sys/class/net show these namespaces. Some containers forbid them, and most
+  // programs work without them.
   if (mount(nullptr, "/", nullptr, MS_REC | MS_SLAVE, nullptr) == 0) {
     mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, nullptr);
     show_own_devices();
   }
   char go = 0;
   if (read(channel, &go, 1) != 1) _exit(0);
-  const pid_t command = plan.command.empty() ? -1 : fork();
-  if (command == 0) run_enclosed(plan);
-  if (command < 0) tell(channel, {SupervisorStatus::Kind::kEnded, plan.command.empty() ? 0 : 126});
+  const pid_t command = options.command.empty() ? -1 : fork();
+  if (command == 0) exec_command(options);
+  if (command < 0) send_status(channel, {SupervisorStatus::Kind::kCommandExited, options.command.empty() ? 0 : 126});
 
   sigset_t children;
   sigemptyset(&children);
@@ -119,35 +120,35 @@ void show_own_devices() {
     }
     if (any_left && !reap(command, channel)) {
       any_left = false;
-      tell(channel, {SupervisorStatus::Kind::kEmpty});
+      send_status(channel, {SupervisorStatus::Kind::kEmpty});
     }
   }
   // Outside a process namespace, this would reach every process of the user.
-  if (getpid() == 1) kill(-1, plan.stop_signal);
+  if (getpid() == 1) kill(-1, options.stop_signal);
   for (int waited = 0; reap(command, channel) && waited < 1000; waited += 2) poll(nullptr, 0, 2);
   _exit(0);
 }
 
 }  // namespace
 
-void keep_enclosure(const NetNamespace::Plan& plan, int channel) {
-  // Ctrl-C is for linklab and the commands.
+void run_supervisor(const NetNamespace::Options& options, int channel) {
+  // Only linklab and the commands should react to Ctrl-C.
   sigset_t all;
   sigfillset(&all);
   sigprocmask(SIG_SETMASK, &all, nullptr);
   std::signal(SIGCHLD, SIG_DFL);
   try {
     enter_namespaces();
-    const Descriptor tun = open_tun(plan.own, plan.peer);
+    const Descriptor tun = open_tun(options.own, options.peer);
     const pid_t first = fork();
     if (first < 0) throw system_failure("start a process");
-    if (first == 0) be_process_one(plan, channel);
-    tell(channel, {SupervisorStatus::Kind::kReady}, tun.get());
+    if (first == 0) run_init(options, channel);
+    send_status(channel, {SupervisorStatus::Kind::kReady}, tun.get());
     waitpid(first, nullptr, 0);
   } catch (const std::exception& error) {
-    SupervisorStatus news{SupervisorStatus::Kind::kFailed};
-    std::strncpy(news.failure.data(), error.what(), news.failure.size() - 1);
-    tell(channel, news);
+    SupervisorStatus report{SupervisorStatus::Kind::kFailed};
+    std::strncpy(report.failure.data(), error.what(), report.failure.size() - 1);
+    send_status(channel, report);
   }
   _exit(0);
 }

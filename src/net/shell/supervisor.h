@@ -4,20 +4,21 @@
 
 #include "net/shell/net_namespace.h"
 
-// The processes inside an enclosure. The keeper makes the namespaces and the TUN device. Its child is process 1
-// in there: it runs the command and reaps, and when it ends the kernel kills what is left.
+// The processes behind a NetNamespace. The supervisor makes the namespaces and the TUN device. Its child is the init
+// process in there, which starts the command and reaps children. When init exits, the kernel kills whatever is left.
 namespace linklab {
 
-// What they tell linklab. linklab sends one byte to start the command, and closes its side to end it all.
+// What these processes report to linklab. In the other direction, linklab sends one byte to start the command, and
+// closes its end of the channel to stop everything.
 struct SupervisorStatus {
-  enum class Kind { kReady, kFailed, kEnded, kEmpty };
+  enum class Kind { kReady, kFailed, kCommandExited, kEmpty };
 
   Kind kind = Kind::kReady;
   int status = 0;
   std::array<char, 500> failure{};
 };
 
-// `kReady` carries the TUN device.
-[[noreturn]] void keep_enclosure(const NetNamespace::Plan& plan, int channel);
+// The `kReady` report carries the TUN device's descriptor.
+[[noreturn]] void run_supervisor(const NetNamespace::Options& options, int channel);
 
 }  // namespace linklab

@@ -11,7 +11,7 @@
 namespace linklab {
 namespace {
 
-// The usual 500 would overflow within one stall of a fast flow.
+// The default queue of 500 packets would overflow if linklab stalled once during a fast flow.
 constexpr int kTunQueue = 20'000;
 
 ifreq request_for(const char* device) {
@@ -62,7 +62,7 @@ Descriptor open_tun(const HostAddresses& own, const HostAddresses& peer) {
   }
   const Descriptor control(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   request.ifr_qlen = kTunQueue;
-  // Some kernels keep this from a user namespace.
+  // Some kernels refuse this in a user namespace, and the default then has to do.
   ioctl(control.get(), SIOCSIFTXQLEN, &request);
   set_address(control, SIOCSIFADDR, own.v4);
   set_address(control, SIOCSIFDSTADDR, peer.v4);

@@ -13,7 +13,7 @@ struct HostAddresses {
   std::string v6;
 };
 
-// In the caller's network namespace: brings loopback up, and makes a TUN device that leads to the peer.
+// In the caller's network namespace, this brings loopback up and makes a TUN device that leads to the peer.
 // IPv6 is left out where the kernel lacks it.
 Descriptor open_tun(const HostAddresses& own, const HostAddresses& peer);
 

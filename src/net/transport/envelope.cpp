@@ -1,6 +1,5 @@
 #include "net/transport/envelope.h"
 
-#include <algorithm>
 #include <cmath>
 #include <cstring>
 
@@ -11,13 +10,37 @@
 namespace linklab {
 namespace {
 
-// It stands before the message, so that padding may follow.
+// The length comes before the message, so that padding may follow the message.
 using Length = uint16_t;
+
+// Where each small field of a packet stands in the envelope's `flags`.
+constexpr int kKindShift = 0;
+constexpr int kChannelShift = 2;
+constexpr int kEcnShift = 5;
+constexpr int kDamagedShift = 7;
+constexpr int kCopiesShift = 8;
+// This bit is always set, so that the flags of all packets take the same number of bytes.
+constexpr uint32_t kFixedWidth = 1U << 9;
+
+uint32_t pack_flags(const PacketHeader& packet) {
+  const auto field = [](auto value, int shift) { return static_cast<uint32_t>(value) << shift; };
+  return field(packet.kind, kKindShift) | field(packet.channel, kChannelShift) | field(packet.ecn, kEcnShift) |
+         field(packet.damaged, kDamagedShift) | field(packet.has_copies, kCopiesShift) | kFixedWidth;
+}
+
+void unpack_flags(uint32_t flags, PacketHeader& packet) {
+  const auto field = [flags](int shift, int next_shift) { return flags % (1U << next_shift) >> shift; };
+  packet.kind = static_cast<PacketKind>(field(kKindShift, kChannelShift));
+  packet.channel = static_cast<ChannelState>(field(kChannelShift, kEcnShift));
+  packet.ecn = static_cast<Ecn>(field(kEcnShift, kDamagedShift));
+  packet.damaged = field(kDamagedShift, kCopiesShift) != 0;
+  packet.has_copies = field(kCopiesShift, kCopiesShift + 1) != 0;
+}
 
 }  // namespace
 
-EnvelopeCodec::EnvelopeCodec(uint64_t run)
-    : run_(run),
+EnvelopeCodec::EnvelopeCodec(uint32_t run_id)
+    : run_id_(run_id),
       outgoing_(std::make_unique<wire::Envelope>()),
       incoming_(std::make_unique<wire::Envelope>()),
       filler_(limits::kFrameBytes, '\0') {
@@ -27,11 +50,11 @@ EnvelopeCodec::EnvelopeCodec(uint64_t run)
 
 EnvelopeCodec::~EnvelopeCodec() = default;
 
-size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
+size_t EnvelopeCodec::encode(const Hop& hop, uint32_t serial, char* out) {
   Packet& packet = *hop.packet;
   wire::Envelope& envelope = *outgoing_;
   envelope.Clear();
-  envelope.set_run(run_);
+  envelope.set_run_id(run_id_);
   envelope.set_serial(serial);
   envelope.set_at(hop.at.count());
   envelope.set_born(packet.born.count());
@@ -44,22 +67,13 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
   envelope.set_sender(packet.sender);
   envelope.set_station(packet.station);
   envelope.set_route(packet.route);
-  envelope.set_kind(static_cast<uint32_t>(packet.kind));
-
+  envelope.set_flags(pack_flags(packet));
   if (packet.frame_bits > 0) {
     envelope.set_frame_bits(packet.frame_bits);
     envelope.set_payload_bytes(packet.payload_bytes);
-    envelope.set_damaged(packet.damaged);
   }
-  if (packet.has_copies) envelope.set_has_copies(true);
-  if (packet.kind != PacketKind::kData || packet.errand != Errand::kNone) envelope.set_number(packet.number);
-  if (packet.errand != Errand::kNone) {
-    envelope.set_errand(static_cast<uint32_t>(packet.errand));
-    envelope.set_party(packet.party);
-    if (packet.view != 0) envelope.set_view(packet.view);
-    envelope.set_epoch(packet.epoch);
-  }
-
+  if (packet.channel != ChannelState::kNone) envelope.set_air_time(packet.service_time.count());
+  if (!packet.protocol.empty()) envelope.mutable_protocol_header()->assign(packet.protocol.bytes());
   if (packet.payload.empty()) {
     const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(limits::kFrameBytes));
     packet.payload.assign(filler_, 0, static_cast<size_t>(length));
@@ -72,36 +86,31 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint64_t serial, char* out) {
   return sizeof size + size;
 }
 
-std::optional<uint64_t> EnvelopeCodec::open(std::span<const char> datagram) {
+std::optional<uint32_t> EnvelopeCodec::open(std::span<const char> datagram) {
   Length size = 0;
   if (datagram.size() < sizeof size) return std::nullopt;
   std::memcpy(&size, datagram.data(), sizeof size);
   const std::span<const char> rest = datagram.subspan(sizeof size);
-  if (size > rest.size() || !incoming_->ParseFromArray(rest.data(), size) || incoming_->run() != run_)
+  if (size > rest.size() || !incoming_->ParseFromArray(rest.data(), size) || incoming_->run_id() != run_id_)
     return std::nullopt;
   return incoming_->serial();
 }
 
 Time EnvelopeCodec::read(Packet& packet) {
   wire::Envelope& envelope = *incoming_;
-  static_cast<PacketHeader&>(packet) = {.born = Time(envelope.born()),
-                                        .parts = {Time(envelope.processing()), Time(envelope.queueing()),
-                                                  Time(envelope.transmission()), Time(envelope.propagation())},
-                                        .size = Bits(envelope.bits()),
-                                        .sequence = envelope.sequence(),
-                                        .sender = envelope.sender(),
-                                        .station = envelope.station(),
-                                        .route = envelope.route(),
-                                        .frame_bits = envelope.frame_bits(),
-                                        .payload_bytes = static_cast<uint16_t>(envelope.payload_bytes()),
-                                        .kind = static_cast<PacketKind>(envelope.kind()),
-                                        .damaged = envelope.damaged(),
-                                        .has_copies = envelope.has_copies(),
-                                        .errand = static_cast<Errand>(envelope.errand()),
-                                        .party = static_cast<uint8_t>(envelope.party()),
-                                        .view = static_cast<uint16_t>(envelope.view()),
-                                        .number = envelope.number(),
-                                        .epoch = envelope.epoch()};
+  packet.born = Time(envelope.born());
+  packet.parts = {Time(envelope.processing()), Time(envelope.queueing()), Time(envelope.transmission()),
+                  Time(envelope.propagation())};
+  packet.size = Bits(envelope.bits());
+  packet.sequence = envelope.sequence();
+  packet.sender = envelope.sender();
+  packet.station = envelope.station();
+  packet.route = envelope.route();
+  packet.frame_bits = envelope.frame_bits();
+  packet.payload_bytes = static_cast<uint16_t>(envelope.payload_bytes());
+  unpack_flags(envelope.flags(), packet);
+  packet.service_time = Time(envelope.air_time());
+  packet.protocol.assign(envelope.protocol_header());
   packet.payload.swap(*envelope.mutable_payload());
   return Time(envelope.at());
 }

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 
 #include "core/network/node.h"
 
@@ -13,26 +13,25 @@ namespace wire {
 class Envelope;
 }
 
-inline constexpr size_t kLargestDatagram = 65507;
-
-// Writes packets into datagrams and reads them back, reusing one message so that it allocates nothing.
+// Writes packets into datagrams and reads them back. proto/wire.proto describes the format. It reuses its messages, so
+// that it allocates nothing.
 class EnvelopeCodec {
  public:
-  explicit EnvelopeCodec(uint64_t run);
+  explicit EnvelopeCodec(uint32_t run_id);
   EnvelopeCodec(const EnvelopeCodec&) = delete;
   EnvelopeCodec& operator=(const EnvelopeCodec&) = delete;
   ~EnvelopeCodec();
 
-  // Writes at most kLargestDatagram bytes and returns their number. A packet that has no bytes yet is given them.
-  size_t encode(const Hop& hop, uint64_t serial, char* out);
-
-  // The datagram's serial number, or none if it is a stranger's.
-  std::optional<uint64_t> open(std::span<const char> datagram);
-  // Fills the packet from the datagram last opened, and returns its model time.
+  // Writes at most kLargestDatagram bytes, and returns how many. A packet that has no payload yet is given filler
+  // bytes.
+  size_t encode(const Hop& hop, uint32_t serial, char* out);
+  // Parses a datagram and returns its serial number, or nothing if the datagram does not belong to this run.
+  std::optional<uint32_t> open(std::span<const char> datagram);
+  // Fills in the packet from the datagram that was opened last, and returns the model time at which it was sent.
   Time read(Packet& packet);
 
  private:
-  uint64_t run_;
+  uint32_t run_id_;
   std::unique_ptr<wire::Envelope> outgoing_;
   std::unique_ptr<wire::Envelope> incoming_;
   std::string filler_;

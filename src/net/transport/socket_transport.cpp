@@ -1,7 +1,5 @@
 #include "net/transport/socket_transport.h"
 
-#include <poll.h>
-
 #include <algorithm>
 #include <random>
 #include <tuple>
@@ -11,52 +9,60 @@
 namespace linklab {
 namespace {
 
-// Loopback delivers within the send call, unless the kernel defers its work to another thread.
-constexpr Time kPatience = std::chrono::milliseconds(100);
+// Loopback delivers a datagram within the send call, unless the kernel defers that work to another thread.
+constexpr Time kDeliveryTimeout = std::chrono::milliseconds(100);
 constexpr int kMaxTries = 1000;
+constexpr size_t kMaxBatchBytes = 256 << 10;
 
-// The kernel counts an offloaded run as one datagram. At rates where people hold its counters against ours,
-// only real bursts are offloaded, and not the few packets that a stall leaves behind.
+// The kernel counts an offloaded run as one datagram. At low rates people compare its counters with linklab's, so there
+// only true bursts are offloaded, and not the few packets that have piled up during a stall.
 size_t shortest_offloaded_run(uint64_t datagrams, Time now) {
   return static_cast<double>(datagrams) > Rate(25'000) * to_seconds(now) + 100 ? 2 : 48;
 }
 
-uint64_t new_run_id() {
-  std::random_device device;
-  return static_cast<uint64_t>(device()) << 32 | device() | 1;
-}
-
 }  // namespace
 
-SocketTransport::SocketTransport(Network& network, Reactor& reactor, const WallClock& clock,
+SocketTransport::SocketTransport(Network& network, EventLoop& loop, const WallClock& clock,
                                  const SocketOptions& options)
-    : network_(network), clock_(clock), offload_{options.offload}, codec_(new_run_id()), patience_(kPatience) {
+    : network_(network),
+      loop_(loop),
+      clock_(clock),
+      offload_{options.offload},
+      codec_(std::random_device()() | 1),
+      encoded_(kMaxBatchBytes + kLargestDatagram),
+      timeout_(kDeliveryTimeout) {
   for (NodeId node = 0; node < network.nodes.size(); ++node) {
-    const LoopbackSocket socket = reactor.open_socket([this, node] { clear_socket(node); });
-    offload_.works = offload_.works && (node == 0 ? probe_offloads(socket.descriptor, socket.address)
-                                                  : enable_offloads(socket.descriptor));
-    receive_buffer_ = set_receive_buffer(socket.descriptor, options.receive_buffer);
-    ends_.push_back({socket});
+    Socket& socket = sockets_.emplace_back(Socket{.address = Endpoint::loopback()});
+    socket.handle = loop.bind_udp(socket.address);
+    if (!socket.handle) {
+      throw system_failure("open a socket on 127.0.0.1 for each node",
+                           "Bring the loopback interface up, or use --clock virtual.");
+    }
+    const int descriptor = socket.handle.descriptor();
+    if (offload_.works)
+      offload_.works =
+          node == 0 ? io_.probe_offloads(descriptor, socket.address) : DatagramIo::enable_offloads(descriptor);
+    receive_buffer_ = DatagramIo::set_receive_buffer(descriptor, options.receive_buffer);
+    socket.handle.watch([this, node] { drain_socket(node); });
   }
 }
 
 void SocketTransport::carry(std::span<Hop> hops) {
-  for (Hop& hop : hops) all_.push_back(&hop);
-  carry_some(all_);
+  for (Hop& hop : hops) selected_.push_back(&hop);
+  carry_selected(selected_);
 }
 
-// A protocol would mistake the loss of its own datagram for the link's doing, or wait for ever. So those are sent
-// again.
-void SocketTransport::carry_some(std::vector<Hop*>& hops) {
-  const auto way = [](const Hop* hop) { return std::tuple(hop->from, hop->to, hop); };
-  if (!std::ranges::is_sorted(hops, {}, way)) std::ranges::sort(hops, {}, way);
-
-  for (int fruitless = 0; !hops.empty(); hops.swap(again_)) {
-    again_.clear();
+// If the host drops a protocol's own datagram, the protocol would blame the emulated link or wait for ever. So only
+// data packets are given up, and all others are sent again.
+void SocketTransport::carry_selected(std::vector<Hop*>& hops) {
+  const auto by_sockets = [](const Hop* hop) { return std::tuple(hop->from, hop->to, hop); };
+  if (!std::ranges::is_sorted(hops, {}, by_sockets)) std::ranges::sort(hops, {}, by_sockets);
+  for (int failed_tries = 0; !hops.empty(); hops.swap(to_resend_)) {
+    to_resend_.clear();
     for (Hop* hop : hops) add_to_batch(*hop);
-    exchange();
-    fruitless = again_.size() < hops.size() ? 0 : fruitless + 1;
-    if (fruitless == kMaxTries)
+    exchange_batch();
+    failed_tries = to_resend_.size() < hops.size() ? 0 : failed_tries + 1;
+    if (failed_tries == kMaxTries)
       throw RunError("the host keeps dropping datagrams on 127.0.0.1\n  Check its firewall, or use --clock virtual.");
   }
 }
@@ -64,80 +70,99 @@ void SocketTransport::carry_some(std::vector<Hop*>& hops) {
 void SocketTransport::add_to_batch(Hop& hop) {
   if (!awaited_.empty()) {
     const Hop& first = *awaited_.front();
-    if (hop.from != first.from || hop.to != first.to || outgoing_.is_full(receive_buffer_)) exchange();
+    if (hop.from != first.from || hop.to != first.to || is_batch_full()) exchange_batch();
   }
-  outgoing_.add(codec_.encode(hop, counts_.datagrams + awaited_.size(), outgoing_.space()));
+  char* const start = &encoded_[encoded_bytes_];
+  const size_t size = codec_.encode(hop, static_cast<uint32_t>(counts_.datagrams + awaited_.size()), start);
+  encoded_bytes_ += size;
+  datagrams_.push_back({{start, size}, &address_of(hop.to)});
   awaited_.push_back(&hop);
 }
 
-void SocketTransport::exchange() {
-  const NodeId to = awaited_.front()->to;
-  if (awaited_.size() > 1) offload_.min_count = shortest_offloaded_run(counts_.datagrams, clock_.now());
-  outgoing_.send(ends_[awaited_.front()->from].socket.descriptor, address_of(to), offload_);
-  missing_ = awaited_.size();
-  read(to, missing_);
-  if (missing_ > 0) {
-    const Time since = clock_.now();
-    while (missing_ > 0 &&
-           (read(to, missing_) > 0 ? clock_.now() < since + kPatience : more_may_come(ends_[to], since))) {
-    }
-  }
-  // Where datagrams keep vanishing, as behind a firewall, waiting for each would hold the run up.
-  patience_ = missing_ > 0 ? patience_ / 2 : kPatience;
+// The kernel charges the receive buffer up to twice a datagram's size, and about 1 kB more. Half of the buffer is kept
+// free for the datagram that is added next.
+bool SocketTransport::is_batch_full() const {
+  const size_t charge = 2 * encoded_bytes_ + 1024 * datagrams_.size();
+  return datagrams_.size() == DatagramIo::kMaxSent || encoded_bytes_ >= kMaxBatchBytes || 2 * charge >= receive_buffer_;
+}
 
+void SocketTransport::exchange_batch() {
+  const Hop first = *awaited_.front();
+  if (awaited_.size() > 1) offload_.min_run = shortest_offloaded_run(counts_.datagrams, clock_.now());
+  // A datagram that the kernel refuses is skipped, and is then found missing like any other.
+  for (size_t next = 0; next < datagrams_.size(); ++next)
+    next += io_.send(sockets_[first.from].handle.descriptor(), std::span(datagrams_).subspan(next), offload_);
+  missing_ = awaited_.size();
+  read(first.to, missing_);
+  if (missing_ > 0) await_missing(first.to);
+  // Where datagrams keep vanishing, as behind a firewall, a full timeout for each would hold up the run.
+  timeout_ = missing_ > 0 ? timeout_ / 2 : kDeliveryTimeout;
+  give_up_missing();
+  counts_.datagrams += awaited_.size();
+  awaited_.clear();
+  datagrams_.clear();
+  encoded_bytes_ = 0;
+}
+
+void SocketTransport::await_missing(NodeId node) {
+  const Time since = clock_.now();
+  for (bool keeps_waiting = true; missing_ > 0 && keeps_waiting;)
+    keeps_waiting =
+        read(node, missing_) > 0 ? clock_.now() < since + kDeliveryTimeout : more_may_come(sockets_[node], since);
+}
+
+bool SocketTransport::more_may_come(Socket& socket, Time waiting_since) {
+  const uint32_t drops = DatagramIo::count_drops(socket.handle.descriptor());
+  if (std::exchange(socket.kernel_drops, drops) != drops || clock_.now() >= waiting_since + timeout_) return false;
+  loop_.sleep_until(clock_.moment(clock_.now() + std::chrono::milliseconds(1)));
+  return true;
+}
+
+void SocketTransport::give_up_missing() {
   for (size_t i = 0; missing_ > 0; ++i) {
     if (awaited_[i] == nullptr) continue;
-    if (awaited_[i]->packet->kind == PacketKind::kData) {
+    if (awaited_[i]->packet->is_data()) {
       network_.on_host_drop(*awaited_[i]);
       awaited_[i]->packet = nullptr;
     } else {
-      again_.push_back(awaited_[i]);
+      to_resend_.push_back(awaited_[i]);
     }
     ++counts_.drops;
     --missing_;
   }
-  counts_.datagrams += awaited_.size();
-  awaited_.clear();
 }
 
-bool SocketTransport::more_may_come(End& end, Time waiting_since) {
-  const uint32_t drops = drops_at(end.socket.descriptor);
-  if (std::exchange(end.kernel_drops, drops) != drops || clock_.now() >= waiting_since + patience_) return false;
-  pollfd waiting{end.socket.descriptor, POLLIN, 0};
-  poll(&waiting, 1, 1);
-  return true;
-}
-
-size_t SocketTransport::read(NodeId node, size_t max) {
-  const auto datagrams = incoming_.receive(ends_[node].socket.descriptor, max);
+size_t SocketTransport::read(NodeId node, size_t max_messages) {
+  const int socket = sockets_[node].handle.descriptor();
+  const auto datagrams = max_messages == 1 ? io_.receive_one(socket) : io_.receive(socket, max_messages);
   const Time now = clock_.now();
-  for (const auto datagram : datagrams) {
-    const std::optional<uint64_t> serial = codec_.open(datagram);
+  for (const DatagramIo::Incoming& datagram : datagrams) {
+    const std::optional<uint32_t> serial = codec_.open(datagram.bytes);
     if (!serial) {
       ++counts_.strangers;
       continue;
     }
-    // One that comes after it was given up is already counted as dropped.
-    const uint64_t position = *serial - counts_.datagrams;
+    // A datagram that comes after it was given up has already been counted as dropped.
+    const uint32_t position = *serial - static_cast<uint32_t>(counts_.datagrams);
     if (position >= awaited_.size() || awaited_[position] == nullptr) continue;
     Hop& hop = *std::exchange(awaited_[position], nullptr);
-    // The packet's memory is reused, but all that the next node sees of it comes from the datagram.
+    // The packet's memory is reused, but everything that the next node sees in it comes from the datagram.
     hop.at = codec_.read(*hop.packet);
-    hop.packet->lateness = std::max(now - hop.at, Time());
+    hop.packet->lateness = now - hop.at;
     --missing_;
   }
   return datagrams.size();
 }
 
-void SocketTransport::clear_socket(NodeId node) {
-  // Bounded, so that a flood cannot hold the run here.
+void SocketTransport::drain_socket(NodeId node) {
+  // The number of reads is bounded, so that a flood cannot hold the run here.
   constexpr int kMaxReads = 16;
-  for (int i = 0; i < kMaxReads && read(node, ReceiveBatch::kSlots) > 0; ++i) {
+  for (int i = 0; i < kMaxReads && read(node, DatagramIo::kMaxReceived) > 0; ++i) {
   }
 }
 
-void SocketTransport::clear_sockets() {
-  for (NodeId node = 0; node < ends_.size(); ++node) clear_socket(node);
+void SocketTransport::drain_sockets() {
+  for (NodeId node = 0; node < sockets_.size(); ++node) drain_socket(node);
 }
 
 }  // namespace linklab

@@ -11,18 +11,18 @@ namespace linklab {
 namespace {
 
 // A sender whose packets reach a link, and at what rate.
-struct Feeder {
+struct SenderAtLink {
   size_t sender = 0;
   Rate rate;
 };
 
-std::vector<std::vector<Feeder>> find_feeders(const Scenario& scenario) {
-  std::vector<std::vector<Feeder>> feeders(scenario.links.size());
+std::vector<std::vector<SenderAtLink>> find_feeders(const Scenario& scenario) {
+  std::vector<std::vector<SenderAtLink>> feeders(scenario.links.size());
   for (size_t sender = 0; sender < scenario.senders.size(); ++sender) {
-    const RoutingChain walk(scenario, scenario.senders[sender]);
-    const std::vector<double> visits = walk.visits();
+    const RoutingChain routing(scenario, scenario.senders[sender]);
+    const std::vector<double> visits = routing.visits();
     for (size_t step = 0; step < visits.size(); ++step) {
-      std::vector<Feeder>& of_link = feeders[walk.steps()[step].link];
+      std::vector<SenderAtLink>& of_link = feeders[routing.steps()[step].link];
       if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate()});
       of_link.back().rate += scenario.senders[sender].rate() * visits[step];
     }
@@ -33,42 +33,43 @@ std::vector<std::vector<Feeder>> find_feeders(const Scenario& scenario) {
 class AccessReader {
  public:
   AccessReader(const Reader& reader, const schema::Link& message, const Scenario& scenario, const LinkSpec& link,
-               const std::vector<Feeder>& feeders)
+               const std::vector<SenderAtLink>& feeders)
       : reader_(reader), message_(message), scenario_(scenario), link_(link), feeders_(feeders) {}
 
   AccessSpec read() {
     access_.method = Reader::access_method(message_);
     if (access_.is_statistical()) return access_;
     if (!link_.bandwidth && link_.service.distribution.is_zero()) {
-      throw fault("access", "a link that takes no time has nothing to share", "Give it a 'bandwidth' or a 'service'.");
+      throw error_at("access", "a link that takes no time has nothing to share",
+                     "Give it a 'bandwidth' or a 'service'.");
     }
     access_.buffered = message_.buffered();
     number_stations();
     if (Reader::access_takes(message_, "slot")) read_slot();
     if (access_.is_contention()) read_retry();
     if (access_.method.senses_carrier && !link_.propagation.distribution.is_constant()) {
-      throw fault("propagation", message_.access() + " takes 'propagation' as its sensing delay, which cannot vary",
-                  "Give a single time.");
+      throw error_at("propagation", message_.access() + " takes 'propagation' as its sensing delay, which cannot vary",
+                     "Give a single time.");
     }
     return access_;
   }
 
  private:
-  InputError fault(const std::string& key, const std::string& cause, const std::string& fix) const {
+  InputError error_at(const std::string& key, const std::string& cause, const std::string& fix) const {
     return reader_.error(message_, key, cause, fix);
   }
 
   void number_stations() {
     access_.first_station.resize(feeders_.empty() ? 0 : feeders_.back().sender + 1);
-    for (const Feeder& feeder : feeders_) {
+    for (const SenderAtLink& feeder : feeders_) {
       access_.first_station[feeder.sender] = access_.stations;
       access_.stations += scenario_.senders[feeder.sender].count;
     }
     if (message_.has_stations() && message_.stations() < access_.stations) {
-      throw fault("stations",
-                  fmt::format("{} feed {}, but 'stations' has room for {}", format_count(access_.stations, "station"),
-                              in_quotes(link_.name), format_count(message_.stations())),
-                  "Raise 'stations', or remove it to give each a place.");
+      throw error_at("stations",
+                     fmt::format("{} feed {}, but 'stations' allows only {}", format_count(access_.stations, "station"),
+                                 in_quotes(link_.name), format_count(message_.stations())),
+                     "Raise 'stations', or remove it so that each station gets a share.");
     }
     access_.stations = std::max({access_.stations, static_cast<uint32_t>(message_.stations()), 1U});
   }
@@ -77,7 +78,7 @@ class AccessReader {
     Rate rate;
     double busy = 0;
     bool varies = false;
-    for (const Feeder& feeder : feeders_) {
+    for (const SenderAtLink& feeder : feeders_) {
       const SenderSpec& sender = scenario_.senders[feeder.sender];
       const TimeDistribution time = link_.transmission(sender);
       varies = varies || !time.distribution.is_constant() ||
@@ -86,7 +87,7 @@ class AccessReader {
       busy += feeder.rate * time.mean();
       const Seconds shortest(time.distribution.min());
       if (access_.is_contention() && message_.has_slot() && shortest > Seconds(message_.slot()) * kSlotRounding) {
-        throw fault(
+        throw error_at(
             "slot",
             fmt::format("a slot of {} is shorter than every packet of {}", format_time(Seconds(message_.slot())),
                         in_quotes(sender.name)),
@@ -94,15 +95,15 @@ class AccessReader {
       }
     }
     if (varies && access_.is_contention() && !message_.has_slot()) {
-      throw fault("access",
-                  fmt::format("packets differ in length, so {} needs to be told its 'slot'", message_.access()),
-                  fmt::format("Give all packets one size, or set {}.slot to the longest time that one may take.",
-                              printable(link_.name)));
+      throw error_at("access",
+                     fmt::format("packets differ in length, so {} needs to be told its 'slot'", message_.access()),
+                     fmt::format("Give all packets one size, or set {}.slot to the longest time that one may take.",
+                                 printable(link_.name)));
     }
     const Seconds mean = feeders_.empty() ? Seconds(1) : period_of(rate) * busy;
     access_.slot = message_.has_slot() ? Seconds(message_.slot()) : varies ? std::max(mean / 100, Seconds(1e-9)) : mean;
     if (access_.slot < Seconds(1e-9))
-      throw fault("access", "a packet takes less than a nanosecond, which is too short for a slot", "Set 'slot'.");
+      throw error_at("access", "a packet takes less than a nanosecond, which is too short for a slot", "Set 'slot'.");
   }
 
   void read_retry() {
@@ -115,8 +116,8 @@ class AccessReader {
                                                                     {"never", Retry::kGiveUp},
                                                                     {"", Retry::kProbability}});
     if (access_.retry == Retry::kPseudoBayesian && !access_.is_slotted()) {
-      throw fault("retry", fmt::format("pseudo_bayesian learns from slots, and {} has none", message_.access()),
-                  "Use binary_exponential, never or a probability, or set 'access' to slotted_aloha.");
+      throw error_at("retry", fmt::format("pseudo_bayesian learns from slots, and {} has none", message_.access()),
+                     "Use binary_exponential, never or a probability, or set 'access' to slotted_aloha.");
     }
   }
 
@@ -124,7 +125,7 @@ class AccessReader {
   const schema::Link& message_;
   const Scenario& scenario_;
   const LinkSpec& link_;
-  const std::vector<Feeder>& feeders_;
+  const std::vector<SenderAtLink>& feeders_;
   AccessSpec access_;
 };
 

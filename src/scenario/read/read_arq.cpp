@@ -31,24 +31,24 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
   if (arq.protocol == Arq::Protocol::kStopAndWait) arq.window = 1;
   read_acks(reader, message, scenario, arq);
 
-  const RoutingChain walk(scenario, sender);
-  if (walk.receivers().size() != 1) {
+  const RoutingChain routing(scenario, sender);
+  if (routing.receivers().size() != 1) {
     throw reader.error(message, "", "the packets of " + in_quotes(sender.name) + " can reach more than one receiver",
-                       "ARQ runs between two ends: lead all its ways to the same receiver.");
+                       "ARQ runs between two ends: lead all its paths to the same receiver.");
   }
-  arq.receiver = *walk.receivers().begin();
-  for (const auto& [step, share] : walk.entries()) {
+  arq.receiver = *routing.receivers().begin();
+  for (const auto& [step, share] : routing.entries()) {
     if (step == RoutingChain::kReceiver) continue;
-    const LinkSpec& first = scenario.links[walk.steps()[step].link];
+    const LinkSpec& first = scenario.links[routing.steps()[step].link];
     const double parts = first.divisions();
     arq.time_per_frame += first.service.mean() * (share * parts);
     if (first.bandwidth) arq.time_per_bit += Bits(share * parts) / *first.bandwidth;
   }
 
   Seconds round_trip;
-  const std::vector<double> visits = walk.visits();
+  const std::vector<double> visits = routing.visits();
   for (size_t i = 0; i < visits.size(); ++i)
-    round_trip += scenario.links[walk.steps()[i].link].crossing_time(sender.length.mean()) * visits[i];
+    round_trip += scenario.links[routing.steps()[i].link].crossing_time(sender.length.mean()) * visits[i];
   for (const NodeId node : arq.ack_route)
     round_trip += scenario.links[scenario.link_index(node)].crossing_time(arq.ack_size);
   if (round_trip.value == 0 && (!message.has_timeout() || sender.arrivals.kind == Arrivals::Kind::kSaturated)) {

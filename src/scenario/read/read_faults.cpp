@@ -54,7 +54,7 @@ void read_fault(const Reader& reader, const schema::Scenario& message, const sch
 
 void read_faults(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   for (const auto& fault : message.faults()) read_fault(reader, message, fault, scenario);
-  // An outage is what the run is about, and must not pass for its warm-up.
+  // An outage is the subject of the run, and must not be mistaken for its warm-up.
   if (!message.faults().empty() && !reader.given(message, "warmup")) scenario.warm_up = Time();
 }
 

@@ -38,7 +38,7 @@ void warn_if_cut_short(const SenderSpec& sender, Time duration, Scenario& scenar
                                    : "a longer --duration"));
 }
 
-// Replays alone run out, and have no steady state to warm up to or to measure ever more precisely.
+// If every sender is a replay, the traffic comes to an end. There is then no steady state to warm up to or to estimate.
 void fit_run_to_replays(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   uint64_t packets = 0;
   for (const SenderSpec& sender : scenario.senders) {

@@ -47,23 +47,23 @@ void read_servers(const Reader& reader, const schema::Link& link, LinkSpec& spec
   spec.service.distribution = spec.service.distribution.scaled(1 / first);
 }
 
-void read_room(const Reader& reader, const schema::Link& link, QueueSpec& queueing) {
+void read_buffer(const Reader& reader, const schema::Link& link, QueueSpec& queueing) {
   const std::string key = link.has_capacity() ? "capacity" : "buffer";
   if (!reader.given(link, key)) return;
   if (queueing.has_infinite_servers())
-    throw reader.error(link, key, "with infinite servers nobody waits",
+    throw reader.error(link, key, "with infinite servers no packet waits, so a buffer has no meaning",
                        "Remove '" + key + "', or give a number of servers.");
   if (link.has_capacity()) {
     if (link.capacity() < queueing.servers) {
       throw reader.error(link, key, "'capacity' counts the packets in service too, so it cannot be below 'servers'",
-                         "Raise it, or give the waiting room as 'buffer'.");
+                         "Raise it, or give the number of packets that may wait as 'buffer'.");
     }
     queueing.buffer_packets = link.capacity() - queueing.servers;
   } else if (plain_number(link.buffer())) {
     queueing.buffer_packets = parse_count(link.buffer(), reader.location(link, key), "'buffer'");
     if (queueing.buffer_packets <= limits::kPacketsInFlight) return;
     throw reader.error(link, key, "'buffer' is above the limit of " + format_count(limits::kPacketsInFlight, "packet"),
-                       "Remove it for unlimited room.");
+                       "Remove it to make the buffer unlimited.");
   } else {
     queueing.buffer_size =
         Bits(parse_quantity(link.buffer(), Dimension::kSize, reader.location(link, key), "'buffer'"));
@@ -73,7 +73,7 @@ void read_room(const Reader& reader, const schema::Link& link, QueueSpec& queuei
 void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
   QueueSpec& queueing = spec.queueing;
   read_servers(reader, link, spec);
-  read_room(reader, link, queueing);
+  read_buffer(reader, link, queueing);
   queueing.discipline = Reader::discipline(link);
   const bool interrupts = queueing.discipline.is_preemptive;
   if (interrupts && !queueing.speeds.empty()) {
@@ -81,7 +81,8 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
                        "Use 'servers', or another discipline.");
   }
   if (queueing.buffer_size && (interrupts || link.access() != "statistical")) {
-    throw reader.error(link, "buffer", "here the room cannot be a size", "Give 'buffer' as a number of packets.");
+    throw reader.error(link, "buffer", "with this discipline or access method, the buffer cannot be given as a size",
+                       "Give 'buffer' as a number of packets.");
   }
 }
 

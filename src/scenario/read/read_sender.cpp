@@ -15,7 +15,7 @@ TimeDistribution poisson_gaps(Rate rate) { return {Distribution::exponential(per
 Arrivals read_bursts(const Reader& reader, const schema::Bursts& bursts) {
   Arrivals arrivals{Arrivals::Kind::kBursts, poisson_gaps(Rate(bursts.rate())), reader.times(bursts.busy()),
                     reader.times(bursts.idle())};
-  // Empty bursts cost time too.
+  // Each burst costs processor time, even if it holds no packet.
   if (arrivals.busy.mean() / arrivals.gaps.mean() < 1e-3) {
     throw reader.error(bursts, "busy", "fewer than one burst in 1,000 would hold a packet",
                        "Make the bursts longer or their rate higher.");
@@ -32,9 +32,9 @@ Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
         .kind = Arrivals::Kind::kReplay, .gaps = {Distribution::constant(replay->mean_gap().value)}, .replay = replay};
   }
   if (arrivals.has_think()) return {Arrivals::Kind::kThink, reader.times(arrivals.think())};
-  // Next to nothing, so that it adds to no link's load.
+  // The rate is set to almost zero, so that a real sender adds to no link's offered load.
   if (arrivals.word() == "real") return {Arrivals::Kind::kReal, {Distribution::constant(1e15)}};
-  // Its real pace is filled in once the links are known.
+  // A saturated sender's mean gap is filled in once the links are known.
   if (arrivals.has_word()) return {Arrivals::Kind::kSaturated, {Distribution::constant(1)}};
   const TimeDistribution gaps = reader.times(arrivals.gaps());
   if (gaps.distribution.is_zero())
@@ -74,7 +74,7 @@ uint64_t max_payload_bytes(const CodeSpec& code) {
   return fits;
 }
 
-// The lengths of frames. Where they are too many to list, it is the nearest law of the same family.
+// The distribution of frame lengths. If the lengths are too many to list, it is the nearest one of the same family.
 SizeDistribution frame_lengths(const SenderSpec& sender) {
   const Distribution& sizes = sender.size.distribution;
   if (sender.code.is_plain()) return sender.size;
@@ -109,7 +109,7 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                        "Add `to:` with a link or a receiver, or a `route:`.");
   }
   if (sender.arrivals().word() == "saturated" && !sender.has_arq()) {
-    throw reader.error(sender, "arrivals", "a saturated sender has nothing to hold it back",
+    throw reader.error(sender, "arrivals", "a saturated sender needs a protocol that limits its rate",
                        "Add 'arq', or give it a rate.");
   }
   if (sender.arrivals().has_think() && sender.has_arq()) {
@@ -128,7 +128,7 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .priority = static_cast<uint32_t>(sender.priority())};
   if (spec.is_real()) {
     if (sender.has_arq() || !spec.code.is_plain())
-      throw reader.error(sender, "arrivals", "a real program's packets go as they are",
+      throw reader.error(sender, "arrivals", "a real program's packets are sent unchanged",
                          "Remove 'arq', 'crc' and 'fec'.");
     spec.no_formula_reason = "real programs decide the traffic";
     spec.size = {Distribution::uniform(0, bytes(1500).value)};

@@ -14,7 +14,7 @@ class ServiceReader {
   ServiceReader(const Reader& reader, const schema::Service& message, Scenario& scenario)
       : reader_(reader), message_(message), scenario_(scenario) {}
 
-  // Its further nodes are numbered from `next_node`.
+  // Replicas that need nodes of their own are numbered from `next_node`.
   ServiceSpec read(NodeId& next_node) {
     ServiceSpec spec{.name = message_.name(),
                      .replication = Reader::choice<Replication>(message_.replication(),
@@ -40,7 +40,7 @@ class ServiceReader {
   }
 
  private:
-  void claim_link(const std::string& key, size_t index) {
+  void reserve_link(const std::string& key, size_t index) {
     LinkSpec& link = scenario_.links[index];
     link.no_formula_reason = "a service decides what it carries";
     if (link.access.is_statistical()) return;
@@ -51,7 +51,7 @@ class ServiceReader {
 
   std::vector<NodeId> read_route(const std::string& key, const schema::Route& route) {
     std::vector<NodeId> links = reader_.route(route, false);
-    for (const NodeId link : links) claim_link(key, scenario_.link_index(link));
+    for (const NodeId link : links) reserve_link(key, scenario_.link_index(link));
     return links;
   }
 
@@ -63,9 +63,9 @@ class ServiceReader {
           fmt::format("a service takes from 1 to {} subscribers, which each get a copy", kMaxSubscribers),
           "Write `to: sink` or `to: [a, b]`.");
     }
-    const RoutingChain walk(scenario_, {.name = message_.name(), .to = target});
-    for (const RoutingChain::Step& step : walk.steps()) claim_link("to", step.link);
-    if (scenario_.is_service(*walk.receivers().rbegin()))
+    const RoutingChain routing(scenario_, {.name = message_.name(), .to = target});
+    for (const RoutingChain::Step& step : routing.steps()) reserve_link("to", step.link);
+    if (scenario_.is_service(*routing.receivers().rbegin()))
       throw reader_.error(message_, "to", "its messages lead to a service", "Lead them to receivers.");
     std::vector<NodeId> subscribers;
     for (const Target::Choice& choice : target.choices) subscribers.push_back(choice.node);
@@ -77,19 +77,19 @@ class ServiceReader {
   Scenario& scenario_;
 };
 
-// The links of a walk that has one way.
-std::vector<NodeId> only_path(const Scenario& scenario, const RoutingChain& walk) {
+// The links of a routing chain that has a single path.
+std::vector<NodeId> only_path(const Scenario& scenario, const RoutingChain& routing) {
   std::vector<NodeId> path;
-  for (uint32_t step = walk.entries().front().step; step != RoutingChain::kReceiver;
-       step = walk.steps()[step].moves.front().step)
-    path.push_back(scenario.link_node(walk.steps()[step].link));
+  for (uint32_t step = routing.entries().front().step; step != RoutingChain::kReceiver;
+       step = routing.steps()[step].moves.front().step)
+    path.push_back(scenario.link_node(routing.steps()[step].link));
   return path;
 }
 
-void enrol_publisher(Scenario& scenario, uint32_t index) {
+void register_publisher(Scenario& scenario, uint32_t index) {
   SenderSpec& sender = scenario.senders[index];
-  const RoutingChain walk(scenario, sender);
-  const NodeId end = *walk.receivers().rbegin();
+  const RoutingChain routing(scenario, sender);
+  const NodeId end = *routing.receivers().rbegin();
   if (!scenario.is_service(end)) return;
   ServiceSpec& service = scenario.services[end - scenario.service_node(0)];
   const auto refuse_if = [&](bool is_wrong, const std::string& cause, const std::string& fix) {
@@ -98,16 +98,16 @@ void enrol_publisher(Scenario& scenario, uint32_t index) {
           sender.location,
           fmt::format("{} publishes to {}, but {}", in_quotes(sender.name), in_quotes(service.name), cause), fix);
   };
-  refuse_if(walk.receivers().size() > 1, "can end elsewhere too",
-            "Lead all its ways to the service, or make it two senders.");
+  refuse_if(routing.receivers().size() > 1, "can end elsewhere too",
+            "Lead all its paths to the service, or make it two senders.");
   refuse_if(sender.arq.has_value(), "has 'arq'", "Remove it. Under primary_backup, publishers resend by themselves.");
-  refuse_if(sender.arrivals.kind == Arrivals::Kind::kThink, "thinks", "Give it a rate.");
+  refuse_if(sender.arrivals.kind == Arrivals::Kind::kThink, "has a think time", "Give it a rate.");
   refuse_if(sender.is_real(), "is a real program", "Lead its links to a receiver.");
   service.publishers.push_back(index);
   Publishing& publishing = sender.publishing.emplace(Publishing{end - scenario.service_node(0)});
   if (service.replication != Replication::kPrimaryBackup) return;
-  refuse_if(!walk.is_one_path(), "has more than one way there", "Under primary_backup, give it a single way.");
-  publishing.path = only_path(scenario, walk);
+  refuse_if(!routing.is_one_path(), "has more than one path there", "Under primary_backup, give it a single path.");
+  publishing.path = only_path(scenario, routing);
   const Seconds round_trip = scenario.crossing_time(publishing.path, sender.length.mean()) + service.service.mean() +
                              scenario.crossing_time(service.replica_route, sender.length.mean()) +
                              service.replica_delay + scenario.crossing_time(service.ack_route, kControlSize);
@@ -121,7 +121,7 @@ void read_services(const Reader& reader, const schema::Scenario& message, Scenar
   for (const auto& service : message.services())
     scenario.services.push_back(ServiceReader(reader, service, scenario).read(next_node));
   scenario.nodes = next_node;
-  for (uint32_t i = 0; i < scenario.senders.size() && !scenario.services.empty(); ++i) enrol_publisher(scenario, i);
+  for (uint32_t i = 0; i < scenario.senders.size() && !scenario.services.empty(); ++i) register_publisher(scenario, i);
 }
 
 }  // namespace linklab

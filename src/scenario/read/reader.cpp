@@ -41,7 +41,7 @@ Algorithm read_algorithm(const schema::Link& link, const std::string& key, const
 
 Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario)
     : binder_(binder), first_link_(scenario.senders_size()), first_receiver_(first_link_ + scenario.links_size()) {
-  const auto enrol = [&](const auto& nodes) {
+  const auto register_nodes = [&](const auto& nodes) {
     for (const auto& node : nodes) {
       if (node.name().empty()) throw error(node, "name", "the name is empty", "Give the node a name.");
       if (nodes_.size() == limits::kNodes) {
@@ -54,10 +54,10 @@ Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario)
       }
     }
   };
-  enrol(scenario.senders());
-  enrol(scenario.links());
-  enrol(scenario.receivers());
-  enrol(scenario.services());
+  register_nodes(scenario.senders());
+  register_nodes(scenario.links());
+  register_nodes(scenario.receivers());
+  register_nodes(scenario.services());
 }
 
 DisciplineKind Reader::discipline(const schema::Link& link) {
@@ -79,7 +79,7 @@ bool Reader::access_takes(const schema::Link& link, const std::string& key) {
   return schema::fits_with(link_field(key), "access", link.access());
 }
 
-// Thirds written as 33.33% pass.
+// The tolerance lets three thirds be written as 33.33% each.
 void Reader::check_sum(double sum, const schema::Message& message) const {
   if (std::abs(sum - 1) < 1.5e-3) return;
   throw error(message, "", fmt::format("the shares add up to {}", format_percent(sum)), "Make them add up to 100%.");
@@ -97,7 +97,7 @@ Distribution Reader::distribution(const schema::Dist& dist) const {
   }
   if (dist.has_pareto()) {
     if (dist.pareto().shape() <= 1) {
-      throw error(dist.pareto(), "shape", "a Pareto law with a shape of 1 or less has no mean",
+      throw error(dist.pareto(), "shape", "a Pareto distribution with a shape of 1 or less has no mean",
                   "Give a shape above 1.");
     }
     return Distribution::pareto(dist.pareto().mean(), dist.pareto().shape());
@@ -144,7 +144,7 @@ Target Reader::target(const schema::Message& owner, const schema::Target& to, co
   if (to.names_size() > 1 && balance == "shortest_queue") {
     target.balance = Balance::kShortestQueue;
     if (!std::ranges::all_of(target.choices, [&](const auto& choice) { return is_link(choice.node); })) {
-      throw error(owner, "balance", "a receiver has no queue to compare", "List links alone in 'to'.");
+      throw error(owner, "balance", "a receiver has no queue to compare", "List only links in 'to'.");
     }
   }
   if (to.shares().empty()) return target;
@@ -168,7 +168,7 @@ std::vector<NodeId> Reader::route(const schema::Route& route, bool ends_at_recei
     if (is_link(nodes.back()) == wants_link) continue;
     throw InputError(where,
                      in_quotes(route.names(i)) + (wants_link ? " is not a link" : " ends the route, but is a link"),
-                     ends_at_receiver ? "List the links in order, and a receiver last." : "List links alone.");
+                     ends_at_receiver ? "List the links in order, and a receiver last." : "List only links.");
   }
   return nodes;
 }

@@ -9,11 +9,11 @@
 
 namespace linklab {
 
-// What is needed to turn any part of a bound scenario into its typed form: where each value stood, and the nodes'
-// names.
+// Helps to turn the parts of a schema::Scenario message into typed specs. It knows the nodes by name, and the line on
+// which each value stood, so that every error can name it.
 class Reader {
  public:
-  // Refuses names that clash.
+  // It refuses a scenario in which two nodes have the same name.
   Reader(const schema::Binder& binder, const schema::Scenario& scenario);
 
   const SourceLocation& location(const schema::Message& message, const std::string& key = "") const {
@@ -39,12 +39,12 @@ class Reader {
   TimeDistribution times(const schema::Dist& dist) const { return {distribution(dist)}; }
 
   NodeId node(const std::string& name, const SourceLocation& location) const;
-  // A node that packets can be sent to.
+  // The same, but it refuses a sender, because packets cannot be sent to one.
   NodeId destination(const std::string& name, const SourceLocation& location) const;
   bool is_link(NodeId node) const { return node >= first_link_ && node < first_receiver_; }
   // `owner` is the sender or link that holds `to` and `balance`.
   Target target(const schema::Message& owner, const schema::Target& to, const std::string& balance) const;
-  // Links, followed by one receiver if `ends_at_receiver`.
+  // A list of links, followed by one receiver if `ends_at_receiver`.
   std::vector<NodeId> route(const schema::Route& route, bool ends_at_receiver) const;
 
  private:
@@ -59,11 +59,11 @@ class Reader {
 
 SenderSpec read_sender(const Reader& reader, const schema::Sender& sender);
 LinkSpec read_link(const Reader& reader, const schema::Link& link);
-// Comes after all nodes are read, since it depends on which senders reach each link.
+// This comes after all nodes are read, because it depends on which senders reach each link.
 void read_access(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
-// It depends on the links that each sender passes.
+// This comes later still, because it depends on the links that each sender's packets cross.
 void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
-// Says what the `trace` and `replay` files hold, and fits the run's length to them.
+// Adds notices about the `trace` and `replay` files, and fits the run's length to them.
 // Returns a checksum of their contents, which is empty if there are none.
 std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 

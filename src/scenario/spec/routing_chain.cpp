@@ -117,10 +117,10 @@ std::vector<double> RoutingChain::survival(std::span<const double> passed) const
 std::vector<double> offered_loads(const Scenario& scenario) {
   std::vector<double> loads(scenario.links.size());
   for (const SenderSpec& sender : scenario.senders) {
-    const RoutingChain walk(scenario, sender);
-    const std::vector<double> visits = walk.visits();
+    const RoutingChain routing(scenario, sender);
+    const std::vector<double> visits = routing.visits();
     for (size_t i = 0; i < visits.size(); ++i) {
-      const size_t link = walk.steps()[i].link;
+      const size_t link = routing.steps()[i].link;
       loads[link] += visits[i] * (sender.rate() * scenario.links[link].transmission(sender).mean()) /
                      scenario.links[link].queueing.total_speed();
     }

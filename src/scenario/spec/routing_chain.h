@@ -9,8 +9,8 @@
 
 namespace linklab {
 
-// The ways that one sender's packets can take, as a Markov chain whose steps are visits to links.
-// Its expected visits are the solution of the traffic equations.
+// The paths that one sender's packets can take, as a Markov chain in which each step is a visit to a link.
+// The expected numbers of visits are the solution of the traffic equations.
 class RoutingChain {
  public:
   static constexpr uint32_t kReceiver = -1;
@@ -23,7 +23,7 @@ class RoutingChain {
     std::vector<Move> moves;
   };
 
-  // Refuses a way that does not end at a receiver.
+  // It refuses a path that does not end at a receiver.
   RoutingChain(const Scenario& scenario, const SenderSpec& sender);
 
   const std::vector<Move>& entries() const { return entries_; }
@@ -31,11 +31,11 @@ class RoutingChain {
   bool is_one_path() const;
   const std::set<NodeId>& receivers() const { return receivers_; }
 
-  // Arrivals at each step for every packet sent, if each step passes on that share of what it is offered.
+  // The expected arrivals at each step per packet sent, if each step passes on that fraction of what it is offered.
   std::vector<double> visits(std::span<const double> passed) const;
   // The same when nothing is lost.
   std::vector<double> visits() const { return visits(std::vector(steps_.size(), 1.0)); }
-  // The chance that a packet which arrives at each step goes on to a receiver.
+  // The probability that a packet which arrives at each step goes on to a receiver.
   std::vector<double> survival(std::span<const double> passed) const;
 
  private:

@@ -10,13 +10,13 @@
 
 namespace linklab {
 
-// When one replica or link is down.
+// The times at which one replica or link is down.
 struct OutageSchedule {
   struct Scripted {
     Time from{};
     Time until = kNever;
   };
-  // Up and down by turns, each for an exponential time.
+  // It alternates between up and down, and stays in each state for an exponentially distributed time.
   struct Recurring {
     Seconds mean_up;
     Seconds mean_down;
@@ -56,7 +56,7 @@ struct ServiceSpec {
   std::vector<NodeId> subscribers;
   std::vector<NodeId> replica_route;
   std::vector<NodeId> ack_route;
-  // Of a heartbeat, when the links are otherwise idle.
+  // A heartbeat's one-way delay when the links are otherwise idle.
   Seconds replica_delay;
   std::vector<uint32_t> publishers;
 
@@ -65,15 +65,15 @@ struct ServiceSpec {
   }
 };
 
-// Of a sender whose packets go to a service.
+// How a sender publishes its messages to a service.
 struct Publishing {
   size_t service = 0;
-  // Under primary-backup: the links on the way, and how long it first waits for an acknowledgement.
+  // These are set under primary-backup only: the links on the way, and the first retransmission timeout.
   std::vector<NodeId> path;
   Time resend{};
 };
 
-// Heartbeats and acknowledgements.
+// The size of heartbeats and acknowledgements.
 inline constexpr Bits kControlSize = bytes(32);
 
 }  // namespace linklab

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "model/impairment/correlated_random.h"
+
+namespace linklab {
+
+// Draws each packet's delay as netem's `delay`, `distribution` and `reorder` words describe it.
+class NetemDelay {
+ public:
+  // `name` keys its random streams.
+  NetemDelay(uint64_t seed, std::string_view name)
+      : reorderings_(Random(seed, name, "netem reorder")), jitters_(seed, name, "netem jitter") {}
+
+  // Returns nothing for a packet that is reordered, and so skips the delay.
+  std::optional<Seconds> draw(const Netem& netem);
+
+ private:
+  double draw_jitter(Netem::Jitter distribution);
+
+  CorrelatedRandom reorderings_;
+  Random jitters_;
+  // The previous packet's jitter, as a multiple of the amount that the words give.
+  std::optional<double> jitter_;
+  uint64_t since_reordering_ = 0;
+};
+
+}  // namespace linklab

@@ -1,0 +1,155 @@
+#include <regex>
+
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+// The least of many round trips, and a rate far below the host's, hold however busy it is.
+class Shell : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (shell("test -w /dev/net/tun && { unshare -np -f true || unshare -rnp -f true; }").status != 0)
+      GTEST_SKIP() << "this host denies TUN devices or namespaces";
+  }
+
+  static double number_after(const std::string& text, const std::string& pattern) {
+    std::smatch match;
+    return std::regex_search(text, match, std::regex(pattern + "([0-9.]+)")) ? std::stod(match[1]) : -1;
+  }
+
+  TempFolder folder;
+};
+
+// `shell` lends the run a network namespace of its own, so the kernel's counters hold no other program's datagrams.
+TEST_F(Shell, LetsTheKernelCountTwoDatagramsForEachPacketOfARealRun) {
+  const Outcome ran = shell(
+      "linklab shell -- sh -c 'linklab run mm1 --packets 300 --no-offload --json > run.json; grep ^Udp: /proc/net/snmp "
+      "> udp' >&2\n"
+      "tail -n 1 udp | cut -d ' ' -f 2,5",
+      folder);
+  EXPECT_EQ(ran.out, "600 600\n") << ran.err;
+  EXPECT_EQ(json_at(folder.read("run.json"), "fidelity.datagrams"), "600");
+}
+
+TEST_F(Shell, ShowsPingTheDelayAndLoss) {
+  const Outcome ran = shell(
+      "linklab shell --up 'delay 30ms loss 25%' --down 'delay 10ms' --json -- sh -c 'ping -q -c 150 -i 0.01 -W 1 "
+      "$LINKLAB_PEER'");
+  EXPECT_EQ(ran.status, 0) << ran.err;
+  EXPECT_THAT(number_after(ran.err, "mdev = "), AllOf(testing::Ge(40), testing::Lt(45)));
+  const double lost = std::stod(json_at(ran.out, "total.dropped.loss"));
+  EXPECT_NEAR(lost, 37.5, 15);
+  EXPECT_NEAR(number_after(ran.err, "transmitted, "), 150 - lost, 10);
+  // 56 bytes of data, and the headers of ICMP and IP.
+  EXPECT_EQ(json_at(ran.out, "traffic.0.size_mean"), "84");
+}
+
+TEST_F(Shell, RepeatsItsLossesBesideCrossTraffic) {
+  const auto fates = [&](const std::string& link, const std::string& rate) {
+    folder.write("s.yaml",
+                 "senders: [{name: x, arrivals: {poisson: " + rate + "}, to: up}]\nlinks: [{name: up, " + link + "}]");
+    return shell(
+               "linklab shell s.yaml --trace t.csv -- ping -c 20 -i 0.002 -W 0.05 10.0.0.1 >&2; grep ^client t.csv | "
+               "cut -d, -f8",
+               folder)
+        .out;
+  };
+  for (const char* link : {"netem: loss 30%", "loss: 30%"}) {
+    const std::string first = fates(link, "300/s");
+    EXPECT_THAT(first, AllOf(HasSubstr("loss"), HasSubstr("delivered")));
+    EXPECT_EQ(fates(link, "2000/s"), first);
+  }
+}
+
+TEST_F(Shell, FollowsEveryLinkOnTheWayAndJoinsRepeatedWords) {
+  folder.write("s.yaml", "links: [{name: up, to: mid}, {name: mid, propagation: 100ms, to: down}, {name: down}]");
+  const Outcome ran = shell("linklab shell s.yaml --up 'delay 50ms' --up 'loss 0%' -- ping -c 1 10.0.0.1", folder);
+  EXPECT_GE(number_after(ran.out, "mdev = "), 150) << ran.err;
+}
+
+TEST_F(Shell, CapturesDuplicatesAndKeepsOtherCommandsResults) {
+  const Outcome ran = shell(
+      "linklab shell --up 'duplicate 100%' --pcap d.pcap --out o -- ping -c 2 -i 0.05 10.0.0.1 >&2; tshark -r d.pcap "
+      "-Y icmp.type==8 | wc -l",
+      folder);
+  EXPECT_EQ(ran.out, "4\n");
+  EXPECT_THAT(folder.read("o/report.html"), HasSubstr("shell - -- ping -c 2 -i 0.05 10.0.0.1"));
+  EXPECT_EQ(shell("linklab shell --up 'duplicate 100%' --out o -- true", folder).status, 2);
+}
+
+TEST_F(Shell, SetsItsOwnPacketsBesideMm1) {
+  folder.write("s.yaml",
+               "senders: [{name: x, arrivals: 20ms, size: 1000B, to: up}]\n"
+               "links: [{name: up, bandwidth: 2Mbit/s, access: tdm, stations: 4, slot: 1ms}]");
+  const std::string json = shell("linklab shell s.yaml --json -- ping -q -c 50 -i 0.02 10.0.0.1", folder).out;
+  // The neighbour's 20% and at most 1.7% of pings, none of which waits for more than a frame.
+  EXPECT_NEAR(std::stod(json_at(json, "traffic.0.load")), 0.21, 0.03);
+  EXPECT_TRUE(
+      is_near(std::stod(json_at(json, "traffic.0.delay")), std::stod(json_at(json, "senders.0.model_delay.measured"))));
+}
+
+TEST_F(Shell, ShowsIperfTheRateOverTcp) {
+  const Outcome ran = shell(
+      "linklab shell --up 'rate 8mbit delay 5ms limit 40' --down 'delay 5ms' --server 'sleep 0.3; iperf3 -s' -- "
+      "sh -c 'iperf3 -c $LINKLAB_PEER -t 2 -J > iperf.json'",
+      folder);
+  ASSERT_EQ(ran.status, 0) << ran.err;
+  // 1,448 of each 1,500 bytes are data.
+  EXPECT_THAT(std::stod(json_at(folder.read("iperf.json"), "end.sum_received.bits_per_second")),
+              AllOf(testing::Gt(6e6), testing::Lt(7.8e6)));
+}
+
+// This seed spares the first 30 packets, since iperf3 does not repeat its UDP handshake.
+TEST_F(Shell, ShowsIperfTheLossOverUdp) {
+  const Outcome ran = shell(
+      "linklab shell --down 'loss 10% seed 41' --server 'iperf3 -s' -- "
+      "sh -c 'iperf3 -c $LINKLAB_PEER -u -R -b 2M -l 200 -t 1 -J > iperf.json'",
+      folder);
+  ASSERT_EQ(ran.status, 0) << ran.err;
+  EXPECT_NEAR(std::stod(json_at(folder.read("iperf.json"), "end.sum_received.lost_percent")), 10, 3.5);
+}
+
+TEST_F(Shell, PassesOnWordsAndTheExitStatus) {
+  const Outcome ran =
+      shell(R"sh(linklab shell --json -- sh -c 'printf "<%s>" "$@"; exit 7' - '[a,b]' --json '' '$(x)')sh");
+  EXPECT_EQ(ran.status, 7);
+  EXPECT_EQ(ran.err, "<[a,b]><--json><><$(x)>");
+  EXPECT_EQ(json_at(ran.out, "complete"), "true");
+  EXPECT_EQ(shell("linklab shell -- no-such-program").status, 127);
+  EXPECT_EQ(shell("linklab shell -- sh -c 'kill -9 $$'").status, 137);
+  const Outcome failed = shell("linklab shell --server 'exit 3' -- touch ran; echo $?; ls");
+  EXPECT_THAT(failed.out, AllOf(testing::StartsWith("1\n"), Not(HasSubstr("ran\n"))));
+  EXPECT_THAT(failed.err, HasSubstr("ended with status 3"));
+}
+
+TEST_F(Shell, LeavesNoProcessOrDeviceBehindEvenIfKilled) {
+  const std::string ignoring_sigterm =
+      "--wait 0s --server 'trap \"\" TERM; setsid flock -s lock sleep 500 & wait' -- sh -c "
+      "'while flock -n lock true; do sleep 0.01; done; touch started; ";
+  EXPECT_EQ(
+      shell("linklab shell " + ignoring_sigterm + "' && flock -n lock true && ! grep linklab0 /proc/net/dev", folder)
+          .status,
+      0);
+  EXPECT_EQ(
+      shell("rm started; linklab shell " + ignoring_sigterm +
+                "sleep 500' & "
+                "for i in $(seq 2000); do [ -e started ] && break; sleep 0.01; done; kill -9 $!; flock -w 20 lock true",
+            folder)
+          .status,
+      0);
+}
+
+TEST_F(Shell, SaysWhatToEnableWhereItIsDenied) {
+  const Outcome no_tun = shell("unshare -rm sh -c 'mount -t tmpfs none /dev/net && linklab shell -- true'");
+  if (no_tun.err.starts_with("unshare")) GTEST_SKIP() << "this host denies user namespaces";
+  EXPECT_EQ(no_tun.status, 1);
+  EXPECT_THAT(no_tun.err, HasSubstr("--device /dev/net/tun"));
+  const Outcome no_spaces =
+      shell("unshare -r sh -c 'echo 0 > /proc/sys/user/max_net_namespaces && linklab shell -- true'");
+  EXPECT_EQ(no_spaces.status, 1);
+  EXPECT_THAT(no_spaces.err, HasSubstr("user.max_user_namespaces"));
+}
+
+}  // namespace
+}  // namespace linklab
