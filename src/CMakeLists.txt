@@ -1,4 +1,4 @@
-linklab_layer(core USES fmt::fmt spdlog::spdlog)
+linklab_layer(core USES fmt::fmt spdlog::spdlog PRIVATE maths)
 linklab_layer(maths PRIVATE Boost::headers Eigen3::Eigen)
 linklab_layer(stats USES core PRIVATE maths)
 linklab_layer(coding USES core PRIVATE ${ISAL_LIBRARY} ${FEC_LIBRARY})

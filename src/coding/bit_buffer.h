@@ -7,10 +7,11 @@
 
 namespace linklab {
 
-// Bits in wire order, the lowest of each byte first. Spare bytes at the end let every access be a whole word.
+// A string of bits in wire order, with the lowest bit of each byte first. Spare bytes at the end let every access read
+// or write a whole word. Positions are not checked.
 class BitBuffer {
  public:
-  // The most that one `get` or `add` handles.
+  // The largest number of bits that one `get` or `add` handles.
   static constexpr size_t kMaxRun = 56;
 
   void clear(size_t bits) {
@@ -18,7 +19,7 @@ class BitBuffer {
     if (bytes_.size() < size_ + 8) bytes_.resize(size_ + 8);
     std::memset(bytes_.data(), 0, size_ + 8);
   }
-  // Holds that many bits: those of `start`, then zeros.
+  // Sets the size to that many bits, and fills them from `start` and then with zeros.
   void assign(std::string_view start, size_t bits) {
     clear(bits);
     start.copy(bytes_.data(), size_);
@@ -28,7 +29,7 @@ class BitBuffer {
   unsigned char* data() { return reinterpret_cast<unsigned char*>(bytes_.data()); }
 
   uint64_t get(size_t bit, size_t count) const { return word(bit / 8) >> bit % 8 & ((uint64_t{1} << count) - 1); }
-  // Modulo 2.
+  // Adds modulo 2 (exclusive or), starting at that bit.
   void add(size_t bit, uint64_t value) { set_word(bit / 8, word(bit / 8) ^ value << bit % 8); }
 
   uint64_t word(size_t byte) const {
@@ -43,7 +44,8 @@ class BitBuffer {
   size_t size_ = 0;
 };
 
-// Fills a cleared buffer from its start. It only stores, since loading a word just stored at another offset stalls.
+// Appends bits to a cleared buffer. It never reads the buffer, since loading a word that was just stored at another
+// offset stalls the processor.
 class BitWriter {
  public:
   explicit BitWriter(BitBuffer& buffer) : buffer_(buffer) {}

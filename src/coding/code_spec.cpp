@@ -37,7 +37,8 @@ void check_code(const CodeSpec& code, const SourceLocation& location) {
 }
 
 std::vector<uint16_t> hamming_columns(uint32_t n, uint32_t k) {
-  // The extended code's last check bit makes every column odd, so that no two add up to a third.
+  // The extended code's last check bit gives every column an odd weight, so that a double error never looks like a
+  // single one.
   const uint32_t extra_bit = std::has_single_bit(n) ? n : 0;
   std::vector<uint16_t> columns;
   for (uint32_t column = 3; columns.size() < k; ++column) {

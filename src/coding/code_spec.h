@@ -9,8 +9,9 @@
 
 namespace linklab {
 
-// How a frame is protected. Its data is the payload and then the CRC. The FEC cuts that into blocks of k bits
-// (Hamming) or bytes (Reed-Solomon) and adds n - k to each; the last block is shortened, not padded.
+// How a frame is protected against bit errors. Its data is the payload followed by the CRC. Forward error correction
+// (FEC) cuts the data into blocks of k bits (Hamming) or bytes (Reed-Solomon), and adds n - k check symbols to each.
+// The last block is shortened, not padded.
 struct CodeSpec {
   enum class Fec { kNone, kHamming, kReedSolomon };
 
@@ -28,9 +29,11 @@ struct CodeSpec {
   bool operator==(const CodeSpec&) const = default;
 };
 
+// Throws InputError if the CRC is invalid or there is no code with that n and k.
 void check_code(const CodeSpec& code, const SourceLocation& location);
 
-// The syndrome that an error in each of a Hamming block's k data bits gives. That of check bit i is 2^i.
+// The columns of the parity-check matrix: the syndrome of an error in each of a Hamming block's k data bits. That of
+// check bit i is 2^i.
 std::vector<uint16_t> hamming_columns(uint32_t n, uint32_t k);
 
 }  // namespace linklab

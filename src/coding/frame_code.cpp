@@ -8,14 +8,14 @@ FrameCode::FrameCode(const CodeSpec& spec) : spec_(spec) {
   if (spec.fec == CodeSpec::Fec::kReedSolomon) fec_ = make_reed_solomon(spec.n, spec.k);
 }
 
-// A burst on the wire is a burst to the CRC only if bits travel in the order in which it divides them. An
-// unreflected CRC takes the top bit of a byte first. This spoils up to seven bytes after the payload.
+// A CRC detects all short bursts only if bits are sent in the order in which it divides them, and an unreflected CRC
+// takes the top bit of each byte first. This also changes up to seven bytes after the payload.
 void FrameCode::match_bit_order(size_t payload_bytes) {
   if (!crc_ || spec_.crc->refin) return;
   for (size_t byte = 0; byte < payload_bytes; byte += 8) data_.set_word(byte, reflect_each_byte(data_.word(byte)));
 }
 
-// With the highest power of x in the lowest bit, which is sent first.
+// The highest power of x goes into the lowest bit, which is sent first.
 uint64_t FrameCode::check_bits(std::string_view payload) const {
   const uint64_t value = crc_->of(payload);
   return spec_.crc->refout ? value : reflect(value, spec_.crc->width);

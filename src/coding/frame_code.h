@@ -16,13 +16,14 @@ inline void flip_bit(std::string& frame, uint64_t bit) {
   frame[bit / 8] = static_cast<char>(frame[bit / 8] ^ 1 << bit % 8);
 }
 
-// Turns payloads into frames of ceil(frame_bits / 8) bytes and back, for a spec that check_code accepts.
+// Encodes payloads into frames of ceil(frame_bits / 8) bytes, and decodes them. The spec must be one that check_code
+// accepts.
 class FrameCode {
  public:
   explicit FrameCode(const CodeSpec& spec);
 
   void encode(std::string_view payload, std::string& frame);
-  // False if the frame has the wrong length, is beyond repair or fails its CRC; the payload then means nothing.
+  // Returns false if the frame has the wrong length, cannot be corrected or fails its CRC. `payload` is then undefined.
   bool decode(std::string_view frame, size_t payload_bytes, std::string& payload);
 
  private:

@@ -63,19 +63,19 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
 
   const Prediction prediction = predict(scenario);
   Judge judge(!scenario.has_real_senders() && !scenario.has_scripted_faults());
-  const Evidence evidence{scenario, prediction, run, judge};
-  describe_flow(evidence, std::nullopt, *result.mutable_total());
-  describe_delays(evidence, *result.mutable_total());
-  for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(evidence, i, *result.add_senders());
-  for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(evidence, i, *result.add_links());
-  for (size_t i = 0; i < scenario.services.size(); ++i) describe_service(evidence, i, *result.add_services());
+  const ResultInputs inputs{scenario, prediction, run, judge};
+  describe_flow(inputs, std::nullopt, *result.mutable_total());
+  describe_delays(inputs, *result.mutable_total());
+  for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(inputs, i, *result.add_senders());
+  for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(inputs, i, *result.add_links());
+  for (size_t i = 0; i < scenario.services.size(); ++i) describe_service(inputs, i, *result.add_services());
   const auto busiest = std::ranges::max_element(result.links(), {}, &result::Link::offered_load);
   if (busiest != result.links().end() && busiest->offered_load() > 0) result.set_bottleneck(busiest->name());
   if (detail == Detail::kFull) {
-    describe_series(evidence, result);
+    describe_series(inputs, result);
     describe_nodes(scenario, result);
   }
-  conclude(evidence, result);
+  conclude(inputs, result);
   return result;
 }
 

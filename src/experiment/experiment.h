@@ -1,3 +1,4 @@
+// Runs a scenario, predicts it, and puts both into a result with verdicts.
 #pragma once
 
 #include "experiment/run/measurement.h"
@@ -7,12 +8,12 @@
 
 namespace linklab {
 
-// A curve of many predictions has no use for their tails and nodes.
+// Summary leaves out the delay tail, the time series and the topology, which sweeps do not need.
 enum class Detail { kFull, kSummary };
 
 inline constexpr uint32_t kResultFormat = 1;
 
-// Sets a run, if there is one, beside theory.
+// Builds the result that compares `run` with theory. If `run` is null, the result holds only the prediction.
 result::Result make_result(const Scenario& scenario, const Measurement* run, Detail detail = Detail::kFull);
 
 result::Result run_scenario(const Scenario& scenario, const RunOptions& options);

@@ -35,8 +35,9 @@ void walsh_hadamard(std::vector<int64_t>& values) {
 
 }  // namespace
 
-// By MacWilliams's identity, the syndrome is zero with the mean of (1 - 2p)^weight over the dual code.
-double chance_of_codeword(std::vector<int64_t> column_counts, double bit_error_rate) {
+// By the MacWilliams identity, the probability of a zero syndrome is the mean of (1 - 2p)^weight over the words of the
+// dual code.
+double codeword_probability(std::vector<int64_t> column_counts, double bit_error_rate) {
   walsh_hadamard(column_counts);
   const int64_t length = column_counts[0];
   std::unordered_map<int64_t, int64_t> tally;
@@ -52,8 +53,8 @@ double chance_of_codeword(std::vector<int64_t> column_counts, double bit_error_r
     reached = weight;
     sum += power * words;
   }
-  const WideFloat chance = sum / column_counts.size() - wide_power(1 - p, length);
-  return std::max(0.0, chance.convert_to<double>());
+  const WideFloat probability = sum / column_counts.size() - wide_power(1 - p, length);
+  return std::max(0.0, probability.convert_to<double>());
 }
 
 }  // namespace linklab

@@ -1,3 +1,4 @@
+// The exact probability of an undetected error for a binary linear code.
 #pragma once
 
 #include <cstdint>
@@ -5,8 +6,8 @@
 
 namespace linklab {
 
-// The chance that independent bit errors form a nonzero codeword of a binary linear code. `column_counts[c]` is
-// how many columns of its parity-check matrix equal c; the size is a power of two.
-double chance_of_codeword(std::vector<int64_t> column_counts, double bit_error_rate);
+// The probability that independent bit errors form a nonzero codeword. `column_counts[c]` is the number of columns of
+// the parity-check matrix that equal c. Its size must be a power of two.
+double codeword_probability(std::vector<int64_t> column_counts, double bit_error_rate);
 
 }  // namespace linklab

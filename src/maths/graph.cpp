@@ -1,47 +1,32 @@
 #include "maths/graph.h"
 
 #include <algorithm>
+#include <boost/graph/compressed_sparse_row_graph.hpp>
+#include <boost/graph/strong_components.hpp>
 #include <utility>
 
 namespace linklab {
-namespace {
 
-// Appends the unseen vertices that `root` reaches, each after all that it leads to.
-// It keeps its own stack, since a chain may be a million vertices long.
-void append_reached(const Graph& graph, uint32_t root, std::vector<bool>& seen, std::vector<uint32_t>& finished) {
-  std::vector<std::pair<uint32_t, size_t>> stack = {{root, 0}};
-  seen[root] = true;
-  while (!stack.empty()) {
-    auto& [vertex, edge] = stack.back();
-    if (edge == graph[vertex].size()) {
-      finished.push_back(vertex);
-      stack.pop_back();
-    } else if (const uint32_t next = graph[vertex][edge++]; !seen[next]) {
-      seen[next] = true;
-      stack.emplace_back(next, 0);
-    }
-  }
-}
-
-}  // namespace
-
-// Kosaraju's two passes. Roots are tried last to first, so that unrelated vertices keep their order.
+// Tarjan's algorithm finds the components in reverse topological order. Boost searches with a stack of its own, so a
+// path may be millions of vertices long.
 std::vector<std::vector<uint32_t>> components_in_order(const Graph& graph) {
-  Graph reversed(graph.size());
-  std::vector<bool> seen(graph.size());
-  std::vector<uint32_t> finished;
-  for (auto vertex = static_cast<uint32_t>(graph.size()); vertex-- > 0;) {
-    for (const uint32_t next : graph[vertex]) reversed[next].push_back(vertex);
-    if (!seen[vertex]) append_reached(graph, vertex, seen, finished);
+  if (graph.empty()) return {};
+  // Boost tries the roots first to last. Numbering the vertices backwards makes unrelated ones keep their order once
+  // the result is reversed.
+  const size_t last = graph.size() - 1;
+  std::vector<std::pair<size_t, size_t>> edges;
+  for (size_t from = 0; from <= last; ++from) {
+    for (const uint32_t to : graph[last - from]) edges.emplace_back(from, last - to);
   }
-  std::vector<std::vector<uint32_t>> components;
-  seen.assign(graph.size(), false);
-  std::ranges::reverse(finished);
-  for (const uint32_t vertex : finished) {
-    if (seen[vertex]) continue;
-    append_reached(reversed, vertex, seen, components.emplace_back());
-    std::ranges::sort(components.back());
-  }
+  const boost::compressed_sparse_row_graph<> backwards(boost::edges_are_sorted, edges.begin(), edges.end(),
+                                                       graph.size());
+  std::vector<size_t> component_of(graph.size());
+  const size_t count = boost::strong_components(
+      backwards, boost::make_iterator_property_map(component_of.begin(), get(boost::vertex_index, backwards)));
+
+  std::vector<std::vector<uint32_t>> components(count);
+  for (uint32_t vertex = 0; vertex <= last; ++vertex)
+    components[count - 1 - component_of[last - vertex]].push_back(vertex);
   return components;
 }
 

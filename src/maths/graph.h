@@ -1,3 +1,4 @@
+// Strongly connected components of a directed graph.
 #pragma once
 
 #include <cstdint>
@@ -5,13 +6,14 @@
 
 namespace linklab {
 
-// For each vertex, those that it leads to.
+// Adjacency lists: for each vertex, the vertices that its edges lead to.
 using Graph = std::vector<std::vector<uint32_t>>;
 
-// The strongly connected components, each sorted, in an order in which no edge leads back.
+// The strongly connected components, each sorted, in topological order. The engine orders simultaneous events by this,
+// so a change in how ties are broken would change the packets of a run.
 std::vector<std::vector<uint32_t>> components_in_order(const Graph& graph);
 
-// Whether a walk can stay in the component.
+// Whether the component contains a cycle, which may be a self-loop.
 bool is_cyclic(const Graph& graph, const std::vector<uint32_t>& component);
 
 }  // namespace linklab

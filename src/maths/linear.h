@@ -1,3 +1,4 @@
+// Sparse systems of linear equations, solved by Eigen's LU factorization.
 #pragma once
 
 #include <cstdint>

@@ -32,8 +32,8 @@ std::vector<double> as_distribution(std::vector<double> weights) {
   return weights;
 }
 
-// The mean time in each state from `start` until the chain enters a state that `ends` marks, where the answer is
-// the chance of ending there. A `leak` gives up that share of the walks at every move.
+// The mean time spent in each state, from `start` until the chain enters a state that `ends` marks. For such a state,
+// the result is the probability of absorption there. `leak` is a small probability of stopping at every move.
 std::vector<double> time_in_states(const MarkovChain& chain, const std::vector<double>& start,
                                    const std::vector<bool>& ends, double leak = 0) {
   // Solving for visits keeps the matrix of order one, however far apart the states' rates are.
@@ -52,7 +52,7 @@ std::vector<double> time_in_states(const MarkovChain& chain, const std::vector<d
 }
 
 // The product form loses nothing to cancellation, even between two far-apart peaks. Logarithms keep it in range.
-std::vector<double> birth_death_balance(const MarkovChain& chain) {
+std::vector<double> birth_death_stationary(const MarkovChain& chain) {
   std::vector<long double> up(chain.states);
   std::vector<long double> down(chain.states);
   for (const MatrixEntry& move : chain.moves) (move.column > move.row ? up : down)[move.row] += move.value;
@@ -65,14 +65,14 @@ std::vector<double> birth_death_balance(const MarkovChain& chain) {
   return as_distribution(weights);
 }
 
-// For an irreducible chain without self-loops: the time in each state between two visits to one of them.
-// A row of ones to normalize would fill the factors in.
-std::vector<double> irreducible_balance(const MarkovChain& chain) {
+// Solves an irreducible chain without self-loops, from the mean time in each state between two visits to a reference
+// state. The usual row of ones for normalization would make the LU factors dense.
+std::vector<double> irreducible_stationary(const MarkovChain& chain) {
   const auto is_short = [](const MatrixEntry& move) {
     return move.row + 1 == move.column || move.column + 1 == move.row;
   };
-  if (std::all_of(chain.moves.begin(), chain.moves.end(), is_short)) return birth_death_balance(chain);
-  // Counting from a rare state would overflow, so a long, leaky walk first finds a common one.
+  if (std::all_of(chain.moves.begin(), chain.moves.end(), is_short)) return birth_death_stationary(chain);
+  // A rare reference state would cause overflow, so a first, rough solution finds a frequent one.
   std::vector<bool> ends(chain.states);
   const std::vector<double> rough = time_in_states(chain, std::vector<double>(chain.states, 1), ends, 1e-12);
   const auto common = static_cast<uint32_t>(std::max_element(rough.begin(), rough.end()) - rough.begin());
@@ -105,7 +105,7 @@ std::vector<double> mix_classes(const MarkovChain& chain, const std::vector<Clos
   std::vector<double> mixture(chain.states);
   for (size_t index = 0; index < classes.size(); ++index) {
     if (weights[index] == 0) continue;
-    const std::vector<double> shares = irreducible_balance(parts[index]);
+    const std::vector<double> shares = irreducible_stationary(parts[index]);
     for (const uint32_t state : classes[index].states) mixture[state] = weights[index] * shares[position[state]];
   }
   return mixture;
@@ -129,10 +129,10 @@ uint32_t class_period(const Graph& graph, uint32_t root, std::vector<uint32_t>& 
   return std::max<uint32_t>(period, 1);
 }
 
-// A distribution that takes steps of the chain with its moves divided by `rate`.
-class ChainWalk {
+// Advances a distribution step by step, through the chain with its moves divided by `rate`.
+class ChainStepper {
  public:
-  ChainWalk(const MarkovChain& chain, std::vector<double> start, double rate)
+  ChainStepper(const MarkovChain& chain, std::vector<double> start, double rate)
       : chain_(chain), stay_(exit_rates(chain)), now_(std::move(start)), next_(chain.states), marked_(now_) {
     for (double& stay : stay_) stay = std::max(0.0, 1 - stay / rate);
     for (const MatrixEntry& move : chain.moves) {
@@ -141,7 +141,7 @@ class ChainWalk {
   }
 
   const std::vector<double>& now() const { return now_; }
-  bool is_spent() const { return work_ > kMarkovWork; }
+  bool is_out_of_work() const { return work_ > kMarkovWork; }
 
   void step() {
     for (size_t state = 0; state < now_.size(); ++state) {
@@ -154,8 +154,8 @@ class ChainWalk {
     work_ += static_cast<double>(moves_.size() + 2 * now_.size() + 16);
   }
 
-  // Whether it is back where it was at the last call, a whole number of periods ago. A stiff chain also seems to
-  // stand still, so the mean over the next period must be at the limit too.
+  // Whether the distribution is the same as at the last call, a whole number of periods ago. A stiff chain also seems
+  // to stand still, so the mean over the next period must equal the limit too.
   bool has_settled(uint32_t period) {
     const bool is_still = gap(now_, marked_) < 1e-12;
     marked_ = now_;
@@ -187,18 +187,20 @@ class ChainWalk {
   double work_ = 0;
 };
 
-// Takes that many steps, skipping whole periods once they change nothing. False if the work runs out.
-bool walk_steps(ChainWalk& walk, double steps, std::optional<uint32_t> period) {
+// Takes that many steps, and skips whole periods once they change nothing. It returns false if the work limit is
+// reached.
+bool take_steps(ChainStepper& stepper, double steps, std::optional<uint32_t> period) {
   const uint64_t stride = uint64_t{64} * period.value_or(1);
   for (uint64_t taken = 1; static_cast<double>(taken) <= steps; ++taken) {
-    if (walk.is_spent()) return false;
-    walk.step();
-    if (period && taken % stride == 0 && walk.has_settled(*period))
+    if (stepper.is_out_of_work()) return false;
+    stepper.step();
+    if (period && taken % stride == 0 && stepper.has_settled(*period))
       steps = static_cast<double>(taken) + (*period == 1 ? 0 : std::fmod(steps, *period));
   }
   return true;
 }
 
+// Uniformization (Jensen's method): the result is a Poisson-weighted sum of the steps of a discrete chain.
 std::optional<std::vector<double>> uniformized(const MarkovChain& chain, std::vector<double> start, double time) {
   const std::vector<double> exits = exit_rates(chain);
   // The margin leaves every state a self-loop, so that the steps have no period.
@@ -208,18 +210,18 @@ std::optional<std::vector<double>> uniformized(const MarkovChain& chain, std::ve
   // Outside this window lies less than 1e-15 of the Poisson distribution.
   const double first = std::floor(std::max(0.0, mean - 8.5 * std::sqrt(mean)));
   const double width = 17 * std::sqrt(mean) + 30;
-  ChainWalk walk(chain, std::move(start), rate);
-  if (!walk_steps(walk, first, 1)) return std::nullopt;
+  ChainStepper stepper(chain, std::move(start), rate);
+  if (!take_steps(stepper, first, 1)) return std::nullopt;
   // Weights relative to the window's first stay in range, where exp(-mean) would underflow.
   std::vector<double> sum(chain.states);
   double weight = 1;
   for (uint64_t taken = 1; static_cast<double>(taken) <= width; ++taken) {
-    if (walk.is_spent()) return std::nullopt;
-    for (size_t state = 0; state < sum.size(); ++state) sum[state] += weight * walk.now()[state];
+    if (stepper.is_out_of_work()) return std::nullopt;
+    for (size_t state = 0; state < sum.size(); ++state) sum[state] += weight * stepper.now()[state];
     weight *= mean / (first + static_cast<double>(taken));
-    walk.step();
-    // The window may be too wide to cross, but a walk that has already settled need not.
-    if (taken == 1 && first >= 64 && walk.has_settled(1)) return as_distribution(walk.now());
+    stepper.step();
+    // The window may hold too many steps to take, but they are not needed once the distribution has converged.
+    if (taken == 1 && first >= 64 && stepper.has_settled(1)) return as_distribution(stepper.now());
   }
   return as_distribution(sum);
 }
@@ -277,9 +279,9 @@ std::optional<std::vector<double>> distribution_after(const MarkovChain& chain, 
                                                       double time) {
   if (chain.states == 0) return start;
   if (chain.continuous) return uniformized(chain, std::move(start), time);
-  ChainWalk walk(chain, std::move(start), 1);
-  if (!walk_steps(walk, std::floor(time), period_of_all(closed_classes(chain)))) return std::nullopt;
-  return as_distribution(walk.now());
+  ChainStepper stepper(chain, std::move(start), 1);
+  if (!take_steps(stepper, std::floor(time), period_of_all(closed_classes(chain)))) return std::nullopt;
+  return as_distribution(stepper.now());
 }
 
 }  // namespace linklab

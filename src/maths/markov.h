@@ -1,3 +1,5 @@
+// Finite Markov chains in discrete or continuous time: their classes, and their stationary, limiting and transient
+// distributions.
 #pragma once
 
 #include <cstdint>
@@ -8,8 +10,9 @@
 
 namespace linklab {
 
-// A move's row is where it starts and its column where it leads; moves between the same states add up.
-// Continuous: off-diagonal rates. Discrete: probabilities, self-loops included.
+// Each move is a transition from the state `row` to the state `column`, and moves between the same states add up. In
+// continuous time the values are the off-diagonal rates. In discrete time they are probabilities, including those of
+// self-loops.
 struct MarkovChain {
   uint32_t states = 0;
   std::vector<MatrixEntry> moves;
@@ -19,14 +22,14 @@ struct MarkovChain {
 // States that all reach each other and that the chain never leaves.
 struct ClosedClass {
   std::vector<uint32_t> states;
-  // 1 in continuous time.
+  // The period is 1 in continuous time.
   uint32_t period = 1;
 };
 
-// The multiplications that distribution_after may spend: a few seconds.
+// The number of multiplications that distribution_after may use, which takes a few seconds.
 inline constexpr double kMarkovWork = 2e9;
 
-// In the order of their first states.
+// The classes are sorted by their first states.
 std::vector<ClosedClass> closed_classes(const MarkovChain& chain);
 
 // The least common multiple of the periods, or none if it needs more than 32 bits.
@@ -38,7 +41,7 @@ std::vector<double> stationary_distribution(const MarkovChain& chain);
 // The long-run share of time in each state, which is also the limit wherever there is one.
 std::vector<double> limiting_distribution(const MarkovChain& chain, const std::vector<double>& start);
 
-// After that time, or that many steps. None if it takes more than kMarkovWork.
+// The distribution after that time, or that many steps. It is absent if it needs more work than kMarkovWork.
 std::optional<std::vector<double>> distribution_after(const MarkovChain& chain, std::vector<double> start, double time);
 
 }  // namespace linklab

@@ -2,6 +2,7 @@
 
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <map>
 
@@ -13,6 +14,18 @@ double student_critical(double degrees, double probability) {
   const auto [entry, is_new] = known.try_emplace({degrees, probability});
   if (is_new) entry->second = quantile(complement(boost::math::students_t(degrees), probability / 2));
   return entry->second;
+}
+
+double regularized_gamma_q(double shape, double x) {
+  if (std::isinf(x)) return 0;
+  // For a large shape and a tiny x, a denominator overflows on the way to the correct answer of 1.
+  namespace policies = boost::math::policies;
+  return boost::math::gamma_q(shape, x, policies::make_policy(policies::overflow_error<policies::ignore_error>()));
+}
+
+double log_factorial(double n) {
+  int sign = 0;
+  return lgamma_r(n + 1, &sign);
 }
 
 // Boost does not scale its error estimate by the width, and so would split a narrow range to the limit.

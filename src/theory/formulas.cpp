@@ -1,69 +1,153 @@
-#include <array>
-#include <cmath>
+#include "theory/formulas.h"
 
-#include "theory/link_load.h"
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/text/text.h"
 
 namespace linklab {
+
+// A formula returns nothing if the traffic or the link's settings break its assumptions. Otherwise it returns one
+// VisitPrediction for each input. Each is defined in the file of its name, under queues/ or access/.
+using Formula = std::optional<Solution>(const LinkLoad& offered);
+
+Formula solve_unused_link;
+Formula solve_fdm;
+Formula solve_tdm;
+Formula solve_contention;
+Formula solve_no_waiting;
+Formula solve_periodic_batches;
+Formula solve_periodic;
+Formula solve_codel;
+Formula solve_priority;
+Formula solve_deficit_round_robin;
+Formula solve_overloaded;
+Formula solve_mm1;
+Formula solve_mmck;
+Formula solve_unequal_servers;
+Formula solve_finite_approximation;
+Formula solve_mg1;
+Formula solve_ggc_approximation;
+
 namespace {
 
-// In order of preference. The last fits everything.
-constexpr std::array kFormulas = {solve_unused,
-                                  solve_fdm,
-                                  solve_tdm,
-                                  solve_contention,
-                                  solve_without_queue,
-                                  solve_periodic_batches,
-                                  solve_periodic,
-                                  solve_codel,
-                                  solve_priorities,
-                                  solve_round_robin,
-                                  solve_overloaded,
-                                  solve_mm1,
-                                  solve_birth_death,
-                                  solve_unequal_servers,
-                                  solve_finite_roughly,
-                                  solve_mg1,
-                                  solve_approximately};
+using Names = std::vector<std::string_view>;
 
-// The link's figures from those of its visits.
-void add_up(const LinkLoad& offer, Solution& solution) {
+// A formula is tried only on links whose access method and queue discipline its row lists.
+struct FormulaRow {
+  Formula* solve = nullptr;
+  Names access_methods;
+  Names disciplines;
+
+  bool lists(const AccessMethod& method) const { return std::ranges::count(access_methods, method.name) > 0; }
+  bool lists(const DisciplineKind& kind) const { return std::ranges::count(disciplines, kind.name) > 0; }
+  bool lists(const LinkSpec& link) const { return lists(link.access.method) && lists(link.queueing.discipline); }
+};
+
+// The first row that gives an answer wins. Rows after `solve_overloaded` may assume that an unlimited queue is stable,
+// if that row lists their discipline.
+std::vector<FormulaRow> make_formula_table() {
+  using Access = AccessMethod;
+  using Queue = DisciplineKind;
+  const Names one_queue = {Access::kStatistical};
+  const Names built_in_access = {Access::kStatistical,  Access::kFdm,  Access::kTdm, Access::kAloha,
+                                 Access::kSlottedAloha, Access::kTree, Access::kCsma};
+  // These only choose the order of service, and drop a packet only when the buffer is full.
+  const Names schedulers = {
+      Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kPreemptivePriority, Queue::kProcessorSharing, Queue::kDrr};
+  Names built_in_disciplines = schedulers;
+  built_in_disciplines.push_back(Queue::kCodel);
+  return {
+      {solve_unused_link, built_in_access, built_in_disciplines},
+      {solve_fdm, {Access::kFdm}, {Queue::kFifo}},
+      {solve_tdm, {Access::kTdm}, {Queue::kFifo}},
+      {solve_contention, {Access::kAloha, Access::kSlottedAloha, Access::kTree, Access::kCsma}, {Queue::kFifo}},
+      {solve_no_waiting, one_queue, built_in_disciplines},
+      {solve_periodic_batches, one_queue, {Queue::kFifo}},
+      {solve_periodic, one_queue, schedulers},
+      {solve_codel, one_queue, {Queue::kCodel}},
+      {solve_priority, one_queue, {Queue::kPriority, Queue::kPreemptivePriority}},
+      {solve_deficit_round_robin, one_queue, {Queue::kDrr}},
+      {solve_overloaded, one_queue, schedulers},
+      {solve_mm1, one_queue, {Queue::kFifo}},
+      {solve_mmck, one_queue, {Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kProcessorSharing, Queue::kDrr}},
+      {solve_unequal_servers, one_queue, {Queue::kFifo, Queue::kLifo}},
+      {solve_finite_approximation, one_queue, schedulers},
+      {solve_mg1, one_queue, {Queue::kFifo, Queue::kLifo}},
+      {solve_ggc_approximation, one_queue, schedulers},
+  };
+}
+
+const std::vector<FormulaRow>& formula_table() {
+  static const std::vector<FormulaRow> kTable = make_formula_table();
+  return kTable;
+}
+
+template <class Subject>
+bool is_listed(const Subject& subject) {
+  return std::ranges::any_of(formula_table(), [&](const FormulaRow& row) { return row.lists(subject); });
+}
+
+std::string no_formula_for(const LinkSpec& link) {
+  const std::string access = "the access method " + in_quotes(link.access.method.name);
+  const std::string discipline = "the queue discipline " + in_quotes(link.queueing.discipline.name);
+  if (!is_listed(link.access.method)) return "no formula covers " + access;
+  if (!is_listed(link.queueing.discipline)) return "no formula covers " + discipline;
+  return "no formula covers this link under " + access + " and " + discipline;
+}
+
+Solution apply_first_formula(const LinkLoad& offered) {
+  for (const FormulaRow& row : formula_table()) {
+    if (!row.lists(*offered.link)) continue;
+    if (std::optional<Solution> solution = row.solve(offered)) return *std::move(solution);
+  }
+  return {{.inexact_reason = no_formula_for(*offered.link),
+           .rate_accuracy = RateAccuracy::kUnknown,
+           .visits = offered.visits_waiting(std::nullopt)}};
+}
+
+// Derives the link's metrics from the predictions for each input. The numbers of packets follow from Little's law.
+void derive_link_totals(const LinkLoad& offered, Solution& solution) {
   LinkPrediction& link = solution.link;
   double sending = 0;
   Rate carried;
-  Rate piling_up;
+  Rate growth;
   double busy = 0;
   std::optional<double> waiting = 0;
   for (size_t i = 0; i < link.visits.size(); ++i) {
     const VisitPrediction& visit = link.visits[i];
-    const Rate rate = offer.inputs[i].rate * visit.carried;
+    const Rate rate = offered.inputs[i].rate * visit.carried;
     carried += rate;
     busy += rate * visit.transmission;
-    sending += rate * offer.inputs[i].transmission.mean();
+    sending += rate * offered.inputs[i].transmission.mean();
     waiting = waiting && visit.wait ? std::optional(*waiting + rate * *visit.wait) : std::nullopt;
-    if (!visit.stable) piling_up += offer.inputs[i].rate - rate;
+    if (!visit.stable) growth += offered.inputs[i].rate - rate;
     link.stable = link.stable && visit.stable;
   }
   if (!link.stable) {
-    link.growth = piling_up;
+    link.growth = growth;
     return;
   }
-  if (link.rates == Rates::kUnknown) return;
+  if (link.rate_accuracy == RateAccuracy::kUnknown) return;
   link.throughput = carried;
-  if (offer.link->access.is_contention() && !link.successes) link.successes = carried * offer.link->access.slot;
-  if (!link.utilization) link.utilization = sending / offer.link->queueing.total_speed();
+  if (offered.link->access.is_contention() && !link.successes) link.successes = carried * offered.link->access.slot;
+  if (!link.utilization) link.utilization = sending / offered.link->queueing.total_speed();
   if (carried.value == 0) return;
-  if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offer.stream.rate);
+  if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offered.stream.rate);
   if (!waiting) return;
   link.wait = Seconds(*waiting / carried.value);
   link.delay = Seconds((*waiting + busy) / carried.value);
   if (solution.drops_waiting_packets) return;
   link.in_queue = waiting;
   link.in_system = *waiting + busy;
-  // Poisson arrivals see time averages.
-  if (offer.stream.is_poisson()) link.seen_on_arrival = link.in_system;
+  // Poisson arrivals see time averages (PASTA).
+  if (offered.stream.is_poisson()) link.seen_on_arrival = link.in_system;
 }
 
-// A formula gives its doubt for the link, or for single visits.
+// A formula may give its reason for the whole link or for single inputs. This copies it to the other place.
 void share_inexact_reasons(LinkPrediction& link) {
   const std::string of_link = link.inexact_reason;
   for (VisitPrediction& visit : link.visits) {
@@ -74,19 +158,25 @@ void share_inexact_reasons(LinkPrediction& link) {
 
 }  // namespace
 
-Solution solve(const LinkLoad& offer) {
-  std::optional<Solution> solution;
-  for (size_t i = 0; !solution; ++i) solution = kFormulas.at(i)(offer);
-  LinkPrediction& link = solution->link;
-  if (link.model.empty()) link.model = offer.kendall();
-  link.offered_load = offer.load() / offer.link->queueing.total_speed();
+std::string why_not_listed(const LinkSpec& link) { return is_listed(link) ? "" : no_formula_for(link); }
+
+std::string why_no_formula(const LinkSpec& link) {
+  return link.no_formula_reason.empty() ? why_not_listed(link) : link.no_formula_reason;
+}
+
+Solution solve(const LinkLoad& offered) {
+  Solution solution = apply_first_formula(offered);
+  LinkPrediction& link = solution.link;
+  if (link.model.empty()) link.model = offered.kendall();
+  link.offered_load = offered.load() / offered.link->queueing.total_speed();
   share_inexact_reasons(link);
-  add_up(offer, *solution);
-  if (offer.link->access.is_statistical() && link.memory == 0 && link.wait_probability != 0 && link.utilization &&
-      *link.utilization < 1 - 1e-9) {
-    link.memory = (offer.stream.variability + offer.transmission_variability()) / std::pow(1 - *link.utilization, 2);
+  derive_link_totals(offered, solution);
+  if (offered.link->access.is_statistical() && link.relaxation_packets == 0 && link.wait_probability != 0 &&
+      link.utilization && *link.utilization < 1 - 1e-9) {
+    link.relaxation_packets =
+        (offered.stream.variability + offered.transmission_variability()) / std::pow(1 - *link.utilization, 2);
   }
-  return *solution;
+  return solution;
 }
 
 }  // namespace linklab

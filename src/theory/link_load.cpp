@@ -36,7 +36,7 @@ Seconds LinkLoad::longest_transmission() const {
   return longest;
 }
 
-std::optional<Distribution> LinkLoad::common_law() const {
+std::optional<Distribution> LinkLoad::common_distribution() const {
   if (inputs.empty()) return std::nullopt;
   const Distribution& first = inputs.front().transmission.distribution;
   for (const Input& input : inputs) {
@@ -45,22 +45,22 @@ std::optional<Distribution> LinkLoad::common_law() const {
   return first;
 }
 
-bool LinkLoad::is_exponential() const { return kendall_letter(common_law()) == "M"; }
+bool LinkLoad::is_exponential() const { return kendall_letter(common_distribution()) == "M"; }
 
-bool LinkLoad::is_constant() const { return kendall_letter(common_law()) == "D"; }
+bool LinkLoad::is_constant() const { return kendall_letter(common_distribution()) == "D"; }
 
 std::string LinkLoad::why_not_poisson() const {
   if (link->bandwidth && !stream.lengths_used_at.empty()) {
     return "packets keep the length that they had at " + in_quotes(stream.lengths_used_at) +
-           ", which ties it to their timing";
+           ", so lengths and arrival times are correlated";
   }
-  return stream.is_poisson() ? "" : "arrivals are not Poisson, since " + stream.origin;
+  return stream.is_poisson() ? "" : "arrivals are not Poisson, since " + stream.non_poisson_reason;
 }
 
 std::string LinkLoad::kendall() const {
   const std::string arrivals =
       kendall_letter(stream.gaps) + (stream.batch > 1 ? fmt::format("[{}]", stream.batch) : "");
-  return arrivals + "/" + kendall_letter(common_law()) + kendall_tail();
+  return arrivals + "/" + kendall_letter(common_distribution()) + kendall_tail();
 }
 
 std::string LinkLoad::kendall_tail() const {
@@ -79,10 +79,10 @@ std::vector<VisitPrediction> LinkLoad::visits_waiting(std::optional<Seconds> wai
   return visits;
 }
 
-std::vector<double> list_states(const std::function<double(size_t)>& chance) {
+std::vector<double> list_states(const std::function<double(size_t)>& probability) {
   std::vector<double> states;
   for (double left = 1; left > 1e-6 && states.size() < limits::kStates; left -= states.back())
-    states.push_back(chance(states.size()));
+    states.push_back(probability(states.size()));
   return states;
 }
 

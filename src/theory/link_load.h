@@ -1,3 +1,4 @@
+// What a formula receives (LinkLoad) and what it returns (Solution).
 #pragma once
 
 #include <optional>
@@ -9,79 +10,63 @@
 
 namespace linklab {
 
-// One sender's packets at a link.
+// Loads and times that differ by less than this fraction are taken as equal.
+inline constexpr double kLoadRounding = 1e-12;
+
+// The packets of one sender that reach a link.
 struct Input {
   const SenderSpec* sender = nullptr;
   Rate rate;
-  // At full speed.
+  // The transmission time at the link's full speed.
   TimeDistribution transmission;
-  // What one of its stations brings, the number of the first, and for periodic ones
-  // a time at which they all arrive, if that is known.
+  // These are set only for a shared link or periodic traffic: the arrivals of one of the sender's stations, the number
+  // of its first station at this link, and, if known, a time at which all its periodic stations send.
   Stream station;
   uint32_t first_station = 0;
   std::optional<Seconds> phase;
 };
 
-// All that a formula may know: one link, and the traffic that reaches its queue.
+// One link and the traffic that is offered to its queue. This is all that a formula may know.
 struct LinkLoad {
   const LinkSpec* link = nullptr;
   std::vector<Input> inputs;
+  // The arrivals of all inputs together.
   Stream stream;
 
-  // Of the transmission time of a packet picked at random, in seconds to that power.
+  // E[S^order] for the transmission time S of a randomly chosen packet, in seconds to that power.
   double moment(int order) const;
   Seconds mean_transmission() const { return Seconds(moment(1)); }
+  // The squared coefficient of variation of S.
   double transmission_variability() const;
   Seconds longest_transmission() const;
-  // The law of the transmission time, if it is the same for every input.
-  std::optional<Distribution> common_law() const;
+  // The distribution of the transmission time, if it is the same for every input.
+  std::optional<Distribution> common_distribution() const;
   bool is_exponential() const;
   bool is_constant() const;
-  // In busy servers.
+  // The offered load in erlangs: the arrival rate times the mean transmission time.
   double load() const { return stream.rate * mean_transmission(); }
-  // Why arrivals are not Poisson with independent transmission times. Empty if they are.
+  // Why the arrivals are not Poisson with independent transmission times. It is empty if they are.
   std::string why_not_poisson() const;
-  // Such as "M/D/1", and its "/1".
+  // The queue in Kendall notation, such as "M/D/1", and the part of that after the two distributions, such as "/1".
   std::string kendall() const;
   std::string kendall_tail() const;
-  // Visits that all have this wait.
+  // One prediction for each input, all with this mean wait.
   std::vector<VisitPrediction> visits_waiting(std::optional<Seconds> wait) const;
 };
 
-// A formula's answer: the link's figures, and how its departures are timed.
+// A formula's answer: the link's metrics, and what is known about its departures.
 struct Solution {
   LinkPrediction link;
   // Whether Poisson arrivals leave as a Poisson stream that says nothing of the queue (quasi-reversibility).
   bool keeps_poisson = false;
-  // Whether every packet takes the same time, so that any timing is kept.
+  // Whether every packet spends the same time in the link, so that departures are spaced like arrivals.
   bool keeps_timing = false;
-  // Whether packets that will be dropped spend time in the system, which the other figures leave out.
+  // Whether packets that will be dropped spend time in the system. Little's law then cannot give the number in the
+  // system from the delay of those delivered.
   bool drops_waiting_packets = false;
 };
 
-// The first formula in the table that fits, with the figures that follow from Little's law filled in.
-Solution solve(const LinkLoad& offer);
-
-// The chances of 0, 1, 2 and more in the system, until next to none is left or the limit is reached.
-std::vector<double> list_states(const std::function<double(size_t)>& chance);
-
-// The formulas. Each gives nothing where it does not fit.
-std::optional<Solution> solve_unused(const LinkLoad& offer);
-std::optional<Solution> solve_fdm(const LinkLoad& offer);
-std::optional<Solution> solve_tdm(const LinkLoad& offer);
-std::optional<Solution> solve_contention(const LinkLoad& offer);
-std::optional<Solution> solve_without_queue(const LinkLoad& offer);
-std::optional<Solution> solve_periodic_batches(const LinkLoad& offer);
-std::optional<Solution> solve_periodic(const LinkLoad& offer);
-std::optional<Solution> solve_codel(const LinkLoad& offer);
-std::optional<Solution> solve_priorities(const LinkLoad& offer);
-std::optional<Solution> solve_round_robin(const LinkLoad& offer);
-std::optional<Solution> solve_birth_death(const LinkLoad& offer);
-std::optional<Solution> solve_unequal_servers(const LinkLoad& offer);
-std::optional<Solution> solve_finite_roughly(const LinkLoad& offer);
-std::optional<Solution> solve_overloaded(const LinkLoad& offer);
-std::optional<Solution> solve_mm1(const LinkLoad& offer);
-std::optional<Solution> solve_mg1(const LinkLoad& offer);
-std::optional<Solution> solve_approximately(const LinkLoad& offer);
+// Lists P(0), P(1) and so on, until less than 1e-6 is left or limits::kStates is reached.
+std::vector<double> list_states(const std::function<double(size_t)>& probability);
 
 }  // namespace linklab

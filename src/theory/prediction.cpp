@@ -4,30 +4,33 @@
 #include <cmath>
 
 #include "core/text/text.h"
+#include "maths/bisection.h"
 #include "theory/errors/arq.h"
+#include "theory/formulas.h"
+#include "theory/network/certain_overload.h"
+#include "theory/network/closed_network.h"
 #include "theory/network/flows.h"
-#include "theory/network/population.h"
 #include "theory/network/traffic.h"
-#include "theory/queues/overload.h"
+#include "theory/replication/availability.h"
 #include "theory/replication/service_delay.h"
 #include "theory/replication/service_links.h"
-#include "theory/replication/services.h"
 
 namespace linklab {
 namespace {
 
-// A mean wait follows the second moment of a law, and how fast that settles follows the fourth.
-MinSampleSize patience_for_rare_values(const Scenario& scenario) {
-  constexpr double kMeetings = 50;
-  MinSampleSize patience{kMeetings * 6, "the run has too few packets"};
-  if (scenario.against_mm1) return patience;
+// A mean wait depends on the second moment of a distribution, and the fourth moment decides how fast an estimate of
+// that converges.
+MinSampleSize min_sample_for_heavy_tails(const Scenario& scenario) {
+  constexpr double kMinRareValues = 50;
+  MinSampleSize min_sample{kMinRareValues * 6, "the run has too few packets"};
+  if (scenario.against_mm1) return min_sample;
   const auto consider = [&](const std::string& node, const Distribution& distribution) {
     if (distribution.is_constant()) return;
     const double packets = std::isfinite(distribution.moment(4))
-                               ? kMeetings * distribution.moment(4) / std::pow(distribution.moment(2), 2)
+                               ? kMinRareValues * distribution.moment(4) / std::pow(distribution.moment(2), 2)
                                : distribution.moment(4);
-    if (packets > patience.packets * 1.01)
-      patience = {packets, in_quotes(node) + " draws rare, huge values, so means settle slowly"};
+    if (packets > min_sample.packets * 1.01)
+      min_sample = {packets, in_quotes(node) + " has a heavy-tailed distribution, so means converge slowly"};
   };
   for (const SenderSpec& sender : scenario.senders) {
     const Arrivals& arrivals = sender.arrivals;
@@ -40,7 +43,7 @@ MinSampleSize patience_for_rare_values(const Scenario& scenario) {
          {&link.service.distribution, &link.processing.distribution, &link.propagation.distribution})
       consider(link.name, *distribution);
   }
-  return patience;
+  return min_sample;
 }
 
 std::optional<double> predict_fairness(const Scenario& scenario, const Prediction& prediction) {
@@ -54,32 +57,35 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
     sum += rate;
     squares += rate * rate / count;
   }
-  const bool is_known = squares > 0 && prediction.total.rates != Rates::kUnknown;
+  const bool is_known = squares > 0 && prediction.total.rate_accuracy != RateAccuracy::kUnknown;
   return is_known ? std::optional(sum * sum / (stations * squares)) : std::nullopt;
 }
 
 FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index,
                               std::vector<LinkPrediction>& links) {
   const SenderSpec& sender = scenario.senders[index];
-  std::string beyond = sender.no_formula_reason;
+  std::string no_formula_reason = sender.no_formula_reason;
   const auto pass = [&](const LinkSpec& link) {
-    if (beyond.empty() && !link.no_formula_reason.empty())
-      beyond = "at " + in_quotes(link.name) + ", " + link.no_formula_reason;
+    const std::string reason = why_no_formula(link);
+    if (no_formula_reason.empty() && !reason.empty()) no_formula_reason = "at " + in_quotes(link.name) + ", " + reason;
   };
-  for (const RoutingChain::Step& step : traffic.journey(index).walk.steps()) pass(scenario.links[step.link]);
+  for (const RoutingChain::Step& step : traffic.route(index).routing.steps()) pass(scenario.links[step.link]);
   for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i)
     pass(scenario.links[scenario.link_index(sender.arq->ack_route[i])]);
   const bool is_stable =
-      sender.arq || std::ranges::all_of(traffic.journey(index).walk.steps(),
+      sender.arq || std::ranges::all_of(traffic.route(index).routing.steps(),
                                         [&](const RoutingChain::Step& step) { return links[step.link].stable; });
-  if (!beyond.empty())
-    return {.stable = is_stable, .inexact_reason = beyond, .rates = Rates::kUnknown, .sent = sender.rate()};
-  if (sender.arrivals.kind == Arrivals::Kind::kThink) return predict_population(scenario, traffic, index, links);
+  if (!no_formula_reason.empty())
+    return {.stable = is_stable,
+            .inexact_reason = no_formula_reason,
+            .rate_accuracy = RateAccuracy::kUnknown,
+            .sent = sender.rate()};
+  if (sender.arrivals.kind == Arrivals::Kind::kThink) return predict_closed_network(scenario, traffic, index, links);
   return sender.arq ? predict_arq(scenario, traffic, index) : predict_flow(scenario, traffic, index);
 }
 
-// Its publishers are predicted only as far as the service. Those that resend bring it all that they send.
-// Returns the links that it uses.
+// Predicts a service and returns the links that it uses. At this point its publishers are predicted only as far as the
+// service. Those that resend deliver all their messages to it in the end.
 std::vector<size_t> add_service(const Scenario& scenario, const ServiceSpec& service, Prediction& prediction) {
   std::optional<Rate> total = Rate();
   std::vector<Rate> arriving;
@@ -95,23 +101,25 @@ std::vector<size_t> add_service(const Scenario& scenario, const ServiceSpec& ser
   return load_service_links(scenario, service, arriving, prediction.links);
 }
 
-// Links and senders, each as far as its receiver or service.
+// Predicts the links, and each sender as far as its receiver or service.
 Prediction predict_network(const Scenario& scenario) {
   const Traffic traffic(scenario);
-  Prediction prediction{.patience = patience_for_rare_values(scenario), .links = traffic.links()};
+  Prediction prediction{.min_sample = min_sample_for_heavy_tails(scenario), .links = traffic.links()};
   for (size_t i = 0; i < scenario.senders.size(); ++i)
     prediction.senders.push_back(predict_sender(scenario, traffic, i, prediction.links));
   return prediction;
 }
 
-void predict_through_calm(const Scenario& scenario, const std::vector<size_t>& calm, Prediction& prediction) {
-  Prediction plain = predict_network(with_links_for(scenario, calm));
-  prediction.patience = plain.patience;
-  for (size_t i = 0; i < calm.size(); ++i) {
-    for (const uint32_t sender : scenario.services[calm[i]].publishers) {
+void predict_fault_free_services(const Scenario& scenario, const std::vector<size_t>& fault_free,
+                                 Prediction& prediction) {
+  Prediction plain = predict_network(with_services_as_links(scenario, fault_free));
+  prediction.min_sample = plain.min_sample;
+  for (size_t i = 0; i < fault_free.size(); ++i) {
+    for (const uint32_t sender : scenario.services[fault_free[i]].publishers) {
       FlowPrediction& flow = prediction.senders[sender] = std::move(plain.senders[sender]);
-      flow.memory = std::max(flow.memory, plain.links[scenario.links.size() + i].memory);
-      finish_way_through(scenario, scenario.senders[sender], flow);
+      flow.relaxation_packets =
+          std::max(flow.relaxation_packets, plain.links[scenario.links.size() + i].relaxation_packets);
+      add_service_path(scenario, scenario.senders[sender], flow);
     }
   }
 }
@@ -119,23 +127,23 @@ void predict_through_calm(const Scenario& scenario, const std::vector<size_t>& c
 void add_services(const Scenario& scenario, Prediction& prediction) {
   std::vector<std::vector<size_t>> links_of;
   for (const ServiceSpec& service : scenario.services) links_of.push_back(add_service(scenario, service, prediction));
-  std::vector<size_t> calm;
+  std::vector<size_t> fault_free;
   for (size_t i = 0; i < scenario.services.size(); ++i) {
     const ServiceSpec& service = scenario.services[i];
     bool is_stable = prediction.services[i].is_stable();
     for (const size_t link : links_of[i])
       is_stable = !check_overload(scenario, scenario.links[link], prediction.links[link]) && is_stable;
     const std::string inexact_reason = why_service_has_no_delay(scenario, service, links_of[i], prediction.links);
-    if (inexact_reason.empty()) calm.push_back(i);
+    if (inexact_reason.empty()) fault_free.push_back(i);
     for (const uint32_t sender : service.publishers) {
       FlowPrediction& flow = prediction.senders[sender];
       flow = {.stable = flow.stable && is_stable,
               .inexact_reason = inexact_reason,
-              .rates = Rates::kUnknown,
+              .rate_accuracy = RateAccuracy::kUnknown,
               .sent = flow.sent};
     }
   }
-  if (!calm.empty()) predict_through_calm(scenario, calm, prediction);
+  if (!fault_free.empty()) predict_fault_free_services(scenario, fault_free, prediction);
 }
 
 }  // namespace
@@ -146,19 +154,17 @@ DelayDistribution DelayDistribution::of(const Distribution& distribution) {
   return result;
 }
 
-// Bisection, since a law may have steps.
+// Bisection is used because a distribution may have steps.
 Seconds DelayDistribution::quantile(double share, Seconds scale) const {
   if (fixed) return *fixed;
   const auto too_low = [&](Seconds time) { return survival(time) > 1 - share; };
-  Seconds low;
+
   Seconds high = std::max(scale, Seconds(1e-12));
-  if (!too_low(low)) return low;
+  if (!too_low(Seconds())) return {};
   while (too_low(high) && high < Seconds(1e30)) high = high * 2;
-  for (int i = 0; i < 100 && high - low > high * 1e-11; ++i) {
-    const Seconds middle = (low + high) / 2;
-    (too_low(middle) ? low : high) = middle;
-  }
-  return high;
+  const Bracket found = bisect([&](double time) { return too_low(Seconds(time)); }, {0, high.value},
+                               [](Bracket range) { return range.high - range.low <= range.high * 1e-11; });
+  return Seconds(found.high);
 }
 
 std::optional<Seconds> FlowPrediction::delay() const {
@@ -171,15 +177,16 @@ Prediction predict(const Scenario& scenario) {
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
   prediction.fairness = predict_fairness(scenario, prediction);
-  MinSampleSize& patience = prediction.patience;
-  const auto allow_for = [&](double memory) {
-    patience.settling = std::max(patience.settling, 10 * memory);
-    patience.packets = std::max(patience.packets, 40 * memory);
+  MinSampleSize& min_sample = prediction.min_sample;
+  const auto allow_for = [&](double relaxation_packets) {
+    min_sample.min_to_agree = std::max(min_sample.min_to_agree, 10 * relaxation_packets);
+    min_sample.packets = std::max(min_sample.packets, 40 * relaxation_packets);
   };
-  for (const FlowPrediction& flow : prediction.senders) allow_for(flow.memory);
+  for (const FlowPrediction& flow : prediction.senders) allow_for(flow.relaxation_packets);
   for (const LinkPrediction& link : prediction.links) {
-    allow_for(link.memory);
-    if (!link.never_settles.empty()) patience = {INFINITY, link.never_settles, patience.settling};
+    allow_for(link.relaxation_packets);
+    if (!link.no_convergence_reason.empty())
+      min_sample = {INFINITY, link.no_convergence_reason, min_sample.min_to_agree};
   }
   return prediction;
 }

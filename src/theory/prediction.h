@@ -1,3 +1,5 @@
+// What theory predicts for a scenario. Theory never sees a measurement and shares no logic with the model, so that each
+// checks the other. An absent value means that no formula gives it.
 #pragma once
 
 #include <functional>
@@ -9,59 +11,64 @@
 #include "core/units.h"
 #include "scenario/spec/scenario.h"
 
-// What theory expects of a scenario. It never sees a measurement, and shares no logic with the model.
+// The distribution of a delay.
 namespace linklab {
 
 // The distribution of a delay.
 struct DelayDistribution {
-  // P(delay > t). Empty if the distribution is not known.
+  // P(delay > t). It is empty if the distribution is not known.
   std::function<double(Seconds)> survival;
-  // Set where the law is constant, which lets delays be added up.
+  // It is set if the delay is constant, which lets it be added to another delay.
   std::optional<Seconds> fixed;
 
   static DelayDistribution of(const Distribution& distribution);
   explicit operator bool() const { return static_cast<bool>(survival); }
-  // The least delay that this share of packets keeps to. `scale` is any time of about the right size.
+  // The smallest delay that this share of packets does not exceed. `scale` is a first guess, such as the mean.
   Seconds quantile(double share, Seconds scale) const;
 };
 
 // How well the rates into and out of a link are known. They are often exact where delays are not.
-enum class Rates { kExact, kApproximate, kUnknown };
+enum class RateAccuracy { kExact, kApproximate, kUnknown };
 
-// A sum is unknown as soon as one term is.
+inline RateAccuracy less_accurate(RateAccuracy a, RateAccuracy b) {
+  if (a == RateAccuracy::kUnknown || b == RateAccuracy::kUnknown) return RateAccuracy::kUnknown;
+  return a == RateAccuracy::kExact ? b : a;
+}
+
+// Adds a weighted term to a sum. The sum becomes unknown as soon as one term is.
 template <class Unit>
 void add_share(std::optional<Unit>& sum, const std::optional<Unit>& term, double share) {
   sum = sum && term ? std::optional(*sum + *term * share) : std::nullopt;
 }
 
-// A backlog at which as many packets join as leave.
+// A backlog at which packets arrive as fast as they succeed.
 struct Equilibrium {
   double backlog = 0;
   double throughput = 0;
   bool stable = false;
 };
 
-// The packets that join and leave in a slot that starts with that backlog.
+// The expected arrivals and successes in a slot that starts with that backlog.
 struct DriftPoint {
   double backlog = 0;
   double arrivals = 0;
   double successes = 0;
 };
 
-// What one visit to a link holds for the packets of one sender.
+// The prediction for one sender's packets at one link.
 struct VisitPrediction {
   bool stable = true;
-  // The share of arrivals that is transmitted; the rest is blocked or, if unstable, piles up.
+  // The share of arrivals that is transmitted. The rest is dropped or, if the queue is unstable, accumulates in it.
   double carried = 1;
   std::optional<Seconds> wait;
   Seconds transmission;
-  // Of wait and transmission together.
+  // The distribution of wait plus transmission time.
   DelayDistribution distribution;
-  // Why these figures are approximate or absent.
+  // Why these values are approximate or absent. It is empty if they are exact.
   std::string inexact_reason;
 };
 
-// A link's processing or propagation.
+// A link's processing or propagation delay, for which packets do not queue.
 struct PureDelay {
   std::optional<Seconds> mean;
   // Why the mean is approximate or absent.
@@ -69,27 +76,30 @@ struct PureDelay {
   DelayDistribution distribution;
 };
 
+// The prediction for one link, over all its traffic.
 struct LinkPrediction {
+  // The name of the queueing model, such as "M/M/1".
   std::string model;
-  // Why the formulas are approximate or absent here. Empty if they are exact.
+  // Why the formulas are approximate or absent here. It is empty if they are exact.
   std::string inexact_reason;
-  // What else there is to say.
+  // A further note for the user.
   std::string remark;
-  // Sentences that belong in the verdict.
+  // Whole sentences that are added to the message of the verdict.
   std::string warning;
-  // Why no run can be expected to match the steady state, if so.
-  std::string never_settles;
+  // Why no run of a practical length can match the steady state. It is empty if one can.
+  std::string no_convergence_reason;
   bool stable = true;
-  // Under `theory: M/M/1`: held against the run as if exact, though it does not fit.
-  bool imposed = false;
-  Rates rates = Rates::kExact;
+  // Whether `theory: M/M/1` treats the link as M/M/1 although it is not. The run is then judged as if the prediction
+  // were exact.
+  bool is_forced_mm1 = false;
+  RateAccuracy rate_accuracy = RateAccuracy::kExact;
   double offered_load = 0;
-  // Where the link has no formula: the part of its load that is certain.
+  // For a link without a formula, the load that is certain to reach it.
   double min_load = 0;
-  // What services bring to it while all goes well.
+  // The load that services put on it while nothing fails.
   double service_load = 0;
-  // How many packets it takes the queue to forget where it was.
-  double memory = 0;
+  // The relaxation time, in packets: about how long the queue takes to forget its state.
+  double relaxation_packets = 0;
 
   std::optional<double> utilization;
   std::optional<Rate> throughput;
@@ -101,14 +111,16 @@ struct LinkPrediction {
   std::optional<double> in_queue;
   // The mean number in the system that an arrival finds.
   std::optional<double> seen_on_arrival;
+  // How fast an unstable queue grows.
   std::optional<Rate> growth;
+  // The probabilities of 0, 1, 2 and more packets in the system.
   std::vector<double> states;
 
-  // Of the packets that are transmitted.
+  // The share of transmitted packets that is lost, and the mean loss burst length.
   double loss = 0;
   std::optional<double> loss_burst;
 
-  // Under contention, per slot or packet time.
+  // These are set only for random access. Rates are per slot or packet time, and `capacity` is the maximum throughput.
   std::optional<double> attempts;
   std::optional<double> successes;
   std::optional<double> capacity;
@@ -118,33 +130,34 @@ struct LinkPrediction {
   std::vector<DriftPoint> drift;
   std::optional<Seconds> collapse_time;
 
-  // One for each input of the link.
+  // There is one for each input of the link.
   std::vector<VisitPrediction> visits;
   PureDelay processing;
   PureDelay propagation;
 };
 
-// Shares of the frames that reach the receiver.
+// What bit errors do, as shares of the frames that reach the receiver.
 struct FramePrediction {
   double corrupted = 0;
   double corrected = 0;
   double undetected = 0;
   double rejected = 0;
-  // The payload that a frame brings through unharmed, on average.
+  // The mean number of payload bits per frame that arrive intact.
   Bits intact_size;
   bool corrupted_exact = true;
-  // Of `corrected` and `rejected`.
+  // Whether `corrected` and `rejected` are exact.
   bool exact = true;
   bool undetected_exact = true;
 };
 
+// The end-to-end prediction for the packets of one sender, or of all.
 struct FlowPrediction {
   bool stable = true;
   std::string inexact_reason;
-  Rates rates = Rates::kExact;
+  RateAccuracy rate_accuracy = RateAccuracy::kExact;
 
   Rate sent;
-  // What gets through, even if the rest piles up.
+  // The rate that is delivered. Unlike `throughput`, it is also set for an unstable flow.
   Rate carried;
   std::optional<Rate> throughput;
   std::optional<Bandwidth> goodput;
@@ -155,12 +168,13 @@ struct FlowPrediction {
   std::optional<Seconds> propagation;
   DelayDistribution distribution;
   std::optional<FramePrediction> frames;
-  // As for a link, where the sender has a queue of its own.
-  double memory = 0;
+  // The relaxation time of the sender's own queue, if it has one, in packets.
+  double relaxation_packets = 0;
 
   std::optional<Seconds> delay() const;
 };
 
+// The prediction for one replicated service.
 struct ServicePrediction {
   // Why the availability is approximate or absent.
   std::string inexact_reason;
@@ -174,16 +188,17 @@ struct ServicePrediction {
   bool is_stable() const { return load.value_or(0) < 1; }
 };
 
-// Even a correct run may stay far from theory until it has seen this many packets.
+// How many packets a run needs before its comparison with theory means anything. With fewer than `packets`, even a
+// correct run may be far from theory, for the `reason` given.
 struct MinSampleSize {
   double packets = 0;
   std::string reason;
-  // With fewer than this, a run has not reached its steady state, so even a match would be luck.
-  double settling = 0;
+  // With fewer packets than this, a run has not reached its steady state, so even a match would be luck.
+  double min_to_agree = 0;
 };
 
 struct Prediction {
-  MinSampleSize patience;
+  MinSampleSize min_sample;
   FlowPrediction total;
   // Jain's index of the stations' throughputs.
   std::optional<double> fairness;

@@ -12,7 +12,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "words are loaded with their first byte lowest");
 
-// Below this, the tables finish before ISA-L has set up.
+// For fewer bytes than this, the tables are faster than ISA-L.
 constexpr size_t kShortestForKernel = 32;
 // One of ISA-L's functions takes its length as an int.
 constexpr size_t kLongestForKernel = size_t{1} << 30;

@@ -1,3 +1,4 @@
+// Cyclic redundancy checks of any width from 1 to 64 bits.
 #pragma once
 
 #include <array>
@@ -11,7 +12,9 @@ namespace linklab {
 
 constexpr int kMaxCrcWidth = 64;
 
-// Williams's model of a CRC. `poly` leaves out the top term, x^width.
+// The parameters of a CRC in Ross Williams's model. `poly` is the generator without its top term, x^width. `init` is
+// the first value of the register, `refin` and `refout` reverse the bits of each input byte and of the result, and
+// `xorout` is added to the result.
 struct CrcParameters {
   int width = 0;
   uint64_t poly = 0;
@@ -23,7 +26,7 @@ struct CrcParameters {
   bool operator==(const CrcParameters&) const = default;
 };
 
-// Refuses a width outside 1 to 64, a value wider than that, and a polynomial without the term 1.
+// Throws InputError for a width outside 1 to 64, a value wider than the width, or a polynomial without the term 1.
 void check_crc(const CrcParameters& crc, const SourceLocation& location);
 
 // A word of `width` ones, for a width from 1 to 64.
@@ -45,12 +48,12 @@ constexpr uint64_t times_x(uint64_t remainder, const CrcParameters& crc) {
   return (remainder << 1 & low_bits(crc.width)) ^ (remainder >> (crc.width - 1) != 0 ? crc.poly : 0);
 }
 
-// For parameters that check_crc accepts.
+// Computes a CRC, in one call or piece by piece. The parameters must be ones that check_crc accepts.
 class Crc {
  public:
   explicit Crc(const CrcParameters& parameters);
 
-  // In one go, leaving the stream alone.
+  // The CRC of these bytes alone. It does not affect `update` and `value`.
   uint64_t of(std::string_view bytes) const { return finish(advance(start_, bytes)); }
 
   void update(std::string_view bytes) { state_ = advance(state_, bytes); }
@@ -65,7 +68,7 @@ class Crc {
   uint64_t finish(uint64_t state) const;
 
   CrcParameters parameters_;
-  // Null unless ISA-L knows the polynomial.
+  // It is null unless ISA-L has a routine for the polynomial.
   Kernel kernel_;
   // tables_[i][b] is the effect of the byte b followed by i zero bytes.
   std::vector<std::array<uint64_t, 256>> tables_;

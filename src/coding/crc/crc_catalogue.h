@@ -1,3 +1,4 @@
+// The standard CRCs, by name.
 #pragma once
 
 #include <span>
@@ -18,7 +19,8 @@ struct NamedCrc {
 // The models of up to 64 bits in Greg Cook's CRC RevEng catalogue.
 std::span<const NamedCrc> crc_catalogue();
 
-// By its catalogue name or an alias, in any letter case.
+// Finds a CRC by its catalogue name or an alias, in any letter case. It throws InputError if the name is unknown or
+// ambiguous.
 CrcParameters find_crc(std::string_view name, const SourceLocation& location);
 
 }  // namespace linklab

@@ -63,7 +63,7 @@ std::vector<uint64_t> powers_of_x(const CrcParameters& crc, uint64_t count) {
 }
 
 // Tries every message, in Gray code order.
-int lightest_codeword(const CrcParameters& crc, uint64_t data_bits) {
+int min_codeword_weight(const CrcParameters& crc, uint64_t data_bits) {
   const auto width = static_cast<size_t>(crc.width);
   const std::vector<uint64_t> powers = powers_of_x(crc, width + data_bits);
   int lightest = crc.width + 1;
@@ -86,7 +86,8 @@ bool any_sum(const std::vector<uint64_t>& powers, size_t end, int count, uint64_
 
 enum class Search { kFound, kAbsent, kGaveUp };
 
-// Meets in the middle, given that no lighter codeword exists. Any codeword can be shifted to hold the term 1.
+// A meet-in-the-middle search for a codeword of that weight, given that none of a lower weight exists. Any codeword can
+// be shifted so that it holds the term 1.
 Search search_weight(const CrcParameters& crc, uint64_t length, int weight, uint64_t& steps) {
   int stored = 0;
   uint64_t sums = 1;
@@ -116,7 +117,7 @@ Search search_weight(const CrcParameters& crc, uint64_t length, int weight, uint
   return result;
 }
 
-// Short frames first: a codeword found there cheaply is one of every longer frame too.
+// Short frames are searched first. That is cheap, and a codeword of a short frame is one of every longer frame too.
 Search search_lengths(const CrcParameters& crc, uint64_t length, int weight, uint64_t& steps) {
   for (auto tried = static_cast<uint64_t>(crc.width) + 1;;) {
     tried = std::min(length, tried + tried / 2);
@@ -129,7 +130,7 @@ Search search_lengths(const CrcParameters& crc, uint64_t length, int weight, uin
 
 CrcDistance crc_distance(const CrcParameters& crc, uint64_t data_bits, uint64_t max_steps) {
   if (data_bits < static_cast<uint64_t>(std::bit_width(max_steps))) {
-    const int lightest = lightest_codeword(crc, data_bits);
+    const int lightest = min_codeword_weight(crc, data_bits);
     return {lightest, lightest};
   }
   const uint64_t length = data_bits + static_cast<uint64_t>(crc.width);

@@ -1,3 +1,4 @@
+// The minimum Hamming distance of a CRC at a given data length.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,7 @@
 namespace linklab {
 
 constexpr uint64_t kMaxDistanceBits = uint64_t{1} << 40;
-// A few seconds' work.
+// This many steps take a few seconds.
 constexpr uint64_t kDistanceSteps = 150'000'000;
 
 // The fewest flipped bits that a CRC can miss. The bounds differ if the search ran into its limit.
@@ -18,7 +19,7 @@ struct CrcDistance {
   bool exact() const { return at_least == at_most; }
 };
 
-// For 1 to kMaxDistanceBits bits of data, not counting the CRC's own. Takes up to 128 MB.
+// `data_bits` is from 1 to kMaxDistanceBits, and does not count the CRC's own bits. The search uses up to 128 MB.
 CrcDistance crc_distance(const CrcParameters& crc, uint64_t data_bits, uint64_t max_steps = kDistanceSteps);
 
 }  // namespace linklab

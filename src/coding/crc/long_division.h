@@ -6,7 +6,8 @@
 
 #include "coding/crc/crc.h"
 
-// A CRC worked as on paper, on strings of 0 and 1 with the highest power first.
+// The steps of computing a CRC by long division, for `crc --explain`. Polynomials are strings of 0 and 1 with the
+// highest power first.
 namespace linklab {
 
 struct LongDivision {
@@ -26,10 +27,10 @@ struct LongDivision {
   uint64_t checksum = 0;
 };
 
-// In the order in which the CRC takes them.
+// The bits of a message, in the order in which the CRC divides them.
 std::string message_bits(std::string_view bytes, const CrcParameters& crc);
 LongDivision divide(std::string_view message, const CrcParameters& crc);
-// "x^3 + x + 1".
+// The generator as a polynomial, such as "x^3 + x + 1".
 std::string generator_text(const CrcParameters& crc);
 
 }  // namespace linklab

@@ -7,13 +7,13 @@
 
 namespace linklab {
 
-// Forward error correction. The caller clears the output to its full size.
+// A block code for forward error correction. Before each call, the caller clears the output buffer to its full size.
 class BlockCode {
  public:
   virtual ~BlockCode() = default;
 
   virtual void encode(const BitBuffer& data, size_t data_bits, BitBuffer& frame) = 0;
-  // False if a block is further from every codeword than the code corrects. May change the frame.
+  // Returns false if a block has an error that the code detects but cannot correct. It may change `frame`.
   virtual bool decode(BitBuffer& frame, size_t data_bits, BitBuffer& data) = 0;
 };
 

@@ -7,13 +7,14 @@
 namespace linklab {
 namespace {
 
-// A block is its data bits and then its check bits.
+// A Hamming or extended Hamming code with syndrome decoding. A block is its data bits followed by its check bits.
 class Hamming : public BlockCode {
  public:
-  Hamming(uint32_t n, uint32_t k) : k_(k), checks_(n - k), tables_((k + 7) / 8), culprits_(size_t{1} << checks_, k) {
+  Hamming(uint32_t n, uint32_t k)
+      : k_(k), checks_(n - k), tables_((k + 7) / 8), error_positions_(size_t{1} << checks_, k) {
     const std::vector<uint16_t> columns = hamming_columns(n, k);
     for (uint32_t bit = 0; bit < k; ++bit) {
-      culprits_[columns[bit]] = bit;
+      error_positions_[columns[bit]] = bit;
       for (size_t byte = 0; byte < 256; ++byte) {
         if ((byte >> bit % 8 & 1) != 0) tables_[bit / 8][byte] ^= columns[bit];
       }
@@ -33,10 +34,10 @@ class Hamming : public BlockCode {
     for (size_t at = 0, from = 0; at < data_bits; at += k_, from += k_ + checks_) {
       const size_t length = std::min(k_, data_bits - at);
       const uint64_t syndrome = copy_block(frame, from, length, writer) ^ frame.get(from + length, checks_);
-      // No error, or one in a check bit.
+      // There is no error, or only one in a check bit.
       if ((syndrome & (syndrome - 1)) == 0) continue;
-      if (culprits_[syndrome] >= length) return false;
-      repairs_.push_back(at + culprits_[syndrome]);
+      if (error_positions_[syndrome] >= length) return false;
+      repairs_.push_back(at + error_positions_[syndrome]);
     }
     for (const size_t bit : repairs_) data.add(bit, 1);
     return true;
@@ -59,9 +60,9 @@ class Hamming : public BlockCode {
   size_t checks_;
   // What each byte of a block's data adds to its check bits.
   std::vector<std::array<uint16_t, 256>> tables_;
-  // The data bit that a syndrome points to; k if none.
-  std::vector<uint32_t> culprits_;
-  // Put off until the writer has finished, as it would overwrite them.
+  // For each syndrome, the data bit that it points to, or k if there is none.
+  std::vector<uint32_t> error_positions_;
+  // Corrections are applied after the writer has finished, since it would overwrite them.
   std::vector<size_t> repairs_;
 };
 

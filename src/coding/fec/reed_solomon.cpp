@@ -15,7 +15,7 @@ constexpr int kFieldPolynomial = 0x187;
 constexpr int kFirstRoot = 112;
 constexpr int kRootStep = 11;
 
-// A block is its data bytes and then its check bytes.
+// A Reed-Solomon code over bytes, from libfec. A block is its data bytes followed by its check bytes.
 class ReedSolomon : public BlockCode {
  public:
   ReedSolomon(uint32_t n, uint32_t k) : k_(k), checks_(n - k), codecs_(k + 1) {}

@@ -6,6 +6,8 @@
 #include <numbers>
 #include <utility>
 
+#include "maths/special.h"
+
 namespace linklab {
 namespace {
 
@@ -21,7 +23,8 @@ double rising_product(double first, int factors) {
   return product;
 }
 
-// Moments of a normal law with deviation 1, cut off below zero: m(k) = mean m(k-1) + (k-1) m(k-2).
+// The moments of a normal distribution with standard deviation 1, truncated below zero, follow m(k) = mean m(k-1) +
+// (k-1) m(k-2).
 double truncated_normal_moment(double mean, int order) {
   double before = 1;
   double moment = mean + normal_density(mean) / normal_tail(-mean);
@@ -37,12 +40,7 @@ double shifted_moment(const Distribution& inner, double offset, int order) {
   return sum;
 }
 
-double erlang_survival(double stages, double x) {
-  if (x <= 0) return 1;
-  double sum = 0;
-  for (int n = 0; n < stages; ++n) sum += std::exp(n * std::log(x) - x - log_factorial(n));
-  return std::min(sum, 1.0);
-}
+double erlang_survival(double stages, double x) { return x <= 0 ? 1 : regularized_gamma_q(stages, x); }
 
 }  // namespace
 
@@ -274,11 +272,6 @@ std::vector<Distribution::Branch> Distribution::branches() const {
   std::vector<Branch> result = branches_;
   for (Branch& branch : result) branch.value *= scale_;
   return result;
-}
-
-double log_factorial(double n) {
-  int sign = 0;
-  return lgamma_r(n + 1, &sign);
 }
 
 }  // namespace linklab

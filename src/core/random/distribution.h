@@ -8,10 +8,8 @@
 
 namespace linklab {
 
-// Unlike std::lgamma, any thread may call it.
-double log_factorial(double n);
-
-// The law of a random amount that is never negative, in no particular unit.
+// The probability distribution of a non-negative quantity, in no particular unit. The model draws from it, and theory
+// uses its moments and tail. It is immutable, and the factories expect parameters that the loader has checked.
 class Distribution {
  public:
   enum class Shape {
@@ -31,16 +29,17 @@ class Distribution {
     double value = 0;
   };
 
-  // Always zero.
+  // The default is the constant zero.
   Distribution() = default;
 
-  // A special case comes back in its simplest shape: one Erlang stage is exponential.
+  // A special case is returned in its simplest shape. For example, an Erlang distribution with one stage is
+  // exponential.
   static Distribution constant(double value);
   static Distribution exponential(double mean);
   static Distribution uniform(double min, double max);
   static Distribution erlang(double mean, double stages);
   static Distribution hyperexponential(std::vector<Branch> means);
-  // Negative draws are drawn again, so the moments are not quite those given.
+  // Negative values are drawn again, so the mean and standard deviation differ somewhat from those given.
   static Distribution normal(double mean, double stddev);
   static Distribution lognormal(double mean, double stddev);
   static Distribution pareto(double mean, double shape);
@@ -51,10 +50,10 @@ class Distribution {
     return shape_ == Shape::kConstant ? scale_ : scale_ * draw_unscaled(random);
   }
 
-  // E[X^order]; infinite where a heavy tail has none.
+  // E[X^order], which may be infinite for a heavy tail.
   double moment(int order) const;
   double mean() const { return moment(1); }
-  // Variance over the squared mean.
+  // The squared coefficient of variation: the variance divided by the squared mean.
   double variability() const;
   // P(X > x).
   double survival(double x) const;
@@ -63,16 +62,17 @@ class Distribution {
   double min() const;
   double max() const;
   Distribution scaled(double factor) const;
-  // X + offset.
+  // The distribution of X + offset.
   Distribution shifted(double offset) const;
 
-  // The same law, but for rounding.
+  // Whether the two are the same distribution, apart from rounding.
   bool is_like(const Distribution& other) const;
 
   Shape shape() const { return shape_; }
   bool is_constant() const { return shape_ == Shape::kConstant; }
   bool is_zero() const { return is_constant() && scale_ == 0; }
-  // The means of an exponential or hyperexponential law, the values of a constant or discrete one, or none.
+  // The means of an exponential or hyperexponential distribution, or the values of a constant or discrete one. It is
+  // empty for other shapes.
   std::vector<Branch> branches() const;
 
  private:
@@ -84,8 +84,8 @@ class Distribution {
 
   Shape shape_ = Shape::kConstant;
   double scale_ = 0;
-  // At scale 1: the lower end (uniform), stages (Erlang), mean (normal), sigma (lognormal) tail index (Pareto)
-  // or what is added to the inner law (shifted).
+  // The shape parameter at scale 1: the lower end (uniform), the stages (Erlang), the mean (normal), sigma (lognormal),
+  // the tail index (Pareto) or the offset (shifted).
   double parameter_ = 0;
   std::vector<Branch> branches_;
   std::vector<double> cumulative_;

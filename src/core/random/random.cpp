@@ -6,7 +6,7 @@
 namespace linklab {
 namespace {
 
-// Where the tail starts when 256 layers just fill the curve.
+// With the tail starting here, 256 layers of equal area exactly cover the density.
 constexpr double kTailStart = 7.69711747013104972;
 
 Ziggurat build_ziggurat() noexcept {
@@ -54,7 +54,7 @@ double Random::exponential_at_rim(size_t layer, double x) {
   return y < std::exp(-x) ? x : exponential();
 }
 
-// Rejection from the exponential, which needs no logarithm.
+// This is rejection sampling from the exponential distribution, which needs no logarithm.
 double Random::normal() {
   for (;;) {
     const double x = exponential();
@@ -62,7 +62,7 @@ double Random::normal() {
   }
 }
 
-// Marsaglia and Tsang's cube of a normal: its cost does not grow with the shape.
+// This is Marsaglia and Tsang's method, whose cost does not grow with the shape.
 double Random::gamma(double shape) {
   const double d = shape - 1.0 / 3;
   for (;;) {

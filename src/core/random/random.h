@@ -15,13 +15,14 @@ struct Ziggurat {
 };
 extern const Ziggurat kExponentialZiggurat;
 
-// One stream of the xoshiro256++ generator, with our own transforms: those of std:: differ between libraries.
+// One stream of random numbers from Blackman and Vigna's xoshiro256++ generator. The same seed and names always give
+// the same values. It has its own transforms, because the std:: distributions differ between libraries.
 class Random {
  public:
   // Streams are keyed by name, so that changing one node leaves the draws of the others alone.
   Random(uint64_t seed, std::string_view node, std::string_view purpose);
 
-  // One of any number of further streams, which depends only on the index and the state of this one.
+  // Derives an independent stream, which depends only on the index and the current state of this one.
   Random branch(uint64_t index) const;
 
   uint64_t bits() {
@@ -36,13 +37,13 @@ class Random {
     return result;
   }
 
-  // In [0, 1).
+  // Uniform in [0, 1).
   double uniform() { return unit_interval(bits()); }
   bool chance(double probability) { return uniform() < probability; }
-  // In [0, count).
+  // A uniform integer in [0, count).
   uint32_t below(size_t count) { return static_cast<uint32_t>(uniform() * static_cast<double>(count)); }
 
-  // With mean 1.
+  // Exponential with mean 1.
   double exponential() {
     const uint64_t word = bits();
     const size_t layer = word % Ziggurat::kLayers;
@@ -50,10 +51,11 @@ class Random {
     return x < kExponentialZiggurat.edge[layer + 1] ? x : exponential_at_rim(layer, x);
   }
 
+  // Normal with mean 0 and standard deviation 1.
   double normal();
-  // With scale 1, for a shape of at least 1.
+  // Gamma with scale 1, for a shape of at least 1.
   double gamma(double shape);
-  // Failures before the first success; at most 2^62.
+  // The number of failures before the first success, limited to 2^62.
   uint64_t geometric(double success);
 
  private:

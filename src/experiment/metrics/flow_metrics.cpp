@@ -1,3 +1,5 @@
+// The end-to-end metrics of one sender or of all packets: counts, delay, throughput, loss and frame errors.
+
 #include <algorithm>
 #include <array>
 
@@ -12,19 +14,19 @@ using FlowField = result::Metric* (Flow::*)();
 
 class FlowMetrics {
  public:
-  FlowMetrics(const Evidence& evidence, std::optional<size_t> sender, Flow& flow)
-      : evidence_(evidence),
-        theory_(sender ? evidence.prediction.senders[*sender] : evidence.prediction.total),
-        whose_(sender ? in_quotes(evidence.scenario.senders[*sender].name) : ""),
-        is_paced_(std::ranges::any_of(evidence.scenario.senders,
-                                      [](const SenderSpec& spec) { return spec.arq.has_value(); })),
+  FlowMetrics(const ResultInputs& inputs, std::optional<size_t> sender, Flow& flow)
+      : inputs_(inputs),
+        theory_(sender ? inputs.prediction.senders[*sender] : inputs.prediction.total),
+        node_name_(sender ? in_quotes(inputs.scenario.senders[*sender].name) : ""),
+        has_arq_(
+            std::ranges::any_of(inputs.scenario.senders, [](const SenderSpec& spec) { return spec.arq.has_value(); })),
         flow_(flow) {
-    if (evidence.run == nullptr) return;
-    const RunMeters& meters = *evidence.run->meters;
+    if (inputs.run == nullptr) return;
+    const RunMeters& meters = *inputs.run->meters;
     meter_ = sender ? &meters.sender(*sender) : &meters.total();
-    steady_ = evidence.run->steady;
+    steady_ = inputs.run->steady;
     packets_ = meter_->sums.total(steady_.settled, FlowSum::kDelivered);
-    rounding_ = kNanosecond * static_cast<double>(2 + 3 * evidence.scenario.links.size());
+    rounding_ = kNanosecond * static_cast<double>(2 + 3 * inputs.scenario.links.size());
   }
 
   void describe() {
@@ -42,11 +44,11 @@ class FlowMetrics {
   }
 
  private:
-  void add(FlowField field, MetricComparison claim) {
-    claim.whose = whose_;
-    claim.stable = theory_.stable;
-    if (claim.packets == 0) claim.packets = packets_;
-    evidence_.judge.add(std::move(claim), [&] { return (flow_.*field)(); });
+  void add(FlowField field, MetricComparison comparison) {
+    comparison.node = node_name_;
+    comparison.stable = theory_.stable;
+    if (comparison.packets == 0) comparison.packets = packets_;
+    inputs_.judge.add(std::move(comparison), [&] { return (flow_.*field)(); });
   }
 
   std::optional<Estimate> ratio(Window window, FlowSum sum, FlowSum weight, double factor) const {
@@ -67,17 +69,17 @@ class FlowMetrics {
   }
 
   void add_mean(FlowField field, const std::string& what, FlowSum sum, std::optional<Seconds> predicted) {
-    MetricComparison claim{.what = what,
-                           .scale = Scale::kTime,
-                           .measured = ratio(steady_.settled, sum, FlowSum::kDelivered, kNanosecond),
-                           .predicted = plain(predicted),
-                           .exact = theory_.inexact_reason.empty(),
-                           .tolerance = rounding_};
-    if (sum == FlowSum::kDelay && claim.measured) {
+    MetricComparison comparison{.what = what,
+                                .scale = Scale::kTime,
+                                .measured = ratio(steady_.settled, sum, FlowSum::kDelivered, kNanosecond),
+                                .predicted = plain(predicted),
+                                .exact = theory_.inexact_reason.empty(),
+                                .tolerance = rounding_};
+    if (sum == FlowSum::kDelay && comparison.measured) {
       const auto total = [&](FlowSum of) { return meter_->sums.total(steady_.settled, of); };
-      claim.tolerance += (total(FlowSum::kDelay) - total(FlowSum::kModelDelay)) * kNanosecond / packets_;
+      comparison.tolerance += (total(FlowSum::kDelay) - total(FlowSum::kModelDelay)) * kNanosecond / packets_;
     }
-    add(field, claim);
+    add(field, comparison);
   }
 
   void add_percentiles() {
@@ -93,24 +95,24 @@ class FlowMetrics {
     const auto slices = meter_ != nullptr ? meter_->delays_from(steady_.settled.first) : std::span<const Histogram>();
     const Histogram all = merged(slices);
     for (const auto& [field, what, share] : kPercentiles) {
-      MetricComparison claim{.what = what,
-                             .scale = Scale::kTime,
-                             .measured = estimate_quantile(slices, all, share),
-                             .exact = theory_.inexact_reason.empty()};
+      MetricComparison comparison{.what = what,
+                                  .scale = Scale::kTime,
+                                  .measured = estimate_quantile(slices, all, share),
+                                  .exact = theory_.inexact_reason.empty()};
       if (theory_.distribution)
-        claim.predicted = theory_.distribution.quantile(share, theory_.delay().value_or(Seconds())).value;
-      if (claim.measured) {
-        const Seconds added = evidence_.run->meters->errors().quantile(1 - (1 - share) / 100);
-        claim.tolerance = rounding_ + claim.measured->value / 128 + added.value;
-        // Only the packets beyond a percentile say where it lies.
-        claim.packets = packets_ * std::min(1.0, 30 * (1 - share));
+        comparison.predicted = theory_.distribution.quantile(share, theory_.delay().value_or(Seconds())).value;
+      if (comparison.measured) {
+        const Seconds added = inputs_.run->meters->errors().quantile(1 - (1 - share) / 100);
+        comparison.tolerance = rounding_ + comparison.measured->value / 128 + added.value;
+        // The accuracy of a percentile depends on the number of packets above it.
+        comparison.packets = packets_ * std::min(1.0, 30 * (1 - share));
       }
-      add(field, claim);
+      add(field, comparison);
     }
   }
 
   void add_rates() {
-    const bool exact = theory_.rates == Rates::kExact;
+    const bool exact = theory_.rate_accuracy == RateAccuracy::kExact;
     // A run that starts empty delivers nothing for about one delay.
     const double span = meter_ != nullptr ? meter_->sums.total(steady_.loaded, FlowSum::kSpan) * kNanosecond : 0;
     const auto add_rate = [&](FlowField field, const std::string& what, FlowSum sum, std::optional<double> predicted) {
@@ -121,7 +123,7 @@ class FlowMetrics {
                   .predicted = predicted,
                   .exact = exact,
                   .tolerance = span > 0 ? predicted.value_or(0) * std::min(delay / span, 0.5) : 0,
-                  .is_headline = sum == FlowSum::kDelivered && is_paced_});
+                  .can_decide_run = sum == FlowSum::kDelivered && has_arq_});
     };
     add_rate(&Flow::mutable_throughput, "throughput", FlowSum::kDelivered, plain(theory_.throughput));
     add_rate(&Flow::mutable_goodput, "goodput", FlowSum::kBits, plain(theory_.goodput));
@@ -130,9 +132,10 @@ class FlowMetrics {
                           .scale = Scale::kShareOfPackets,
                           .predicted = theory_.loss,
                           .exact = exact,
-                          .is_headline = theory_.loss > 0};
+                          .can_decide_run = theory_.loss > 0};
     if (meter_ != nullptr) {
-      // Drops are settled before the deliveries of their time. Over a whole run that evens out.
+      // A drop is counted earlier than a delivery of the same age. This evens out only over a whole run, so after a
+      // warm-up the final drain is left out too.
       const Window window = steady_.settled.first == 0 ? steady_.settled : steady_.loaded;
       std::vector<Ratio> series = meter_->sums.series(window, FlowSum::kDropped, FlowSum::kDelivered);
       for (Ratio& slice : series) loss.packets += slice.weight += slice.sum;
@@ -144,14 +147,14 @@ class FlowMetrics {
   void add_frames() {
     const auto add_share_of_frames = [&](FlowField field, const std::string& what, FlowSum sum,
                                          double FramePrediction::*share, bool FramePrediction::*exact) {
-      MetricComparison claim{
+      MetricComparison comparison{
           .what = what, .scale = Scale::kShareOfPackets, .measured = ratio(steady_.settled, sum, FlowSum::kFrames, 1)};
-      if (claim.measured) claim.packets = claim.measured->weight;
+      if (comparison.measured) comparison.packets = comparison.measured->weight;
       if (theory_.frames) {
-        claim.predicted = *theory_.frames.*share;
-        claim.exact = *theory_.frames.*exact;
+        comparison.predicted = *theory_.frames.*share;
+        comparison.exact = *theory_.frames.*exact;
       }
-      add(field, claim);
+      add(field, comparison);
     };
     using Frames = FramePrediction;
     add_share_of_frames(&Flow::mutable_corrupted, "share of frames damaged", FlowSum::kCorrupted, &Frames::corrupted,
@@ -162,11 +165,11 @@ class FlowMetrics {
                         &Frames::undetected, &Frames::undetected_exact);
   }
 
-  const Evidence& evidence_;
+  const ResultInputs& inputs_;
   const FlowPrediction& theory_;
-  std::string whose_;
-  // Whether throughput is more than what was offered, less losses.
-  bool is_paced_;
+  std::string node_name_;
+  // With ARQ, the throughput is a result of the protocol, so it can decide the run's verdict.
+  bool has_arq_;
   Flow& flow_;
   const FlowMeter* meter_ = nullptr;
   SteadyState steady_;
@@ -176,13 +179,13 @@ class FlowMetrics {
 
 }  // namespace
 
-void describe_flow(const Evidence& evidence, std::optional<size_t> sender, result::Flow& flow) {
-  if (sender) flow.set_name(evidence.scenario.senders[*sender].name);
-  FlowMetrics(evidence, sender, flow).describe();
+void describe_flow(const ResultInputs& inputs, std::optional<size_t> sender, result::Flow& flow) {
+  if (sender) flow.set_name(inputs.scenario.senders[*sender].name);
+  FlowMetrics(inputs, sender, flow).describe();
   if (sender) return;
-  const auto fairness = evidence.run != nullptr ? evidence.run->meters->fairness() : std::nullopt;
+  const auto fairness = inputs.run != nullptr ? inputs.run->meters->fairness() : std::nullopt;
   if (fairness) flow.mutable_fairness()->set_measured(*fairness);
-  if (evidence.prediction.fairness) flow.mutable_fairness()->set_predicted(*evidence.prediction.fairness);
+  if (inputs.prediction.fairness) flow.mutable_fairness()->set_predicted(*inputs.prediction.fairness);
 }
 
 }  // namespace linklab

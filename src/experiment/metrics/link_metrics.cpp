@@ -1,3 +1,5 @@
+// The metrics of one link: its queue, its impairments and its random-access channel.
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -10,25 +12,22 @@ namespace {
 
 using LinkField = result::Metric* (result::Link::*)();
 
-// A sum of tallies, each added (1) or taken away (-1).
+// A sum of counters, each with the sign 1 or -1.
 using Terms = std::initializer_list<std::pair<LinkSum, double>>;
 
 class LinkMetrics {
  public:
-  LinkMetrics(const Evidence& evidence, size_t index, result::Link& link)
-      : evidence_(evidence),
-        spec_(evidence.scenario.links[index]),
-        theory_(evidence.prediction.links[index]),
-        link_(link) {
-    if (evidence.run == nullptr) return;
-    meter_ = &evidence.run->meters->links()[index];
-    window_ = evidence.run->steady.loaded;
+  LinkMetrics(const ResultInputs& inputs, size_t index, result::Link& link)
+      : inputs_(inputs), spec_(inputs.scenario.links[index]), theory_(inputs.prediction.links[index]), link_(link) {
+    if (inputs.run == nullptr) return;
+    meter_ = &inputs.run->meters->links()[index];
+    window_ = inputs.run->steady.loaded;
     packets_ = total(LinkSum::kDepartures);
   }
 
   void describe() {
     link_.set_model(theory_.model);
-    link_.set_exact(theory_.inexact_reason.empty() && !theory_.imposed);
+    link_.set_exact(theory_.inexact_reason.empty() && !theory_.is_forced_mm1);
     link_.set_stable(theory_.stable);
     link_.set_offered_load(theory_.offered_load);
     const std::string note = theory_.inexact_reason +
@@ -37,10 +36,10 @@ class LinkMetrics {
     add_rates();
     add_queue();
     if (theory_.stable) add_states("in the system", &LinkMeter::states, theory_.states, &result::Link::add_states);
-    add_faults();
+    add_impairments();
     if (spec_.access.slot.value > 0) link_.set_slot(spec_.access.slot.value);
     if (spec_.access.is_contention()) add_contention();
-    if (packets_ > 0 && theory_.stable) add_laws();
+    if (packets_ > 0 && theory_.stable) check_operational_laws();
   }
 
  private:
@@ -59,14 +58,14 @@ class LinkMetrics {
     return scaled(estimate_ratio(series), factor);
   }
 
-  MetricComparison claim(const std::string& what, Scale scale, std::optional<Estimate> measured,
-                         std::optional<double> predicted) const {
+  MetricComparison make_comparison(const std::string& what, Scale scale, std::optional<Estimate> measured,
+                                   std::optional<double> predicted) const {
     // Each packet's times are rounded to the nanosecond.
     const double rounding = scale == Scale::kTime ? 2 * kNanosecond
                             : packets_ > 0        ? 2 * packets_ / total(LinkSum::kSpan)
                                                   : 0;
     return {.what = what,
-            .whose = in_quotes(link_.name()),
+            .node = in_quotes(link_.name()),
             .scale = scale,
             .measured = measured,
             .predicted = predicted,
@@ -76,55 +75,55 @@ class LinkMetrics {
             .tolerance = rounding};
   }
 
-  void add(LinkField field, const MetricComparison& claim) {
-    evidence_.judge.add(claim, [&] { return (link_.*field)(); });
+  void add(LinkField field, const MetricComparison& comparison) {
+    inputs_.judge.add(comparison, [&] { return (link_.*field)(); });
   }
 
   void add_rates() {
     using enum LinkSum;
     using result::Link;
     const auto add_rate = [&](LinkField field, MetricComparison rate) {
-      rate.exact = theory_.rates == Rates::kExact;
+      rate.exact = theory_.rate_accuracy == RateAccuracy::kExact;
       add(field, rate);
     };
     if (!spec_.queueing.has_infinite_servers())
       add_rate(&Link::mutable_utilization,
-               claim("utilization", Scale::kShareOfTime,
-                     ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
-                     theory_.utilization));
+               make_comparison("utilization", Scale::kShareOfTime,
+                               ratio({{counts_busy_servers() ? kBusy : kOnAir, 1}}, kSpan, 1.0 / spec_.channels()),
+                               theory_.utilization));
     add_rate(&Link::mutable_throughput,
-             claim("throughput", Scale::kRate, ratio({{kDepartures, 1}}, kSpan, 1 / kNanosecond),
-                   plain(theory_.throughput)));
+             make_comparison("throughput", Scale::kRate, ratio({{kDepartures, 1}}, kSpan, 1 / kNanosecond),
+                             plain(theory_.throughput)));
     add_rate(&Link::mutable_blocking,
-             claim("blocking", Scale::kShareOfPackets, ratio({{kBlocked, 1}}, kArrivals), theory_.blocking));
+             make_comparison("blocking", Scale::kShareOfPackets, ratio({{kBlocked, 1}}, kArrivals), theory_.blocking));
     if (theory_.stable) return;
     const auto growth =
         ratio({{kArrivals, 1}, {kDepartures, -1}, {kBlocked, -1}, {kAbandoned, -1}}, kSpan, 1 / kNanosecond);
-    add_rate(&Link::mutable_growth, claim("growth", Scale::kRate, growth, plain(theory_.growth)));
+    add_rate(&Link::mutable_growth, make_comparison("growth", Scale::kRate, growth, plain(theory_.growth)));
   }
 
   void add_queue() {
     using enum LinkSum;
     using result::Link;
     add(&Link::mutable_wait,
-        claim("mean wait", Scale::kTime, ratio({{kWait, 1}}, kDepartures, kNanosecond), plain(theory_.wait)));
+        make_comparison("mean wait", Scale::kTime, ratio({{kWait, 1}}, kDepartures, kNanosecond), plain(theory_.wait)));
     add(&Link::mutable_delay,
-        claim("mean delay", Scale::kTime, ratio({{kWait, 1}, {kTransmission, 1}}, kDepartures, kNanosecond),
-              plain(theory_.delay)));
-    add(&Link::mutable_wait_probability, claim("share that waits", Scale::kShareOfPackets,
-                                               ratio({{kWaited, 1}}, kDepartures), theory_.wait_probability));
+        make_comparison("mean delay", Scale::kTime, ratio({{kWait, 1}, {kTransmission, 1}}, kDepartures, kNanosecond),
+                        plain(theory_.delay)));
+    add(&Link::mutable_wait_probability, make_comparison("probability of waiting", Scale::kShareOfPackets,
+                                                         ratio({{kWaited, 1}}, kDepartures), theory_.wait_probability));
     add(&Link::mutable_in_system,
-        claim("number in the system", Scale::kNumber, ratio({{kInSystem, 1}}, kSpan), theory_.in_system));
-    add(&Link::mutable_seen_on_arrival,
-        claim("number that arrivals find", Scale::kNumber, ratio({{kSeen, 1}}, kArrivals), theory_.seen_on_arrival));
+        make_comparison("number in the system", Scale::kNumber, ratio({{kInSystem, 1}}, kSpan), theory_.in_system));
+    add(&Link::mutable_seen_on_arrival, make_comparison("number in system seen by arrivals", Scale::kNumber,
+                                                        ratio({{kSeen, 1}}, kArrivals), theory_.seen_on_arrival));
     const bool is_known = theory_.wait && theory_.wait_probability > 0;
     MetricComparison waiters =
-        claim("wait of those who wait", Scale::kTime, ratio({{kWait, 1}}, kWaited, kNanosecond),
-              is_known ? std::optional(theory_.wait->value / *theory_.wait_probability) : std::nullopt);
+        make_comparison("mean wait of those that wait", Scale::kTime, ratio({{kWait, 1}}, kWaited, kNanosecond),
+                        is_known ? std::optional(theory_.wait->value / *theory_.wait_probability) : std::nullopt);
     waiters.packets = waiters.measured ? waiters.measured->weight : 0;
     add(&Link::mutable_wait_if_waiting, waiters);
-    add(&Link::mutable_in_queue,
-        claim("number in the queue", Scale::kNumber, ratio({{kInSystem, 1}, {kBusy, -1}}, kSpan), theory_.in_queue));
+    add(&Link::mutable_in_queue, make_comparison("number in the queue", Scale::kNumber,
+                                                 ratio({{kInSystem, 1}, {kBusy, -1}}, kSpan), theory_.in_queue));
   }
 
   void add_states(const std::string& where, StateTimes LinkMeter::*times, const std::vector<double>& theory,
@@ -134,36 +133,38 @@ class LinkMetrics {
       const auto measured = meter_ != nullptr ? meter_->share_of_time(meter_->*times, window_, n) : std::nullopt;
       const auto predicted = n < theory.size() ? std::optional(theory[n]) : std::nullopt;
       MetricComparison state =
-          claim(fmt::format("share of time with {} {}", n, where), Scale::kShareOfTime, measured, predicted);
+          make_comparison(fmt::format("share of time with {} {}", n, where), Scale::kShareOfTime, measured, predicted);
       state.packets *= std::min(1.0, 10 * predicted.value_or(0));
       add(add_metric, state);
     }
   }
 
-  void add_faults() {
+  void add_impairments() {
     using enum LinkSum;
     using result::Link;
-    const ImpairmentSpec& faults = spec_.impairments;
-    const auto add_fault = [&](LinkField field, MetricComparison fault) {
-      fault.exact = fault.stable = true;
-      fault.tolerance = 0;
-      add(field, fault);
+    const ImpairmentSpec& impairments = spec_.impairments;
+    const auto add_impairment = [&](LinkField field, MetricComparison comparison) {
+      comparison.exact = comparison.stable = true;
+      comparison.tolerance = 0;
+      add(field, comparison);
     };
-    if (faults.loss.loses()) {
-      add_fault(&Link::mutable_loss,
-                claim("loss", Scale::kShareOfPackets, ratio({{kLost, 1}}, kDepartures), theory_.loss));
-      MetricComparison bursts =
-          claim("mean burst of losses", Scale::kNumber, ratio({{kLost, 1}}, kLossBursts), theory_.loss_burst);
+    if (impairments.loss.loses()) {
+      add_impairment(&Link::mutable_loss,
+                     make_comparison("loss", Scale::kShareOfPackets, ratio({{kLost, 1}}, kDepartures), theory_.loss));
+      MetricComparison bursts = make_comparison("mean loss burst length", Scale::kNumber,
+                                                ratio({{kLost, 1}}, kLossBursts), theory_.loss_burst);
       bursts.packets = bursts.measured ? bursts.measured->weight : 0;
-      add_fault(&Link::mutable_burst_length, bursts);
+      add_impairment(&Link::mutable_burst_length, bursts);
     }
-    if (faults.bit_error_rate > 0) {
-      add_fault(&Link::mutable_bit_error_rate, claim("bit error rate", Scale::kShareOfPackets,
-                                                     ratio({{kBitsFlipped, 1}}, kBitsSent), faults.bit_error_rate));
+    if (impairments.bit_error_rate > 0) {
+      add_impairment(&Link::mutable_bit_error_rate,
+                     make_comparison("bit error rate", Scale::kShareOfPackets, ratio({{kBitsFlipped, 1}}, kBitsSent),
+                                     impairments.bit_error_rate));
     }
-    if (faults.duplicate > 0) {
-      add_fault(&Link::mutable_duplicate, claim("share duplicated", Scale::kShareOfPackets,
-                                                ratio({{kDuplicated, 1}}, kPassed), faults.duplicate));
+    if (impairments.duplicate > 0) {
+      add_impairment(&Link::mutable_duplicate,
+                     make_comparison("share of packets duplicated", Scale::kShareOfPackets,
+                                     ratio({{kDuplicated, 1}}, kPassed), impairments.duplicate));
     }
   }
 
@@ -172,13 +173,14 @@ class LinkMetrics {
     using result::Link;
     const double slot = spec_.access.slot.value / kNanosecond;
     MetricComparison successes =
-        claim("rate of successes", Scale::kNumber, ratio({{kDepartures, 1}}, kSpan, slot), theory_.successes);
-    successes.exact = theory_.rates == Rates::kExact;
-    successes.is_headline = true;
+        make_comparison("rate of successes", Scale::kNumber, ratio({{kDepartures, 1}}, kSpan, slot), theory_.successes);
+    successes.exact = theory_.rate_accuracy == RateAccuracy::kExact;
+    successes.can_decide_run = true;
     add(&Link::mutable_successes, successes);
     add(&Link::mutable_attempts,
-        claim("rate of attempts", Scale::kNumber, ratio({{kAttempts, 1}}, kSpan, slot), theory_.attempts));
-    add(&Link::mutable_backlog, claim("backlog", Scale::kNumber, ratio({{kBacklog, 1}}, kSpan), theory_.backlog));
+        make_comparison("rate of attempts", Scale::kNumber, ratio({{kAttempts, 1}}, kSpan, slot), theory_.attempts));
+    add(&Link::mutable_backlog,
+        make_comparison("backlog", Scale::kNumber, ratio({{kBacklog, 1}}, kSpan), theory_.backlog));
     if (theory_.stable)
       add_states("backlogged", &LinkMeter::backlog, theory_.backlog_states, &Link::add_backlog_states);
     if (theory_.capacity) link_.set_max_throughput(*theory_.capacity);
@@ -197,9 +199,9 @@ class LinkMetrics {
     }
   }
 
-  // The two sides differ by the time of the packets under way at the window's ends. For Little's law that is
-  // measured; for the utilization law it is allowed for.
-  void add_laws() {
+  // Checks Little's law and the utilization law. The two sides of each differ by the time of the packets in the system
+  // at the ends of the window. For Little's law that time is measured, and for the utilization law it is a tolerance.
+  void check_operational_laws() {
     using enum LinkSum;
     const double span = total(kSpan);
     if (span == 0) return;
@@ -218,7 +220,7 @@ class LinkMetrics {
                    0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
   }
 
-  const Evidence& evidence_;
+  const ResultInputs& inputs_;
   const LinkSpec& spec_;
   const LinkPrediction& theory_;
   result::Link& link_;
@@ -229,9 +231,9 @@ class LinkMetrics {
 
 }  // namespace
 
-void describe_link(const Evidence& evidence, size_t index, result::Link& link) {
-  link.set_name(evidence.scenario.links[index].name);
-  LinkMetrics(evidence, index, link).describe();
+void describe_link(const ResultInputs& inputs, size_t index, result::Link& link) {
+  link.set_name(inputs.scenario.links[index].name);
+  LinkMetrics(inputs, index, link).describe();
 }
 
 }  // namespace linklab

@@ -1,3 +1,5 @@
+// Fills in the metrics of a result. This is where measurement and theory meet: each metric gets its measured and its
+// predicted value, and is handed to the Judge for a verdict.
 #pragma once
 
 #include <optional>
@@ -7,26 +9,28 @@
 #include "result.pb.h"
 #include "theory/prediction.h"
 
-// Where measurement and theory meet: each figure of a result gets both, and goes to the judge.
+// Everything that the metrics of one result are made from.
 namespace linklab {
 
-struct Evidence {
+struct ResultInputs {
   const Scenario& scenario;
   const Prediction& prediction;
-  // Absent for `predict`.
+  // It is null for `predict`, which runs nothing.
   const Measurement* run;
   Judge& judge;
 };
 
-// Of one sender, or of all packets.
-void describe_flow(const Evidence& evidence, std::optional<size_t> sender, result::Flow& flow);
-void describe_link(const Evidence& evidence, size_t index, result::Link& link);
+// Describes the packets of one sender, or all packets if `sender` is absent.
+void describe_flow(const ResultInputs& inputs, std::optional<size_t> sender, result::Flow& flow);
+void describe_link(const ResultInputs& inputs, size_t index, result::Link& link);
 
-void describe_service(const Evidence& evidence, size_t index, result::Service& service);
-// The delay's distribution in even bins, beside theory's.
-void describe_delays(const Evidence& evidence, result::Flow& total);
-// The tails of the delay and of the emulation error, and the course of the run. The links must be described first.
-void describe_series(const Evidence& evidence, result::Result& result);
+void describe_service(const ResultInputs& inputs, size_t index, result::Service& service);
+// Adds the histogram of the delay, measured and predicted.
+void describe_delays(const ResultInputs& inputs, result::Flow& total);
+// Adds the tail distributions of the delay and the emulation error, and the time series. The links must be described
+// first.
+void describe_series(const ResultInputs& inputs, result::Result& result);
+// Adds the topology that the report draws.
 void describe_nodes(const Scenario& scenario, result::Result& result);
 
 template <class Unit>

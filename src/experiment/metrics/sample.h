@@ -8,7 +8,7 @@
 
 namespace linklab {
 
-// Independent values that are not negative, one from each replication.
+// Accumulates independent, non-negative values, one from each replication.
 struct Sample {
   double count = 0;
   double sum = 0;
@@ -16,7 +16,7 @@ struct Sample {
 
   void add(double value) { *this = {count + 1, sum + value, squares + value * value}; }
 
-  // The mean, with Student's interval.
+  // Sets the metric to the mean, with a 95% Student's t interval if there are at least two values.
   void describe(result::Metric& metric) const {
     const double mean = sum / count;
     metric.set_measured(mean);

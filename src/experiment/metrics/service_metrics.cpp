@@ -1,5 +1,7 @@
+// The metrics of a replicated service: availability, failover, and counts of what went wrong.
+
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 
 #include "core/text/text.h"
@@ -7,6 +9,18 @@
 
 namespace linklab {
 namespace {
+
+std::string replication_key(Replication scheme) {
+  switch (scheme) {
+    case Replication::kNone:
+      return "none";
+    case Replication::kActive:
+      return "active";
+    case Replication::kPrimaryBackup:
+      return "primary_backup";
+  }
+  return "";
+}
 
 void add_service_counts(const Measurement& run, const ServiceSpec& spec, const ServiceMeter& meter,
                         result::Service& service) {
@@ -32,67 +46,66 @@ void add_service_counts(const Measurement& run, const ServiceSpec& spec, const S
   }
 }
 
-// Under a script, the share is a fact about this run and has no error. Under random faults it rests on the outages,
-// not on the packets, and a few of them say little about its spread.
+// With scripted faults, the availability has no sampling error. With random faults, its sample size is the number of
+// outages and not of packets, and a few outages are too few for an interval.
 void weigh_availability(const ServiceSpec& spec, const ServicePrediction& theory, const Measurement& run,
-                        MetricComparison& claim) {
+                        MetricComparison& comparison) {
   constexpr double kMinOutages = 20;
-  if (!claim.measured) return;
+  if (!comparison.measured) return;
   const auto recurs = [](const ServiceSpec::Replica& replica) { return !replica.faults.recurring.empty(); };
   if (std::ranges::none_of(spec.replicas, recurs)) {
-    claim.measured = Estimate{claim.measured->value, claim.measured->value, claim.measured->value};
-    claim.packets = run.ending == Ending::kFinished ? INFINITY : 0;
+    comparison.measured = Estimate{comparison.measured->value, comparison.measured->value, comparison.measured->value};
+    comparison.packets = run.ending == Ending::kFinished ? INFINITY : 0;
     return;
   }
-  claim.packets = theory.outages * to_seconds(run.elapsed);
-  if (claim.predicted && claim.predicted < 1 && claim.packets < kMinOutages)
-    claim.measured->low = claim.measured->high = std::nullopt;
+  comparison.packets = theory.outages * to_seconds(run.elapsed);
+  if (comparison.predicted && comparison.predicted < 1 && comparison.packets < kMinOutages)
+    comparison.measured->low = comparison.measured->high = std::nullopt;
 }
 
 }  // namespace
 
-void describe_service(const Evidence& evidence, size_t index, result::Service& service) {
-  constexpr std::array kSchemes = {"none", "active", "primary_backup"};
-  const ServiceSpec& spec = evidence.scenario.services[index];
-  const ServicePrediction& theory = evidence.prediction.services[index];
+void describe_service(const ResultInputs& inputs, size_t index, result::Service& service) {
+  const ServiceSpec& spec = inputs.scenario.services[index];
+  const ServicePrediction& theory = inputs.prediction.services[index];
   service.set_name(spec.name);
-  service.set_replication(kSchemes.at(static_cast<size_t>(spec.replication)));
+  service.set_replication(replication_key(spec.replication));
   service.set_replicas(static_cast<uint32_t>(spec.replicas.size()));
   service.set_stable(theory.is_stable());
   if (theory.load) service.set_offered_load(*theory.load);
   const auto fails = [](const LinkSpec& link) { return link.outages.any(); };
-  if (std::ranges::any_of(evidence.scenario.links, fails))
+  if (std::ranges::any_of(inputs.scenario.links, fails))
     service.set_note("availability counts the replicas, and not the links that fail");
   if (!theory.inexact_reason.empty()) service.set_note(theory.inexact_reason);
-  const ServiceMeter* const meter = evidence.run != nullptr ? &evidence.run->meters->services()[index] : nullptr;
-  if (meter != nullptr) add_service_counts(*evidence.run, spec, *meter, service);
+  const ServiceMeter* const meter = inputs.run != nullptr ? &inputs.run->meters->services()[index] : nullptr;
+  if (meter != nullptr) add_service_counts(*inputs.run, spec, *meter, service);
 
-  const auto claim_of = [&](const char* what, Scale scale, ServiceSum sum, ServiceSum weight,
-                            std::optional<double> predicted) {
-    MetricComparison claim{
-        .what = what, .whose = in_quotes(spec.name), .scale = scale, .predicted = predicted, .exact = false};
-    if (meter == nullptr) return claim;
-    const Window window{evidence.run->steady.settled.first, evidence.run->meters->slices()};
-    claim.measured = scaled(meter->sums.ratio(window, sum, weight), scale == Scale::kTime ? kNanosecond : 1);
-    return claim;
+  const auto comparison_of = [&](const char* what, Scale scale, ServiceSum sum, ServiceSum weight,
+                                 std::optional<double> predicted) {
+    MetricComparison comparison{
+        .what = what, .node = in_quotes(spec.name), .scale = scale, .predicted = predicted, .exact = false};
+    if (meter == nullptr) return comparison;
+    const Window window{inputs.run->steady.settled.first, inputs.run->meters->slices()};
+    comparison.measured = scaled(meter->sums.ratio(window, sum, weight), scale == Scale::kTime ? kNanosecond : 1);
+    return comparison;
   };
-  Judge& judge = evidence.judge;
-  MetricComparison availability =
-      claim_of("availability", Scale::kAvailability, ServiceSum::kAvailable, ServiceSum::kSpan, theory.availability);
+  Judge& judge = inputs.judge;
+  MetricComparison availability = comparison_of("availability", Scale::kAvailability, ServiceSum::kAvailable,
+                                                ServiceSum::kSpan, theory.availability);
   availability.exact = theory.inexact_reason.empty();
   availability.inexact_reason = theory.inexact_reason;
-  // With no fault it cannot fail, and so says nothing about the run.
-  availability.is_headline = spec.fails();
-  if (meter != nullptr) weigh_availability(spec, theory, *evidence.run, availability);
+  // Without faults the availability is always 1, so it cannot decide the run's verdict.
+  availability.can_decide_run = spec.fails();
+  if (meter != nullptr) weigh_availability(spec, theory, *inputs.run, availability);
   judge.add(availability, [&] { return service.mutable_availability(); });
-  judge.add(claim_of("failover time", Scale::kTime, ServiceSum::kFailoverTime, ServiceSum::kFailovers,
-                     plain(theory.failover)),
+  judge.add(comparison_of("failover time", Scale::kTime, ServiceSum::kFailoverTime, ServiceSum::kFailovers,
+                          plain(theory.failover)),
             [&] { return service.mutable_failover(); });
-  judge.add(claim_of("detection time", Scale::kTime, ServiceSum::kDetectionTime, ServiceSum::kDetections,
-                     plain(theory.detection)),
+  judge.add(comparison_of("detection time", Scale::kTime, ServiceSum::kDetectionTime, ServiceSum::kDetections,
+                          plain(theory.detection)),
             [&] { return service.mutable_detection(); });
-  judge.add(claim_of("datagrams for each message", Scale::kNumber, ServiceSum::kDatagrams, ServiceSum::kMessages,
-                     theory.datagrams),
+  judge.add(comparison_of("datagrams per message", Scale::kNumber, ServiceSum::kDatagrams, ServiceSum::kMessages,
+                          theory.datagrams),
             [&] { return service.mutable_datagrams_per_message(); });
 }
 

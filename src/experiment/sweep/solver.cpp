@@ -7,6 +7,7 @@
 
 #include "core/text/text.h"
 #include "experiment/experiment.h"
+#include "maths/bisection.h"
 
 namespace linklab {
 namespace {
@@ -35,7 +36,7 @@ Goal parse_goal(const std::string& text) {
   const size_t sign = text.find_last_of("<>");
   const size_t dot = text.rfind('.', sign);
   if (sign == std::string::npos || dot == std::string::npos) {
-    throw InputError(location, "this is not of the form NODE.FIGURE<=VALUE",
+    throw InputError(location, "this is not of the form NODE.METRIC<=VALUE",
                      "Write, in quotes, 'total.delay_p99<=20ms' or 'queue.blocking<=1%'.");
   }
   Goal goal{std::string(trim(text.substr(0, dot))), lower_case(trim(text.substr(dot + 1, sign - dot - 1))),
@@ -64,7 +65,7 @@ const result::Metric& find_metric(const result::Result& result, const Goal& goal
     if (names.emplace_back(field->name()) == goal.metric)
       return static_cast<const result::Metric&>(node->GetReflection()->GetMessage(*node, field));
   }
-  throw InputError({"--for"}, in_quotes(goal.node) + " has no figure " + in_quotes(goal.metric),
+  throw InputError({"--for"}, in_quotes(goal.node) + " has no metric " + in_quotes(goal.metric),
                    goal.metric.starts_with("delay_p")
                        ? "Percentiles belong to senders: write total." + goal.metric + "."
                        : suggest(goal.metric, names));
@@ -76,36 +77,32 @@ class Search {
       : source_(source), settings_(std::move(settings)), goal_(parse_goal(goal)) {
     settings_.push_back({path, "", {"--solve " + printable(path)}});
     const std::string key = lower_case(split(path, '.').back());
-    is_whole_ = key == "servers" || key == "capacity" || key == "buffer" || key == "count" || key == "stations";
+    is_integer_ = key == "servers" || key == "capacity" || key == "buffer" || key == "count" || key == "stations";
     if (key == "bandwidth") dimension_ = Dimension::kBandwidth;
     if (key == "poisson" || key == "rate") dimension_ = Dimension::kRate;
-    if (is_whole_ || key == "load") dimension_ = Dimension::kNumber;
+    if (is_integer_ || key == "load") dimension_ = Dimension::kNumber;
     if (dimension_) return;
     throw InputError(settings_.back().location, "it cannot solve for " + in_quotes(key),
                      "Solve for load, a link's servers, bandwidth, capacity, buffer or stations, or a sender's count "
                      "or arrivals.poisson.");
   }
 
-  // Steps through the key's range until the answer changes, and then closes in.
+  // Steps geometrically through the key's range until the goal changes between met and missed, and then bisects.
   std::optional<double> run() {
     std::optional<double> meets;
     std::optional<double> misses;
-    for (double value = is_whole_ ? 0 : 1e-6; value < 2e15 && !(meets && misses); value = next_try(value)) {
+    for (double value = is_integer_ ? 0 : 1e-6; value < 2e15 && !(meets && misses); value = next_try(value)) {
       if (const std::optional<bool> answer = is_met(value)) (*answer ? meets : misses) = value;
-      if (is_whole_ && value >= 1e6) break;
+      if (is_integer_ && value >= 1e6) break;
     }
-    if (!meets && !misses) throw InputError(*refusal_);
-    if (!meets && !is_whole_ && last_known_ > 0) {
+    if (!meets && !misses) throw InputError(*load_error_);
+    if (!meets && !is_integer_ && last_known_ > 0) {
       misses = last_known_;
-      meets = look_before_the_end();
+      meets = search_near_instability();
     }
-    // If every value meets it, the least will do.
+    // If every value meets the goal, the smallest is the answer.
     if (!meets || !misses) return min_met_;
-    while (std::abs(*meets - *misses) > (is_whole_ ? 1 : 1e-10 * *meets)) {
-      const double middle = is_whole_ ? std::floor((*meets + *misses) / 2) : (*meets + *misses) / 2;
-      (is_met(middle).value_or(false) ? meets : misses) = middle;
-    }
-    return meets;
+    return refine(*meets, *misses);
   }
 
   std::string text_of(double value) const { return quantity_text(value, *dimension_); }
@@ -118,27 +115,42 @@ class Search {
   bool is_approximate(const result::Result& result) const { return find_metric(result, goal_).approximate(); }
 
  private:
-  // A target such as a high throughput may be met only just before the figure ends, where the queue turns unstable.
-  std::optional<double> look_before_the_end() {
-    for (double beyond = next_try(last_known_); beyond - last_known_ > 1e-10 * beyond;) {
-      const double middle = (last_known_ + beyond) / 2;
-      if (is_met(middle).value_or(false)) return middle;
-      if (last_known_ != middle) beyond = middle;
-    }
-    return std::nullopt;
+  // Returns the value nearest to `misses` that still meets the goal.
+  double refine(double meets, double misses) {
+    const bool low_meets = meets < misses;
+    const auto allowed = [&](double value) { return is_integer_ ? std::floor(value) : value; };
+    const auto meeting_end = [&](Bracket range) { return allowed(low_meets ? range.low : range.high); };
+    const auto is_below = [&](double value) { return is_met(allowed(value)).value_or(false) == low_meets; };
+    const auto is_narrow = [&](Bracket range) {
+      return allowed(range.high) - allowed(range.low) <= (is_integer_ ? 1 : 1e-10 * meeting_end(range));
+    };
+    return meeting_end(bisect(is_below, {std::min(meets, misses), std::max(meets, misses)}, is_narrow));
+  }
+
+  // A goal such as a high throughput may be met only just before the queue turns unstable and the metric loses its
+  // prediction.
+  std::optional<double> search_near_instability() {
+    std::optional<double> found;
+    const auto has_prediction = [&](double value) {
+      if (is_met(value).value_or(false)) found = value;
+      return last_known_ == value;
+    };
+    bisect(has_prediction, {last_known_, next_try(last_known_)},
+           [&](Bracket range) { return found || range.high - range.low <= 1e-10 * range.high; });
+    return found;
   }
 
   double next_try(double value) const {
-    return is_whole_ ? std::min(std::max(value + 1, std::floor(value * 1.5)), 1e6) : value * 4;
+    return is_integer_ ? std::min(std::max(value + 1, std::floor(value * 1.5)), 1e6) : value * 4;
   }
 
-  // Nothing if the scenario refuses the value.
+  // Returns nothing if the scenario is invalid with that value.
   std::optional<bool> is_met(double value) {
     result::Result result;
     try {
       result = predict_at(value);
     } catch (const InputError& error) {
-      refusal_.emplace(error);
+      load_error_.emplace(error);
       return std::nullopt;
     }
     const result::Metric& metric = find_metric(result, goal_);
@@ -152,11 +164,11 @@ class Search {
   const ScenarioSource& source_;
   std::vector<Setting> settings_;
   Goal goal_;
-  bool is_whole_ = false;
+  bool is_integer_ = false;
   std::optional<Dimension> dimension_;
   std::optional<double> min_met_;
   double last_known_ = 0;
-  std::optional<InputError> refusal_;
+  std::optional<InputError> load_error_;
 };
 
 }  // namespace
@@ -168,7 +180,7 @@ result::Result solve_for(const ScenarioSource& source, const std::vector<Setting
   if (!value) {
     throw InputError(
         {"--for " + printable(goal)},
-        "no value of " + printable(path) + " meets this, or theory has no such figure here",
+        "no value of " + printable(path) + " meets this, or theory does not predict that metric here",
         path.ends_with("servers")
             ? "If the link has a 'capacity', that caps its servers: --set LINK.buffer=0 gives it no waiting room "
               "instead. Or loosen the target."

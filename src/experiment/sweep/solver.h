@@ -1,3 +1,4 @@
+// Finds the setting at which theory just meets a goal, for `predict --solve`.
 #pragma once
 
 #include <string>
@@ -8,7 +9,8 @@
 
 namespace linklab {
 
-// The prediction at the value of `path` that just meets a goal such as "queue.blocking<=1%".
+// Returns the prediction at the value of `path` that just meets a goal such as "queue.blocking<=1%". It throws
+// InputError if the path or goal is invalid, or if no value meets the goal.
 result::Result solve_for(const ScenarioSource& source, const std::vector<Setting>& settings, const std::string& path,
                          const std::string& goal);
 

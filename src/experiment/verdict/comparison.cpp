@@ -14,29 +14,31 @@
 namespace linklab {
 namespace {
 
-enum class Merit { kDelay, kGoodput, kLoss };
+enum class Criterion { kDelay, kGoodput, kLoss };
 
-SlicedRatio series_of(const Measurement& run, Merit merit) {
+SlicedRatio series_of(const Measurement& run, Criterion criterion) {
   const SliceSums<FlowSum>& sums = run.meters->total().sums;
-  const Window window = merit == Merit::kDelay ? run.steady.settled : run.steady.loaded;
+  const Window window = criterion == Criterion::kDelay ? run.steady.settled : run.steady.loaded;
   SlicedRatio series;
   for (size_t i = window.first; i <= window.last; ++i) series.edges.push_back(run.meters->edge(i));
   for (size_t i = window.first; i < window.last; ++i) {
     const auto at = [&](FlowSum sum) { return sums.at(i, sum); };
-    if (merit == Merit::kDelay) series.slices.push_back({at(FlowSum::kDelay) * kNanosecond, at(FlowSum::kDelivered)});
-    if (merit == Merit::kGoodput) series.slices.push_back({at(FlowSum::kBits), at(FlowSum::kSpan) * kNanosecond});
-    if (merit == Merit::kLoss)
+    if (criterion == Criterion::kDelay)
+      series.slices.push_back({at(FlowSum::kDelay) * kNanosecond, at(FlowSum::kDelivered)});
+    if (criterion == Criterion::kGoodput)
+      series.slices.push_back({at(FlowSum::kBits), at(FlowSum::kSpan) * kNanosecond});
+    if (criterion == Criterion::kLoss)
       series.slices.push_back({at(FlowSum::kDropped), at(FlowSum::kDropped) + at(FlowSum::kDelivered)});
   }
   return series;
 }
 
-const result::Metric& metric_of(const result::Result& result, Merit merit) {
-  if (merit == Merit::kDelay) return result.total().delay();
-  return merit == Merit::kGoodput ? result.total().goodput() : result.total().loss();
+const result::Metric& metric_of(const result::Result& result, Criterion criterion) {
+  if (criterion == Criterion::kDelay) return result.total().delay();
+  return criterion == Criterion::kGoodput ? result.total().goodput() : result.total().loss();
 }
 
-// Otherwise the same arrivals would show different throughputs.
+// Gives all runs the longest warm-up. Otherwise the same arrivals would show different throughputs.
 void share_warm_up(std::vector<Measurement>& runs) {
   Time longest{};
   for (const Measurement& run : runs) longest = std::max(longest, run.meters->edge(run.steady.loaded.first));
@@ -47,32 +49,32 @@ void share_warm_up(std::vector<Measurement>& runs) {
   }
 }
 
-class Contest {
+class Ranking {
  public:
-  Contest(const std::vector<Measurement>& runs, Merit merit, result::Runs& out)
-      : runs_(runs), out_(out), merit_(merit) {
+  Ranking(const std::vector<Measurement>& runs, Criterion criterion, result::Runs& out)
+      : runs_(runs), out_(out), criterion_(criterion) {
     for (size_t i = 0; i < runs.size(); ++i) {
       const auto& links = out.runs(static_cast<int>(i)).links();
       const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
                           std::ranges::all_of(out.runs(static_cast<int>(i)).services(), &result::Service::stable);
-      // Publishers keep what a dead service does not take, which is no better than losing it.
-      const bool strands = !runs[i].meters->services().empty() && runs[i].meters->total().counts.piles_up();
-      (stable && !strands && metric(i, merit_).has_measured() ? running_ : out_of_it_).push_back(i);
+      // Messages that wait at a publisher for a dead service are no better than lost ones.
+      const bool leaves_undelivered = !runs[i].meters->services().empty() && runs[i].meters->total().counts.piles_up();
+      (stable && !leaves_undelivered && metric(i, criterion_).has_measured() ? ranked_ : overloaded_).push_back(i);
     }
-    std::ranges::stable_sort(running_, {}, [&](size_t i) { return sign() * metric(i, merit_).measured(); });
+    std::ranges::stable_sort(ranked_, {}, [&](size_t i) { return sign() * metric(i, criterion_).measured(); });
   }
 
   void decide() {
-    if (running_.empty()) {
-      out_.set_message("There is no winner: none carries all of this traffic." + shelter());
+    if (ranked_.empty()) {
+      out_.set_message("There is no winner: none carries all of this traffic." + describe_isolation());
       return;
     }
-    for (const size_t other : running_) {
+    for (const size_t other : ranked_) {
       if (other != best()) add_difference(other);
     }
-    std::string message = running_.size() == 1 ? crown("it alone carries all of this traffic") : rank();
-    if (!out_of_it_.empty() && running_.size() > 1)
-      message += fmt::format(" {} could not carry this traffic.", names(out_of_it_));
+    std::string message = ranked_.size() == 1 ? declare_winner("it alone carries all of this traffic") : rank();
+    if (!overloaded_.empty() && ranked_.size() > 1)
+      message += fmt::format(" {} could not carry this traffic.", names(overloaded_));
     if (std::ranges::any_of(out_.runs(), [](const auto& run) { return run.verdict() == "distorted"; })) {
       out_.clear_winner();
       message += " But the host distorted a run, so check this with --clock virtual.";
@@ -81,11 +83,11 @@ class Contest {
   }
 
  private:
-  size_t best() const { return running_.front(); }
-  double sign() const { return merit_ == Merit::kGoodput ? -1 : 1; }
+  size_t best() const { return ranked_.front(); }
+  double sign() const { return criterion_ == Criterion::kGoodput ? -1 : 1; }
   const std::string& label(size_t run) const { return out_.runs(static_cast<int>(run)).label(); }
-  const result::Metric& metric(size_t run, Merit merit) const {
-    return metric_of(out_.runs(static_cast<int>(run)), merit);
+  const result::Metric& metric(size_t run, Criterion criterion) const {
+    return metric_of(out_.runs(static_cast<int>(run)), criterion);
   }
 
   std::string names(const std::vector<size_t>& runs) const {
@@ -94,29 +96,30 @@ class Contest {
     return join_words(labels, "and");
   }
 
-  std::optional<Estimate> less_best(size_t run, Merit merit) const {
-    return estimate_difference(series_of(runs_[run], merit), series_of(runs_[best()], merit));
+  std::optional<Estimate> difference_from_best(size_t run, Criterion criterion) const {
+    return estimate_difference(series_of(runs_[run], criterion), series_of(runs_[best()], criterion));
   }
 
-  // 1 if the run's figure is clearly above the best run's, -1 if clearly below, and else 0.
-  int side_of_best(size_t run, Merit merit) const {
-    const std::optional<Estimate> gap = less_best(run, merit);
+  // Returns 1 if the run's metric is significantly above the best run's, -1 if it is significantly below, and 0
+  // otherwise. The 5% level is shared among the other runs (Bonferroni).
+  int compare_with_best(size_t run, Criterion criterion) const {
+    const std::optional<Estimate> gap = difference_from_best(run, criterion);
     if (!gap || !gap->has_interval()) return 0;
-    const auto others = static_cast<double>(running_.size() - 1);
-    double margin =
-        student_critical(gap->degrees, 0.05 / others) * gap->standard_error + 1e-6 * metric(best(), merit).measured();
-    // What the host adds differs from run to run.
-    if (merit == Merit::kDelay)
+    const auto others = static_cast<double>(ranked_.size() - 1);
+    double margin = student_critical(gap->degrees, 0.05 / others) * gap->standard_error +
+                    1e-6 * metric(best(), criterion).measured();
+    // The emulation error differs from run to run.
+    if (criterion == Criterion::kDelay)
       margin += std::abs((runs_[run].meters->mean_error() - runs_[best()].meters->mean_error()).value);
-    // The error of a mean grows with the mean, so a figure many times another is judged by their ratio.
-    const double own = metric(run, merit).measured();
-    const double bests = metric(best(), merit).measured();
-    const double distance = bests > 0 && own > 2 * bests ? own * std::log(own / bests) : std::abs(gap->value);
+    // The standard error grows with the mean, so a metric that is many times another is compared by their ratio.
+    const double own = metric(run, criterion).measured();
+    const double of_best = metric(best(), criterion).measured();
+    const double distance = of_best > 0 && own > 2 * of_best ? own * std::log(own / of_best) : std::abs(gap->value);
     if (distance <= margin) return 0;
     return gap->value > 0 ? 1 : -1;
   }
 
-  // Losses that come in one outage leave a wide interval, but no doubt.
+  // Losses from a single outage have a wide interval, even when the difference is obvious.
   bool loses_far_less(size_t run) const {
     const auto dropped = [&](size_t i) { return runs_[i].meters->total().counts.all_dropped(); };
     return dropped(best()) > 20 + 10 * dropped(run);
@@ -126,75 +129,76 @@ class Contest {
     result::Difference& difference = *out_.add_differences();
     difference.set_run(label(run));
     difference.set_against(label(best()));
-    const auto fill = [&](result::Metric& out, Merit merit) {
-      if (const std::optional<Estimate> gap = less_best(run, merit)) {
+    const auto fill = [&](result::Metric& out, Criterion criterion) {
+      if (const std::optional<Estimate> gap = difference_from_best(run, criterion)) {
         out.set_measured(gap->value);
         if (gap->low) out.set_low(*gap->low);
         if (gap->high) out.set_high(*gap->high);
       }
-      const result::Metric& theirs = metric(run, merit);
-      const result::Metric& bests = metric(best(), merit);
-      if (!theirs.has_predicted() || !bests.has_predicted()) return;
-      out.set_predicted(theirs.predicted() - bests.predicted());
-      if (theirs.approximate() || bests.approximate()) out.set_approximate(true);
+      const result::Metric& theirs = metric(run, criterion);
+      const result::Metric& of_best = metric(best(), criterion);
+      if (!theirs.has_predicted() || !of_best.has_predicted()) return;
+      out.set_predicted(theirs.predicted() - of_best.predicted());
+      if (theirs.approximate() || of_best.approximate()) out.set_approximate(true);
     };
-    fill(*difference.mutable_delay(), Merit::kDelay);
-    fill(*difference.mutable_goodput(), Merit::kGoodput);
-    fill(*difference.mutable_loss(), Merit::kLoss);
+    fill(*difference.mutable_delay(), Criterion::kDelay);
+    fill(*difference.mutable_goodput(), Criterion::kGoodput);
+    fill(*difference.mutable_loss(), Criterion::kLoss);
   }
 
-  // Where nothing is stable as a whole, it matters who is kept out of the trouble.
-  std::string shelter() const {
+  // When every run is overloaded, this says which of them isolate a sender from the overload.
+  std::string describe_isolation() const {
     const auto is_safe = [](const result::Flow& flow) {
       return flow.delay().has_measured() && flow.delay().verdict() != "unstable";
     };
     for (const result::Flow& sender : out_.runs(0).senders()) {
       std::vector<size_t> safe_in;
-      for (const size_t run : out_of_it_) {
+      for (const size_t run : overloaded_) {
         const auto& flows = out_.runs(static_cast<int>(run)).senders();
         const auto same = std::ranges::find(flows, sender.name(), &result::Flow::name);
         if (same != flows.end() && is_safe(*same)) safe_in.push_back(run);
       }
-      if (safe_in.empty() || safe_in.size() == out_of_it_.size()) continue;
+      if (safe_in.empty() || safe_in.size() == overloaded_.size()) continue;
       return fmt::format(" But under {}, the sender {} is sheltered from the overload.", names(safe_in),
                          in_quotes(sender.name()));
     }
     return "";
   }
 
-  std::string crown(const std::string& reason) {
+  std::string declare_winner(const std::string& reason) {
     out_.set_winner(label(best()));
     return fmt::format("{} wins: {}.", in_quotes(label(best())), reason);
   }
 
   std::string rank() {
-    const std::string what = merit_ == Merit::kDelay ? "mean delay" : "goodput";
+    const std::string what = criterion_ == Criterion::kDelay ? "mean delay" : "goodput";
     std::vector<size_t> level = {best()};
     std::vector<size_t> safer;
-    for (size_t place = 1; place < running_.size(); ++place) {
-      const size_t run = running_[place];
-      if (side_of_best(run, merit_) * sign() <= 0) level.push_back(run);
-      if (side_of_best(run, Merit::kLoss) < 0 || loses_far_less(run)) safer.push_back(run);
+    for (size_t place = 1; place < ranked_.size(); ++place) {
+      const size_t run = ranked_[place];
+      if (compare_with_best(run, criterion_) * sign() <= 0) level.push_back(run);
+      if (compare_with_best(run, Criterion::kLoss) < 0 || loses_far_less(run)) safer.push_back(run);
     }
     if (level.size() > 1)
       return fmt::format("There is no winner: the {} of {} is the same within chance.", what, names(level));
     if (!safer.empty()) {
       return fmt::format("There is no winner: {} has the best {}, but loses {} of the packets, and {} less.",
-                         in_quotes(label(best())), what, format_percent(metric(best(), Merit::kLoss).measured()),
+                         in_quotes(label(best())), what, format_percent(metric(best(), Criterion::kLoss).measured()),
                          names(safer) + (safer.size() > 1 ? " lose" : " loses"));
     }
-    const double own = metric(best(), merit_).measured();
-    const double next = metric(running_[1], merit_).measured();
+    const double own = metric(best(), criterion_).measured();
+    const double next = metric(ranked_[1], criterion_).measured();
     const std::string lead = own < next / 10
                                  ? fmt::format("1/{} of", format_number(next / own))
                                  : format_percent(std::abs(own - next) / next) + (own < next ? " below" : " above");
-    return crown(fmt::format("its {} is {} that of the next best, {}", what, lead, in_quotes(label(running_[1])))) +
+    return declare_winner(
+               fmt::format("its {} is {} that of the next best, {}", what, lead, in_quotes(label(ranked_[1])))) +
            exceptions();
   }
 
   // What is best for all packets together need not be best for each sender.
   std::string exceptions() const {
-    for (const size_t run : running_) {
+    for (const size_t run : ranked_) {
       std::vector<std::string> better_off;
       const auto& in_best = out_.runs(static_cast<int>(best())).senders();
       for (const result::Flow& flow : out_.runs(static_cast<int>(run)).senders()) {
@@ -202,7 +206,7 @@ class Contest {
         if (same != in_best.end() && flow.delay().has_high() && flow.delay().high() < same->delay().low())
           better_off.push_back(in_quotes(flow.name()));
       }
-      if (better_off.empty() || merit_ != Merit::kDelay) continue;
+      if (better_off.empty() || criterion_ != Criterion::kDelay) continue;
       constexpr size_t kMaxNamed = 4;
       return fmt::format(
           " But {} is better for {}.", in_quotes(label(run)),
@@ -213,10 +217,10 @@ class Contest {
 
   const std::vector<Measurement>& runs_;
   result::Runs& out_;
-  Merit merit_;
-  // Best first.
-  std::vector<size_t> running_;
-  std::vector<size_t> out_of_it_;
+  Criterion criterion_;
+  // The runs that carried their traffic, best first, and those that did not.
+  std::vector<size_t> ranked_;
+  std::vector<size_t> overloaded_;
 };
 
 }  // namespace
@@ -246,7 +250,7 @@ result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<
   if (interrupted) {
     out.set_message("The comparison was interrupted, so there is no winner.");
   } else {
-    Contest(runs, saturated ? Merit::kGoodput : Merit::kDelay, out).decide();
+    Ranking(runs, saturated ? Criterion::kGoodput : Criterion::kDelay, out).decide();
   }
   return out;
 }

@@ -1,3 +1,4 @@
+// Ranks the runs of `compare`.
 #pragma once
 
 #include <string>
@@ -9,17 +10,18 @@
 
 namespace linklab {
 
-// One of the things that are compared.
+// One of the scenarios that are compared.
 struct Contender {
   std::string label;
   std::vector<Setting> settings;
   Scenario scenario;
 };
 
-// As the `settings` of a result.
+// Formats settings as the `settings` field of a result.
 std::string settings_json(const std::vector<Setting>& settings);
 
-// Sets the runs side by side and names the winner. If Ctrl-C came first, there are fewer runs than contenders.
+// Builds each run's result and names the winner, if there is one. After Ctrl-C there may be fewer runs than contenders,
+// but there must be at least one.
 result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<Measurement> runs);
 
 }  // namespace linklab

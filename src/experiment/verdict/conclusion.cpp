@@ -16,28 +16,28 @@ struct Conclusion {
   std::string message;
 };
 
-std::string show(const MetricComparison& claim, double value) {
-  if (claim.scale == Scale::kTime) return format_time(Seconds(value));
-  if (claim.scale == Scale::kAvailability)
+std::string show(const MetricComparison& comparison, double value) {
+  if (comparison.scale == Scale::kTime) return format_time(Seconds(value));
+  if (comparison.scale == Scale::kAvailability)
     return format_fixed(100 * value, std::clamp(decimals_for(100 * (1 - value), 2), 0, 6)) + "%";
-  return claim.scale == Scale::kRate ? format_rate(Rate(value)) : format_number(value);
+  return comparison.scale == Scale::kRate ? format_rate(Rate(value)) : format_number(value);
 }
 
-// "the mean delay is 4.9 ms (± 6.1%)".
-std::string measured_clause(const MetricComparison& claim) {
-  const std::string subject = "the " + claim.what + (claim.whose.empty() ? "" : " of " + claim.whose);
-  if (!claim.measured) return subject + " was not measured";
-  const bool has_spread = claim.measured->has_interval() && claim.measured->value > 0 &&
-                          claim.measured->half_width() > 1e-6 * claim.measured->value;
-  const std::string value = show(claim, claim.measured->value);
+// Returns a clause such as "the mean delay is 4.9 ms (± 6.1%)".
+std::string measured_clause(const MetricComparison& comparison) {
+  const std::string subject = "the " + comparison.what + (comparison.node.empty() ? "" : " of " + comparison.node);
+  if (!comparison.measured) return subject + " was not measured";
+  const bool has_spread = comparison.measured->has_interval() && comparison.measured->value > 0 &&
+                          comparison.measured->half_width() > 1e-6 * comparison.measured->value;
+  const std::string value = show(comparison, comparison.measured->value);
   if (!has_spread) return subject + " is " + value;
-  const double percent = 100 * claim.measured->half_width() / claim.measured->value;
+  const double percent = 100 * comparison.measured->half_width() / comparison.measured->value;
   return fmt::format("{} is {} (± {}%)", subject, value, format_fixed(percent, decimals_for(percent, 2)));
 }
 
-std::string both_clauses(const MetricComparison& claim) {
-  return fmt::format("{}, and theory gives {}{}", measured_clause(claim), claim.exact ? "" : "about ",
-                     show(claim, claim.predicted.value_or(0)));
+std::string both_clauses(const MetricComparison& comparison) {
+  return fmt::format("{}, and theory gives {}{}", measured_clause(comparison), comparison.exact ? "" : "about ",
+                     show(comparison, comparison.predicted.value_or(0)));
 }
 
 Rate to_two_digits(Rate rate) {
@@ -45,8 +45,8 @@ Rate to_two_digits(Rate rate) {
   return Rate(std::floor(rate.value / step) * step);
 }
 
-std::optional<Conclusion> find_distortion(const Evidence& evidence) {
-  const Measurement& run = *evidence.run;
+std::optional<Conclusion> find_distortion(const ResultInputs& inputs) {
+  const Measurement& run = *inputs.run;
   if (run.clock != Clock::kReal) return std::nullopt;
   const auto& sums = run.meters->total().sums;
   const Window all{0, run.meters->slices()};
@@ -64,11 +64,11 @@ std::optional<Conclusion> find_distortion(const Evidence& evidence) {
   const bool fell_behind = to_seconds(run.lag) > wall * 0.02 && run.lag > std::chrono::milliseconds(20);
   if (fell_behind) {
     cause = fmt::format("carried only {} of the {} asked for", format_rate(held),
-                        format_rate(evidence.scenario.total_rate()));
+                        format_rate(inputs.scenario.total_rate()));
   }
   if (fell_behind || to_seconds(run.host.spare) < wall * 0.05)
     advice = fmt::format("Keep the rate under about {}", format_rate(to_two_digits(held / 2)));
-  if (evidence.scenario.has_real_senders()) {
+  if (inputs.scenario.has_real_senders()) {
     if (fell_behind) cause = "fell behind by " + format_time(to_seconds(run.lag));
     return Conclusion{Verdict::kDistorted,
                       fmt::format("The host {}, so the programs did not see the links alone. Stop other busy "
@@ -77,24 +77,24 @@ std::optional<Conclusion> find_distortion(const Evidence& evidence) {
   }
   return Conclusion{
       Verdict::kDistorted,
-      fmt::format("The host {}, so the wall-clock figures are not the model's. {}, or use --clock virtual.", cause,
+      fmt::format("The host {}, so the wall-clock measurements are not the model's. {}, or use --clock virtual.", cause,
                   advice)};
 }
 
-// With enough digits to tell 100.01% from 100%.
+// Uses enough digits to tell 100.01% from 100%.
 std::string format_load(double load) {
   const bool is_near_full = load > 1 + 1e-9 && load < 1.01;
   return is_near_full ? format_fixed(100 * load, decimals_for(100 * (load - 1), 1)) + "%" : format_percent(load);
 }
 
-std::optional<Conclusion> find_instability(const Evidence& evidence, const result::Result& result) {
-  for (size_t i = 0; i < evidence.scenario.senders.size(); ++i) {
-    const SenderSpec& sender = evidence.scenario.senders[i];
-    const FlowPrediction& flow = evidence.prediction.senders[i];
+std::optional<Conclusion> find_instability(const ResultInputs& inputs, const result::Result& result) {
+  for (size_t i = 0; i < inputs.scenario.senders.size(); ++i) {
+    const SenderSpec& sender = inputs.scenario.senders[i];
+    const FlowPrediction& flow = inputs.prediction.senders[i];
     if (!sender.arq || flow.stable) continue;
     return Conclusion{
         Verdict::kUnstable,
-        fmt::format("{} has no steady state: {}, so its queue grows by {} packets a second. Lower its "
+        fmt::format("{} has no steady state: {}, so its queue grows by {} packets per second. Lower its "
                     "rate, or widen the window.",
                     in_quotes(sender.name), flow.inexact_reason, format_number((flow.sent - flow.carried).value))};
   }
@@ -108,7 +108,8 @@ std::optional<Conclusion> find_instability(const Evidence& evidence, const resul
     if (link.stable()) continue;
     const result::Metric& growth = link.growth();
     std::string fate = "its queue drifts without bound";
-    if (growth.predicted() > 0) fate = "its queue grows by " + format_number(growth.predicted()) + " packets a second";
+    if (growth.predicted() > 0)
+      fate = "its queue grows by " + format_number(growth.predicted()) + " packets per second";
     if (growth.has_measured()) fate += " (measured: " + format_number(growth.measured()) + ")";
     const std::string cause =
         link.has_note() ? link.note() : "it is offered " + format_load(link.offered_load()) + " of what it can carry";
@@ -120,76 +121,106 @@ std::optional<Conclusion> find_instability(const Evidence& evidence, const resul
   return std::nullopt;
 }
 
-std::string why_inconclusive(const Evidence& evidence, const MinSampleSize& patience, const MetricComparison& claim) {
-  const Measurement& run = *evidence.run;
-  const bool has_width = claim.measured && claim.measured->has_interval() && claim.measured->value > 0;
-  if (!std::isfinite(patience.packets)) {
-    return fmt::format("This run cannot tell: {}, but {}.", both_clauses(claim), patience.reason);
+std::string why_inconclusive(const ResultInputs& inputs, const MinSampleSize& min_sample,
+                             const MetricComparison& comparison) {
+  const Measurement& run = *inputs.run;
+  const bool has_width = comparison.measured && comparison.measured->has_interval() && comparison.measured->value > 0;
+  if (!std::isfinite(min_sample.packets)) {
+    return fmt::format("This run cannot tell: {}, but {}.", both_clauses(comparison), min_sample.reason);
   }
-  if (claim.scale == Scale::kAvailability)
+  if (comparison.scale == Scale::kAvailability)
     return fmt::format(
-        "The run met too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.",
-        both_clauses(claim));
-  // The width falls with the root of the length. Aiming at 10% leaves room for chance.
+        "The run had too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.",
+        both_clauses(comparison));
+  // The interval narrows with the square root of the run's length. Aiming at 10%, where 20% is needed, leaves a margin.
   const auto sent = static_cast<double>(run.meters->total().counts.sent);
   double packets = std::max(10'000.0, 4 * sent);
   if (has_width)
-    packets = std::max(2 * sent, sent * std::pow(claim.measured->half_width() / claim.measured->value / 0.1, 2));
-  packets = std::max(packets, patience.packets);
+    packets =
+        std::max(2 * sent, sent * std::pow(comparison.measured->half_width() / comparison.measured->value / 0.1, 2));
+  packets = std::max(packets, min_sample.packets);
   const double step = std::pow(10, std::floor(std::log10(packets)));
   packets = std::ceil(packets / step) * step;
-  const Seconds time = period_of(evidence.scenario.total_rate()) * packets + to_seconds(run.all_started) +
-                       to_seconds(evidence.scenario.warm_up.value_or(Time()));
-  const bool is_narrow = has_width && !is_too_wide(*claim.measured);
+  const Seconds time = period_of(inputs.scenario.total_rate()) * packets + to_seconds(run.all_started) +
+                       to_seconds(inputs.scenario.warm_up.value_or(Time()));
+  const bool is_narrow = has_width && !is_too_wide(*comparison.measured);
   return fmt::format("The run is too short to {}: {}. About {} would do (--packets {:.0f}){}.",
-                     is_narrow ? "have settled" : "tell", both_clauses(claim), format_time(time), packets,
+                     is_narrow ? "have settled" : "tell", both_clauses(comparison), format_time(time), packets,
                      run.clock == Clock::kReal ? ", or a moment with --clock virtual" : "");
 }
 
-// Where delay has no model, the worst of the figures that have one speaks for the run.
-const MetricComparison* deciding_claim(const Evidence& evidence, const result::Result& result) {
+int severity(Verdict verdict) {
+  switch (verdict) {
+    case Verdict::kAgrees:
+      return 0;
+    case Verdict::kApproximate:
+      return 1;
+    case Verdict::kNoModel:
+      return 2;
+    case Verdict::kInconclusive:
+      return 3;
+    case Verdict::kDiffers:
+      return 4;
+    case Verdict::kUnstable:
+      return 5;
+    case Verdict::kDistorted:
+      return 6;
+  }
+  return 0;
+}
+
+// Chooses the metric that gives the run its verdict: any that differs, or else the mean delay. If the delay has no
+// prediction, it is the worst of those that can decide the run.
+const MetricComparison* deciding_comparison(const ResultInputs& inputs, const result::Result& result) {
   const MetricComparison* chosen = nullptr;
-  for (const MetricComparison& claim : evidence.judge.claims()) {
-    if (claim.verdict == Verdict::kDiffers) return &claim;
-    if (!claim.predicted || (chosen != nullptr && chosen->metric == &result.total().delay())) continue;
-    const bool is_delay = claim.metric == &result.total().delay();
-    if (is_delay || (claim.is_headline && (chosen == nullptr || claim.verdict > chosen->verdict))) chosen = &claim;
+  for (const MetricComparison& comparison : inputs.judge.comparisons()) {
+    if (comparison.verdict == Verdict::kDiffers) return &comparison;
+    if (!comparison.predicted || (chosen != nullptr && chosen->metric == &result.total().delay())) continue;
+    const bool is_delay = comparison.metric == &result.total().delay();
+    if (is_delay ||
+        (comparison.can_decide_run && (chosen == nullptr || severity(comparison.verdict) > severity(chosen->verdict))))
+      chosen = &comparison;
   }
   return chosen;
 }
 
-Conclusion compare_with_theory(const Evidence& evidence, const MinSampleSize& patience, const result::Result& result) {
-  const std::string& inexact_reason = evidence.prediction.total.inexact_reason;
-  const MetricComparison* claim = deciding_claim(evidence, result);
-  const bool piles_up = evidence.run->meters->total().counts.piles_up();
+Conclusion compare_with_theory(const ResultInputs& inputs, const MinSampleSize& min_sample,
+                               const result::Result& result) {
+  const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
+  const MetricComparison* comparison = deciding_comparison(inputs, result);
+  const bool piles_up = inputs.run->meters->total().counts.piles_up();
   // A service can be up while resends overload a link around it.
-  if (claim == nullptr || (piles_up && claim->scale == Scale::kAvailability && claim->verdict == Verdict::kAgrees)) {
+  if (comparison == nullptr ||
+      (piles_up && comparison->scale == Scale::kAvailability && comparison->verdict == Verdict::kAgrees)) {
     return {Verdict::kNoModel,
             fmt::format("Theory has no prediction here: {}.{}", inexact_reason,
                         piles_up ? " Many packets are still in flight, so a queue may be growing." : "")};
   }
   std::string message;
-  if (claim->verdict == Verdict::kInconclusive) {
-    message = why_inconclusive(evidence, patience, *claim);
-  } else if (claim->verdict == Verdict::kApproximate) {
+  if (comparison->verdict == Verdict::kInconclusive) {
+    message = why_inconclusive(inputs, min_sample, *comparison);
+  } else if (comparison->verdict == Verdict::kApproximate) {
     message = fmt::format("Theory is only approximate here: {}. For comparison, {}.",
-                          claim->inexact_reason.empty() ? inexact_reason : claim->inexact_reason, both_clauses(*claim));
-  } else if (claim->verdict == Verdict::kDiffers) {
-    message = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(*claim));
-    const auto imposed = std::ranges::find_if(evidence.prediction.links, &LinkPrediction::imposed);
-    if (imposed != evidence.prediction.links.end()) message += " The link was " + imposed->remark + ".";
+                          comparison->inexact_reason.empty() ? inexact_reason : comparison->inexact_reason,
+                          both_clauses(*comparison));
+  } else if (comparison->verdict == Verdict::kDiffers) {
+    message = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(*comparison));
+    const auto forced = std::ranges::find_if(inputs.prediction.links, &LinkPrediction::is_forced_mm1);
+    if (forced != inputs.prediction.links.end()) message += " The link was " + forced->remark + ".";
   } else {
-    message = fmt::format("The run agrees with theory: {}.", both_clauses(*claim));
+    message = fmt::format("The run agrees with theory: {}.", both_clauses(*comparison));
   }
-  // Under contention it is the throughput that people ask about.
-  for (const MetricComparison& other : evidence.judge.claims()) {
-    if (&other == claim || !other.predicted || result.links_size() != 1 || other.metric != &result.links(0).successes())
+  // Under random access, the throughput is the metric of most interest.
+  for (const MetricComparison& other : inputs.judge.comparisons()) {
+    if (&other == comparison || !other.predicted || result.links_size() != 1 ||
+        other.metric != &result.links(0).successes())
       continue;
     message += " T" + both_clauses(other).substr(1) + ".";
   }
-  if (!result.total().delay().has_predicted() && !inexact_reason.empty() && claim->verdict != Verdict::kApproximate)
+  if (!result.total().delay().has_predicted() && !inexact_reason.empty() &&
+      comparison->verdict != Verdict::kApproximate)
     message += " Delay has no model: " + inexact_reason + ".";
-  return {claim->verdict, message};
+  return {comparison->verdict, message};
 }
 
 std::string explain_ending(const Measurement& run) {
@@ -218,30 +249,29 @@ std::string explain_ending(const Measurement& run) {
   return fmt::format(" The run stopped at the limit of {}.", when);
 }
 
-// Theory describes the time when all senders are at work.
-MinSampleSize patience_for(const Evidence& evidence) {
-  const Measurement& run = *evidence.run;
+// Theory describes the time after all senders have started.
+MinSampleSize min_sample_for(const ResultInputs& inputs) {
+  const Measurement& run = *inputs.run;
   const Time from = run.meters->edge(run.steady.loaded.first);
-  if (to_seconds(run.all_started - from) <= to_seconds(run.elapsed - from) * 1e-4) return evidence.prediction.patience;
+  if (to_seconds(run.all_started - from) <= to_seconds(run.elapsed - from) * 1e-4) return inputs.prediction.min_sample;
   return {INFINITY, fmt::format("not all senders start until {}; lengthen the run, or set 'warmup' past that",
                                 format_time(to_seconds(run.all_started)))};
 }
 
 }  // namespace
 
-void conclude(const Evidence& evidence, result::Result& result) {
-  std::optional<Conclusion> conclusion = find_instability(evidence, result);
-  if (evidence.run != nullptr) {
-    const std::optional<Conclusion> distortion = find_distortion(evidence);
-    const MinSampleSize patience = patience_for(evidence);
-    evidence.judge.decide(patience, distortion.has_value());
+void conclude(const ResultInputs& inputs, result::Result& result) {
+  std::optional<Conclusion> conclusion = find_instability(inputs, result);
+  if (inputs.run != nullptr) {
+    const std::optional<Conclusion> distortion = find_distortion(inputs);
+    const MinSampleSize min_sample = min_sample_for(inputs);
+    inputs.judge.decide(min_sample, distortion.has_value());
     if (distortion) conclusion = distortion;
-    if (!conclusion) conclusion = compare_with_theory(evidence, patience, result);
-    conclusion->message += explain_ending(*evidence.run);
+    if (!conclusion) conclusion = compare_with_theory(inputs, min_sample, result);
+    conclusion->message += explain_ending(*inputs.run);
   }
   std::string warnings;
-  for (const LinkPrediction& link : evidence.prediction.links)
-    warnings += link.warning.empty() ? "" : " " + link.warning;
+  for (const LinkPrediction& link : inputs.prediction.links) warnings += link.warning.empty() ? "" : " " + link.warning;
   if (!conclusion && !warnings.empty()) result.set_message(warnings.substr(1));
   if (!conclusion) return;
   result.set_verdict(name_of(conclusion->verdict));

@@ -1,7 +1,7 @@
 #include "experiment/verdict/judge.h"
 
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 
 #include "maths/special.h"
@@ -9,21 +9,34 @@
 namespace linklab {
 namespace {
 
-// The promise is 1 run in 100. The rest is a reserve, since batch means are only nearly normal.
-constexpr double kFalseAlarms = 0.002;
-constexpr double kWidest = 0.2;
+// The manual promises a false `differs` in at most 1 run in 100. The lower rate here leaves a margin, since batch means
+// are only approximately normal.
+constexpr double kFalseAlarmRate = 0.002;
+constexpr double kMaxRelativeHalfWidth = 0.2;
 
-bool is_share(Scale scale) { return scale >= Scale::kShareOfPackets; }
+bool is_share(Scale scale) {
+  switch (scale) {
+    case Scale::kTime:
+    case Scale::kRate:
+    case Scale::kNumber:
+      return false;
+    case Scale::kShareOfPackets:
+    case Scale::kShareOfTime:
+    case Scale::kAvailability:
+      return true;
+  }
+  return false;
+}
 
-// A run that met too few of the long queues has both a low mean and a small error.
-// So the error is scaled up to what it would be at the predicted level.
-double skew_allowance(const MetricComparison& claim, double measured, double predicted) {
+// A run that happened to have few long queues has both a low mean and a small standard error. So the error is scaled up
+// to what it would be at the predicted level.
+double skew_allowance(const MetricComparison& comparison, double measured, double predicted) {
   double ratio = predicted / measured;
-  if (is_share(claim.scale) && measured < 1) ratio = std::max(ratio, (1 - predicted) / (1 - measured));
+  if (is_share(comparison.scale) && measured < 1) ratio = std::max(ratio, (1 - predicted) / (1 - measured));
   return std::pow(std::clamp(ratio, 1.0, 2.0), 2);
 }
 
-// With no event seen, the run supports an upper bound: the rule of three.
+// If an event was never seen, the run still supports a 95% upper bound of about 3/n (the rule of three).
 void bound_unseen(Estimate& share) {
   const double bound = -std::expm1(std::log(0.05) / share.weight);
   if (share.value == 0) share = {0, 0, bound, 0, share.degrees, share.weight};
@@ -33,70 +46,88 @@ void bound_unseen(Estimate& share) {
 }  // namespace
 
 std::string name_of(Verdict verdict) {
-  constexpr std::array kNames = {"agrees",  "approximate", "no_model", "inconclusive",
-                                 "differs", "unstable",    "distorted"};
-  return kNames.at(static_cast<size_t>(verdict));
+  switch (verdict) {
+    case Verdict::kAgrees:
+      return "agrees";
+    case Verdict::kApproximate:
+      return "approximate";
+    case Verdict::kNoModel:
+      return "no_model";
+    case Verdict::kInconclusive:
+      return "inconclusive";
+    case Verdict::kDiffers:
+      return "differs";
+    case Verdict::kUnstable:
+      return "unstable";
+    case Verdict::kDistorted:
+      return "distorted";
+  }
+  return "";
 }
 
 bool is_too_wide(const Estimate& estimate) {
-  return !estimate.has_interval() || estimate.half_width() > kWidest * estimate.value;
+  return !estimate.has_interval() || estimate.half_width() > kMaxRelativeHalfWidth * estimate.value;
 }
 
-Verdict judge_claim(const MetricComparison& claim, double chance, const MinSampleSize& patience) {
-  if (!claim.stable) return Verdict::kUnstable;
-  if (!claim.predicted) return Verdict::kNoModel;
-  if (!claim.exact) return Verdict::kApproximate;
-  if (!claim.measured) return Verdict::kInconclusive;
-  const Estimate& measured = *claim.measured;
-  const double predicted = *claim.predicted;
+Verdict judge_metric(const MetricComparison& comparison, double significance, const MinSampleSize& min_sample) {
+  if (!comparison.stable) return Verdict::kUnstable;
+  if (!comparison.predicted) return Verdict::kNoModel;
+  if (!comparison.exact) return Verdict::kApproximate;
+  if (!comparison.measured) return Verdict::kInconclusive;
+  const Estimate& measured = *comparison.measured;
+  const double predicted = *comparison.predicted;
   const double gap = std::abs(measured.value - predicted);
-  // The ends of a run can cut a few packets' worth out of any figure, or a few outages' worth out of availability.
-  const double at_stake = claim.scale == Scale::kAvailability ? 1 - predicted : predicted;
-  const double tolerance = claim.tolerance + predicted * 1e-9 + at_stake * 4 / std::max(claim.packets, 100.0);
-  if (predicted <= claim.tolerance && measured.value <= claim.tolerance) return Verdict::kAgrees;
+  // The start and end of a run can shift any metric by a few packets' worth, or the availability by a few outages'
+  // worth.
+  const double at_stake = comparison.scale == Scale::kAvailability ? 1 - predicted : predicted;
+  const double tolerance = comparison.tolerance + predicted * 1e-9 + at_stake * 4 / std::max(comparison.packets, 100.0);
+  if (predicted <= comparison.tolerance && measured.value <= comparison.tolerance) return Verdict::kAgrees;
 
   // Events may come in large clusters, so seeing none disproves only a prediction of very many.
   constexpr double kManyEvents = 1000;
   if (measured.value == 0) {
-    const bool many = claim.scale == Scale::kShareOfPackets && predicted * claim.packets > kManyEvents;
-    return many && claim.packets >= patience.packets ? Verdict::kDiffers : Verdict::kInconclusive;
+    const bool many = comparison.scale == Scale::kShareOfPackets && predicted * comparison.packets > kManyEvents;
+    return many && comparison.packets >= min_sample.packets ? Verdict::kDiffers : Verdict::kInconclusive;
   }
-  if (is_too_wide(measured) || (claim.packets < patience.settling && !claim.is_headline)) return Verdict::kInconclusive;
-  const double by_chance = student_critical(std::max(measured.degrees, 1.0), chance) * measured.standard_error;
-  if (gap <= by_chance * skew_allowance(claim, measured.value, predicted) + tolerance) return Verdict::kAgrees;
+  if (is_too_wide(measured) || (comparison.packets < min_sample.min_to_agree && !comparison.can_decide_run))
+    return Verdict::kInconclusive;
+  const double by_chance = student_critical(std::max(measured.degrees, 1.0), significance) * measured.standard_error;
+  if (gap <= by_chance * skew_allowance(comparison, measured.value, predicted) + tolerance) return Verdict::kAgrees;
 
-  const bool rests_on_rare_side = is_share(claim.scale) && gap * claim.packets < kManyEvents &&
-                                  measured.half_width() >= kWidest * (1 - measured.value);
-  return rests_on_rare_side || claim.packets < patience.packets ? Verdict::kInconclusive : Verdict::kDiffers;
+  const bool rests_on_rare_side = is_share(comparison.scale) && gap * comparison.packets < kManyEvents &&
+                                  measured.half_width() >= kMaxRelativeHalfWidth * (1 - measured.value);
+  return rests_on_rare_side || comparison.packets < min_sample.packets ? Verdict::kInconclusive : Verdict::kDiffers;
 }
 
-void Judge::enter(MetricComparison claim) {
-  result::Metric& metric = *claim.metric;
-  if (claim.measured) {
-    Estimate& estimate = *claim.measured;
-    if (claim.scale == Scale::kShareOfPackets) bound_unseen(estimate);
-    // Without a steady state there is nothing for an interval to hold.
-    if ((!claim.stable && claim.scale != Scale::kRate) || (!has_intervals_ && !(claim.predicted && claim.exact)))
+void Judge::enter(MetricComparison comparison) {
+  result::Metric& metric = *comparison.metric;
+  if (comparison.measured) {
+    Estimate& estimate = *comparison.measured;
+    if (comparison.scale == Scale::kShareOfPackets) bound_unseen(estimate);
+    // Without a steady state, there is no true mean for an interval to contain.
+    if ((!comparison.stable && comparison.scale != Scale::kRate) ||
+        (!has_intervals_ && !(comparison.predicted && comparison.exact)))
       estimate.low = estimate.high = std::nullopt;
     metric.set_measured(estimate.value);
     if (estimate.low) metric.set_low(std::max(*estimate.low, std::min(0.0, estimate.value)));
     if (estimate.high)
-      metric.set_high(is_share(claim.scale) ? std::min(*estimate.high, std::max(1.0, estimate.value)) : *estimate.high);
+      metric.set_high(is_share(comparison.scale) ? std::min(*estimate.high, std::max(1.0, estimate.value))
+                                                 : *estimate.high);
   }
-  if (claim.predicted) metric.set_predicted(*claim.predicted);
-  if (claim.predicted && !claim.exact) metric.set_approximate(true);
-  claims_.push_back(std::move(claim));
+  if (comparison.predicted) metric.set_predicted(*comparison.predicted);
+  if (comparison.predicted && !comparison.exact) metric.set_approximate(true);
+  comparisons_.push_back(std::move(comparison));
 }
 
-void Judge::decide(const MinSampleSize& patience, bool distorted) {
-  const auto is_tested = [](const MetricComparison& claim) {
-    return claim.exact && claim.predicted && claim.measured && !is_too_wide(*claim.measured);
+void Judge::decide(const MinSampleSize& min_sample, bool distorted) {
+  const auto is_tested = [](const MetricComparison& comparison) {
+    return comparison.exact && comparison.predicted && comparison.measured && !is_too_wide(*comparison.measured);
   };
-  const auto tests = static_cast<double>(std::max<ptrdiff_t>(1, std::ranges::count_if(claims_, is_tested)));
-  for (MetricComparison& claim : claims_) {
-    claim.verdict = judge_claim(claim, kFalseAlarms / tests, patience);
-    if (distorted && claim.verdict == Verdict::kDiffers) claim.verdict = Verdict::kDistorted;
-    claim.metric->set_verdict(name_of(claim.verdict));
+  const auto tests = static_cast<double>(std::max<ptrdiff_t>(1, std::ranges::count_if(comparisons_, is_tested)));
+  for (MetricComparison& comparison : comparisons_) {
+    comparison.verdict = judge_metric(comparison, kFalseAlarmRate / tests, min_sample);
+    if (distorted && comparison.verdict == Verdict::kDiffers) comparison.verdict = Verdict::kDistorted;
+    comparison.metric->set_verdict(name_of(comparison.verdict));
   }
 }
 

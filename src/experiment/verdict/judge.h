@@ -1,3 +1,4 @@
+// Decides, for each metric, whether the measurement agrees with theory. docs/method.md explains the rules.
 #pragma once
 
 #include <optional>
@@ -14,63 +15,65 @@ enum class Verdict { kAgrees, kApproximate, kNoModel, kInconclusive, kDiffers, k
 
 std::string name_of(Verdict verdict);
 
-// What a figure counts, which decides its range and how it is printed.
+// The kind of quantity that a metric is, which decides its range and how it is printed.
 enum class Scale { kTime, kRate, kNumber, kShareOfPackets, kShareOfTime, kAvailability };
 
-// One figure: what was measured, what was predicted, and how the two may be compared.
+// One metric: its measurement, its prediction, and how the two may be compared.
 struct MetricComparison {
-  // "mean delay", and "'line'" if it is one node's.
+  // The metric's name for messages, such as "mean delay", and the quoted name of its node, if it has one.
   std::string what;
-  std::string whose;
+  std::string node;
   Scale scale = Scale::kNumber;
   std::optional<Estimate> measured;
   std::optional<double> predicted;
   bool exact = true;
-  // Why it is not exact, where that is not the delay's reason.
+  // Why the prediction is not exact, if the reason differs from that for the delay.
   std::string inexact_reason;
   bool stable = true;
   // How many packets the estimate rests on.
   double packets = 0;
-  // Error that is not chance: rounding, the width of a histogram's bucket, what the host added.
+  // The systematic error that is allowed: rounding, the width of a histogram bucket, and the emulation error.
   double tolerance = 0;
-  // Whether it can give the run its verdict where delay has no model.
-  bool is_headline = false;
+  // Whether it can give the run its verdict when the delay has no prediction.
+  bool can_decide_run = false;
 
   result::Metric* metric = nullptr;
   Verdict verdict = Verdict::kNoModel;
 };
 
-// `chance` is how often a correct figure may be called different.
-Verdict judge_claim(const MetricComparison& claim, double chance, const MinSampleSize& patience);
+// `significance` is the probability with which a correct metric may be called different.
+Verdict judge_metric(const MetricComparison& comparison, double significance, const MinSampleSize& min_sample);
 
-// Collects the figures of one result and judges them together, so that their number does not raise false alarms.
+// Collects the metrics of one result and judges them together. They share one false alarm rate (Bonferroni), so that
+// more metrics do not mean more false alarms.
 class Judge {
  public:
-  // Without a steady state in prospect, as with real programs or a scripted crash, figures without an exact formula get
-  // no intervals.
+  // `has_intervals` is false if the run has no steady state, as with real programs or a scripted crash. Metrics without
+  // an exact prediction then get no confidence interval.
   explicit Judge(bool has_intervals = true) : has_intervals_(has_intervals) {}
 
-  // A claim with nothing to show is left out of the result. `make_metric` is called only if it is not.
+  // Writes the comparison into the metric that `make_metric` returns. If it has neither a measurement nor a prediction,
+  // it is left out and `make_metric` is not called.
   template <class MakeMetric>
-  void add(MetricComparison claim, MakeMetric make_metric) {
-    if (!claim.measured && !claim.predicted) return;
-    claim.metric = make_metric();
-    enter(std::move(claim));
+  void add(MetricComparison comparison, MakeMetric make_metric) {
+    if (!comparison.measured && !comparison.predicted) return;
+    comparison.metric = make_metric();
+    enter(std::move(comparison));
   }
 
-  // Gives every figure its verdict. Under `distorted`, no difference is blamed on theory.
-  void decide(const MinSampleSize& patience, bool distorted);
+  // Gives every metric its verdict. If the run is distorted, a difference is attributed to the host and not to theory.
+  void decide(const MinSampleSize& min_sample, bool distorted);
 
-  const std::vector<MetricComparison>& claims() const { return claims_; }
+  const std::vector<MetricComparison>& comparisons() const { return comparisons_; }
 
  private:
-  void enter(MetricComparison claim);
+  void enter(MetricComparison comparison);
 
   bool has_intervals_;
-  std::vector<MetricComparison> claims_;
+  std::vector<MetricComparison> comparisons_;
 };
 
-// Whether the interval is too wide to tell.
+// Whether the interval is missing, or its half-width is over 20% of the estimate.
 bool is_too_wide(const Estimate& estimate);
 
 }  // namespace linklab

@@ -20,7 +20,7 @@ Ratio total_of(std::span<const Ratio> slices) {
 
 double residual(const Ratio& part, double mean) { return part.sum - mean * part.weight; }
 
-double neighbour_correlation(std::span<const Ratio> slices, double mean) {
+double lag_one_correlation(std::span<const Ratio> slices, double mean) {
   double squares = 0;
   double products = 0;
   double before = 0;
@@ -36,15 +36,15 @@ double neighbour_correlation(std::span<const Ratio> slices, double mean) {
   return std::clamp(sample + (1 + 3 * sample) / static_cast<double>(slices.size()), 0.0, 0.97);
 }
 
-// Batch means miss the correlation that spans their borders. This is the factor by which they
-// understate the variance if each slice follows its neighbour with correlation r.
-double border_factor(double r, double slices_per_batch) {
+// Batch means miss the correlation across batch boundaries. This is the factor by which they understate the variance if
+// the slices have a lag-one autocorrelation of r.
+double batch_correlation_factor(double r, double slices_per_batch) {
   return 1 / (1 - 2 * r * (1 - std::pow(r, slices_per_batch)) / (slices_per_batch * (1 - r * r)));
 }
 
-// Willink's correction of Student's t for the skewness of the mean, which leans the interval towards the long tail.
+// Willink's correction of Student's t for the skewness of the mean, which extends the interval towards the long tail.
 double skewed(double t, double skew) {
-  // Beyond this the formula turns over.
+  // Beyond this, the formula is no longer monotonic.
   const double max = 0.12 / std::abs(t);
   const double a = std::clamp(skew / 6, -max, max);
   return std::abs(a) < 1e-6 ? t : (std::cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a);
@@ -80,13 +80,14 @@ std::optional<Estimate> estimate_ratio(std::span<const Ratio> slices) {
   if (filled < kMinBatches) return estimate;
 
   const auto degrees = static_cast<double>(filled - 1);
-  const double factor = border_factor(neighbour_correlation(slices, estimate.value),
-                                      static_cast<double>(slices.size()) / static_cast<double>(batches));
+  const double factor = batch_correlation_factor(lag_one_correlation(slices, estimate.value),
+                                                 static_cast<double>(slices.size()) / static_cast<double>(batches));
   estimate.standard_error = std::sqrt(squares * factor * (1 + 1 / degrees)) / total.weight;
   // Correlated batches are worth fewer independent ones.
   estimate.degrees = std::max(2.0, std::round(degrees / factor));
   const double t = student_critical(estimate.degrees, 0.05);
-  // Skewness from a sample is noisy and falls short, so it is doubled, and may widen a side but never narrow one.
+  // The sample skewness is noisy and biased low. So it is doubled, and it may widen a side of the interval but never
+  // narrow one.
   const double skew = squares > 0 ? 2 * cubes / std::pow(squares, 1.5) : 0;
   estimate.low = estimate.value - std::max(t, skewed(t, skew)) * estimate.standard_error;
   estimate.high = estimate.value - std::min(-t, skewed(-t, skew)) * estimate.standard_error;
@@ -94,7 +95,8 @@ std::optional<Estimate> estimate_ratio(std::span<const Ratio> slices) {
 }
 
 size_t warm_up_slices(std::span<const Ratio> slices) {
-  // Plain MSER also cuts a chance burst out of a steady run, which biases the mean. So a cut must clearly pay.
+  // Plain MSER also cuts a random burst out of a steady run, which biases the mean. So a cut must lower the squared
+  // error by 40%.
   constexpr double kClearGain = 0.6;
   std::vector<double> errors;
   for (size_t cut = 0; cut <= slices.size() / 2; ++cut) {

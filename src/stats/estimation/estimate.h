@@ -1,3 +1,4 @@
+// Means with confidence intervals, and warm-up detection, for the correlated output of one run.
 #pragma once
 
 #include <cstddef>
@@ -6,20 +7,22 @@
 
 namespace linklab {
 
-// One slice of a run's share in a mean: a sum, and the count or time that it is divided by.
+// One slice's contribution to a mean: a sum, and the count or time that it is divided by.
 struct Ratio {
   double sum = 0;
   double weight = 0;
 };
 
+// An estimated mean or percentile.
 struct Estimate {
   double value = 0;
-  // The 95% interval. It is absent when the run cannot support one.
+  // The 95% confidence interval. It is absent if the run is too short to give one.
   std::optional<double> low;
   std::optional<double> high;
   double standard_error = 0;
+  // The degrees of freedom of the standard error.
   double degrees = 0;
-  // The count or time that it rests on.
+  // The count or time that the estimate is based on.
   double weight = 0;
 
   bool has_interval() const { return low && high; }
@@ -27,8 +30,8 @@ struct Estimate {
   Estimate scaled(double factor) const;
 };
 
-// The overall ratio of consecutive slices, with an interval that allows for their correlation.
-// There is none if nothing was weighed.
+// The overall ratio of consecutive slices, with an interval by the method of batch means. It is absent if the total
+// weight is zero.
 std::optional<Estimate> estimate_ratio(std::span<const Ratio> slices);
 
 // How many leading slices are still warming up, by the marginal standard error rule (MSER).

@@ -94,7 +94,7 @@ std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, con
   if (!tail->has_interval()) return estimate;
 
   const double spread = tail->half_width();
-  // Within a bucket the histogram knows nothing, so the interval reaches to its edges.
+  // The histogram cannot resolve values within a bucket, so the interval extends to the bucket's edges.
   const Seconds low = all.quantile(share - spread);
   const Seconds high = all.quantile(share + spread);
   estimate.low = all.bucket_around(low).first.value;

@@ -11,8 +11,8 @@
 
 namespace linklab {
 
-// Counts times in buckets that are at most 1/128 of their value wide, so percentiles are within 0.8%.
-// It holds only the range of buckets that it has seen.
+// A histogram of non-negative times. Each bucket is at most 1/128 of its value wide, so percentiles are accurate to
+// 0.8%. It stores only the range of buckets that has been used.
 class Histogram {
  public:
   void add(Time value) {
@@ -30,12 +30,12 @@ class Histogram {
   Seconds min() const { return to_seconds(min_); }
   Seconds max() const { return to_seconds(max_); }
   Seconds quantile(double share) const;
-  // The least and the most that a value in the same bucket can be.
+  // The smallest and largest value that the same bucket can hold.
   std::pair<Seconds, Seconds> bucket_around(Seconds value) const;
-  // Values are taken as spread evenly over their bucket.
+  // It assumes that values are spread evenly over their bucket.
   double count_above(Seconds value) const;
-  // For the edge of a bar. A bucket that towers over its neighbours holds one value, which is taken to be the edge's
-  // own.
+  // The same, for the edge of a bar in a chart. A bucket with far more values than its neighbours is assumed to hold
+  // one repeated value, equal to the edge.
   double count_above_edge(Seconds edge) const;
 
  private:
@@ -57,8 +57,8 @@ class Histogram {
 
 Histogram merged(std::span<const Histogram> slices);
 
-// A percentile of consecutive slices, in seconds. Its interval is that of the share above it, carried over
-// to the time axis (Woodruff's method), and has no upper end when too little lies beyond.
+// Estimates a percentile over consecutive slices, in seconds. The interval for the share of values above it is mapped
+// to the time axis (Woodruff's method). It has no upper end if too few values lie above.
 std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, const Histogram& all, double share);
 
 }  // namespace linklab

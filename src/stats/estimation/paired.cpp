@@ -8,7 +8,7 @@
 namespace linklab {
 namespace {
 
-// How far each stretch between the shared edges pulls the figure from its value over all of them.
+// The contribution of each interval between shared edges to the deviation of the overall ratio.
 std::vector<double> influences(const SlicedRatio& series, const std::vector<Time>& shared) {
   std::vector<Ratio> parts(shared.size() - 1);
   Ratio total;

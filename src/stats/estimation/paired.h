@@ -1,3 +1,4 @@
+// Estimates the difference between two runs that use common random numbers.
 #pragma once
 
 #include <optional>
@@ -8,14 +9,14 @@
 
 namespace linklab {
 
-// A figure slice by slice, with the times at which the slices start and the last one ends.
+// A metric for each slice, with the times at which the slices start and the last one ends.
 struct SlicedRatio {
   std::vector<Time> edges;
   std::vector<Ratio> slices;
 };
 
-// The first figure less the second. Where the runs share slices, those are paired, so that the luck of the same
-// arrivals cancels. Otherwise the runs count as independent.
+// The first metric minus the second. If the runs share enough slice edges, the slices are paired, so that the variation
+// due to their common arrivals cancels. Otherwise the runs are treated as independent.
 std::optional<Estimate> estimate_difference(const SlicedRatio& first, const SlicedRatio& second);
 
 }  // namespace linklab

@@ -24,13 +24,13 @@ SteadyState find_steady_state(const RunMeters& meters, bool find_warm_up, Time a
 
   size_t warm = 0;
   if (find_warm_up) {
-    // Model times alone, so that both clocks cut at the same place.
+    // Only model times are used, so that both clocks get the same warm-up.
 
     const auto& sums = meters.total().sums;
     size_t silent = 0;
     while (silent < loaded && (sums.at(silent, FlowSum::kDelivered) == 0 || meters.edge(silent) < all_started))
       ++silent;
-    // Among a few packets, the rule would chase noise.
+    // With few packets, MSER would only follow noise.
     constexpr double kMinPackets = 500;
     const Window window{0, sums.total({0, loaded}, FlowSum::kDelivered) < kMinPackets ? 0 : loaded};
     warm = std::max({warm_up_slices(sums.series(window, FlowSum::kModelDelay, FlowSum::kDelivered)),

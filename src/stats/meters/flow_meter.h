@@ -1,3 +1,4 @@
+// Measures packets from end to end.
 #pragma once
 
 #include <array>
@@ -11,7 +12,7 @@
 
 namespace linklab {
 
-// Times are in nanoseconds, which add up exactly in any order.
+// The sums that a FlowMeter keeps for each slice. Times are whole nanoseconds, which add up exactly in any order.
 enum class FlowSum {
   kSpan,
   kDelivered,
@@ -22,7 +23,7 @@ enum class FlowSum {
   kQueueing,
   kTransmission,
   kPropagation,
-  // Of payload that arrived intact.
+  // The bits of payload that arrived intact.
   kBits,
   kFrames,
   kCorrupted,
@@ -31,7 +32,7 @@ enum class FlowSum {
   kCount
 };
 
-// Packets by their final fate, warm-up included.
+// Counts packets by their final outcome, over the whole run including the warm-up.
 struct FlowCounts {
   uint64_t sent = 0;
   uint64_t delivered = 0;
@@ -44,7 +45,7 @@ struct FlowCounts {
   bool piles_up() const { return in_flight() > 100 && in_flight() > sent / 10; }
 };
 
-// Measures the packets of one sender, or of all, in the slice in which each is settled.
+// Measures the packets of one sender, or of all. A packet counts in the slice in which it is delivered or dropped.
 class FlowMeter {
  public:
   // It keeps one histogram for every `stride` slices.

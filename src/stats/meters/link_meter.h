@@ -1,3 +1,4 @@
+// Measures the queue of one link.
 #pragma once
 
 #include <cstdint>
@@ -11,23 +12,23 @@
 
 namespace linklab {
 
-// Times, and areas under a count, are in nanoseconds.
+// The sums that a LinkMeter keeps for each slice. Times, and time integrals of counts, are in nanoseconds.
 enum class LinkSum {
   kSpan,
   kInSystem,
   kBusy,
   kArrivals,
-  // The packets that arrivals found in the system.
+  // The number in the system, summed over the instants of arrivals.
   kSeen,
   kBlocked,
   kDepartures,
   kWaited,
   kWait,
   kTransmission,
-  // Where packets in service do not tell how busy the link is: the time for which it sent them.
+  // The time spent transmitting, for links whose utilization does not follow from the number of packets in service.
   kOnAir,
   kAbandoned,
-  // The time that dropped packets had spent here, and by how much that of those still here has grown.
+  // The time that dropped packets spent here, and the growth of the total age of the packets that are still here.
   kDroppedTime,
   kAging,
   kAttempts,
@@ -41,10 +42,10 @@ enum class LinkSum {
   kCount
 };
 
-// The time that a count spends at each of its values, up to limits::kStates.
+// Records how long a count, such as the number in the system, stays at each value below limits::kStates.
 class StateTimes {
  public:
-  // Returns the area under the count since it was last set.
+  // Returns the time integral of the count since it was last set.
   double set(Time now, uint32_t count) {
     const double span = in_nanos(now - since_);
     if (count_ < open_.size()) {
@@ -76,8 +77,8 @@ class StateTimes {
   std::vector<std::vector<double>> slices_;
 };
 
-// Measures a queue in two ways that share nothing: by counting heads over time, and by timing each packet.
-// Little's law is a check on the two.
+// Measures a queue in two independent ways: by integrating the number of packets over time, and by timing each packet.
+// Little's law checks one against the other. Calls must come in time order.
 class LinkMeter {
  public:
   void arrived(Time now) {
@@ -85,14 +86,14 @@ class LinkMeter {
     sums.add(LinkSum::kSeen, static_cast<double>(present_++));
     entry_times_ += now.count();
   }
-  // A packet is dropped without having got in, or after it has.
+  // A blocked packet is dropped on arrival, and an abandoned one after it was admitted.
   void blocked(Time entered, Time now) { dropped(LinkSum::kBlocked, entered, now); }
   void abandoned(Time entered, Time now) { dropped(LinkSum::kAbandoned, entered, now); }
 
   void departed(Time entered, Time wait, Time transmission) {
     left(entered);
     sums.add(LinkSum::kDepartures);
-    // One nanosecond can be rounding alone.
+    // A wait of one nanosecond can be due to rounding alone.
     sums.add(LinkSum::kWaited, static_cast<double>(wait > Time(1)));
     sums.add(LinkSum::kWait, in_nanos(wait));
     sums.add(LinkSum::kTransmission, in_nanos(transmission));
@@ -124,7 +125,7 @@ class LinkMeter {
   SliceSums<LinkSum> sums;
   StateTimes states;
   StateTimes backlog;
-  // Only then is the backlog kept.
+  // The backlog is recorded only for a random-access link.
   bool is_contended = false;
 
  private:
@@ -139,7 +140,7 @@ class LinkMeter {
     sums.add(LinkSum::kDroppedTime, in_nanos(now - entered));
   }
 
-  // These wrap around, which leaves the differences that are taken of them right.
+  // These may wrap around, since only their differences are used.
   uint64_t present_ = 0;
   uint64_t entry_times_ = 0;
   uint64_t ages_ = 0;

@@ -10,21 +10,21 @@
 
 namespace linklab {
 
-// Hears of each packet's birth and fate.
+// Is told when each packet is created, and when it is delivered or dropped.
 class PacketObserver {
  public:
   virtual ~PacketObserver() = default;
   virtual void born(const Packet& packet) = 0;
-  // A packet with no reason was delivered.
+  // `reason` is absent if the packet was delivered.
   virtual void settled(const Packet& packet, Time now, std::optional<DropReason> reason) = 0;
   // A further copy of a delivered packet has arrived.
   virtual void repeated(const Packet& /*packet*/, Time /*now*/) {}
 };
 
-// Every measurement of one run. Nodes write to it; it never sees theory.
+// Holds every measurement of one run. The model's nodes write to it, and it never sees theory.
 class RunMeters {
  public:
-  // `stations` has the number for each sender.
+  // `stations` has the number of stations of each sender.
   RunMeters(const std::vector<uint32_t>& stations, size_t links, size_t services, bool wall_clock);
 
   void watch(PacketObserver& observer) { observers_.push_back(&observer); }
@@ -55,7 +55,7 @@ class RunMeters {
     settled(packet, now, reason);
   }
 
-  // Packets of that sender which the host dropped before they were seen.
+  // Counts packets of the same sender as `like`, which the host dropped before linklab could read them.
   void lost_unseen(const PacketHeader& like, uint64_t count) {
     for_flows_of(like, [&](FlowMeter& flow) {
       flow.counts.sent += count;
@@ -70,9 +70,9 @@ class RunMeters {
     if (!senders_.empty()) action(senders_[packet.sender]);
   }
 
-  // Ends the slice under way. Unless it is the last, slices merge when they are used up.
+  // Ends the current slice. When kMaxSlices are reached, neighbouring slices are merged, unless this is the last.
   void close_slice(Time now, bool is_last);
-  // Starts the estimates afresh; the counts go on.
+  // Discards the slices so far, as at the end of a fixed warm-up. The packet counts are kept.
   void forget_slices();
   size_t slices() const { return edges_.size() - 1; }
   // When a slice starts; edge(slices()) is when the last one ends.
@@ -88,7 +88,7 @@ class RunMeters {
   Time last_settled() const { return last_settled_; }
   // Jain's index of the stations' deliveries over the whole run: 1 if they are equal, 1/m if one has all.
   std::optional<double> fairness() const;
-  // What the host added to each delivered packet's delay.
+  // The emulation error: what the host added to each delivered packet's delay.
   const Histogram& errors() const { return errors_; }
   Seconds mean_error() const { return Seconds(error_sum_ / 1e9 / std::max(1.0, errors_.count())); }
 

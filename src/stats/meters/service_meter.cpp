@@ -30,7 +30,7 @@ void ServiceMeter::crashed(Time now) {
   if (crashes_.size() < limits::kPacketsInFlight) crashes_.push_back(now);
 }
 
-// What was already on its way at a crash does not show that the service is back.
+// A message that was already in flight at a crash does not show that the service has recovered.
 void ServiceMeter::delivered(Time forwarded, Time now) {
   const auto later = std::ranges::upper_bound(crashes_, forwarded);
   for (auto crash = crashes_.begin(); crash != later; ++crash) {

@@ -8,7 +8,7 @@
 
 namespace linklab {
 
-// Times are in nanoseconds.
+// The sums that a ServiceMeter keeps for each slice. Times are in nanoseconds.
 enum class ServiceSum {
   kSpan,
   kAvailable,
@@ -21,7 +21,7 @@ enum class ServiceSum {
   kCount
 };
 
-// Sees all that happens to a service, which none of its replicas does.
+// Measures a replicated service. It has a global view, which no replica has, so replicas must not base decisions on it.
 class ServiceMeter {
  public:
   struct Outage {
@@ -38,14 +38,15 @@ class ServiceMeter {
   };
   static constexpr size_t kMaxOutages = 200;
 
-  // From now on: whether it serves, and whether more than one replica takes itself for the primary.
+  // Records whether the service is available from now on, and whether more than one replica acts as the primary (split
+  // brain).
   void set_state(Time now, bool is_available, bool is_split);
   void crashed(Time now);
-  // A message has reached its last subscriber, by a copy that left a replica at that time.
+  // Records that a message has reached its last subscriber. `forwarded` is when that copy left its replica.
   void delivered(Time forwarded, Time now);
   void close_slice(Time now);
 
-  // The first ones.
+  // The first kMaxOutages outages.
   const std::vector<Outage>& outages() const { return outages_; }
   Time split_time() const { return split_time_; }
 

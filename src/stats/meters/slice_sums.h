@@ -1,3 +1,4 @@
+// Keeps sums for consecutive slices of a run's time, from which confidence intervals are estimated.
 #pragma once
 
 #include <algorithm>
@@ -10,11 +11,11 @@
 
 namespace linklab {
 
-// A run is cut into at most this many slices of equal length. When they are used up, neighbours merge,
-// so memory does not grow with the run.
+// A run is cut into at most this many slices of equal length. When the limit is reached, neighbours are merged, so
+// memory does not grow with the run.
 inline constexpr size_t kMaxSlices = 128;
 
-// The slices from `first` up to, but without, `last`.
+// The slices from `first` up to but not including `last`.
 struct Window {
   size_t first = 0;
   size_t last = 0;

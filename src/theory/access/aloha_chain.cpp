@@ -1,3 +1,5 @@
+// Predictions for unbuffered slotted ALOHA with a fixed retry probability, from its backlog chain.
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -11,22 +13,23 @@
 namespace linklab {
 namespace {
 
-// Past the middle between the tipping point and the bad equilibrium, there is next to no way back.
-void describe_stability(const BacklogChain& chain, const LinkLoad& offer, LinkPrediction& link) {
+// The channel counts as collapsed once the backlog is halfway from the unstable equilibrium to the congested one, since
+// it almost never recovers from there.
+void describe_stability(const BacklogChain& chain, const LinkLoad& offered, LinkPrediction& link) {
   link.equilibria = chain.equilibria();
   const auto& points = link.equilibria;
-  const Seconds slot = offer.link->access.slot;
-  const double offered = arrivals_per_slot(offer);
-  const bool has_collapsed = *link.successes < 0.05 * std::min(offered, 1.0);
-  if (has_collapsed) link.never_settles = "a collapsed channel delivers too few packets to measure";
+  const Seconds slot = offered.link->access.slot;
+  const double arrivals = arrivals_per_slot(offered);
+  const bool has_collapsed = *link.successes < 0.05 * std::min(arrivals, 1.0);
+  if (has_collapsed) link.no_convergence_reason = "a collapsed channel delivers too few packets to measure";
   if (points.size() < 3) {
     if (has_collapsed) {
-      link.warning =
-          fmt::format("{} collapses: nearly all its stations stay backlogged, and it carries {} a slot. Lower 'retry'.",
-                      in_quotes(offer.link->name), format_number(*link.successes));
+      link.warning = fmt::format(
+          "{} collapses: nearly all its stations stay backlogged, and it carries {} packets per slot. Lower 'retry'.",
+          in_quotes(offered.link->name), format_number(*link.successes));
     }
     const double slots = chain.slots_to_reach(static_cast<uint32_t>(0.9 * link.backlog.value_or(0)));
-    link.memory = 1 + slots * link.successes.value_or(0);
+    link.relaxation_packets = 1 + slots * link.successes.value_or(0);
     return;
   }
   const Equilibrium& good = points.front();
@@ -35,12 +38,11 @@ void describe_stability(const BacklogChain& chain, const LinkLoad& offer, LinkPr
   if (std::isfinite(slots)) link.collapse_time = slot * slots;
   constexpr double kAtOnce = 1000;
   if (slots > kAtOnce || !has_collapsed)
-    link.never_settles = "a run stays near one equilibrium for long, whereas theory averages over both";
+    link.no_convergence_reason = "a run stays near one equilibrium for a long time, whereas theory averages over both";
   link.warning = fmt::format(
-      "{} has two stable equilibria: a backlog of {} that carries {} a slot, and one of {} that carries {}. From an "
-      "empty "
-      "start it is expected to collapse after {}.",
-      in_quotes(offer.link->name), format_number(good.backlog), format_number(good.throughput),
+      "{} has two stable equilibria: a backlog of {} that carries {} packets per slot, and one of {} that carries {}. "
+      "From an empty start it is expected to collapse after {}.",
+      in_quotes(offered.link->name), format_number(good.backlog), format_number(good.throughput),
       format_number(bad.backlog), bad.throughput < 1e-9 ? "nothing" : format_number(bad.throughput),
       link.collapse_time ? format_time(*link.collapse_time) : "more than 1e+300 slots");
 }
@@ -57,11 +59,11 @@ void describe_drift(const BacklogChain& chain, uint32_t stations, LinkPrediction
 
 }  // namespace
 
-std::optional<Solution> solve_backlog_chain(const LinkLoad& offer) {
-  const AccessSpec& access = offer.link->access;
+std::optional<Solution> solve_backlog_chain(const LinkLoad& offered) {
+  const AccessSpec& access = offered.link->access;
   if (access.method != AccessMethod::kSlottedAloha || access.retry != Retry::kProbability || access.buffered)
     return std::nullopt;
-  const double arrivals = arrivals_per_slot(offer) / access.stations;
+  const double arrivals = arrivals_per_slot(offered) / access.stations;
   const BacklogChain chain(access.stations, -std::expm1(-arrivals), access.retry_probability);
   if (!chain.is_small_enough()) return std::nullopt;
 
@@ -80,18 +82,18 @@ std::optional<Solution> solve_backlog_chain(const LinkLoad& offer) {
   // By Little's law, the backlog over the throughput is the number of slots that a packet spends backlogged.
   const double backlogged = *link.backlog / *link.successes;
   const bool gets_through = access.slot * backlogged < to_seconds(kLongestTime);
-  if (!gets_through) link.inexact_reason = "the channel locks up, so the delay is beyond all measure";
-  link.visits = offer.visits_waiting(
+  if (!gets_through) link.inexact_reason = "the channel deadlocks, so the delay is too long to represent";
+  link.visits = offered.visits_waiting(
       gets_through ? std::optional(rest_of_slot(arrivals, access.slot) + access.slot * backlogged) : std::nullopt);
-  for (VisitPrediction& visit : link.visits) visit.carried = *link.successes / arrivals_per_slot(offer);
+  for (VisitPrediction& visit : link.visits) visit.carried = *link.successes / arrivals_per_slot(offered);
   const auto is_unusual = [&](const Input& input) {
     return std::abs(input.station.rate * access.slot / arrivals - 1) > 1e-9;
   };
-  if (std::ranges::any_of(offer.inputs, is_unusual)) {
-    link.inexact_reason = "the backlog chain takes all stations to have the same rate";
-    link.rates = Rates::kApproximate;
+  if (std::ranges::any_of(offered.inputs, is_unusual)) {
+    link.inexact_reason = "the backlog chain assumes that all stations have the same rate";
+    link.rate_accuracy = RateAccuracy::kApproximate;
   }
-  describe_stability(chain, offer, link);
+  describe_stability(chain, offered, link);
   describe_drift(chain, access.stations, link);
   return solution;
 }

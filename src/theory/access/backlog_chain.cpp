@@ -8,7 +8,7 @@
 namespace linklab {
 namespace {
 
-// Chances here span thousands of orders of magnitude, so they are kept as logarithms.
+// The probabilities span thousands of orders of magnitude, so they are kept as logarithms.
 constexpr double kLogOfZero = -std::numeric_limits<double>::infinity();
 
 double log_sum(double a, double b) {
@@ -16,15 +16,16 @@ double log_sum(double a, double b) {
   return b == kLogOfZero || a - b > 40 ? a : a + std::log1p(std::exp(b - a));
 }
 
-// That none of that many sends, and that just one does.
-double log_none(double count, double chance) { return count == 0 ? 0 : count * std::log1p(-chance); }
-double log_one(double count, double chance) {
-  return count == 0 ? kLogOfZero : std::log(count * chance) + log_none(count - 1, chance);
+// The logarithms of the probabilities that none of `count` stations transmits, and that exactly one does.
+double log_none(double count, double probability) { return count == 0 ? 0 : count * std::log1p(-probability); }
+double log_one(double count, double probability) {
+  return count == 0 ? kLogOfZero : std::log(count * probability) + log_none(count - 1, probability);
 }
 
 }  // namespace
 
-// Certainties are nudged, so that every state can be left. The answers differ only in their last digits.
+// Probabilities of 1 are lowered slightly, so that every state can be left. This changes only the last digits of the
+// results.
 BacklogChain::BacklogChain(uint32_t stations, double arrival, double retry)
     : stations_(stations), arrival_(std::min(arrival, 1 - 1e-15)), retry_(std::min(retry, 1 - 1e-15)) {}
 
@@ -47,17 +48,18 @@ std::vector<double> BacklogChain::log_rises(uint32_t backlog) const {
   const double free = stations_ - backlog;
   const double log_odds = std::log(arrival_) - std::log1p(-arrival_);
   std::vector<double> rises(longest_rise(backlog));
-  double log_chance = log_none(free, arrival_);
+  double log_probability = log_none(free, arrival_);
   for (size_t k = 0; k < rises.size(); ++k) {
     const auto before = static_cast<double>(k);
-    rises[k] = log_chance += std::log((free - before) / (before + 1)) + log_odds;
+    rises[k] = log_probability += std::log((free - before) / (before + 1)) + log_odds;
   }
-  // A single newcomer joins the backlog only if a retry meets it.
+  // A single new packet joins the backlog only if it collides with a retransmission.
   if (!rises.empty()) rises[0] += std::log(-std::expm1(log_none(backlog, retry_)));
   return rises;
 }
 
-// The flow down across each level equals the flow up across it, which gives each state from those below.
+// In the steady state, the probability flow down across each level equals the flow up across it. That gives each state
+// from those below it.
 std::vector<double> BacklogChain::stationary() const {
   std::vector<double> states(stations_ + 1, kLogOfZero);
   std::vector<double> flow_up(stations_ + 1, kLogOfZero);
@@ -92,8 +94,8 @@ std::vector<Equilibrium> BacklogChain::equilibria() const {
   return found;
 }
 
-// Climbs one level at a time: how long until the backlog first passes n, and where it then lands.
-// Nothing is subtracted, so times of 10^300 slots keep their digits.
+// For each level n in turn, this finds the mean time until the backlog first exceeds n, and the distribution of the
+// state that it then lands in. Nothing is subtracted, so even times of 10^300 slots keep their precision.
 double BacklogChain::slots_to_reach(uint32_t backlog) const {
   std::deque<double> landing;
   std::vector<double> stops_at(stations_ + 1);

@@ -1,3 +1,5 @@
+// The formula for random access. It checks the common assumptions, and then chooses by the retry rule.
+
 #include "theory/access/contention.h"
 
 #include <fmt/format.h>
@@ -14,26 +16,26 @@ std::string name_of(const AccessSpec& access) {
   return access.method == AccessMethod::kTree ? "tree" : access.method.label;
 }
 
-// What the formulas take for granted beside Poisson arrivals. Empty if it holds.
-std::string misfit(const LinkLoad& offer) {
-  const AccessSpec& access = offer.link->access;
-  if (offer.link->queueing.is_limited()) return "no formula here covers contention with finite queues";
-  if (offer.stream.is_clockwork) return "whether periodic stations collide depends on their phases";
-  if (offer.longest_transmission() > access.slot * kSlotRounding) return "some packets are too long for the slot";
-  const bool fills_slot = offer.is_constant() && offer.mean_transmission() * kSlotRounding >= access.slot;
+// Returns the assumption, other than Poisson arrivals, that this link breaks. It is empty if all hold.
+std::string broken_assumption(const LinkLoad& offered) {
+  const AccessSpec& access = offered.link->access;
+  if (offered.link->queueing.is_limited()) return "no formula here covers contention with finite queues";
+  if (offered.stream.is_deterministic) return "whether periodic stations collide depends on their phases";
+  if (offered.longest_transmission() > access.slot * kSlotRounding) return "some packets are too long for the slot";
+  const bool fills_slot = offered.is_constant() && offered.mean_transmission() * kSlotRounding >= access.slot;
   return access.is_slotted() || fills_slot ? ""
                                            : "without slots, the formulas need every packet to take one packet time";
 }
 
 }  // namespace
 
-double arrivals_per_slot(const LinkLoad& offer) { return offer.stream.rate * offer.link->access.slot; }
+double arrivals_per_slot(const LinkLoad& offered) { return offered.stream.rate * offered.link->access.slot; }
 
 Seconds rest_of_slot(double arrivals, Seconds slot) {
   return slot * (arrivals < 1e-4 ? 0.5 + arrivals / 12 : 1 - 1 / arrivals + 1 / std::expm1(arrivals));
 }
 
-double crowd_throughput(const LinkSpec& link, double attempts) {
+double infinite_population_throughput(const LinkSpec& link, double attempts) {
   if (link.access.method != AccessMethod::kCsma)
     return attempts * std::exp(link.access.is_slotted() ? -attempts : -2 * attempts);
   const double sensing = link.propagation.mean() / link.access.slot;
@@ -41,57 +43,60 @@ double crowd_throughput(const LinkSpec& link, double attempts) {
   return attempts * alone / (attempts * (1 + 2 * sensing) + alone);
 }
 
-double best_crowd_throughput(const LinkSpec& link) {
+// The throughput has one peak, which a ternary search over the logarithm of G finds.
+double max_infinite_population_throughput(const LinkSpec& link) {
   double low = -10;
   double high = 20;
   for (int i = 0; i < 100; ++i) {
     const double third = (high - low) / 3;
-    const bool rising = crowd_throughput(link, std::exp(low + third)) < crowd_throughput(link, std::exp(high - third));
+    const bool rising = infinite_population_throughput(link, std::exp(low + third)) <
+                        infinite_population_throughput(link, std::exp(high - third));
     (rising ? low : high) += rising ? third : -third;
   }
-  return crowd_throughput(link, std::exp(low));
+  return infinite_population_throughput(link, std::exp(low));
 }
 
-std::optional<Solution> solve_contention(const LinkLoad& offer) {
-  const AccessSpec& access = offer.link->access;
-  if (!access.is_contention()) return std::nullopt;
+std::optional<Solution> solve_contention(const LinkLoad& offered) {
+  const AccessSpec& access = offered.link->access;
+
   std::optional<Solution> solution;
-  if (const std::string reason = misfit(offer); !reason.empty()) {
-    solution =
-        Solution{{.inexact_reason = reason, .rates = Rates::kUnknown, .visits = offer.visits_waiting(std::nullopt)}};
+  if (const std::string reason = broken_assumption(offered); !reason.empty()) {
+    solution = Solution{{.inexact_reason = reason,
+                         .rate_accuracy = RateAccuracy::kUnknown,
+                         .visits = offered.visits_waiting(std::nullopt)}};
   } else if (access.retry == Retry::kGiveUp) {
-    solution = solve_without_retries(offer);
+    solution = solve_without_retries(offered);
   } else {
-    solution = solve_backlog_chain(offer);
+    solution = solve_backlog_chain(offered);
   }
-  if (!solution) solution = solve_with_retries(offer);
+  if (!solution) solution = solve_with_retries(offered);
 
   LinkPrediction& link = solution->link;
   link.model = name_of(access);
-  // Where nothing is dropped, what goes in comes out, whatever its timing.
-  if (const std::string reason = offer.why_not_poisson(); !reason.empty() && link.inexact_reason.empty())
+  // If nothing is dropped, the throughput equals the arrival rate for any arrival process.
+  if (const std::string reason = offered.why_not_poisson(); !reason.empty() && link.inexact_reason.empty())
     link.inexact_reason = reason;
-  if (!offer.stream.is_poisson() && solution->drops_waiting_packets)
-    link.rates = std::max(link.rates, Rates::kApproximate);
+  if (!offered.stream.is_poisson() && solution->drops_waiting_packets)
+    link.rate_accuracy = less_accurate(link.rate_accuracy, RateAccuracy::kApproximate);
   return solution;
 }
 
-// Stations act apart, so a packet gets through if each of the others happens to keep quiet.
-Solution solve_without_retries(const LinkLoad& offer) {
-  const AccessSpec& access = offer.link->access;
-  Solution solution{.link = {.visits = offer.visits_waiting(Seconds())}, .drops_waiting_packets = true};
+// Stations act independently, so a packet succeeds if none of the others transmits during its vulnerable period.
+Solution solve_without_retries(const LinkLoad& offered) {
+  const AccessSpec& access = offered.link->access;
+  Solution solution{.link = {.visits = offered.visits_waiting(Seconds())}, .drops_waiting_packets = true};
   LinkPrediction& link = solution.link;
   std::vector<double> log_quiet;
   double log_all_quiet = 0;
   double attempts = 0;
-  for (size_t i = 0; i < offer.inputs.size(); ++i) {
-    const double arrivals = offer.inputs[i].station.rate * access.slot;
+  for (size_t i = 0; i < offered.inputs.size(); ++i) {
+    const double arrivals = offered.inputs[i].station.rate * access.slot;
     VisitPrediction& visit = link.visits[i];
     double sends = std::min(arrivals, 1 - 1e-15);
     if (access.buffered) {
       visit.stable = arrivals < 1 - 1e-12;
       visit.wait = access.slot * ((access.is_slotted() ? 1 : sends) / (2 * (1 - sends)));
-      link.memory += offer.inputs[i].sender->count * sends / std::pow(1 - sends, 2);
+      link.relaxation_packets += offered.inputs[i].sender->count * sends / std::pow(1 - sends, 2);
     } else if (access.is_slotted()) {
       sends = std::min(-std::expm1(-arrivals), sends);
       visit.wait = rest_of_slot(arrivals, access.slot);
@@ -100,24 +105,25 @@ Solution solve_without_retries(const LinkLoad& offer) {
     }
     visit.carried = arrivals > 0 ? sends / arrivals : 1;
     log_quiet.push_back(std::log1p(-sends) - (access.is_slotted() ? 0 : arrivals));
-    log_all_quiet += offer.inputs[i].sender->count * log_quiet.back();
-    attempts += offer.inputs[i].sender->count * sends;
+    log_all_quiet += offered.inputs[i].sender->count * log_quiet.back();
+    attempts += offered.inputs[i].sender->count * sends;
   }
   link.attempts = attempts;
-  link.blocking = std::max(0.0, 1 - attempts / arrivals_per_slot(offer));
-  const double crowd = crowd_throughput(*offer.link, attempts);
+  link.blocking = std::max(0.0, 1 - attempts / arrivals_per_slot(offered));
+  const double limit_throughput = infinite_population_throughput(*offered.link, attempts);
   const bool senses = access.method == AccessMethod::kCsma;
-  for (size_t i = 0; i < offer.inputs.size(); ++i) {
+  for (size_t i = 0; i < offered.inputs.size(); ++i) {
     if (link.visits[i].stable)
-      link.visits[i].carried *= senses ? crowd / attempts : std::exp(log_all_quiet - log_quiet[i]);
+      link.visits[i].carried *= senses ? limit_throughput / attempts : std::exp(log_all_quiet - log_quiet[i]);
   }
   if (senses) {
-    link.inexact_reason = "Kleinrock and Tobagi's throughput is that of an endless crowd";
-    link.rates = Rates::kApproximate;
+    link.inexact_reason = "Kleinrock and Tobagi's throughput assumes infinitely many stations";
+    link.rate_accuracy = RateAccuracy::kApproximate;
   } else {
-    link.remark = fmt::format("a large crowd would carry G·e^(−{}G) = {:.4g}", access.is_slotted() ? "" : "2", crowd);
+    link.remark = fmt::format("infinitely many stations would carry G·e^(−{}G) = {:.4g}",
+                              access.is_slotted() ? "" : "2", limit_throughput);
   }
-  link.capacity = best_crowd_throughput(*offer.link);
+  link.capacity = max_infinite_population_throughput(*offered.link);
   return solution;
 }
 

@@ -1,21 +1,24 @@
+// Shared parts of the formulas for random access (ALOHA, tree splitting and CSMA). Rates are per slot, or per packet
+// time where there are no slots.
 #pragma once
 
 #include <optional>
 
 #include "theory/link_load.h"
 
-// Formulas for links whose stations contend. Rates here are per slot or packet time.
 namespace linklab {
 
-double arrivals_per_slot(const LinkLoad& offer);
-// Of a packet that is the first to arrive at its station in a slot, the time left of that slot.
+double arrivals_per_slot(const LinkLoad& offered);
+// The mean time from the first Poisson arrival in a slot to the end of that slot, given `arrivals` per slot on average.
 Seconds rest_of_slot(double arrivals, Seconds slot);
-// For an endless crowd that makes G attempts: G e^-G with slots, G e^-2G without, or Kleinrock and Tobagi's for CSMA.
-double crowd_throughput(const LinkSpec& link, double attempts);
-double best_crowd_throughput(const LinkSpec& link);
+// The throughput of infinitely many stations that make G attempts per slot in total. It is G e^-G for slotted ALOHA
+// (Roberts), G e^-2G for pure ALOHA (Abramson), and Kleinrock and Tobagi's formula for nonpersistent CSMA.
+double infinite_population_throughput(const LinkSpec& link, double attempts);
+double max_infinite_population_throughput(const LinkSpec& link);
 
-Solution solve_without_retries(const LinkLoad& offer);
-std::optional<Solution> solve_backlog_chain(const LinkLoad& offer);
-Solution solve_with_retries(const LinkLoad& offer);
+// The three cases of solve_contention. The backlog chain returns nothing if it does not apply or is too large.
+Solution solve_without_retries(const LinkLoad& offered);
+std::optional<Solution> solve_backlog_chain(const LinkLoad& offered);
+Solution solve_with_retries(const LinkLoad& offered);
 
 }  // namespace linklab

@@ -5,13 +5,14 @@
 #include <cmath>
 
 #include "core/text/text.h"
-#include "theory/errors/wire.h"
+#include "theory/algorithm_traits.h"
+#include "theory/errors/impairments.h"
 
 namespace linklab {
 namespace {
 
-// One way of the round trip.
-struct Leg {
+// One direction of the round trip.
+struct OneWayPath {
   Seconds processing;
   Seconds transmission;
   Seconds propagation;
@@ -21,20 +22,20 @@ struct Leg {
   Seconds time() const { return processing + transmission + propagation; }
 };
 
-// Follows a frame and its acknowledgement, and notes the first thing that the textbook formulas do not allow for.
+// Adds up the path of a frame and its acknowledgement, and records the first assumption of the formulas that it breaks.
 class RoundTrip {
  public:
   RoundTrip(const Scenario& scenario, const Traffic& traffic, size_t index)
       : sender_(scenario.senders[index]), arq_(*sender_.arq) {
-    const RoutingChain& walk = traffic.journey(index).walk;
-    if (!walk.is_one_path()) note("frames take more than one way");
-    if (sender_.count > 1) note("several stations share the way");
+    const RoutingChain& routing = traffic.route(index).routing;
+    if (!routing.is_one_path()) note("frames take more than one path");
+    if (sender_.count > 1) note("several stations share the path");
     if (!sender_.length.distribution.is_constant()) note("frames vary in length");
-    const auto cross = [&](size_t link, Bits size, Leg& leg) {
-      if (traffic.users(link) > 1) note(in_quotes(scenario.links[link].name) + " carries other traffic too");
+    const auto cross = [&](size_t link, Bits size, OneWayPath& leg) {
+      if (traffic.flow_count(link) > 1) note(in_quotes(scenario.links[link].name) + " carries other traffic too");
       add_link(scenario.links[link], size, leg);
     };
-    for (const RoutingChain::Step& step : walk.steps()) cross(step.link, sender_.length.mean(), out);
+    for (const RoutingChain::Step& step : routing.steps()) cross(step.link, sender_.length.mean(), out);
     for (const NodeId node : arq_.ack_route) cross(scenario.link_index(node), arq_.ack_size, back);
     if (arq_.timeout <= time() * kSlotRounding) {
       note(fmt::format("the timeout is no longer than the round trip of {}, so frames are sent again needlessly",
@@ -44,19 +45,21 @@ class RoundTrip {
 
   Seconds time() const { return out.time() + back.time(); }
 
-  Leg out;
-  Leg back;
-  std::string misfit;
+  OneWayPath out;
+  OneWayPath back;
+  std::string broken_assumption;
 
  private:
   void note(const std::string& reason) {
-    if (misfit.empty()) misfit = reason;
+    if (broken_assumption.empty()) broken_assumption = reason;
   }
 
-  void add_link(const LinkSpec& link, Bits size, Leg& leg) {
+  void add_link(const LinkSpec& link, Bits size, OneWayPath& leg) {
     const std::string name = in_quotes(link.name);
     const Seconds transmission = link.transmission_time(size);
     if (!link.queueing.speeds.empty() || link.queueing.servers > 1) note(name + " has several servers");
+    if (!sends_at_once_when_idle(link.queueing.discipline))
+      note(name + " has the queue discipline " + in_quotes(link.queueing.discipline.name));
     if (!link.access.is_statistical()) note(name + " is shared by stations");
     if (!link.service.distribution.is_constant() || !link.processing.distribution.is_constant() ||
         !link.propagation.distribution.is_constant())
@@ -82,7 +85,7 @@ struct Cycle {
   std::string inexact_reason;
 };
 
-// `arrives` and `returns` are the chances that a frame and its acknowledgement get through.
+// `arrives` and `returns` are the probabilities that a frame and its acknowledgement get through.
 Cycle time_per_packet(const Arq& arq, Seconds frame, Seconds round_trip, double arrives, double returns) {
   const double failures = 1 / (arrives * returns) - 1;
   const Seconds window_time = frame * arq.window;
@@ -90,7 +93,7 @@ Cycle time_per_packet(const Arq& arq, Seconds frame, Seconds round_trip, double 
   const Seconds unhindered = std::max(frame, round_trip / arq.window);
   if (failures == 0) return {unhindered};
   const bool fills_pipe = window_time * kSlotRounding >= round_trip;
-  // A timer that runs out while a frame is being sent is acted on when that frame ends.
+  // A timer that expires during a transmission is acted on when that transmission ends.
   const Seconds noticed =
       window_time > arq.timeout ? frame * std::ceil(arq.timeout / frame / kSlotRounding) : arq.timeout;
 
@@ -98,15 +101,16 @@ Cycle time_per_packet(const Arq& arq, Seconds frame, Seconds round_trip, double 
     const double tries_in_window = std::floor((window_time - round_trip) / noticed);
     const bool never_stalls = fills_pipe && arq.window * std::pow(1 - arrives * returns, tries_in_window) < 1e-6;
     return {unhindered * (1 + failures),
-            never_stalls ? "" : "the formula takes the window never to stall on a lost frame"};
+            never_stalls ? "" : "the formula assumes that the window never stalls on a lost frame"};
   }
   Cycle cycle{unhindered + noticed * (1 / arrives - 1)};
-  if (returns < 1) cycle.inexact_reason = "the formula takes a later acknowledgement to make up for each lost one";
+  if (returns < 1) cycle.inexact_reason = "the formula assumes that a later acknowledgement makes up for each lost one";
   if (!fills_pipe) cycle.inexact_reason = "the window is too small to fill the round trip";
   return cycle;
 }
 
-// With Poisson arrivals, stop-and-wait is M/G/1: its service is a round trip and a geometric number of timeouts.
+// With Poisson arrivals, stop-and-wait is an M/G/1 queue. Its service time is one round trip plus a geometric number of
+// timeouts.
 void add_stop_and_wait_delay(const SenderSpec& sender, const RoundTrip& trip, double arrives, double returns,
                              FlowPrediction& flow) {
   const Seconds timeout = sender.arq->timeout;
@@ -119,7 +123,7 @@ void add_stop_and_wait_delay(const SenderSpec& sender, const RoundTrip& trip, do
   flow.processing = trip.out.processing;
   flow.transmission = trip.out.transmission;
   flow.propagation = trip.out.propagation;
-  flow.memory = queues ? square / std::pow(service.value * (1 - load), 2) : 0;
+  flow.relaxation_packets = queues ? square / std::pow(service.value * (1 - load), 2) : 0;
   flow.inexact_reason.clear();
 }
 
@@ -128,14 +132,15 @@ void add_stop_and_wait_delay(const SenderSpec& sender, const RoundTrip& trip, do
 FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, size_t sender) {
   const SenderSpec& spec = scenario.senders[sender];
   const RoundTrip trip(scenario, traffic, sender);
-  FlowPrediction flow{.rates = Rates::kUnknown, .sent = spec.rate()};
+  FlowPrediction flow{.rate_accuracy = RateAccuracy::kUnknown, .sent = spec.rate()};
   const FramePrediction frames = predict_frames(spec, trip.out.bit_error_rate);
   const double arrives = trip.out.survival * (1 - frames.rejected);
   const double returns =
       trip.back.survival * std::pow(1 - trip.back.bit_error_rate, 8 * std::ceil(in_bytes(spec.arq->ack_size)));
-  if (!trip.misfit.empty() || arrives * returns <= 0) {
-    flow.inexact_reason =
-        trip.misfit.empty() ? "no frame is ever acknowledged" : "the ARQ formulas do not fit, since " + trip.misfit;
+  if (!trip.broken_assumption.empty() || arrives * returns <= 0) {
+    flow.inexact_reason = trip.broken_assumption.empty()
+                              ? "no frame is ever acknowledged"
+                              : "the ARQ formulas do not fit, since " + trip.broken_assumption;
     return flow;
   }
   if (spec.is_framed) flow.frames = frames;
@@ -143,10 +148,10 @@ FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, siz
   const Rate max = rate_of(cycle.time);
   const bool saturated = spec.arrivals.kind == Arrivals::Kind::kSaturated;
   const bool exact = cycle.inexact_reason.empty() && frames.exact;
-  // An approximate limit is trusted only from afar.
-  flow.rates = exact || (!saturated && flow.sent < max / 2) ? Rates::kExact : Rates::kApproximate;
-  flow.inexact_reason =
-      flow.rates == Rates::kExact ? "no formula here gives the delay under this ARQ" : cycle.inexact_reason;
+  // An approximate maximum rate proves stability only if the sender stays well below it.
+  flow.rate_accuracy = exact || (!saturated && flow.sent < max / 2) ? RateAccuracy::kExact : RateAccuracy::kApproximate;
+  flow.inexact_reason = flow.rate_accuracy == RateAccuracy::kExact ? "no formula here gives the delay under this ARQ"
+                                                                   : cycle.inexact_reason;
   if (!saturated && flow.sent > max * (1 - 1e-12)) {
     flow.stable = false;
     flow.carried = max;
@@ -157,7 +162,7 @@ FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, siz
   flow.throughput = flow.sent = flow.carried = saturated ? max : flow.sent;
   flow.goodput = Bandwidth(flow.carried.value * frames.intact_size.value / (1 - frames.rejected));
   flow.loss = 0;
-  flow.memory = 1 / (arrives * returns);
+  flow.relaxation_packets = 1 / (arrives * returns);
   if (spec.arq->window == 1 && exact && (saturated || spec.arrivals.is_poisson()))
     add_stop_and_wait_delay(spec, trip, arrives, returns, flow);
   return flow;

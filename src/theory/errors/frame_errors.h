@@ -1,3 +1,4 @@
+// The probabilities that a CRC or an error-correcting code repairs, rejects or misses a damaged frame.
 #pragma once
 
 #include <cstdint>
@@ -6,13 +7,13 @@
 
 namespace linklab {
 
-// Shares of all frames. The last three add up to the first.
-struct FrameFates {
-  // At least one bit flipped.
+// Shares of all frames. `corrected`, `undetected` and `rejected` add up to `corrupted`.
+struct FrameOutcomes {
+  // At least one bit is flipped.
   double corrupted = 0;
-  // Damaged, yet accepted with the right payload.
+  // The frame is damaged, but is accepted with the right payload.
   double corrected = 0;
-  // Accepted with a wrong payload.
+  // The frame is accepted with a wrong payload.
   double undetected = 0;
   double rejected = 0;
   // Whether `corrected` and `rejected` hold to six digits.
@@ -20,7 +21,7 @@ struct FrameFates {
   bool undetected_exact = true;
 };
 
-// When each bit flips independently.
-FrameFates predict_frame_fates(const CodeSpec& code, uint64_t payload_bytes, double bit_error_rate);
+// It assumes a binary symmetric channel, in which each bit flips independently.
+FrameOutcomes predict_frame_outcomes(const CodeSpec& code, uint64_t payload_bytes, double bit_error_rate);
 
 }  // namespace linklab

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/text/text.h"
-#include "theory/errors/wire.h"
+#include "theory/errors/impairments.h"
 
 namespace linklab {
 namespace {
@@ -12,20 +12,21 @@ void keep_first(std::string& reason, const std::string& another) {
   if (reason.empty()) reason = another;
 }
 
-// The receiver drops the frames that fail their check. Long ones fail more often, which tilts the delay of the rest.
+// The receiver drops the frames that fail their check. Long frames fail more often, which biases the delay of those
+// delivered.
 void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
   FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
-  const bool may_lose_by_size = flow.rates != Rates::kExact && !sender.size.distribution.is_constant();
+  const bool may_lose_by_size = flow.rate_accuracy != RateAccuracy::kExact && !sender.size.distribution.is_constant();
   if (bit_error_rate > 0 && (!is_one_path || may_lose_by_size))
     frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
-  if (!frames.exact) flow.rates = std::max(flow.rates, Rates::kApproximate);
+  if (!frames.exact) flow.rate_accuracy = less_accurate(flow.rate_accuracy, RateAccuracy::kApproximate);
   if (frames.rejected > 0 && (!is_one_path || !sender.size.distribution.is_constant())) {
     keep_first(flow.inexact_reason, "the frames that pass their check are not a fair sample of those sent");
   }
   const bool is_listed =
       sender.size.distribution.is_constant() || sender.size.distribution.shape() == Distribution::Shape::kDiscrete;
   if (!is_listed && sender.code.fec != CodeSpec::Fec::kNone)
-    keep_first(flow.inexact_reason, "the code's blocks round the lengths of frames");
+    keep_first(flow.inexact_reason, "the code rounds frame lengths up to whole blocks");
 }
 
 void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total) {
@@ -39,7 +40,7 @@ void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total
     sum.corrupted += rate.value * frames.corrupted;
     sum.corrected += rate.value * frames.corrected;
     sum.undetected += rate.value * frames.undetected;
-    const bool rate_is_exact = flow.rates == Rates::kExact && flow.memory == 0;
+    const bool rate_is_exact = flow.rate_accuracy == RateAccuracy::kExact && flow.relaxation_packets == 0;
     sum.corrupted_exact = sum.corrupted_exact && frames.corrupted_exact && rate_is_exact;
     sum.exact = sum.exact && frames.exact && rate_is_exact;
     sum.undetected_exact = sum.undetected_exact && frames.undetected_exact && rate_is_exact;
@@ -51,7 +52,7 @@ void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total
 
 }  // namespace
 
-DelayDistribution law_of_sum(const std::vector<DelayDistribution>& terms) {
+DelayDistribution distribution_of_sum(const std::vector<DelayDistribution>& terms) {
   Seconds fixed;
   std::vector<DelayDistribution> random;
   for (const DelayDistribution& term : terms) {
@@ -72,10 +73,10 @@ FlowPrediction with_no_delay() {
 
 FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, size_t sender) {
   const SenderSpec& spec = scenario.senders[sender];
-  const auto& [walk, visits, passed, input] = traffic.journey(sender);
-  const std::vector<double> survival = walk.survival(passed);
+  const auto& [routing, visits, passed, input] = traffic.route(sender);
+  const std::vector<double> survival = routing.survival(passed);
   double delivered = 0;
-  for (const auto& [step, share] : walk.entries())
+  for (const auto& [step, share] : routing.entries())
     delivered += share * (step == RoutingChain::kReceiver ? 1 : survival[step]);
   if (delivered > 1 - 1e-12) delivered = 1;
 
@@ -84,11 +85,11 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
   double bit_error_rate = 0;
   bool has_queued = false;
   for (size_t step = 0; step < visits.size(); ++step) {
-    const size_t index = walk.steps()[step].link;
+    const size_t index = routing.steps()[step].link;
     const LinkPrediction& link = traffic.links()[index];
     const VisitPrediction& visit = link.visits[input[step]];
     flow.stable = flow.stable && visit.stable;
-    // A packet that has waited long at one link may be likelier to be turned away at a later one.
+    // A packet that has waited long at one link may be more likely to be dropped at a later one.
     if (link.blocking > 0 && has_queued)
       keep_first(flow.inexact_reason, "the packets that a later link admits are not a fair sample");
     has_queued = has_queued || visit.wait != Seconds() || !visit.distribution.fixed;
@@ -106,19 +107,21 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
     }
     bit_error_rate =
         combine_bit_errors(bit_error_rate, std::min(1.0, scenario.links[index].impairments.bit_error_rate * times));
-    flow.rates = std::max(flow.rates, link.rates);
+    flow.rate_accuracy = less_accurate(flow.rate_accuracy, link.rate_accuracy);
   }
-  if (walk.is_one_path()) flow.distribution = law_of_sum(stages);
-  if (spec.is_framed && delivered > 0) check_frames(spec, bit_error_rate, walk.is_one_path(), flow);
+  if (routing.is_one_path()) flow.distribution = distribution_of_sum(stages);
+  if (spec.is_framed && delivered > 0) check_frames(spec, bit_error_rate, routing.is_one_path(), flow);
   const Bits intact = (flow.frames ? flow.frames->intact_size : spec.size.mean()) * delivered;
   if (flow.frames) delivered *= 1 - flow.frames->rejected;
   if (delivered == 0)
-    flow = {
-        .stable = flow.stable, .inexact_reason = "no packet is delivered", .rates = flow.rates, .frames = flow.frames};
-  if (!flow.stable) flow = {.stable = false, .rates = flow.rates};
+    flow = {.stable = flow.stable,
+            .inexact_reason = "no packet is delivered",
+            .rate_accuracy = flow.rate_accuracy,
+            .frames = flow.frames};
+  if (!flow.stable) flow = {.stable = false, .rate_accuracy = flow.rate_accuracy};
   flow.sent = spec.rate();
   flow.carried = spec.rate() * delivered;
-  if (!flow.stable || flow.rates == Rates::kUnknown) return flow;
+  if (!flow.stable || flow.rate_accuracy == RateAccuracy::kUnknown) return flow;
   flow.throughput = flow.carried;
   flow.goodput = Bandwidth(spec.rate().value * intact.value);
   flow.loss = 1 - delivered;
@@ -132,7 +135,7 @@ FlowPrediction combine_flows(std::span<const FlowPrediction> flows) {
   total.goodput = Bandwidth();
   for (const FlowPrediction& flow : flows) {
     total.stable = total.stable && flow.stable;
-    total.rates = std::max(total.rates, flow.rates);
+    total.rate_accuracy = less_accurate(total.rate_accuracy, flow.rate_accuracy);
     total.sent += flow.sent;
     add_share(total.throughput, flow.throughput, 1);
     add_share(total.goodput, flow.goodput, 1);
@@ -140,7 +143,10 @@ FlowPrediction combine_flows(std::span<const FlowPrediction> flows) {
   }
 
   if (!total.throughput)
-    return {.stable = total.stable, .inexact_reason = total.inexact_reason, .rates = total.rates, .sent = total.sent};
+    return {.stable = total.stable,
+            .inexact_reason = total.inexact_reason,
+            .rate_accuracy = total.rate_accuracy,
+            .sent = total.sent};
   combine_frames(flows, total);
   total.loss = std::max(0.0, 1 - *total.throughput / total.sent);
   if (total.throughput->value == 0) total.queueing.reset();

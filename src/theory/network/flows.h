@@ -1,3 +1,4 @@
+// Adds the predictions for single links up to end-to-end predictions.
 #pragma once
 
 #include <span>
@@ -6,14 +7,14 @@
 
 namespace linklab {
 
-// It is known if at most one of the terms is random.
-DelayDistribution law_of_sum(const std::vector<DelayDistribution>& terms);
-// A start to add the parts of a delay to.
+// The distribution of a sum of delays. It is known only if at most one of the terms is random.
+DelayDistribution distribution_of_sum(const std::vector<DelayDistribution>& terms);
+// A prediction whose four delay components are zero, ready to be added to.
 FlowPrediction with_no_delay();
-// One sender's figures from end to end.
+// Predicts one sender's packets from end to end.
 FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, size_t sender);
 
-// Those of all packets together.
+// Combines the senders' predictions into one for all packets.
 FlowPrediction combine_flows(std::span<const FlowPrediction> flows);
 
 }  // namespace linklab

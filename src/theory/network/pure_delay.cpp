@@ -8,9 +8,9 @@
 namespace linklab {
 namespace {
 
-// Where order is kept, a packet leaves when it and all before it are due. With Poisson arrivals,
-// P(delay <= x) = F(x) exp(-rate E[max(D - x, 0)]).
-PureDelay held_in_order(const Distribution& distribution, Rate rate) {
+// If order is kept, a packet leaves only when its own delay D and those of all earlier packets have passed. With
+// Poisson arrivals, P(delay <= x) = P(D <= x) exp(-rate E[max(D - x, 0)]).
+PureDelay order_preserving_delay(const Distribution& distribution, Rate rate) {
   if (!std::isfinite(distribution.moment(2)))
     return {.inexact_reason = "a delay of infinite variance that keeps order has no finite mean"};
   const auto held_up = [distribution, rate](double x) { return -std::expm1(-rate.value * distribution.excess(x)); };
@@ -29,14 +29,14 @@ PureDelay held_in_order(const Distribution& distribution, Rate rate) {
 PureDelay pass_through_delay(const LinkSpec& link, const TimeDistribution& delay, Stream& stream) {
   PureDelay result{.mean = delay.mean(), .distribution = DelayDistribution::of(delay.distribution)};
   if (!delay.distribution.is_constant() && link.impairments.duplicate > 0)
-    result.inexact_reason = "duplicates race their originals";
+    result.inexact_reason = "a duplicate may overtake its original";
   if (delay.distribution.is_constant() || stream.rate.value == 0 || (link.reorder && stream.is_poisson()))
     return result;
 
   const Seconds min_gap = stream.batch > 1 ? Seconds() : stream.min_gap;
   const Seconds spread(delay.distribution.max() - delay.distribution.min());
   if (!link.reorder && spread > min_gap) {
-    result = held_in_order(delay.distribution, stream.rate);
+    result = order_preserving_delay(delay.distribution, stream.rate);
     if (result.inexact_reason.empty() && (!stream.is_poisson() || link.impairments.duplicate > 0))
       result.inexact_reason = "a random delay holds packets back to keep their order";
   }

@@ -1,3 +1,4 @@
+// Formulas for processing and propagation delays, for which packets do not queue.
 #pragma once
 
 #include "theory/network/stream.h"
@@ -5,7 +6,7 @@
 
 namespace linklab {
 
-// What a link's processing or propagation adds. The stream is changed to what comes out.
+// Predicts what the delay adds, and changes `stream` to describe the packets after it.
 PureDelay pass_through_delay(const LinkSpec& link, const TimeDistribution& delay, Stream& stream);
 
 }  // namespace linklab

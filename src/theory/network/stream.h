@@ -8,36 +8,39 @@
 
 namespace linklab {
 
-// What is known of the timing of packets at one point of the network.
+// What is known about the arrival process at one point of the network.
 struct Stream {
   Rate rate;
-  // Set if the gaps are independent draws from one law. Exponential gaps make a Poisson stream.
+  // The distribution of interarrival times, if they are independent and identically distributed. Exponential ones make
+  // a Poisson process.
   std::optional<Distribution> gaps;
-  // Packets come this many at a time.
+  // The number of packets that arrive together.
   uint32_t batch = 1;
   // No two batches are closer than this.
   Seconds min_gap;
-  // The long-run variance of the count over its mean: 1 for Poisson.
+  // The index of dispersion: the long-run variance of the number of arrivals divided by its mean. It is 1 for a Poisson
+  // process.
   double variability = 1;
-  // The rate during bursts, if the stream is Poisson or silent by turns.
+  // The rate during bursts, if the stream alternates between Poisson arrivals and silence.
   std::optional<Rate> peak;
-  // Whether it is made of periodic streams alone, so that its count never strays far from its mean.
-  bool is_clockwork = false;
+  // Whether it is a superposition of periodic streams only, so that the number of arrivals stays close to its mean.
+  bool is_deterministic = false;
   // Why the stream is not Poisson.
-  std::string origin;
-  // The link at which the packets' lengths have already shaped their timing, if any.
+  std::string non_poisson_reason;
+  // The link whose transmission times have made packet lengths and arrival times correlated, if any.
   std::string lengths_used_at;
 
   static Stream poisson(Rate rate);
   static Stream of(const SenderSpec& sender);
   bool is_poisson() const { return batch == 1 && gaps && gaps->shape() == Distribution::Shape::kExponential; }
   bool is_periodic() const { return gaps && gaps->is_constant(); }
-  // The same rate and variability, with nothing else known, for that reason.
+  // A stream with the same rate and variability, of which nothing else is known, for that reason.
   Stream irregular(const std::string& reason) const;
-  // The share of the stream that one choice of a `to` gets.
+  // The part of the stream that goes to one of the choices of a `to`.
   Stream split(double share, Balance balance) const;
 };
 
+// The superposition of independent streams. It is Poisson only if they all are.
 Stream merge_streams(std::span<const Stream> streams);
 
 }  // namespace linklab

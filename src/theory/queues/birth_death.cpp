@@ -6,7 +6,7 @@
 namespace linklab {
 namespace {
 
-// P(X + Y > t) for exponentials with these means, in a form that holds as the means meet.
+// P(X + Y > t) for exponential X and Y with these means, in a form that stays accurate when the means are nearly equal.
 double sum_of_two_passes(double first, double second, double t) {
   const double slow = 1 / std::max(first, second);
   const double gap = 1 / std::min(first, second) - slow;
@@ -32,7 +32,8 @@ double erlang_c(uint32_t servers, double load) {
   return blocking > 1e-300 ? blocking / (1 - load / servers * (1 - blocking)) : 0;
 }
 
-DelayDistribution exponential_mix_law(std::vector<Distribution::Branch> waits, const Distribution& transmission) {
+DelayDistribution exponential_mix_distribution(std::vector<Distribution::Branch> waits,
+                                               const Distribution& transmission) {
   return {[waits = std::move(waits), phases = transmission.branches()](Seconds time) {
     if (time.value < 0) return 1.0;
     double sum = 0;

@@ -1,3 +1,4 @@
+// Results for birth-death chains that several formulas share.
 #pragma once
 
 #include <cstddef>
@@ -8,15 +9,17 @@
 
 namespace linklab {
 
-// The stationary chances of states 0 to `last`, where ratio(n) is that of n over that of n - 1.
-// Weights are summed as logarithms, since with 100,000 servers they overflow any number.
+// The stationary probabilities of states 0 to `last`, where ratio(n) is P(n) / P(n - 1). The products are formed as
+// logarithms, since with 100,000 servers they would overflow.
 std::vector<double> birth_death_states(size_t last, const std::function<double(size_t)>& ratio);
 
-// The chance of waiting in M/M/c, by the recurrence for Erlang B. `load` is in busy servers.
+// The Erlang C formula: the probability of waiting in M/M/c, computed from the recurrence for Erlang B. `load` is in
+// erlangs.
 double erlang_c(uint32_t servers, double load);
 
-// A wait that passes t with the chance of the sum of probability * exp(-t / value) over `waits`,
-// followed by a transmission that is a mix of exponentials.
-DelayDistribution exponential_mix_law(std::vector<Distribution::Branch> waits, const Distribution& transmission);
+// The distribution of a wait plus an exponential or hyperexponential transmission time. P(wait > t) is the sum of
+// probability * exp(-t / value) over `waits`.
+DelayDistribution exponential_mix_distribution(std::vector<Distribution::Branch> waits,
+                                               const Distribution& transmission);
 
 }  // namespace linklab

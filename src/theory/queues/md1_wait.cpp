@@ -6,7 +6,7 @@
 namespace linklab {
 namespace {
 
-// A Poisson count with a mean below 1 never gets this far.
+// A Poisson count with a mean below 1 practically never reaches this.
 constexpr size_t kMaxArrivals = 40;
 constexpr size_t kListedStates = 80;
 
@@ -20,7 +20,8 @@ PoissonTerms poisson_terms(double mean) {
 
 }  // namespace
 
-// At departures, the flow down across each level equals the flow up across it.
+// This solves the Markov chain embedded at departures, in which the probability flow down across each level equals the
+// flow up across it.
 Md1Wait::Md1Wait(double load, Seconds service) : load_(load), service_(service), states_{1 - load} {
   const PoissonTerms arrivals = poisson_terms(load);
   PoissonTerms at_least = arrivals;
@@ -46,15 +47,16 @@ double Md1Wait::more_than(double n) const {
   return n < kListedStates ? tails_[static_cast<size_t>(n)] : tails_.back() * std::pow(decay_, n + 1 - kListedStates);
 }
 
-// Franx's form: a wait ends within k services unless too many were there a little earlier, or came since.
+// This is Franx's formula. The wait ends within k service times unless the queue a little earlier, plus the arrivals
+// since then, exceeds k packets.
 double Md1Wait::survival(Seconds time) const {
   if (time.value < 0) return 1;
   const double services = std::floor(time / service_) + 1;
   const PoissonTerms since = poisson_terms(load_ * (services - time / service_));
   double sum = 0;
   for (size_t k = 0; k < kMaxArrivals; ++k) {
-    const double room = services - static_cast<double>(k);
-    sum += since[k] * (room > 0 ? more_than(room) : 1);
+    const double max_ahead = services - static_cast<double>(k);
+    sum += since[k] * (max_ahead > 0 ? more_than(max_ahead) : 1);
   }
   return sum;
 }

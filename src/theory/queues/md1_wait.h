@@ -7,8 +7,8 @@
 
 namespace linklab {
 
-// The states and the whole distribution of the wait in M/D/1, by sums of positive terms.
-// Erlang's own formula alternates in sign and loses all its digits in the tail.
+// The state probabilities and the waiting time distribution of M/D/1, for a load below 1. It uses sums of positive
+// terms, because Erlang's formula alternates in sign and loses all precision in the tail.
 class Md1Wait {
  public:
   Md1Wait(double load, Seconds service);
@@ -25,7 +25,7 @@ class Md1Wait {
   Seconds service_;
   std::vector<double> states_;
   std::vector<double> tails_;
-  // Beyond those listed, states fall by this ratio.
+  // Beyond the listed states, the probabilities fall by this ratio.
   double decay_ = 0;
 };
 

@@ -1,4 +1,5 @@
-// Periodic senders into one queue. The pattern repeats, so one round of it gives the exact waits.
+// Periodic senders into one FIFO queue. The pattern of arrivals repeats, so Lindley's recursion over one common period
+// gives the exact waits.
 
 #include <algorithm>
 #include <cmath>
@@ -11,10 +12,10 @@ namespace {
 
 constexpr double kLongestRound = 1e5;
 
-// The time after which all senders repeat together, if that holds few enough packets.
-std::optional<Time> common_period(const LinkLoad& offer) {
+// The least common multiple of the senders' periods, unless it holds too many packets.
+std::optional<Time> common_period(const LinkLoad& offered) {
   int64_t period = 1;
-  for (const Input& input : offer.inputs) {
+  for (const Input& input : offered.inputs) {
     if (!input.phase || !input.station.is_periodic() || !input.transmission.distribution.is_constant())
       return std::nullopt;
     const Seconds gap(input.station.gaps->mean());
@@ -22,7 +23,7 @@ std::optional<Time> common_period(const LinkLoad& offer) {
     if (!is_whole_nanoseconds(gap) || nanos == 0) return std::nullopt;
     const int64_t factor = nanos / std::gcd(period, nanos);
     const Seconds longer = to_seconds(Time(period)) * static_cast<double>(factor);
-    if (offer.stream.rate * longer > kLongestRound || longer > to_seconds(kLongestTime)) return std::nullopt;
+    if (offered.stream.rate * longer > kLongestRound || longer > to_seconds(kLongestTime)) return std::nullopt;
     period *= factor;
   }
   return Time(period);
@@ -30,39 +31,37 @@ std::optional<Time> common_period(const LinkLoad& offer) {
 
 }  // namespace
 
-std::optional<Solution> solve_periodic(const LinkLoad& offer) {
-  const QueueSpec& queueing = offer.link->queueing;
-  const double load = offer.load() / queueing.total_speed();
-  if (!offer.stream.is_clockwork || load > 1 + 1e-12 || queueing.is_limited() ||
-      queueing.discipline == DisciplineKind::kCodel)
-    return std::nullopt;
-  const std::optional<Time> period = queueing.is_plain() ? common_period(offer) : std::nullopt;
+std::optional<Solution> solve_periodic(const LinkLoad& offered) {
+  const QueueSpec& queueing = offered.link->queueing;
+  const double load = offered.load() / queueing.total_speed();
+  if (!offered.stream.is_deterministic || load > 1 + 1e-12 || queueing.is_limited()) return std::nullopt;
+  const std::optional<Time> period = queueing.is_plain() ? common_period(offered) : std::nullopt;
   if (!period) {
     const bool all_constant = std::ranges::all_of(
-        offer.inputs, [](const Input& input) { return input.transmission.distribution.is_constant(); });
+        offered.inputs, [](const Input& input) { return input.transmission.distribution.is_constant(); });
     if (!all_constant || load < 1 - 1e-12) return std::nullopt;
     return Solution{{.inexact_reason = "the wait of periodic packets depends on their phases",
-                     .visits = offer.visits_waiting(std::nullopt)}};
+                     .visits = offered.visits_waiting(std::nullopt)}};
   }
-  // Packets that come together queue in the order of their senders.
+  // Packets that arrive together queue in the order of their senders.
   std::vector<std::pair<Time, size_t>> arrivals;
-  for (size_t i = 0; i < offer.inputs.size(); ++i) {
-    const Time gap = to_time(Seconds(offer.inputs[i].station.gaps->mean()));
-    for (Time at = to_time(*offer.inputs[i].phase) % gap; at < *period; at += gap) {
-      arrivals.insert(arrivals.end(), offer.inputs[i].sender->count, {at, i});
+  for (size_t i = 0; i < offered.inputs.size(); ++i) {
+    const Time gap = to_time(Seconds(offered.inputs[i].station.gaps->mean()));
+    for (Time at = to_time(*offered.inputs[i].phase) % gap; at < *period; at += gap) {
+      arrivals.insert(arrivals.end(), offered.inputs[i].sender->count, {at, i});
     }
   }
   std::ranges::sort(arrivals);
-  Solution solution{{.model = "periodic", .wait_probability = 0, .visits = offer.visits_waiting(Seconds())}};
+  Solution solution{{.model = "periodic", .wait_probability = 0, .visits = offered.visits_waiting(Seconds())}};
   Seconds free_at;
   // The first round, from an empty queue, leaves the backlog that every later round starts with.
   for (const bool counts : {false, true}) {
     for (const auto& [at, i] : arrivals) {
       const Seconds ahead = free_at - to_seconds(at);
       const Seconds wait = ahead > Seconds(1e-9) ? ahead : Seconds();
-      free_at = to_seconds(at) + wait + offer.inputs[i].transmission.mean();
+      free_at = to_seconds(at) + wait + offered.inputs[i].transmission.mean();
       if (!counts || wait.value == 0) continue;
-      *solution.link.visits[i].wait += wait / (offer.inputs[i].rate * to_seconds(*period));
+      *solution.link.visits[i].wait += wait / (offered.inputs[i].rate * to_seconds(*period));
       *solution.link.wait_probability += 1 / static_cast<double>(arrivals.size());
     }
     free_at -= to_seconds(*period);

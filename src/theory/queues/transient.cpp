@@ -26,18 +26,18 @@ std::optional<MarkovQueue> as_markov_queue(const Scenario& scenario, size_t inde
   }
   std::optional<MarkovQueue> queue;
   for (const SenderSpec& sender : scenario.senders) {
-    const RoutingChain walk(scenario, sender);
+    const RoutingChain routing(scenario, sender);
     const auto is_here = [&](const RoutingChain::Move& move) {
-      return move.step != RoutingChain::kReceiver && walk.steps()[move.step].link == index;
+      return move.step != RoutingChain::kReceiver && routing.steps()[move.step].link == index;
     };
     const auto leads_here = [&](const RoutingChain::Step& step) { return std::ranges::any_of(step.moves, is_here); };
-    if (sender.arq || std::ranges::any_of(walk.steps(), leads_here)) return std::nullopt;
-    for (const RoutingChain::Move& entry : walk.entries()) {
+    if (sender.arq || std::ranges::any_of(routing.steps(), leads_here)) return std::nullopt;
+    for (const RoutingChain::Move& entry : routing.entries()) {
       if (!is_here(entry)) continue;
       const Distribution distribution = link.transmission(sender).distribution;
-      const bool by_chance = sender.to.balance == Balance::kShares || sender.to.balance == Balance::kRandom;
+      const bool is_random_routing = sender.to.balance == Balance::kShares || sender.to.balance == Balance::kRandom;
       if (!queue) queue = {Rate(), distribution};
-      if (!sender.arrivals.is_poisson() || !sender.start.distribution.is_zero() || !by_chance ||
+      if (!sender.arrivals.is_poisson() || !sender.start.distribution.is_zero() || !is_random_routing ||
           !distribution.is_like(queue->transmission))
         return std::nullopt;
       queue->arrivals += sender.rate() * entry.share;
@@ -58,7 +58,8 @@ std::vector<std::vector<double>> predict_transient(const Scenario& scenario, siz
   std::vector<std::vector<double>> rows = {{1}};
   constexpr double kMaxWork = 3e8;
   for (double work = 0; rows.size() < points;) {
-    // The chain is cut off where one step cannot take the queue, and no steady state would.
+    // The chain is truncated at a state that the queue practically cannot reach within one step, or in the steady
+    // state.
     std::vector<double> start = rows.back();
     double reach = static_cast<double>(start.size()) + born + 10 * std::sqrt(born) + 30;
     if (load < queueing.servers) reach = std::min(reach, queueing.servers + 40 / std::log(queueing.servers / load) + 1);

@@ -1,3 +1,4 @@
+// The exact time-dependent behaviour of a Markovian queue, for `run --timeline`.
 #pragma once
 
 #include <vector>
@@ -6,8 +7,9 @@
 
 namespace linklab {
 
-// P(n in the system) at each multiple of the step, from an empty start. There are no rows unless the link is
-// M/M/c or M/M/c/K, straight behind senders that start at zero, and fewer than asked for if solving grows too costly.
+// Returns one row for each multiple of the step, with P(n in the system) for a queue that starts empty. There are no
+// rows unless the link is M/M/c or M/M/c/K and is fed directly by senders that start at time zero. There are fewer than
+// `points` rows if solving takes too much work.
 std::vector<std::vector<double>> predict_transient(const Scenario& scenario, size_t link, Seconds step, size_t points);
 
 }  // namespace linklab

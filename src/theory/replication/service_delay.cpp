@@ -4,6 +4,7 @@
 
 #include "core/text/text.h"
 #include "scenario/spec/routing_chain.h"
+#include "theory/formulas.h"
 #include "theory/network/flows.h"
 
 namespace linklab {
@@ -12,8 +13,8 @@ namespace {
 // Up to this load, the wait at one of the service's links is small beside its transmission.
 constexpr double kLightLoad = 0.1;
 
-// A packet's way over links that are otherwise idle.
-struct IdleWay {
+// The delay of a packet over links that are otherwise idle.
+struct IdlePath {
   Seconds processing;
   Seconds transmission;
   Seconds propagation;
@@ -33,20 +34,20 @@ struct IdleWay {
 };
 
 // A message is delivered when its last subscriber has it.
-IdleWay way_to_last_subscriber(const Scenario& scenario, const ServiceSpec& service, Bits size) {
-  IdleWay longest;
+IdlePath path_to_last_subscriber(const Scenario& scenario, const ServiceSpec& service, Bits size) {
+  IdlePath longest;
   for (const NodeId subscriber : service.subscribers) {
-    const RoutingChain walk(scenario, {.to = {{{subscriber, 1}}}});
-    IdleWay way;
-    for (const RoutingChain::Step& step : walk.steps()) way.cross(scenario.links[step.link], size);
-    const bool all_are_fixed = longest.is_fixed && way.is_fixed;
-    if (way.total() > longest.total()) longest = way;
+    const RoutingChain routing(scenario, {.to = {{{subscriber, 1}}}});
+    IdlePath path;
+    for (const RoutingChain::Step& step : routing.steps()) path.cross(scenario.links[step.link], size);
+    const bool all_are_fixed = longest.is_fixed && path.is_fixed;
+    if (path.total() > longest.total()) longest = path;
     longest.is_fixed = all_are_fixed;
   }
   return longest;
 }
 
-bool is_clear(const LinkSpec& link) {
+bool is_ideal_link(const LinkSpec& link) {
   const bool holds_back =
       !link.reorder && !(link.processing.distribution.is_constant() && link.propagation.distribution.is_constant());
   return !holds_back && !link.impairments.any() && !link.outages.any() && !link.netem && !link.trace &&
@@ -65,16 +66,18 @@ std::string why_service_has_no_delay(const Scenario& scenario, const ServiceSpec
     return "no formula here covers the race between the replicas of " + name;
   if (service.replication == Replication::kPrimaryBackup &&
       to_seconds(service.timeout) <= to_seconds(service.heartbeat) + service.replica_delay * 2)
-    return "the replicas of " + name + " give up on each other too soon";
+    return "the replicas of " + name + " time out on each other without a crash";
   for (const size_t link : its_links) {
-    if (!is_clear(scenario.links[link]) || links[link].service_load > kLightLoad ||
-        links[link].offered_load > kLightLoad)
-      return "no formula here covers what " + name + " sends over " + in_quotes(scenario.links[link].name);
+    const LinkSpec& spec = scenario.links[link];
+    if (const std::string reason = why_not_listed(spec); !reason.empty())
+      return "at " + in_quotes(spec.name) + ", " + reason;
+    if (!is_ideal_link(spec) || links[link].service_load > kLightLoad || links[link].offered_load > kLightLoad)
+      return "no formula here covers what " + name + " sends over " + in_quotes(spec.name);
   }
   return "";
 }
 
-Scenario with_links_for(const Scenario& scenario, const std::vector<size_t>& services) {
+Scenario with_services_as_links(const Scenario& scenario, const std::vector<size_t>& services) {
   Scenario plain = scenario;
   const NodeId first_end = scenario.receiver_node(0);
   const auto added = static_cast<NodeId>(services.size());
@@ -104,16 +107,16 @@ Scenario with_links_for(const Scenario& scenario, const std::vector<size_t>& ser
   return plain;
 }
 
-void finish_way_through(const Scenario& scenario, const SenderSpec& publisher, FlowPrediction& flow) {
+void add_service_path(const Scenario& scenario, const SenderSpec& publisher, FlowPrediction& flow) {
   if (!flow.delay()) return;
   const ServiceSpec& service = scenario.services[publisher.publishing->service];
   const Bits size = publisher.length.mean();
   const auto inexact_reason = [&](const std::string& reason) {
     if (flow.inexact_reason.empty()) flow.inexact_reason = reason;
   };
-  IdleWay way = way_to_last_subscriber(scenario, service, size);
-  IdleWay copying;
-  if (service.replication == Replication::kActive) way.cross(scenario, service.replica_route, size);
+  IdlePath path = path_to_last_subscriber(scenario, service, size);
+  IdlePath copying;
+  if (service.replication == Replication::kActive) path.cross(scenario, service.replica_route, size);
   if (service.replication == Replication::kPrimaryBackup) {
     if (service.replicas.size() > 1) {
       for (const Bits length : {size, kControlSize}) copying.cross(scenario, service.replica_route, length);
@@ -122,14 +125,15 @@ void finish_way_through(const Scenario& scenario, const SenderSpec& publisher, F
     if (flow.distribution ? flow.distribution.survival(resend / 2) > 1e-4 : resend < *flow.delay() * 20)
       inexact_reason(in_quotes(publisher.name) + " may send a message again before it is acknowledged");
   }
-  const bool is_fixed = way.is_fixed && copying.is_fixed;
-  if (!is_fixed) inexact_reason("it takes the links around " + in_quotes(service.name) + " as idle");
-  *flow.processing += service.service.mean() + way.processing;
+  const bool is_fixed = path.is_fixed && copying.is_fixed;
+  if (!is_fixed) inexact_reason("it assumes that the links around " + in_quotes(service.name) + " are idle");
+  *flow.processing += service.service.mean() + path.processing;
   *flow.queueing += copying.total();
-  flow.transmission = std::max(Seconds(), *flow.transmission - service.service.mean()) + way.transmission;
-  *flow.propagation += way.propagation;
-  const DelayDistribution around = DelayDistribution::of(Distribution::constant((way.total() + copying.total()).value));
-  flow.distribution = is_fixed ? law_of_sum({flow.distribution, around}) : DelayDistribution();
+  flow.transmission = std::max(Seconds(), *flow.transmission - service.service.mean()) + path.transmission;
+  *flow.propagation += path.propagation;
+  const DelayDistribution around =
+      DelayDistribution::of(Distribution::constant((path.total() + copying.total()).value));
+  flow.distribution = is_fixed ? distribution_of_sum({flow.distribution, around}) : DelayDistribution();
 }
 
 }  // namespace linklab

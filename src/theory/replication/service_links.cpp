@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "scenario/spec/routing_chain.h"
-#include "theory/errors/wire.h"
-#include "theory/queues/overload.h"
+#include "theory/errors/impairments.h"
+#include "theory/network/certain_overload.h"
 
 namespace linklab {
 namespace {
@@ -13,7 +13,7 @@ class LinkLoader {
  public:
   LinkLoader(const Scenario& scenario, std::span<LinkPrediction> links) : scenario_(scenario), links_(links) {}
 
-  // Returns the rate that comes out.
+  // Adds traffic along a route, and returns the rate that is certain to reach its end.
   Rate along(const std::vector<NodeId>& route, Rate rate, Bits size) {
     for (const NodeId node : route) {
       const size_t link = scenario_.link_index(node);
@@ -23,8 +23,8 @@ class LinkLoader {
     return rate;
   }
 
-  // Traffic that stops when its links cannot take it.
-  void along_while_well(const std::vector<NodeId>& route, Rate rate, Bits size) {
+  // Adds traffic that stops when its links are overloaded, and so cannot make them unstable.
+  void along_while_healthy(const std::vector<NodeId>& route, Rate rate, Bits size) {
     for (const NodeId node : route) {
       const size_t link = scenario_.link_index(node);
       links_[link].service_load += load_of(scenario_.links[link], rate, size);
@@ -32,15 +32,15 @@ class LinkLoader {
   }
 
   void towards(NodeId subscriber, Rate rate, Bits size) {
-    const RoutingChain walk(scenario_, {.to = {{{subscriber, 1}}}});
+    const RoutingChain routing(scenario_, {.to = {{{subscriber, 1}}}});
     std::vector<double> passed;
-    for (const RoutingChain::Step& step : walk.steps()) {
+    for (const RoutingChain::Step& step : routing.steps()) {
       const LinkSpec& link = scenario_.links[step.link];
       const bool has_fixed_shares = link.to.balance != Balance::kShortestQueue;
       passed.push_back(has_fixed_shares ? min_passed(link) / std::max(1.0, load_of(link, rate, size)) : 0);
     }
-    const std::vector<double> visits = walk.visits(passed);
-    for (size_t i = 0; i < visits.size(); ++i) add(walk.steps()[i].link, rate * visits[i], size);
+    const std::vector<double> visits = routing.visits(passed);
+    for (size_t i = 0; i < visits.size(); ++i) add(routing.steps()[i].link, rate * visits[i], size);
   }
 
   std::vector<size_t> used() {
@@ -52,7 +52,7 @@ class LinkLoader {
  private:
   // The share of its packets that a link passes on for certain.
   double min_passed(const LinkSpec& link) const {
-    return may_shed(scenario_, link) ? 0 : 1 - mean_loss(link.impairments.loss);
+    return may_drop(scenario_, link) ? 0 : 1 - mean_loss(link.impairments.loss);
   }
 
   static double load_of(const LinkSpec& link, Rate rate, Bits size) {
@@ -73,7 +73,7 @@ class LinkLoader {
 
 }  // namespace
 
-// Only the replicas that end up for good are counted.
+// Replicas that may keep failing are not counted, since their traffic is not certain.
 std::vector<size_t> load_service_links(const Scenario& scenario, const ServiceSpec& service,
                                        std::span<const Rate> arriving, std::span<LinkPrediction> links) {
   LinkLoader loader(scenario, links);
@@ -94,8 +94,8 @@ std::vector<size_t> load_service_links(const Scenario& scenario, const ServiceSp
     if (has_backups) {
       forwarded = loader.along(publisher.publishing->path, arriving[i], size) * serving;
       // A primary stops copying to a backup that it does not hear from.
-      loader.along_while_well(service.replica_route, arriving[i] * backups, size);
-      loader.along_while_well(service.replica_route, arriving[i] * backups, kControlSize);
+      loader.along_while_healthy(service.replica_route, arriving[i] * backups, size);
+      loader.along_while_healthy(service.replica_route, arriving[i] * backups, kControlSize);
       loader.along(service.ack_route, forwarded, kControlSize);
     } else if (service.replication == Replication::kActive) {
       forwarded = loader.along(service.replica_route, arriving[i] * replicas, size) * (steady / replicas);

@@ -1,10 +1,12 @@
+// The load that a service's messages, copies, heartbeats and acknowledgements put on the links around it.
 #pragma once
 
 #include <span>
 
 #include "theory/prediction.h"
 
-// What a service's messages, copies, heartbeats and acknowledgements bring to the links around it.
+// Adds to each link's `min_load` and `service_load`, and returns the links that the service uses. `arriving` has the
+// rate at which each publisher's messages reach the service, or zero if that is not known.
 namespace linklab {
 
 // Adds to each link's `min_load` and `service_load`, and returns the links that the service uses. `arriving` is the

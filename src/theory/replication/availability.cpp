@@ -1,4 +1,4 @@
-#include "theory/replication/services.h"
+#include "theory/replication/availability.h"
 
 #include <algorithm>
 #include <map>
@@ -6,18 +6,18 @@
 namespace linklab {
 namespace {
 
-// How often the replicas are all down, and how often one crashes.
+// The share of time in which all replicas are down, and the rates of crashes.
 struct Downtime {
   double share = 0;
-  // Crashes that leave another replica up, and those that leave none.
+  // The rates of crashes that leave another replica up, and of those that leave none.
   Rate masked;
   Rate total;
-  // Of those, the ones after which a replica comes back.
+  // The rate of total outages after which a replica comes back.
   Rate restarts;
   Seconds mean_outage;
 };
 
-// Replicas fail on their own, so all are down for the product of their shares.
+// Replicas fail independently, so the probability that all are down is the product of their unavailabilities.
 Downtime recurring_downtime(const ServiceSpec& service) {
   Downtime downtime{.share = 1};
   Rate crashes;
@@ -77,26 +77,29 @@ std::optional<Downtime> predict_downtime(const Scenario& scenario, const Service
   return scripted_downtime(service, *scenario.warm_up, *scenario.length.duration);
 }
 
-// While nothing fails or is lost.
+// The number of datagrams per message, while nothing fails or is lost.
 std::optional<double> predict_datagrams(const ServiceSpec& service, Rate messages) {
   const auto replicas = static_cast<double>(service.replicas.size());
   const auto subscribers = static_cast<double>(service.subscribers.size());
   if (service.replication == Replication::kNone) return 1 + subscribers;
   if (service.replication == Replication::kActive) return 1 + replicas * (1 + subscribers);
   if (messages == Rate()) return std::nullopt;
-  // The message and its acknowledgement, and with each backup a copy and a heartbeat and the replies to both.
+  // These are the message, its acknowledgement and the deliveries. Each backup adds a copy, heartbeats, and the replies
+  // to both.
   return 2 + subscribers + 2 * (replicas - 1) * (1 + 1 / (messages * to_seconds(service.heartbeat)));
 }
 
-// The first replica back waits its turn as a backup, which is the last, or for an answer from its peers.
+// After a total outage, the first replica to return waits as the last backup in line, or waits for an answer from its
+// peers.
 Seconds wait_after_all_were_down(const ServiceSpec& service) {
   const auto replicas = static_cast<double>(service.replicas.size());
   if (service.replication == Replication::kPrimaryBackup) return to_seconds(service.timeout) * replicas;
   return replicas > 1 && !service.replica_route.empty() ? to_seconds(service.timeout) : Seconds();
 }
 
-// Until a message is there to serve: the next one, or one that a publisher sends again when it is told.
-Seconds way_after_outage(const Scenario& scenario, const ServiceSpec& service, Rate published) {
+// The time until there is a message to serve: the next new one, or one that a publisher resends when it hears of the
+// new primary.
+Seconds time_to_next_message(const Scenario& scenario, const ServiceSpec& service, Rate published) {
   if (service.replication != Replication::kPrimaryBackup) return period_of(published);
   const SenderSpec& publisher = scenario.senders[service.publishers.front()];
   return scenario.crossing_time(service.ack_route, kControlSize) +
@@ -112,7 +115,7 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
   if (arriving) prediction.load = *arriving * service.service.mean();
   const bool has_backups = service.replication == Replication::kPrimaryBackup;
   const bool fails = service.fails();
-  // A crash falls at any point between two heartbeats.
+  // A crash is equally likely at any time between two heartbeats.
   const Seconds detection = to_seconds(service.timeout - service.heartbeat / 2) + service.replica_delay;
   if (has_backups && service.timeout <= service.heartbeat) {
     prediction.inexact_reason = "backups keep taking over";
@@ -143,7 +146,7 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
   if (crashes == Rate() || published == Rate()) return prediction;
   prediction.failover = masked_outage * (downtime->masked / crashes) +
                         (downtime->mean_outage + restart) * (downtime->total / crashes) + service.service.mean() +
-                        way_after_outage(scenario, service, published);
+                        time_to_next_message(scenario, service, published);
   return prediction;
 }
 

@@ -1,4 +1,4 @@
-#include "theory/errors/wire.h"
+#include "theory/errors/impairments.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,7 +27,7 @@ std::vector<Distribution::Branch> payload_lengths(const SenderSpec& sender) {
   return lengths;
 }
 
-// Neighbouring lengths as one, so that there are at most about 200.
+// Merges neighbouring lengths, so that about 200 remain at most.
 std::vector<Distribution::Branch> coarsen(const std::vector<Distribution::Branch>& lengths) {
   std::vector<Distribution::Branch> groups = {{}};
   for (const auto& [probability, length] : lengths) {
@@ -44,7 +44,8 @@ double mean_loss(const GilbertElliott& chain) {
   return std::lerp(chain.when_good, chain.when_bad, share_of_bad(chain));
 }
 
-// Losses over the ends of runs: those that the next packet does not follow.
+// The mean length is the rate of losses divided by the rate at which bursts end. A burst ends with a loss that is
+// followed by a success.
 std::optional<double> mean_loss_burst(const GilbertElliott& chain) {
   const double bad = share_of_bad(chain);
   const double after_good = 1 - std::lerp(chain.when_good, chain.when_bad, chain.to_bad);
@@ -64,13 +65,13 @@ FramePrediction predict_frames(const SenderSpec& sender, double bit_error_rate) 
   double wrong_bytes = 0;
   double all_bytes = 0;
   for (const auto& [probability, length] : one_by_one ? lengths : coarsen(lengths)) {
-    const FrameFates fates = predict_frame_fates(sender.code, static_cast<uint64_t>(length), bit_error_rate);
-    frames.corrected += probability * fates.corrected;
-    frames.undetected += probability * fates.undetected;
-    frames.rejected += probability * fates.rejected;
-    frames.exact = frames.exact && fates.exact && one_by_one;
-    frames.undetected_exact = frames.undetected_exact && fates.undetected_exact && one_by_one;
-    wrong_bytes += probability * length * (fates.rejected + fates.undetected);
+    const FrameOutcomes outcomes = predict_frame_outcomes(sender.code, static_cast<uint64_t>(length), bit_error_rate);
+    frames.corrected += probability * outcomes.corrected;
+    frames.undetected += probability * outcomes.undetected;
+    frames.rejected += probability * outcomes.rejected;
+    frames.exact = frames.exact && outcomes.exact && one_by_one;
+    frames.undetected_exact = frames.undetected_exact && outcomes.undetected_exact && one_by_one;
+    wrong_bytes += probability * length * (outcomes.rejected + outcomes.undetected);
     all_bytes += probability * length;
   }
   for (const auto& [probability, length] : lengths) {
@@ -78,7 +79,8 @@ FramePrediction predict_frames(const SenderSpec& sender, double bit_error_rate) 
     if (bits > 0) frames.corrupted += probability * -std::expm1(bits * std::log1p(-bit_error_rate));
   }
   if (all_bytes > 0) frames.intact_size = frames.intact_size * (1 - wrong_bytes / all_bytes);
-  // Without correction, what is damaged either passes or does not, and one of the two is next to nothing.
+  // Without error correction, a damaged frame is either rejected or undetected, and one of the two shares is
+  // negligible.
   if (!one_by_one && sender.code.fec == CodeSpec::Fec::kNone) {
     if (!sender.code.crc) frames.undetected = frames.corrupted;
     frames.rejected = std::max(0.0, frames.corrupted - frames.undetected - frames.corrected);

@@ -1,27 +1,75 @@
+// Describes each node for the topology diagram: its main settings in a few words, and the nodes that it sends to.
+
 #include <fmt/format.h>
 
-#include <array>
 #include <set>
 
 #include "core/text/text.h"
 #include "experiment/metrics/metrics.h"
-#include "theory/errors/wire.h"
+#include "theory/errors/impairments.h"
 
 namespace linklab {
 namespace {
 
-// "exponential 1 ms", or just the amount if it is constant.
+std::string shape_prefix(Distribution::Shape shape) {
+  switch (shape) {
+    case Distribution::Shape::kConstant:
+      return "";
+    case Distribution::Shape::kExponential:
+      return "exponential ";
+    case Distribution::Shape::kUniform:
+      return "uniform ";
+    case Distribution::Shape::kErlang:
+      return "Erlang ";
+    case Distribution::Shape::kHyperexponential:
+      return "hyperexp. ";
+    case Distribution::Shape::kNormal:
+      return "normal ";
+    case Distribution::Shape::kLognormal:
+      return "lognormal ";
+    case Distribution::Shape::kPareto:
+      return "Pareto ";
+    case Distribution::Shape::kDiscrete:
+    case Distribution::Shape::kShifted:
+      return "mean ";
+  }
+  return "";
+}
+
+std::string protocol_label(Arq::Protocol protocol) {
+  switch (protocol) {
+    case Arq::Protocol::kStopAndWait:
+      return "stop and wait";
+    case Arq::Protocol::kGoBackN:
+      return "go-back-N";
+    case Arq::Protocol::kSelectiveRepeat:
+      return "selective repeat";
+  }
+  return "";
+}
+
+std::string replication_label(Replication scheme) {
+  switch (scheme) {
+    case Replication::kNone:
+      return "single server";
+    case Replication::kActive:
+      return "active replication";
+    case Replication::kPrimaryBackup:
+      return "primary-backup";
+  }
+  return "";
+}
+
+// Returns text such as "exponential 1 ms", or just the amount if it is constant.
 std::string with_shape(const Distribution& distribution, const std::string& mean) {
-  constexpr std::array kShapes = {"",        "exponential ", "uniform ", "Erlang ", "hyperexp. ",
-                                  "normal ", "lognormal ",   "Pareto ",  "mean ",   "mean "};
-  return kShapes.at(static_cast<size_t>(distribution.shape())) + mean;
+  return shape_prefix(distribution.shape()) + mean;
 }
 
 std::string time_fact(const TimeDistribution& time) { return with_shape(time.distribution, format_time(time.mean())); }
 
 std::string arrivals_fact(const Arrivals& arrivals) {
   if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
-  if (arrivals.kind == Arrivals::Kind::kThink) return "thinks " + format_time(arrivals.gaps.mean());
+  if (arrivals.kind == Arrivals::Kind::kThink) return "think time " + format_time(arrivals.gaps.mean());
   const std::string rate = format_rate(arrivals.rate());
   if (arrivals.replay) return "replay, mean " + rate;
   if (arrivals.kind == Arrivals::Kind::kBursts) return "bursts, mean " + rate;
@@ -39,8 +87,7 @@ void add_sender_facts(const SenderSpec& sender, result::Node& node) {
   node.add_facts(with_shape(sender.size.distribution, format_number(in_bytes(sender.size.mean())) + " B"));
   if (sender.priority > 0) node.add_facts("priority " + format_count(sender.priority));
   if (!sender.arq) return;
-  constexpr std::array kProtocols = {"stop and wait", "go-back-N", "selective repeat"};
-  node.add_facts(kProtocols.at(static_cast<size_t>(sender.arq->protocol)));
+  node.add_facts(protocol_label(sender.arq->protocol));
   if (sender.arq->window > 1) node.add_facts("window " + format_count(sender.arq->window));
 }
 
@@ -50,22 +97,21 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (!link.service.distribution.is_zero()) node.add_facts(time_fact(link.service));
   if (!link.access.is_statistical()) node.add_facts(link.access.method.label);
   if (queue.servers > 1)
-    node.add_facts(queue.has_infinite_servers() ? "a server for all" : format_count(queue.servers, "server"));
+    node.add_facts(queue.has_infinite_servers() ? "infinite servers" : format_count(queue.servers, "server"));
   if (queue.buffer_packets != QueueSpec::kUnlimited) node.add_facts("buffer of " + format_count(queue.buffer_packets));
   if (queue.buffer_size) node.add_facts("buffer of " + format_number(in_bytes(*queue.buffer_size)) + " B");
   if (queue.discipline != DisciplineKind::kFifo) node.add_facts(queue.discipline.label);
   if (!link.processing.distribution.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
   if (!link.propagation.distribution.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
   if (link.outages.any()) node.add_facts("fails");
-  if (link.netem && link.netem->impairs()) node.add_facts("netem faults");
+  if (link.netem && link.netem->impairs()) node.add_facts("netem impairments");
   if (link.impairments.loss.loses()) node.add_facts("loses " + format_percent(mean_loss(link.impairments.loss)));
   if (link.impairments.bit_error_rate > 0)
     node.add_facts("bit errors " + format_number(link.impairments.bit_error_rate));
 }
 
 void add_service_facts(const ServiceSpec& service, result::Node& node) {
-  constexpr std::array kSchemes = {"single server", "active replication", "primary-backup"};
-  node.add_facts(kSchemes.at(static_cast<size_t>(service.replication)));
+  node.add_facts(replication_label(service.replication));
   if (service.replicas.size() > 1) node.add_facts(format_count(service.replicas.size(), "replica"));
   if (!service.service.distribution.is_zero()) node.add_facts(time_fact(service.service));
 }

@@ -1,3 +1,5 @@
+// The measured and predicted distribution of the delay, in bins of equal width.
+
 #include <cmath>
 
 #include "experiment/metrics/metrics.h"
@@ -5,7 +7,7 @@
 namespace linklab {
 namespace {
 
-// The terminal shows a row for every five bins, so it is the rows that get round edges.
+// The terminal shows one row for every five bins, so the row edges are the ones that are rounded.
 constexpr int kRows = 8;
 constexpr int kBinsPerRow = 5;
 
@@ -19,9 +21,9 @@ Seconds round_up(Seconds step) {
 
 }  // namespace
 
-void describe_delays(const Evidence& evidence, result::Flow& total) {
-  if (evidence.run == nullptr) return;
-  const Histogram delays = merged(evidence.run->meters->total().delays_from(evidence.run->steady.settled.first));
+void describe_delays(const ResultInputs& inputs, result::Flow& total) {
+  if (inputs.run == nullptr) return;
+  const Histogram delays = merged(inputs.run->meters->total().delays_from(inputs.run->steady.settled.first));
   const double count = delays.count();
   const Seconds spread = count > 0 ? delays.quantile(0.98) - delays.min() : Seconds();
   // A narrower spread would show only the histogram's own buckets.
@@ -29,7 +31,7 @@ void describe_delays(const Evidence& evidence, result::Flow& total) {
   const Seconds row = round_up(spread / kRows);
   const Seconds start = row * std::floor(delays.min() / row * (1 + 1e-9));
 
-  const DelayDistribution& distribution = evidence.prediction.total.distribution;
+  const DelayDistribution& distribution = inputs.prediction.total.distribution;
   double measured_above = 1;
   double predicted_above = 1;
   for (int i = 0; i <= kRows * kBinsPerRow; ++i) {

@@ -1,13 +1,17 @@
-// Frequency and time division: each station is a queue of its own.
+// Time-division multiplexing. Each station is an M/G/1 queue whose service takes a whole number of frames.
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <memory>
 #include <numeric>
+#include <optional>
 
 #include "core/text/text.h"
 #include "maths/special.h"
+#include "theory/access/station_overload.h"
 #include "theory/link_load.h"
 #include "theory/queues/md1_wait.h"
 
@@ -33,7 +37,8 @@ SlotCount count_slots(const Distribution& time, Seconds slot) {
     }
     return count;
   }
-  // E[N] is the sum of P(N > k). So far out that one slot hardly changes the law, the sum becomes an integral.
+  // E[N] is the sum of P(N > k). Far out in the tail, where one slot hardly changes that probability, an integral
+  // replaces the sum.
   constexpr int kTerms = 100'000;
   for (int k = 0; k < kTerms; ++k) {
     const double beyond = k == 0 ? 1 : time.survival(k * slot.value);
@@ -49,9 +54,10 @@ SlotCount count_slots(const Distribution& time, Seconds slot) {
   return {count.mean + rest, count.square + 2 * kTerms * rest + 2 * area / (slot.value * slot.value)};
 }
 
-// A periodic station meets its slots at the phases of a lattice, each equally often.
-void wait_periodically(const LinkLoad& offer, const Input& input, VisitPrediction& visit) {
-  const AccessSpec& access = offer.link->access;
+// The time from a periodic arrival to the station's next slot takes evenly spaced values, each equally often. Their
+// spacing is the greatest common divisor of the period and the frame.
+void wait_periodically(const LinkLoad& offered, const Input& input, VisitPrediction& visit) {
+  const AccessSpec& access = offered.link->access;
   const Seconds frame = access.slot * access.stations;
   const Seconds gap(input.station.gaps->mean());
   const int64_t lattice = std::gcd(to_time(gap).count(), to_time(frame).count());
@@ -70,8 +76,8 @@ void wait_periodically(const LinkLoad& offer, const Input& input, VisitPredictio
   visit.wait = Seconds(offsets / input.sender->count / 1e9) + (frame - to_seconds(Time(lattice))) / 2;
 }
 
-// The wait is that of M/D/1 with whole frames as its service, plus an even share of one frame.
-DelayDistribution slotted_delay_law(double load, Seconds service, Seconds frame, Seconds transmission) {
+// The wait is that of M/D/1 with whole frames as its service time, plus a uniformly distributed part of one frame.
+DelayDistribution slotted_delay_distribution(double load, Seconds service, Seconds frame, Seconds transmission) {
   return {[queue = std::make_shared<Md1Wait>(load, service), frame, transmission](Seconds time) {
     const double frames = (time - transmission) / frame;
     if (frames <= 0) return 1.0;
@@ -81,79 +87,45 @@ DelayDistribution slotted_delay_law(double load, Seconds service, Seconds frame,
   }};
 }
 
-VisitPrediction visit_slots(const LinkLoad& offer, const Input& input, double& memory) {
-  const Seconds slot = offer.link->access.slot;
-  const Seconds frame = slot * offer.link->access.stations;
+VisitPrediction visit_slots(const LinkLoad& offered, const Input& input, double& relaxation_packets) {
+  const Seconds slot = offered.link->access.slot;
+  const Seconds frame = slot * offered.link->access.stations;
   const Distribution& time = input.transmission.distribution;
   const SlotCount slots = count_slots(time, slot);
   const double load = input.station.rate * frame * slots.mean;
   VisitPrediction visit{.transmission = input.transmission.mean() + (frame - slot) * (slots.mean - 1)};
   const double max_slots = std::max(1.0, std::ceil(time.max() / slot.value / kSlotRounding));
   if (input.station.is_periodic() && frame * max_slots <= input.station.min_gap * kSlotRounding) {
-    wait_periodically(offer, input, visit);
+    wait_periodically(offered, input, visit);
     return visit;
   }
   if (load >= 1 - 1e-12) return {.stable = false, .carried = std::min(1.0, 1 / load)};
 
   const double variability = slots.square / (slots.mean * slots.mean) - 1 + input.station.variability;
-  visit.inexact_reason = LinkLoad{offer.link, {}, input.station}.why_not_poisson();
+  visit.inexact_reason = LinkLoad{offered.link, {}, input.station}.why_not_poisson();
   if (!std::isfinite(variability))
-    return {.transmission = visit.transmission, .inexact_reason = "the variance of lengths or gaps is infinite"};
+    return {.transmission = visit.transmission,
+            .inexact_reason = "the variance of packet lengths or interarrival times is infinite"};
   visit.wait = frame * slots.mean * (load / (1 - load) * variability / 2) + frame / 2;
   if (time.is_constant() && input.station.is_poisson())
-    visit.distribution = slotted_delay_law(load, frame * slots.mean, frame, visit.transmission);
-  memory += input.sender->count * variability / std::pow(1 - load, 2);
+    visit.distribution = slotted_delay_distribution(load, frame * slots.mean, frame, visit.transmission);
+  relaxation_packets += input.sender->count * variability / std::pow(1 - load, 2);
   return visit;
-}
-
-// Says which stations are overloaded, since the link as a whole need not be.
-void explain_overload(const LinkLoad& offer, LinkPrediction& link) {
-  for (size_t i = 0; i < link.visits.size() && link.remark.empty(); ++i) {
-    if (link.visits[i].stable) continue;
-    link.remark = fmt::format("a station of {} is offered {} of its own share", in_quotes(offer.inputs[i].sender->name),
-                              format_percent(1 / link.visits[i].carried));
-  }
 }
 
 }  // namespace
 
-std::optional<Solution> solve_fdm(const LinkLoad& offer) {
-  const AccessSpec& access = offer.link->access;
-  if (access.method != AccessMethod::kFdm) return std::nullopt;
-  LinkSpec channel = *offer.link;
-  channel.access = {};
-  Solution solution{.keeps_poisson = true};
-  LinkPrediction& link = solution.link;
-  std::string kind;
-  link.wait_probability = 0;
-  for (const Input& input : offer.inputs) {
-    const Input alone{input.sender, input.station.rate, {input.transmission.distribution.scaled(access.stations)}};
-    const Solution one = solve({&channel, {alone}, input.station});
-    link.visits.push_back(one.link.visits.front());
-    link.memory += input.sender->count * one.link.memory;
-    link.rates = std::max(link.rates, one.link.rates);
-    add_share(link.wait_probability, channel.queueing.is_limited() ? std::nullopt : one.link.wait_probability,
-              input.rate / offer.stream.rate);
-    solution.keeps_poisson = solution.keeps_poisson && one.keeps_poisson;
-    kind = kind.empty() || kind == one.link.model ? one.link.model : "G/G/1";
-  }
-  link.model = fmt::format("FDM, {} × {}", access.stations, kind);
-  explain_overload(offer, link);
-  return solution;
-}
-
-std::optional<Solution> solve_tdm(const LinkLoad& offer) {
-  if (offer.link->access.method != AccessMethod::kTdm) return std::nullopt;
-  Solution solution{{.model = fmt::format("TDM, {}", format_count(offer.link->access.stations, "slot"))}};
-  if (offer.link->queueing.is_limited()) {
+std::optional<Solution> solve_tdm(const LinkLoad& offered) {
+  Solution solution{{.model = fmt::format("TDM, {}", format_count(offered.link->access.stations, "slot"))}};
+  if (offered.link->queueing.is_limited()) {
     solution.link.inexact_reason = "no formula here covers TDM with finite queues";
-    solution.link.rates = Rates::kUnknown;
-    solution.link.visits = offer.visits_waiting(std::nullopt);
+    solution.link.rate_accuracy = RateAccuracy::kUnknown;
+    solution.link.visits = offered.visits_waiting(std::nullopt);
     return solution;
   }
-  for (const Input& input : offer.inputs)
-    solution.link.visits.push_back(visit_slots(offer, input, solution.link.memory));
-  explain_overload(offer, solution.link);
+  for (const Input& input : offered.inputs)
+    solution.link.visits.push_back(visit_slots(offered, input, solution.link.relaxation_packets));
+  explain_overload(offered, solution.link);
   return solution;
 }
 

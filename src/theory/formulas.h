@@ -1,0 +1,20 @@
+// Chooses the formula for one link. The table of formulas is in formulas.cpp.
+#pragma once
+
+#include <string>
+
+#include "theory/link_load.h"
+
+namespace linklab {
+
+// Names the link's queue discipline or access method if no row of the table lists the pair. It is empty otherwise.
+std::string why_not_listed(const LinkSpec& link);
+
+// Why no formula can describe the link, whatever its traffic. It is empty if one may.
+std::string why_no_formula(const LinkSpec& link);
+
+// Applies the first formula that fits, and derives the link's totals by Little's law. If none fits, nothing is
+// predicted and `inexact_reason` says so.
+Solution solve(const LinkLoad& offered);
+
+}  // namespace linklab
