@@ -114,8 +114,9 @@ class LinkMetrics {
                                                          ratio({{kWaited, 1}}, kDepartures), theory_.wait_probability));
     add(&Link::mutable_in_system,
         make_comparison("number in the system", Scale::kNumber, ratio({{kInSystem, 1}}, kSpan), theory_.in_system));
-    add(&Link::mutable_seen_on_arrival, make_comparison("number in system seen by arrivals", Scale::kNumber,
-                                                        ratio({{kSeen, 1}}, kArrivals), theory_.seen_on_arrival));
+    add(&Link::mutable_seen_on_arrival,
+        make_comparison("number in system seen by arrivals", Scale::kNumber, ratio({{kSeenByArrivals, 1}}, kArrivals),
+                        theory_.seen_on_arrival));
     const bool is_known = theory_.wait && theory_.wait_probability > 0;
     MetricComparison waiters =
         make_comparison("mean wait of those that wait", Scale::kTime, ratio({{kWait, 1}}, kWaited, kNanosecond),
@@ -209,7 +210,7 @@ class LinkMetrics {
     result::Law& little = *link_.mutable_littles_law();
     little.set_counted(total(kInSystem) / span);
     little.set_derived(stays / span);
-    little.set_holds(std::abs(total(kInSystem) - stays - total(kAging)) <= 1e-6 * total(kInSystem));
+    little.set_holds(std::abs(total(kInSystem) - stays - total(kAgeGrowth)) <= 1e-6 * total(kInSystem));
     if (!counts_busy_servers() || spec_.queueing.has_infinite_servers()) return;
 
     result::Law& busy = *link_.mutable_utilization_law();
@@ -217,7 +218,7 @@ class LinkMetrics {
     busy.set_derived(total(kTransmission) / span / spec_.channels());
     const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), total(kTransmission));
     busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <=
-                   0.001 * total(kBusy) + at_the_ends + std::abs(total(kAging)));
+                   0.001 * total(kBusy) + at_the_ends + std::abs(total(kAgeGrowth)));
   }
 
   const ResultInputs& inputs_;

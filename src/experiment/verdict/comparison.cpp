@@ -58,7 +58,8 @@ class Ranking {
       const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
                           std::ranges::all_of(out.runs(static_cast<int>(i)).services(), &result::Service::stable);
       // Messages that wait at a publisher for a dead service are no better than lost ones.
-      const bool leaves_undelivered = !runs[i].meters->services().empty() && runs[i].meters->total().counts.piles_up();
+      const bool leaves_undelivered =
+          !runs[i].meters->services().empty() && runs[i].meters->total().counts.is_accumulating();
       (stable && !leaves_undelivered && metric(i, criterion_).has_measured() ? ranked_ : overloaded_).push_back(i);
     }
     std::ranges::stable_sort(ranked_, {}, [&](size_t i) { return sign() * metric(i, criterion_).measured(); });

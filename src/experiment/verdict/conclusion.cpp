@@ -188,13 +188,13 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const MinSampleSize& 
                                const result::Result& result) {
   const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
   const MetricComparison* comparison = deciding_comparison(inputs, result);
-  const bool piles_up = inputs.run->meters->total().counts.piles_up();
+  const bool is_accumulating = inputs.run->meters->total().counts.is_accumulating();
   // A service can be up while resends overload a link around it.
   if (comparison == nullptr ||
-      (piles_up && comparison->scale == Scale::kAvailability && comparison->verdict == Verdict::kAgrees)) {
+      (is_accumulating && comparison->scale == Scale::kAvailability && comparison->verdict == Verdict::kAgrees)) {
     return {Verdict::kNoModel,
             fmt::format("Theory has no prediction here: {}.{}", inexact_reason,
-                        piles_up ? " Many packets are still in flight, so a queue may be growing." : "")};
+                        is_accumulating ? " Many packets are still in flight, so a queue may be growing." : "")};
   }
   std::string message;
   if (comparison->verdict == Verdict::kInconclusive) {

@@ -42,7 +42,7 @@ struct FlowCounts {
 
   uint64_t all_dropped() const;
   uint64_t in_flight() const { return sent - delivered - all_dropped(); }
-  bool piles_up() const { return in_flight() > 100 && in_flight() > sent / 10; }
+  bool is_accumulating() const { return in_flight() > 100 && in_flight() > sent / 10; }
 };
 
 // Measures the packets of one sender, or of all. A packet counts in the slice in which it is delivered or dropped.

@@ -43,7 +43,7 @@ void LinkMeter::close_slice(Time now) {
   sums.add(LinkSum::kInSystem, states.close_slice(now));
   if (is_contended) sums.add(LinkSum::kBacklog, backlog.close_slice(now));
   const uint64_t ages = present_ * now.count() - entry_times_;
-  sums.add(LinkSum::kAging, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
+  sums.add(LinkSum::kAgeGrowth, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
   sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
   sums.close_slice();
 }

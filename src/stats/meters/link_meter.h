@@ -19,7 +19,7 @@ enum class LinkSum {
   kBusy,
   kArrivals,
   // The number in the system, summed over the instants of arrivals.
-  kSeen,
+  kSeenByArrivals,
   kBlocked,
   kDepartures,
   kWaited,
@@ -30,7 +30,7 @@ enum class LinkSum {
   kAbandoned,
   // The time that dropped packets spent here, and the growth of the total age of the packets that are still here.
   kDroppedTime,
-  kAging,
+  kAgeGrowth,
   kAttempts,
   kBacklog,
   kLost,
@@ -83,7 +83,7 @@ class LinkMeter {
  public:
   void arrived(Time now) {
     sums.add(LinkSum::kArrivals);
-    sums.add(LinkSum::kSeen, static_cast<double>(present_++));
+    sums.add(LinkSum::kSeenByArrivals, static_cast<double>(present_++));
     entry_times_ += now.count();
   }
   // A blocked packet is dropped on arrival, and an abandoned one after it was admitted.

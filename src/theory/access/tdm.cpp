@@ -41,9 +41,9 @@ SlotCount count_slots(const Distribution& time, Seconds slot) {
   // replaces the sum.
   constexpr int kTerms = 100'000;
   for (int k = 0; k < kTerms; ++k) {
-    const double beyond = k == 0 ? 1 : time.survival(k * slot.value);
-    count = {count.mean + beyond, count.square + (2 * k + 1) * beyond};
-    if (beyond < 1e-17) return count;
+    const double tail_probability = k == 0 ? 1 : time.survival(k * slot.value);
+    count = {count.mean + tail_probability, count.square + (2 * k + 1) * tail_probability};
+    if (tail_probability < 1e-17) return count;
   }
   const double from = (kTerms - 0.5) * slot.value;
   const double rest = time.excess(from) / slot.value;
