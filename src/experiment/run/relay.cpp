@@ -76,7 +76,7 @@ class RealTraffic final : public PacketObserver {
 // The mean time for which a packet would take up the whole link. Zero if it has no rate.
 Seconds time_at_full_speed(const LinkSpec& link, const SliceSums<LinkSum>& sums, Window window) {
   const double sending =
-      sums.total(window, link.access.method == AccessMethod::kTdm ? LinkSum::kOnAir : LinkSum::kTransmission);
+      sums.total(window, link.access.method == AccessMethod::kTdm ? LinkSum::kTransmitting : LinkSum::kTransmission);
   if (sending == 0 || link.queueing.has_infinite_servers()) return {};
   return Seconds(sending * kNanosecond / sums.total(window, LinkSum::kDepartures) / link.channels());
 }

@@ -98,7 +98,7 @@ void ContentionLink::forward_success(Packet& original, const Packet& feedback, T
   original.channel = ChannelState::kNone;
   original.protocol = feedback.protocol;
   original.payload.replace(0, limits::kFrameBytes, feedback.payload);
-  meter().sums.add(LinkSum::kOnAir, in_nanos(feedback.service_time));
+  meter().sums.add(LinkSum::kTransmitting, in_nanos(feedback.service_time));
   meter().sums.add(LinkSum::kBusy, in_nanos(feedback.service_time));
   transmitted(original, feedback.service_time, now);
 }

@@ -35,7 +35,7 @@ class TdmLink final : public DividedLink {
 
   void on_departure(const Reservation& reservation) override {
     meter().sums.add(LinkSum::kBusy, in_nanos(reservation.last_bit - reservation.first_bit));
-    meter().sums.add(LinkSum::kOnAir, in_nanos(reservation.on_air));
+    meter().sums.add(LinkSum::kTransmitting, in_nanos(reservation.on_air));
   }
 
   SlotGrid grid_{access().slot};

@@ -12,7 +12,7 @@ RealSender::RealSender(Context& context, uint32_t index)
 void RealSender::on_packet(Packet& packet, Time now) {
   packet.sender = router_.self();
   if (packet.protocol.holds<HostDropsHeader>()) {
-    context_.meters().lost_unseen(packet, packet.protocol.get<HostDropsHeader>().count);
+    context_.meters().dropped_by_host(packet, packet.protocol.get<HostDropsHeader>().count);
     context_.network().pool.release(packet);
     return;
   }
