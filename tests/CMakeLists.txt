@@ -1,17 +1,33 @@
+# There are three test programs, and each gives its tests the ctest label of its folder:
+#   unit/         tests one layer's code alone, mirrors src/, and starts no other process.
+#   integration/  runs several layers together in one process.
+#   e2e/          runs the linklab program, and outside tools such as Chromium and tshark.
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/tests/fuzz/")
-add_executable(linklab_tests ${sources})
-target_link_libraries(linklab_tests PRIVATE core maths stats coding scenario model theory engine net experiment report
-  GTest::gmock GTest::gtest_main)
-target_include_directories(linklab_tests PRIVATE .)
-target_compile_definitions(linklab_tests PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}"
-  LINKLAB_BUILD="${PROJECT_BINARY_DIR}" LINKLAB_SANITIZED=$<BOOL:${LINKLAB_SANITIZE}>)
-# The time goes into the product's code, so optimizing the tests' own would only slow the build.
-target_compile_options(linklab_tests PRIVATE -O0)
-add_dependencies(linklab_tests linklab make_extras)
-gtest_discover_tests(linklab_tests DISCOVERY_TIMEOUT 60)
+# The other source files in this folder are helpers that all three programs share.
+file(GLOB support_sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
+list(FILTER support_sources EXCLUDE REGEX "_test\\.cpp$")
+add_library(test_support STATIC ${support_sources})
+target_link_libraries(test_support PUBLIC core maths stats coding scenario model theory engine net experiment report
+  GTest::gmock GTest::gtest)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC LINKLAB_PROGRAM="${PROJECT_BINARY_DIR}/linklab"
+  LINKLAB_ROOT="${PROJECT_SOURCE_DIR}" LINKLAB_BUILD="${PROJECT_BINARY_DIR}" LINKLAB_SANITIZED=$<BOOL:${LINKLAB_SANITIZE}>)
+# Tests spend their time in the product's code, so optimizing their own code would only slow the build.
+target_compile_options(test_support PUBLIC -O0)
+
+foreach(kind unit integration e2e)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${kind}/*.cpp)
+  add_executable(linklab_${kind}_tests ${sources})
+  target_link_libraries(linklab_${kind}_tests PRIVATE test_support GTest::gtest_main)
+  gtest_discover_tests(linklab_${kind}_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS ${kind})
+endforeach()
+add_dependencies(linklab_e2e_tests linklab make_extras)
+
+# Tests that are not yet sorted into a folder count as integration tests. Some of them run the program.
+file(GLOB unsorted CONFIGURE_DEPENDS *_test.cpp)
+target_sources(linklab_integration_tests PRIVATE ${unsorted})
+add_dependencies(linklab_integration_tests linklab)
 
 add_subdirectory(fuzz)

@@ -7,7 +7,8 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
   libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev)
 package_packages=(dpkg-dev file)
-test_packages=(libgtest-dev libgmock-dev openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema
+unit_test_packages=(libgtest-dev libgmock-dev)
+test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema
   "${package_packages[@]}")
 sanitizer_packages=(clang-16 libclang-rt-16-dev)
 bench_packages=(libbenchmark-dev zlib1g-dev)
@@ -15,7 +16,7 @@ bench_packages=(libbenchmark-dev zlib1g-dev)
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {
   if ! command -v dpkg-query >/dev/null; then
-    echo "linklab: this is not Debian, so check by hand that you have the likes of: $*" >&2
+    echo "linklab: this is not Debian, so check by hand that you have the equivalents of: $*" >&2
     return
   fi
   local package missing=() as_root=()
@@ -40,30 +41,32 @@ install_packages() {
   done
 }
 
-# configure FOLDER OPTION...: runs CMake, unless it last ran there with the same options.
+# folder_of PRESET: prints the build folder that CMakePresets.json gives the preset.
+folder_of() {
+  case $1 in
+    default | program | quick) echo "$root/build" ;;
+    *) echo "$root/build-$1" ;;
+  esac
+}
+
+# configure PRESET [OPTION...]: runs CMake, unless it last ran in that folder with the same presets and options.
 configure() {
-  local folder=$root/$1
-  shift
-  [[ -f $folder/build.ninja && $(cat "$folder/options" 2>/dev/null) == "$root $*" ]] && return
-  # Batches of files parse each heavy header once.
-  cmake --fresh -S "$root" -B "$folder" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 \
-    --log-level=WARNING "$@" >&2 </dev/null
-  echo "$root $*" >"$folder/options"
+  local folder stamp
+  folder=$(folder_of "$1")
+  stamp="$root $* $(cksum <"$root/CMakePresets.json")"
+  [[ -f $folder/build.ninja && $(cat "$folder/options" 2>/dev/null) == "$stamp" ]] && return
+  # An old cache would keep options that are no longer given, or the path of a checkout that has moved.
+  rm -rf "$folder/CMakeCache.txt" "$folder/CMakeFiles"
+  (cd "$root" && cmake --preset "$1" --log-level=WARNING "${@:2}" </dev/null | sed '/^Preset CMake variables/d; /^  [A-Z_]*[:=]/d; /^$/d' >&2)
+  echo "$stamp" >"$folder/options"
 }
 
-# The sanitized tests and the fuzzer share one build, by clang.
-configure_sanitized() {
-  configure build-sanitize -DLINKLAB_TESTS=ON -DLINKLAB_SANITIZE=ON -DCMAKE_CXX_COMPILER=clang++-16 \
-    -DCMAKE_BUILD_TYPE=Sanitize "-DCMAKE_CXX_FLAGS_SANITIZE=-O1 -gline-tables-only"
-}
-
-# build FOLDER [TARGET]: says nothing if there is nothing to do.
+# build PRESET [OPTION...]: builds the preset, and prints nothing if it is up to date.
 build() {
-  local folder=$root/$1
-  shift
   (
     flock 9
-    ninja -C "$folder" -j "$(nproc)" "$@" </dev/null |
-      { grep --line-buffered -Ev 'Entering directory|no work to do|Re-checking globbed' || true; } >&2
-  ) 9>"$folder/lock"
+    cd "$root" || exit
+    cmake --build --preset "$1" -j "$(nproc)" "${@:2}" </dev/null |
+      { grep --line-buffered -Ev 'no work to do|Re-checking globbed' || true; } >&2
+  ) 9>"$(folder_of "$1")/lock"
 }

@@ -66,7 +66,7 @@ void fuzz_model(const std::string& bytes) {
 
 void fuzz_quantity(const std::string& bytes) {
   if (bytes.empty()) return;
-  const auto dimension = static_cast<Dimension>(static_cast<uint8_t>(bytes[0]) % 6);
+  const auto dimension = kAllDimensions.at(static_cast<uint8_t>(bytes[0]) % kAllDimensions.size());
   const double amount = parse_quantity(bytes.substr(1), dimension, {}, "it");
   require(std::isfinite(amount) && amount >= 0);
   parse_count(bytes.substr(1), {}, "it");

@@ -19,8 +19,10 @@ int print_prediction(const Arguments& arguments) {
                                            arguments.one("--solve"), arguments.one("--for"))
                                : predict_scenario(scenario_from(arguments));
   const auto folder = claim_folder(arguments, result);
-  if (folder) save(*folder, result);
-  print(arguments.has("--json") ? to_json(result) : summarize(result));
+  try_each({[&] {
+              if (folder) save(*folder, result);
+            },
+            [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
   return kDone;
 }
 

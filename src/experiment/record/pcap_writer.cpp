@@ -1,8 +1,13 @@
 #include "experiment/record/pcap_writer.h"
 
+#include <pcap/pcap.h>
+
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <tuple>
+
+#include "core/error.h"
 
 namespace linklab {
 namespace {
@@ -53,18 +58,32 @@ std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t seque
          big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
 }
 
+// libpcap writes to a C stream and ignores write errors. This stream passes its bytes to `file`, which keeps the first
+// error for its commit.
+std::FILE* stream_into(OutputFile& file) {
+  const auto forward = [](void* target, const char* data, size_t size) {
+    static_cast<OutputFile*>(target)->write({data, size});
+    return static_cast<ssize_t>(size);
+  };
+  std::FILE* const stream = fopencookie(&file, "w", {.write = forward});
+  if (stream == nullptr) throw std::bad_alloc();
+  return stream;
+}
+
 }  // namespace
 
 PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip)
     : file_(path), real_packets_are_ip_(real_packets_are_ip) {
-  constexpr uint32_t kNanosecondMagic = 0xa1b23c4d;
-  constexpr uint32_t kVersion = 0x0002'0004;
-  constexpr uint32_t kSnapLength = 262'144;
-  constexpr uint32_t kRawIp = 101;
+  constexpr int kSnapLength = 262'144;
   for (const SenderSpec& sender : scenario.senders) is_real_.push_back(sender.is_real());
-  for (const uint32_t word : {kNanosecondMagic, kVersion, 0U, 0U, kSnapLength, kRawIp})
-    file_.write(big_endian(word, 4));
+  const std::unique_ptr<pcap_t, decltype(&pcap_close)> format(
+      pcap_open_dead_with_tstamp_precision(DLT_RAW, kSnapLength, PCAP_TSTAMP_PRECISION_NANO), pcap_close);
+  if (!format) throw std::bad_alloc();
+  dumper_.reset(pcap_dump_fopen(format.get(), stream_into(file_)));
+  if (!dumper_) throw RunError(std::string("the capture cannot be started: ") + pcap_geterr(format.get()));
 }
+
+void PcapWriter::CloseDumper::operator()(pcap_dumper* dumper) const { pcap_dump_close(dumper); }
 
 void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
   if (reason) return;
@@ -90,6 +109,7 @@ void PcapWriter::write_until(Time time) {
 
 void PcapWriter::commit() {
   write_until(kNever);
+  dumper_.reset();
   file_.commit();
 }
 
@@ -101,9 +121,11 @@ void PcapWriter::write(Delivery& delivery) {
     packet.insert(0, ip_and_udp_headers(delivery.sender, delivery.station, delivery.sequence, packet));
   }
   const int64_t nanos = delivery.arrived.count();
-  file_.write(big_endian(nanos / kNanosInSecond, 4) + big_endian(nanos % kNanosInSecond, 4) +
-              big_endian(packet.size(), 4) + big_endian(packet.size(), 4));
-  file_.write(packet);
+  const auto length = static_cast<bpf_u_int32>(packet.size());
+  // With nanosecond precision, libpcap takes nanoseconds in the field for microseconds.
+  const pcap_pkthdr header{
+      .ts = {.tv_sec = nanos / kNanosInSecond, .tv_usec = nanos % kNanosInSecond}, .caplen = length, .len = length};
+  pcap_dump(reinterpret_cast<u_char*>(dumper_.get()), &header, reinterpret_cast<const u_char*>(packet.data()));
 }
 
 }  // namespace linklab

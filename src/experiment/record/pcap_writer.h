@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "core/text/files.h"
 #include "experiment/record/recorder.h"
 #include "scenario/spec/scenario.h"
+
+struct pcap_dumper;
 
 namespace linklab {
 
@@ -35,7 +38,13 @@ class PcapWriter final : public Recorder {
 
   void write(Delivery& delivery);
 
+  struct CloseDumper {
+    void operator()(pcap_dumper* dumper) const;
+  };
+
   OutputFile file_;
+  // The dumper writes into `file_`, so it is declared after it and closed before it.
+  std::unique_ptr<pcap_dumper, CloseDumper> dumper_;
   std::vector<bool> is_real_;
   bool real_packets_are_ip_;
   std::vector<Delivery> deliveries_;

@@ -7,6 +7,7 @@
 #include <set>
 #include <span>
 
+#include "core/sender_breakdown.h"
 #include "core/text/text.h"
 #include "experiment/experiment.h"
 #include "experiment/run/timeline.h"
@@ -134,8 +135,7 @@ std::vector<Setting> settings_at(const Axes& axes, size_t point) {
 }
 
 int senders_followed(const result::Result& run) {
-  constexpr int kMaxSenders = 8;
-  return run.senders_size() > 1 && run.senders_size() <= kMaxSenders ? run.senders_size() : 0;
+  return has_sender_breakdown(run.senders_size()) ? run.senders_size() : 0;
 }
 
 const result::Link* bottleneck_of(const result::Result& run) {

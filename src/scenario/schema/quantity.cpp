@@ -7,6 +7,7 @@
 #include <cmath>
 #include <limits>
 #include <span>
+#include <stdexcept>
 
 #include "core/text/text.h"
 
@@ -100,13 +101,21 @@ std::optional<Scale> scale_of(std::string_view unit, Dimension dimension) {
 }
 
 std::string how_to_write(Dimension dimension) {
-  constexpr std::array kAdvice = {"Write a plain number, such as 2 or 0.5.",
-                                  "Write a time in ns, us, ms, s, min or h, such as 1.5ms.",
-                                  "Write a rate in /s, /min, /h, pps or Hz, such as 800/s.",
-                                  "Write a bandwidth in bit/s, kbit/s, Mbit/s, Gbit/s or kB/s, such as 2Mbit/s.",
-                                  "Write a size in bit, B, kB, KiB or MB, such as 250B.",
-                                  "Write a share such as 0.01, 1% or 1e-6."};
-  return kAdvice.at(static_cast<size_t>(dimension));
+  switch (dimension) {
+    case Dimension::kNumber:
+      return "Write a plain number, such as 2 or 0.5.";
+    case Dimension::kTime:
+      return "Write a time in ns, us, ms, s, min or h, such as 1.5ms.";
+    case Dimension::kRate:
+      return "Write a rate in /s, /min, /h, pps or Hz, such as 800/s.";
+    case Dimension::kBandwidth:
+      return "Write a bandwidth in bit/s, kbit/s, Mbit/s, Gbit/s or kB/s, such as 2Mbit/s.";
+    case Dimension::kSize:
+      return "Write a size in bit, B, kB, KiB or MB, such as 250B.";
+    case Dimension::kProbability:
+      return "Write a fraction or a percentage, such as 0.01, 1% or 1e-6.";
+  }
+  throw std::logic_error("unknown dimension");
 }
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
@@ -213,9 +222,11 @@ std::string quantity_text(double amount, Dimension dimension) {
       return amount >= 1e3 ? in(1e3, "kbit/s") : in(1, "bit/s");
     case Dimension::kSize:
       return in(8, "B");
-    default:
-      return in(1, "");
+    case Dimension::kNumber:
+    case Dimension::kProbability:
+      break;
   }
+  return in(1, "");
 }
 
 }  // namespace linklab

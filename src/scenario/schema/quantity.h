@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -10,6 +11,8 @@
 namespace linklab {
 
 enum class Dimension { kNumber, kTime, kRate, kBandwidth, kSize, kProbability };
+inline constexpr std::array kAllDimensions = {Dimension::kNumber,    Dimension::kTime, Dimension::kRate,
+                                              Dimension::kBandwidth, Dimension::kSize, Dimension::kProbability};
 
 // The amount in seconds, per second, bits a second or bits; finite and not negative.
 // Where a time is expected, a rate means its reciprocal. `what` names the key in messages.

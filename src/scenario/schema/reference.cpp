@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <stdexcept>
 
 #include "core/text/text.h"
 #include "scenario/schema/schema.h"
@@ -19,8 +20,36 @@ using schema::Type;
 bool has_own_section(const Type& type) { return key_of(*type.field(0)).has_help(); }
 
 std::string unit_name(Dimension dimension) {
-  constexpr std::array kNames = {"number", "time", "rate", "bandwidth", "size", "share"};
-  return kNames.at(static_cast<size_t>(dimension));
+  switch (dimension) {
+    case Dimension::kNumber:
+      return "number";
+    case Dimension::kTime:
+      return "time";
+    case Dimension::kRate:
+      return "rate";
+    case Dimension::kBandwidth:
+      return "bandwidth";
+    case Dimension::kSize:
+      return "size";
+    case Dimension::kProbability:
+      return "fraction";
+  }
+  throw std::logic_error("unknown dimension");
+}
+
+std::string key_column(const Field& field) {
+  const schema::Form form = key_of(field).form();
+  switch (form) {
+    case schema::KEYED:
+      return "`" + field.name() + "`";
+    case schema::BARE:
+      return "(a plain value)";
+    case schema::LIST:
+      return "(a list)";
+    case schema::MAP:
+      return "(a map)";
+  }
+  throw std::logic_error("unknown form");
 }
 
 std::string describe_value(const Field& field) {
@@ -39,21 +68,19 @@ std::string describe_value(const Field& field) {
   const std::string kind = field.cpp_type() == Field::CPPTYPE_UINT64 ? "whole number"
                            : unit.empty()                            ? "quantity"
                                                                      : unit;
-  const bool shows_limit = rule.has_max() && (unit.empty() || unit == "number" || unit == "share");
+  const bool shows_limit = rule.has_max() && (unit.empty() || unit == "number" || unit == "fraction");
   return shows_limit ? fmt::format("{} up to {}", kind, format_number(rule.max())) : kind;
 }
 
 std::string describe_field(const Field& field) {
-  constexpr std::array kForms = {"", "(by itself)", "(a list)", "(a map)"};
   const schema::Key& rule = key_of(field);
   std::string value = rule.form() == schema::MAP ? "names and shares" : describe_value(field);
   if (field.is_repeated() && rule.form() == schema::KEYED) value = "list of " + value;
   const std::string condition =
       rule.has_only_if() ? fmt::format(" Only with `{}`: {}.", rule.only_if(), fmt::join(rule.is(), ", ")) : "";
   const std::string default_value = rule.has_default_value() ? "`" + rule.default_value() + "`" : "";
-  return fmt::format("| {} | {} | {} | {} |\n",
-                     rule.form() == schema::KEYED ? "`" + field.name() + "`" : kForms.at(rule.form()), value,
-                     rule.needed() ? "needed" : default_value, rule.help() + condition);
+  return fmt::format("| {} | {} | {} | {} |\n", key_column(field), value, rule.needed() ? "needed" : default_value,
+                     rule.help() + condition);
 }
 
 std::string describe_exclusions(const Type& type) {

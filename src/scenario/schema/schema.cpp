@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <stdexcept>
 
 #include "core/limits.h"
 #include "core/text/text.h"
@@ -82,20 +83,51 @@ bool fits_with(const Field& field, const std::string& key, std::string_view valu
 }
 
 Dimension dimension_of(const Field& field, Dimension inherited) {
-  static_assert(static_cast<int>(Dimension::kProbability) == PROBABILITY - NUMBER);
   const Unit unit = key_of(field).unit();
-  return unit == INHERITED ? inherited : static_cast<Dimension>(unit - NUMBER);
+  switch (unit) {
+    case INHERITED:
+      return inherited;
+    case NUMBER:
+      return Dimension::kNumber;
+    case TIME:
+      return Dimension::kTime;
+    case RATE:
+      return Dimension::kRate;
+    case BANDWIDTH:
+      return Dimension::kBandwidth;
+    case SIZE:
+      return Dimension::kSize;
+    case PROBABILITY:
+      return Dimension::kProbability;
+  }
+  throw std::logic_error("unknown unit");
 }
 
-Range range_of(const Key& options, Dimension dimension) {
+namespace {
+
+Range default_range(Dimension dimension) {
   constexpr Seconds kLongest = to_seconds(kLongestTime);
-  constexpr std::array kRanges = {Range{1e-12, 1e12},
-                                  Range{1e-12, kLongest.value},
-                                  Range{1 / kLongest.value, limits::kSenderRate.value},
-                                  Range{1e-3, 1e15},
-                                  Range{1e-3, 8e12},
-                                  Range{1e-100, 1}};
-  Range range = kRanges.at(static_cast<size_t>(dimension));
+  switch (dimension) {
+    case Dimension::kNumber:
+      return {1e-12, 1e12};
+    case Dimension::kTime:
+      return {1e-12, kLongest.value};
+    case Dimension::kRate:
+      return {1 / kLongest.value, limits::kSenderRate.value};
+    case Dimension::kBandwidth:
+      return {1e-3, 1e15};
+    case Dimension::kSize:
+      return {1e-3, 8e12};
+    case Dimension::kProbability:
+      return {1e-100, 1};
+  }
+  throw std::logic_error("unknown dimension");
+}
+
+}  // namespace
+
+Range range_of(const Key& options, Dimension dimension) {
+  Range range = default_range(dimension);
   if (options.has_min()) range.min = options.min();
   if (options.has_max()) range.max = options.max();
   return range;

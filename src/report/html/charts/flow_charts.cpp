@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/sender_breakdown.h"
 #include "core/text/text.h"
 #include "report/html/parts.h"
 #include "report/metric_rows.h"
@@ -98,8 +99,7 @@ Chart parts_chart(const result::Flow& flow) {
 }
 
 Chart senders_chart(const result::Result& result) {
-  constexpr int kMaxSenders = 8;
-  if (result.senders_size() < 2 || result.senders_size() > kMaxSenders) return {};
+  if (!has_sender_breakdown(result.senders_size())) return {};
   Chart chart{.name = "sender-delays",
               .title = "Mean delay of each sender",
               .y = {"Mean delay", Measure::kTime},

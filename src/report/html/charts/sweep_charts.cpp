@@ -59,6 +59,31 @@ void fit_scale_to_rare_events(Chart& chart) {
   if (chart.y.is_log && unseen > 0) chart.caption = "At " + format_count(unseen, "point") + " none was seen.";
 }
 
+// Builds the two series that show one quantity: its measurements, and what theory predicts for it.
+struct SeriesPair {
+  // Adds a point. Its measured and predicted x differ only where x is itself a metric.
+  Datum& add(double measured_x, double predicted_x, const result::Metric& metric) {
+    theory.data.push_back(predicted_at(predicted_x, metric));
+    return measured.data.emplace_back(measured_at(measured_x, metric));
+  }
+
+  // Replaces the predicted points with a continuous curve, which is clipped to the frame.
+  void use_curve(std::vector<Datum> curve, bool is_approximate) {
+    theory.data = std::move(curve);
+    theory.mark = is_approximate ? Mark::kDashes : Mark::kLine;
+    theory.stretches_axes = false;
+  }
+
+  void append_to(Chart& chart) const { chart.series.insert(chart.series.end(), {theory, measured}); }
+
+  Series theory;
+  Series measured;
+};
+
+SeriesPair named_pair(const std::string& name, size_t look) {
+  return {{name, Mark::kRings, look}, {name, Mark::kPoints, look}};
+}
+
 class SweepCharts {
  public:
   explicit SweepCharts(const result::Runs& sweep) : sweep_(sweep) {
@@ -144,9 +169,8 @@ class SweepCharts {
   // Theory and measurement of one family, or of the only one, which needs no name.
   void add_family(Chart& chart, size_t index, const SweepMetric& followed, bool by_attempts) const {
     const Family& family = families_[index];
-    const bool is_alone = family.name.empty();
-    Series theory{is_alone ? "theory" : family.name, Mark::kRings, is_alone ? 1 : index};
-    Series measured{is_alone ? "measured" : family.name, Mark::kPoints, index};
+    SeriesPair pair = family.name.empty() ? SeriesPair{{"theory", Mark::kRings, 1}, {"measured", Mark::kPoints, index}}
+                                          : named_pair(family.name, index);
     bool is_approximate = false;
     for (const auto& [x, point] : family.points) {
       const result::Metric& metric = (point->*followed.metric)();
@@ -155,19 +179,17 @@ class SweepCharts {
         chart.caption = "Unstable points are left out: their delay only grows with the length of the run.";
         continue;
       }
-      theory.data.push_back(predicted_at(by_attempts ? predicted_at(0, point->attempts()).y : x, metric));
-      Datum& datum =
-          measured.data.emplace_back(measured_at(by_attempts ? measured_at(0, point->attempts()).y : x, metric));
+      Datum& datum = by_attempts
+                         ? pair.add(measured_at(0, point->attempts()).y, predicted_at(0, point->attempts()).y, metric)
+                         : pair.add(x, x, metric);
       const std::string expected = show_metric(metric, followed.measure).predicted_with_unit();
       datum.note = (expected.empty() ? "" : "theory " + expected + "; ") + verdict_words(point->verdict());
     }
     if (family.curve != nullptr && family.curve->x_size() > 1 && followed.curve != nullptr) {
       const Curve& curve = *family.curve;
-      theory.data = zipped(by_attempts ? curve.attempts() : curve.x(), (curve.*followed.curve)());
-      theory.mark = is_approximate ? Mark::kDashes : Mark::kLine;
-      theory.stretches_axes = false;
+      pair.use_curve(zipped(by_attempts ? curve.attempts() : curve.x(), (curve.*followed.curve)()), is_approximate);
     }
-    chart.series.insert(chart.series.end(), {theory, measured});
+    pair.append_to(chart);
   }
 
   void add_families(Chart& chart, const SweepMetric& followed, bool by_attempts) const {
@@ -205,20 +227,19 @@ class SweepCharts {
                 .is_sideways = !is_numeric_};
     const auto& senders = sweep_.runs(0).senders();
     for (int i = 0; i < std::min<int>(senders.size(), kMaxFamilies); ++i) {
-      Series theory{senders[i].name(), Mark::kRings, static_cast<size_t>(i)};
-      Series measured{senders[i].name(), Mark::kPoints, static_cast<size_t>(i)};
+      SeriesPair pair = named_pair(senders[i].name(), static_cast<size_t>(i));
       for (const auto& [x, point] : families_.front().points) {
         if (i >= point->sender_delays_size() || point->sender_delays(i).verdict() == "unstable") continue;
-        theory.data.push_back(predicted_at(x, point->sender_delays(i)));
-        measured.data.push_back(measured_at(x, point->sender_delays(i)));
+        pair.add(x, x, point->sender_delays(i));
       }
       const Curve* const curve = families_.front().curve;
       if (curve != nullptr && curve->x_size() > 1 && curve->sender_delays_size() == curve->x_size() * senders.size()) {
-        theory = {theory.name, curve->approximate() ? Mark::kDashes : Mark::kLine, theory.look, {}, false};
+        std::vector<Datum> delays(curve->x_size());
         for (int step = 0; step < curve->x_size(); ++step)
-          theory.data.push_back({curve->x(step), curve->sender_delays(step * senders.size() + i)});
+          delays[step] = {curve->x(step), curve->sender_delays(step * senders.size() + i)};
+        pair.use_curve(std::move(delays), curve->approximate());
       }
-      chart.series.insert(chart.series.end(), {theory, measured});
+      pair.append_to(chart);
     }
     chart.y.is_log = spans_decades(chart.series, &Datum::y);
     explain_marks(chart);

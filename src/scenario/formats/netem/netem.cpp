@@ -83,11 +83,19 @@ void read_netem_delay(NetemWords& words, Netem& netem) {
 }
 
 void read_jitter_law(NetemWords& words, Netem& netem) {
-  const std::vector<std::string> laws = {"uniform", "normal", "pareto", "paretonormal"};
+  using enum Netem::Jitter;
+  constexpr auto kDistributions = std::to_array<std::pair<std::string_view, Netem::Jitter>>(
+      {{"uniform", kUniform}, {"normal", kNormal}, {"pareto", kPareto}, {"paretonormal", kParetoNormal}});
   const std::string word = words.take();
-  const auto distribution = std::ranges::find(laws, word);
-  if (distribution == laws.end()) throw words.error("there is no distribution " + in_quotes(word), suggest(word, laws));
-  netem.jitter_distribution = static_cast<Netem::Jitter>(distribution - laws.begin());
+  std::vector<std::string> names;
+  for (const auto& [name, distribution] : kDistributions) {
+    if (name == word) {
+      netem.jitter_distribution = distribution;
+      return;
+    }
+    names.emplace_back(name);
+  }
+  throw words.error("there is no distribution " + in_quotes(word), suggest(word, names));
 }
 
 void read_netem_rate(NetemWords& words, Netem& netem) {

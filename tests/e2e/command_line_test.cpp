@@ -7,7 +7,7 @@
 namespace linklab {
 namespace {
 
-TEST(Cli, TheDefaultOutputFitsOneScreen) {
+TEST(CommandLine, TheDefaultOutputFitsOneScreen) {
   const Outcome run = shell("linklab run mm1 --duration 1s");
   EXPECT_EQ(run.status, 0);
   EXPECT_EQ(run.err, "");
@@ -17,8 +17,9 @@ TEST(Cli, TheDefaultOutputFitsOneScreen) {
   EXPECT_LE(split(run.out.substr(0, run.out.find("Verdict: ")), '\n').size(), 36U);
 }
 
-TEST(Cli, EveryBundledScenarioRunsAndFitsTheScreen) {
+TEST(CommandLine, EveryBundledScenarioRunsAndFitsTheScreen) {
   const std::string list = shell("linklab examples").out;
+  ASSERT_FALSE(bundled_names().empty());
   for (const std::string& name : bundled_names()) {
     EXPECT_THAT(list, HasSubstr(name));
     const Outcome run =
@@ -28,7 +29,7 @@ TEST(Cli, EveryBundledScenarioRunsAndFitsTheScreen) {
   }
 }
 
-TEST(Cli, JsonIsPlainAndItsScenarioRepeatsTheRun) {
+TEST(CommandLine, JsonResultRepeatsTheRun) {
   const TempFolder folder;
   const std::string json =
       shell("linklab run mm1 --clock virtual --set load=0.5 --seed 7 --packets 999 --json | tee saved.json", folder)
@@ -39,24 +40,24 @@ TEST(Cli, JsonIsPlainAndItsScenarioRepeatsTheRun) {
   EXPECT_EQ(shell("linklab run scenario.json --clock virtual --json", folder).out, json);
 }
 
-TEST(Cli, PredictPrintsTheoryAlone) {
+TEST(CommandLine, PredictPrintsNoMeasurements) {
   const std::string json = shell("linklab predict mm1 --json").out;
   EXPECT_TRUE(is_near(std::stod(json_at(json, "total.delay.predicted")), 0.005));
   EXPECT_THAT(json, AllOf(Not(HasSubstr("measured")), Not(HasSubstr("verdict"))));
 }
 
-TEST(Cli, SolvesForATargetThatIsMetOnlyJustBeforeInstability) {
+TEST(CommandLine, SolvesForATargetNearInstability) {
   const std::string json = shell("linklab predict mm1 --solve load --for 'total.throughput>=900/s' --json").out;
   EXPECT_TRUE(is_near(std::stod(json_at(json, "solution.number")), 0.9));
 }
 
-TEST(Cli, CheckFailsUnlessTheRunAgrees) {
+TEST(CommandLine, CheckFailsUnlessTheRunAgrees) {
   EXPECT_EQ(shell("linklab run mm1 --clock virtual --packets 1e5 --check").status, 0);
   EXPECT_EQ(shell("linklab run unstable --clock virtual --check").status, 1);
   EXPECT_EQ(shell("linklab run unstable --clock virtual").status, 0);
 }
 
-TEST(Cli, BadUsageExitsWithTwoAndSaysWhy) {
+TEST(CommandLine, BadUsageExitsWithTwoAndSaysWhy) {
   const std::vector<std::pair<std::string, std::string>> mistakes = {
       {"", "Usage"},
       {"rnu mm1", "Did you mean 'run'?"},
@@ -84,44 +85,36 @@ TEST(Cli, BadUsageExitsWithTwoAndSaysWhy) {
   }
 }
 
-TEST(Cli, HelpHasExamples) {
-  for (const std::string command : {"", "run", "predict", "compare", "examples"}) {
+TEST(CommandLine, HelpHasExamples) {
+  for (const std::string command :
+       {"", "run", "predict", "compare", "sweep", "report", "doctor", "examples", "schema", "manual"}) {
     const Outcome help = shell("linklab " + command + " --help");
     EXPECT_EQ(help.status, 0);
     EXPECT_THAT(help.out, HasSubstr("Examples:\n  linklab " + command));
   }
 }
 
-TEST(Cli, TheReferencePageIsCurrent) {
-  EXPECT_EQ(shell("linklab schema | diff - '" LINKLAB_ROOT "/docs/reference.md' 2>&1").out, "");
-}
-
-TEST(Cli, CtrlCKeepsTheResultAndTheTrace) {
+TEST(CommandLine, AlternativeSpellingsGiveTheSameResult) {
   const TempFolder folder;
-  // The trace's draft appears once the signal is being caught.
-  const Outcome run = shell(
-      "linklab run mm1 --duration 1h --json --trace t.csv &\n"
-      "until [ -n \"$(find . -name '*.part' -size +0)\" ]; do sleep 0.05; done; kill -INT $!; wait $!",
-      folder);
-  EXPECT_EQ(run.status, 130);
-  EXPECT_EQ(json_at(run.out, "complete"), "false");
-  EXPECT_THAT(folder.names(), ElementsAre("t.csv"));
-  EXPECT_EQ(std::to_string(split(folder.read("t.csv"), '\n').size() - 2), json_at(run.out, "total.sent"));
-}
-
-TEST(Cli, AnOutputNeverReplacesTheScenario) {
-  const TempFolder folder;
-  EXPECT_EQ(shell("linklab examples mm1 >m.yaml; linklab run m.yaml --trace ./m.yaml", folder).status, 2);
-  EXPECT_THAT(folder.read("m.yaml"), HasSubstr("senders:"));
-}
-
-TEST(Cli, AFullDiskCostsTheTraceButNotTheResult) {
-  const Outcome run = shell("linklab run mm1 --clock virtual --trace /dev/full");
-  EXPECT_EQ(run.status, 1);
-  EXPECT_THAT(run.out, HasSubstr("Verdict"));
-  EXPECT_THAT(run.err, HasSubstr("No space left"));
+  const auto total = [&](const std::string& words) {
+    const Outcome ran = shell("linklab " + words + " --json", folder);
+    EXPECT_EQ(ran.status, 0) << ran.err;
+    return json_at(ran.out, "total");
+  };
+  EXPECT_EQ(
+      total("run mm1 --clock Virtual --packets 2e3 --set 'line.Propagation=80\u00a0μs' --set 'source.size=250 bytes'"),
+      total("run mm1 --clock virtual --packets 2_000 --set line.propagation=80us --set source.size=250B"));
+  folder.write("pasted.yaml",
+               "```yaml\r\nSenders:\u00a0[{Name: source, arrivals:\u00a01 ms, to: line}]\r\nlinks: [{name: line, to: "
+               "sink}]\r\nreceivers: [{name: sink}]\r\n```\r\n");
+  EXPECT_EQ(json_at(total("run pasted.yaml --clock virtual"), "sent"), "10000");
+  const auto chain = [&](const std::string& text) {
+    return shell("linklab markov '" + folder.write("chain.csv", text) + "'").out;
+  };
+  const std::string clean = chain(",up,down\nup,-0.5,0.5\ndown,2,-2\n");
+  EXPECT_THAT(clean, HasSubstr("0.8"));
+  EXPECT_EQ(chain("Rates\n\ndown;;up;state\n0,5;;−0,5;up\n-2;;2;down\n"), clean);
 }
 
 }  // namespace
-
 }  // namespace linklab

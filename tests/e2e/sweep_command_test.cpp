@@ -1,7 +1,4 @@
-#include "experiment/sweep/sweep.h"
-
 #include "core/text/text.h"
-#include "experiment/sweep/axis.h"
 #include "report/data/json.h"
 #include "report/data/json_reader.h"
 #include "support.h"
@@ -13,42 +10,9 @@ const std::string kSweep =
     "linklab sweep multiplexing --vary load=0.2:0.6:0.2 --vary line.access=statistical,fdm --replications 2 "
     "--packets 3000 ";
 
-std::vector<std::string> values_of(const std::string& text) {
-  const result::Axis axis = parse_axis({"x", text, {"--vary"}});
-  return {axis.values().begin(), axis.values().end()};
-}
-
 result::Runs runs_in(const std::string& json) { return std::get<result::Runs>(parse_document(json, "test")); }
 
-TEST(Axes, ExpandRangesWithoutRoundingErrors) {
-  EXPECT_THAT(values_of("0.1:0.3:0.1"), ElementsAre("0.1", "0.2", "0.3"));
-  EXPECT_THAT(values_of("1:6:2, 10"), ElementsAre("1", "3", "5", "10"));
-  EXPECT_THAT(values_of("1ms:2 ms:500us"), ElementsAre("1000us", "1500us", "2000us"));
-  EXPECT_THAT(values_of("10%:30%:10%"), ElementsAre("10%", "20%", "30%"));
-  EXPECT_THAT(values_of("1Mbit/s:2Mbit/s:1Mbit/s"), ElementsAre("1Mbit/s", "2Mbit/s"));
-  EXPECT_THAT(values_of("1ms,{uniform: [0s, 2ms]}"), ElementsAre("1ms", "{uniform: [0s, 2ms]}"));
-  EXPECT_THAT(values_of("exponential: 1ms"), ElementsAre("exponential: 1ms"));
-  EXPECT_THAT(values_of("1ms:1s:x10"), ElementsAre("1ms", "10ms", "100ms", "1000ms"));
-  EXPECT_THAT(parse_axis({"x", "30/min,2/s", {}}).numbers(), ElementsAre(0.5, 2));
-  for (const char* bad :
-       {"1:2", "1:2:0", "2:1:1", "1ms:2B:1ms", "1,,2", "", "0:1:1e-9", "0:nan:1", "0:1:-1", "0:1:x2", "1:2:x1", "1:x2"})
-    EXPECT_THROW(values_of(bad), InputError) << bad;
-}
-
-TEST(Axes, RandomRangesHaveBothEnds) {
-  Random random(1, "test", "ranges");
-  for (int i = 0; i < 200; ++i) {
-    const uint32_t from = random.below(1000);
-    const uint32_t step = 1 + random.below(100);
-    const uint32_t steps = random.below(50);
-    const auto text = [](uint32_t thousandths) { return format_fixed(thousandths / 1000.0, 3) + "s"; };
-    const result::Axis axis = parse_axis({"x", text(from) + ":" + text(from + steps * step) + ":" + text(step), {}});
-    ASSERT_EQ(axis.numbers_size(), steps + 1);
-    EXPECT_NEAR(axis.numbers(static_cast<int>(steps)), (from + steps * step) / 1000.0, 1e-12);
-  }
-}
-
-TEST(Sweeps, PutPointsOnTheorysCurve) {
+TEST(SweepCommand, PointsLieOnThePredictedCurve) {
   const result::Runs sweep =
       runs_in(shell("linklab sweep mm1 --vary load=0.2,0.6 --replications 6 --packets 30000 --json").out);
   ASSERT_EQ(sweep.points_size(), 2);
@@ -60,15 +24,14 @@ TEST(Sweeps, PutPointsOnTheorysCurve) {
   for (int i = 0; i < curve.x_size(); ++i) EXPECT_TRUE(is_near(curve.delay(i), 1e-3 / (1 - curve.x(i))));
 }
 
-TEST(Sweeps, TakeTheirOwnDurationUnlessAnOptionGivesALength) {
+TEST(SweepCommand, UsesSweepDurationByDefault) {
   const std::string command = "linklab sweep multiplexing --vary load=0.1 --json ";
   EXPECT_EQ(json_at(shell(command).out, "runs.0.elapsed"), "1000");
   EXPECT_EQ(json_at(shell(command + "--duration 2s").out, "runs.0.elapsed"), "2");
   EXPECT_EQ(simulate("multiplexing").elapsed(), 10);
 }
 
-TEST(Sweeps, SeedsDependOnTheReplicationAloneAndEachRunCanBeRepeated) {
-  const TempFolder folder;
+TEST(SweepCommand, SeedDependsOnlyOnTheReplication) {
   const result::Runs sweep = runs_in(shell(kSweep + "--json").out);
   ASSERT_EQ(sweep.runs_size(), 12);
   EXPECT_NE(sweep.runs(0).seed(), sweep.runs(1).seed());
@@ -78,9 +41,10 @@ TEST(Sweeps, SeedsDependOnTheReplicationAloneAndEachRunCanBeRepeated) {
   EXPECT_EQ(to_json(simulate(sweep.runs(3).scenario()).total()), to_json(sweep.runs(3).total()));
 }
 
-TEST(Sweeps, GiveOneResultWhateverTheJobsOrShards) {
+TEST(SweepCommand, ResultDoesNotDependOnJobsOrShards) {
   const TempFolder folder;
   const std::string plain = shell(kSweep + "--jobs 1 --json").out;
+  ASSERT_EQ(runs_in(plain).runs_size(), 12);
   EXPECT_EQ(shell(kSweep + "--jobs 3 --json").out, plain);
   EXPECT_EQ(runs_in(shell(kSweep + "--shard 4/5 --json --out shards", folder).out).runs_size(), 2);
   EXPECT_EQ(shell("test ! -e shards/result.json && linklab report shards -o part.html", folder).status, 0);
@@ -92,7 +56,7 @@ TEST(Sweeps, GiveOneResultWhateverTheJobsOrShards) {
   EXPECT_EQ(folder.read("shards/result.json"), plain);
 }
 
-TEST(Sweeps, RunUnderOpenMpi) {
+TEST(SweepCommand, RunsUnderOpenMpi) {
   const TempFolder folder;
   const Outcome ran = shell("mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 3 " + kSweep +
                                 "--shard auto --out mpi",
@@ -102,7 +66,7 @@ TEST(Sweeps, RunUnderOpenMpi) {
   EXPECT_EQ(folder.read("mpi/result.json"), shell(kSweep + "--json").out);
 }
 
-TEST(Sweeps, DoOnlyWhatIsMissingAfterSigkill) {
+TEST(SweepCommand, ResumesAfterSigkill) {
   const TempFolder folder;
   const std::string command = "linklab sweep mm1 --vary packets=1000,2000,1e12 --jobs 1 --out kept";
   shell(command +
@@ -118,7 +82,7 @@ TEST(Sweeps, DoOnlyWhatIsMissingAfterSigkill) {
             again.out);
 }
 
-TEST(Sweeps, LeadWithWhatTheAxisChanges) {
+TEST(SweepCommand, ShowsTheMostAffectedMetricFirst) {
   for (const auto& [command, metric] : {std::pair("mm1 --vary load=0.2,0.4", "mean delay"),
                                         {"availability --vary broker.replicas=1,2", "availability"},
                                         {"false-takeovers --vary broker.timeout=15ms,55ms", "false takeovers"},
@@ -130,7 +94,7 @@ TEST(Sweeps, LeadWithWhatTheAxisChanges) {
   }
 }
 
-TEST(Sweeps, SayWhenAnAxisIsOverriddenOrSavedRunsAreLeftOut) {
+TEST(SweepCommand, WarnsOfOverriddenAxesAndUnusedRuns) {
   const TempFolder folder;
   const auto errors_of = [&](const std::string& options) { return shell("linklab sweep mm1 " + options, folder).err; };
   EXPECT_THAT(errors_of("--vary load=0.2 --vary LOAD=0.6"), HasSubstr("set twice"));
@@ -140,26 +104,7 @@ TEST(Sweeps, SayWhenAnAxisIsOverriddenOrSavedRunsAreLeftOut) {
   EXPECT_THAT(errors_of("--vary load=0.3 --out kept"), HasSubstr("also holds 2 runs"));
 }
 
-TEST(Folders, KeepTheUsersFilesAndCompleteResults) {
-  const TempFolder folder;
-  for (const std::string name : {"results.csv", "report.html"}) {
-    EXPECT_EQ(shell("rm -f *; echo mine > " + name + "; linklab run mm1 --clock virtual --out .", folder).status, 2);
-    EXPECT_EQ(folder.read(name), "mine\n");
-  }
-  const Outcome ran = shell(
-      "run='linklab run mm1 --clock virtual --packets 1e12 --out kept'; "
-      "linklab predict mm1 --set packets=1e12 --out kept && "
-      "sed -i 's/\"format\": 1,/& \"clock\": \"virtual\", \"complete\": true,/' kept/result.json && cp "
-      "kept/result.json whole; "
-      "$run & for i in $(seq 3000); do grep -q 'SigCgt.*[13579bdf]$' /proc/$!/status && break; sleep 0.01; done; kill "
-      "-HUP $!; wait $!",
-      folder);
-  EXPECT_EQ(ran.status, 130) << ran.err;
-  EXPECT_EQ(folder.read("kept/result.json"), folder.read("whole"));
-  EXPECT_EQ(json_at(folder.read("kept/incomplete/result.json"), "complete"), "false");
-}
-
-TEST(Sweeps, KeepWhatTheyHaveOnCtrlC) {
+TEST(SweepCommand, KeepsFinishedRunsWhenInterrupted) {
   const TempFolder folder;
   const Outcome ran = shell(
       "linklab sweep mm1 --vary packets=1000,1e12 --jobs 1 --json --out cut & "
@@ -171,7 +116,7 @@ TEST(Sweeps, KeepWhatTheyHaveOnCtrlC) {
   EXPECT_EQ(shell("ls cut/points | wc -l", folder).out, "1\n");
 }
 
-TEST(Sweeps, RefuseBadValuesBeforeAnyWork) {
+TEST(SweepCommand, RejectsBadValuesBeforeAnyWork) {
   const TempFolder folder;
   for (const auto& [options, cause] : std::vector<std::pair<std::string, std::string>>{
            {"--vary line.access=fdm,tmd", "Did you mean 'tdm'"},
@@ -189,7 +134,7 @@ TEST(Sweeps, RefuseBadValuesBeforeAnyWork) {
   EXPECT_NE(shell("test -e never", folder).status, 0);
 }
 
-TEST(OutFolders, RefuseTheResultsOfAnotherExperiment) {
+TEST(SweepCommand, FolderOfAnotherExperimentIsRejected) {
   const TempFolder folder;
   const std::string run = "linklab run mm1 --clock virtual --out one ";
   ASSERT_EQ(shell(kSweep + "--out many && " + run + "&& " + run, folder).status, 0);
@@ -202,60 +147,6 @@ TEST(OutFolders, RefuseTheResultsOfAnotherExperiment) {
     EXPECT_THAT(ran.err, HasSubstr("different scenario"));
   }
   EXPECT_EQ(folder.read("many/result.json") + folder.read("one/result.json"), before);
-}
-
-TEST(OutFolders, ThatCannotTakeTheFilesGiveAnErrorAndNoHalfFile) {
-  const TempFolder folder;
-  const Outcome ran =
-      shell("(ulimit -f 4; linklab run mm1 --clock virtual --out small) | cat; exit ${PIPESTATUS[0]}", folder);
-  EXPECT_EQ(ran.status, 1);
-  EXPECT_THAT(ran.err, HasSubstr("result.json was not written"));
-  EXPECT_THAT(ran.out, HasSubstr("Verdict"));
-  EXPECT_EQ(shell("ls -A small | grep -v csv", folder).out, "");
-}
-
-TEST(OutFolders, HaveATidyTableInWhichNamesStayText) {
-  const TempFolder folder;
-  folder.write("odd.yaml",
-               R"({name: "=1+1", senders: [{name: "@a,b", arrivals: 1ms, to: c}], receivers: [{name: c}]})");
-  shell("linklab sweep odd.yaml --vary duration=1s,2s --out odd", folder);
-  const std::string csv = folder.read("odd/results.csv");
-  EXPECT_TRUE(csv.starts_with("run,duration,replication,kind,node,figure,measured,low,high,predicted,verdict\n"));
-  EXPECT_THAT(csv, HasSubstr("\n\"'=1+1\",2s,0,sender,\"'@a,b\",sent,2000,,,,\n"));
-}
-
-TEST(SavedResults, ReadBackAsTheyWereWritten) {
-  for (const char* command :
-       {"run aloha-bistable --duration 50ms", "predict jackson", "compare mm1 md1 --clock virtual",
-        "sweep mm1 --vary load=0.5,2 --seed 18446744073709551615 --duration 1s"}) {
-    const std::string json = shell(std::string("linklab ") + command + " --json").out;
-    EXPECT_EQ(document_json(parse_document(json, "test")), json);
-  }
-  const std::string later = R"({"format": 1, "new": [{"a": [1]}], "total": {"sent": 3, "newer": null}})";
-  EXPECT_EQ(std::get<result::Result>(parse_document(later, "test")).total().sent(), 3U);
-}
-
-TEST(SavedResults, ThatAreDamagedAreRefusedOrReadButNeverCrash) {
-  for (const char* bad : {"", "[]", "1", "{}", R"({"format": 2, "total": {}})", R"({"format": 1, "total": []})",
-                          R"({"format": 1, "total": {"sent": -1}})", R"({"format": 1, "runs": {}})"})
-    EXPECT_THROW(parse_document(bad, "test"), InputError) << bad;
-  for (const char* cut : {"\xc3", "\xed", "\xf0", "\xf0\x9f"})
-    EXPECT_THROW(parse_document(std::string(R"({"format": 1, "name": "cut in a character )") + cut, "test"),
-                 InputError);
-  const std::string json = to_json(foretell("mm1"));
-  Random random(1, "test", "damage");
-  int refused = 0;
-  for (int i = 0; i < 500; ++i) {
-    std::string damaged = json;
-    damaged.replace(random.below(json.size()), random.below(12),
-                    pick(random, {"", "{", "[", "]", "}", "null", "\"", "1"}));
-    try {
-      parse_document(damaged, "test");
-    } catch (const InputError&) {
-      ++refused;
-    }
-  }
-  EXPECT_GT(refused, 100);
 }
 
 }  // namespace

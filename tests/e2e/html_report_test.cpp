@@ -1,11 +1,10 @@
-#include "report/html/page.h"
-
 #include <fmt/format.h>
 
-#include <cmath>
-
+#include "core/random/random.h"
 #include "core/text/text.h"
+#include "report/html/page.h"
 #include "support.h"
+#include "synthetic_sweep.h"
 
 namespace linklab {
 namespace {
@@ -76,24 +75,7 @@ void spoil(Message& message, Random& random) {
   }
 }
 
-result::Runs sweep_of_squares(int points) {
-  result::Runs sweep;
-  result::Axis& axis = *sweep.add_axes();
-  axis.set_path("line.servers");
-  result::Curve& curve = *sweep.add_curves();
-  for (int x = 1; x <= points; ++x) {
-    axis.add_values(std::to_string(x));
-    axis.add_numbers(x);
-    result::Point& point = *sweep.add_points();
-    point.add_values(std::to_string(x));
-    point.mutable_delay()->set_measured(1e-3 * x * x);
-    curve.add_x(x);
-    curve.add_delay(1e-3 * x * x);
-  }
-  return sweep;
-}
-
-TEST(Page, ShowsTheVerdictFirstAndOnlyWhatApplies) {
+TEST(HtmlReport, ShowsTheVerdictFirstAndOnlyWhatApplies) {
   result::Result old = simulate("mm1");
   old.clear_nodes();
   old.mutable_total()->clear_tail();
@@ -113,7 +95,7 @@ TEST(Page, ShowsTheVerdictFirstAndOnlyWhatApplies) {
                           "Verdict: delay-distribution delay-parts states"));
 }
 
-TEST(Page, KeepsNamesAsTextFitsAPhoneAndSavesCharts) {
+TEST(HtmlReport, EscapesNamesFitsAPhoneAndSavesCharts) {
   const std::string name = R"(<script>alert(1)</script>"'</style>]]></title><img src=x>&amp;)" + std::string(60, 'w');
   const std::string text = json_string(name);
   const result::Result run = simulate(fmt::format(
@@ -136,12 +118,12 @@ TEST(Page, KeepsNamesAsTextFitsAPhoneAndSavesCharts) {
     };
     const root = page.documentElement;
     return [all('script').length, all('img').length, all('h1')[0].textContent.length,
-            root.scrollWidth - root.clientWidth, all('figure').every(stands_alone)].join();)",
+            root.scrollWidth - root.clientWidth, all('figure').length > 3 && all('figure').every(stands_alone)].join();)",
                        360),
             fmt::format("1,0,{},0,true", name.size()));
 }
 
-TEST(Page, PlotsPointsWhereTheAxesSayTheyAre) {
+TEST(HtmlReport, PlotsPointsWhereTheAxesSayTheyAre) {
   EXPECT_EQ(in_browser(html_page(std::vector<Document>{sweep_of_squares(5)}), R"(
     const read = (axis, pixel) => {
       const [a, b] = all('text.' + axis).map(tick => [+tick.getAttribute(axis), +tick.textContent]);
@@ -154,7 +136,7 @@ TEST(Page, PlotsPointsWhereTheAxesSayTheyAre) {
             "3.0 9.0 measured: 9 ms at 3\n4.0 16.0 measured: 16 ms at 4\n5.0 25.0 measured: 25 ms at 5");
 }
 
-TEST(Page, CopesWithEmptyAndSpoiledDocuments) {
+TEST(HtmlReport, RendersEmptyAndCorruptDocuments) {
   std::vector<Document> documents = {result::Result(), result::Runs(), sweep_of_squares(0)};
   Random random(1, "", "spoiling");
   const result::Result aloha = simulate("aloha", {"duration=1s"});
@@ -171,19 +153,7 @@ TEST(Page, CopesWithEmptyAndSpoiledDocuments) {
   EXPECT_EQ(in_browser(html_page(documents), "return all('section').length;"), std::to_string(documents.size()));
 }
 
-TEST(Page, BoundsLargeResultsAndSaysSo) {
-  result::Result run = simulate("mm1", {"duration=1s"});
-  for (int i = 1; i < 1000; ++i) {
-    *run.add_links() = run.links(0);
-    run.add_nodes()->set_name(std::to_string(i));
-  }
-  const std::string html = html_page(std::vector<Document>{run, sweep_of_squares(10'000)});
-  EXPECT_LT(html.size(), 1'000'000U);
-  EXPECT_THAT(html, AllOf(HasSubstr("busiest 20 of 1,000 links"), HasSubstr("first 24 of 1,002 nodes"),
-                          HasSubstr("first 200 of 10,000 points"), HasSubstr("10,000 values a series, 400 are drawn")));
-}
-
-TEST(Page, ItsCommandMakesTheSamePageAgain) {
+TEST(HtmlReport, RepeatCommandReproducesThePage) {
   for (const std::string command : {R"(run mm1 --clock virtual --seed 7 --duration 1s --set "name=it's \$HOME")",
                                     "run mm1 --clock virtual --duration 50ms --timeline 10ms --replications 3",
                                     "compare multiplexing --access statistical,fdm --clock virtual --duration 2s",
@@ -197,31 +167,6 @@ TEST(Page, ItsCommandMakesTheSamePageAgain) {
     EXPECT_EQ(shell("sh again.sh", folder).status, 0) << again;
     EXPECT_TRUE(folder.read("saved/report.html") == html) << again;
   }
-}
-
-TEST(Series, TailsAndCoursesMatchTheRun) {
-  const result::Result run = simulate("mm1", {"load=0.5", "duration=100s"});
-  const result::Tail& tail = run.total().tail();
-  ASSERT_GT(tail.time_size(), 10);
-  for (int i = 0; i < 10; ++i) {
-    EXPECT_TRUE(is_near(tail.predicted(i), std::exp(-500 * tail.time(i)), 1e-4));
-    EXPECT_NEAR(tail.measured(i), tail.predicted(i), 0.02);
-  }
-  const result::Course& course = run.total().course();
-  double delivered = 0;
-  for (int i = 0; i < course.time_size(); ++i)
-    delivered += course.throughput(i) * (course.time(i) - (i > 0 ? course.time(i - 1) : course.start()));
-  EXPECT_TRUE(is_near(delivered, static_cast<double>(run.total().delivered()), 1e-3));
-  EXPECT_THAT(run.nodes(0).facts(), ElementsAre("Poisson 500/s", "exponential 250 B"));
-  EXPECT_THAT(run.nodes(1).to(), ElementsAre("sink"));
-}
-
-TEST(Series, TheQueuesCourseIsTheSameOnBothClocks) {
-  const Scenario scenario = load("aloha", {"duration=200ms"});
-  const result::Course course = run_scenario(scenario, {}).links(0).course();
-  EXPECT_GT(course.backlog_size(), 10);
-  EXPECT_EQ(run_scenario(scenario, {.clock = Clock::kReal, .ends_on_time = false}).links(0).course().DebugString(),
-            course.DebugString());
 }
 
 }  // namespace

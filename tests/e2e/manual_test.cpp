@@ -1,0 +1,96 @@
+#include <algorithm>
+#include <iterator>
+
+#include "core/text/files.h"
+#include "core/text/text.h"
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+// Returns the lines of a page's `sh` blocks. A line that ends in a backslash is joined with the next one.
+std::vector<std::string> example_lines(const std::string& page) {
+  std::string text = read_text_file(LINKLAB_ROOT "/" + page);
+  for (size_t at = text.find("\\\n"); at != std::string::npos; at = text.find("\\\n", at)) text.erase(at, 2);
+  std::vector<std::string> lines;
+  bool is_inside = false;
+  for (const std::string& line : split(text, '\n')) {
+    if (line.starts_with("```")) {
+      is_inside = line == "```sh";
+    } else if (is_inside && !line.starts_with("tools/test")) {  // The tests must not start themselves.
+      lines.push_back(line);
+    }
+  }
+  return lines;
+}
+
+bool needs_namespaces(const std::string& line) { return line.find("linklab shell") != std::string::npos; }
+
+// Runs the lines as one script, of which at least `min_commands` must call linklab.
+void expect_examples_work(const std::vector<std::string>& lines, int min_commands) {
+  std::string script =
+      "set -e -o pipefail\ntrap 'kill $(jobs -p) 2>&- || true' EXIT\ntools/linklab() { linklab \"$@\"; }\n";
+  int commands = 0;
+  for (const std::string& line : lines) {
+    script += line + "\n";
+    commands += line.find("linklab ") != std::string::npos ? 1 : 0;
+  }
+  EXPECT_GE(commands, min_commands);
+  const Outcome ran = shell(script);
+  EXPECT_EQ(ran.status, 0) << ran.err;
+}
+
+void expect_unprivileged_examples_work(const std::string& page, int min_commands) {
+  std::vector<std::string> lines = example_lines(page);
+  std::erase_if(lines, needs_namespaces);
+  expect_examples_work(lines, min_commands);
+}
+
+TEST(Manual, TheReferencePageIsCurrent) {
+  EXPECT_EQ(shell("linklab schema | diff - '" LINKLAB_ROOT "/docs/reference.md' 2>&1").out, "");
+}
+
+TEST(Manual, ReadmeExamplesWork) { expect_unprivileged_examples_work("README.md", 5); }
+
+TEST(Manual, TourExamplesWork) { expect_unprivileged_examples_work("docs/tour.md", 10); }
+
+TEST(Manual, ScenarioPageExamplesWork) { expect_unprivileged_examples_work("docs/scenarios.md", 2); }
+
+TEST(Manual, TracePageExamplesWork) { expect_unprivileged_examples_work("docs/traces.md", 2); }
+
+TEST(Manual, ShellExamplesWork) {
+  std::vector<std::string> lines;
+  for (const char* page : {"README.md", "docs/tour.md"})
+    std::ranges::copy_if(example_lines(page), std::back_inserter(lines), needs_namespaces);
+  ASSERT_FALSE(lines.empty()) << "The manual has no example of `linklab shell`.";
+  // The probe does not use linklab, so a broken `linklab shell` fails the test and does not skip it.
+  const Outcome probe = shell("unshare --user --map-root-user --net bash -c ': <>/dev/net/tun'");
+  if (probe.status != 0) GTEST_SKIP() << "this host denies network namespaces or TUN devices: " << probe.err;
+  expect_examples_work(lines, 1);
+}
+
+TEST(Manual, EveryLinkLeadsToAFile) {
+  const Outcome broken = shell(
+      "cd '" LINKLAB_ROOT
+      "'; for page in README.md docs/*.md; do grep -oP '\\]\\(\\K[^)#]+' $page | "
+      "while read -r link; do test -e \"$(dirname $page)/$link\" && echo ok || echo $page $link; done; done | sort -u");
+  EXPECT_EQ(broken.out, "ok\n");
+}
+
+TEST(Manual, TheManPageAndTheCompletionKnowTheOptions) {
+  const Outcome man = shell("linklab manual | LC_ALL=C.UTF-8 MANWIDTH=200 man --warnings -l -");
+  EXPECT_EQ(man.err, "");
+  EXPECT_THAT(man.out, AllOf(HasSubstr("linklab sweep"), HasSubstr("--vary PATH=VALUES"), HasSubstr("'delay 20ms'")));
+  const auto complete = [](const std::string& words) {
+    return shell("source <(linklab manual --bash); COMP_WORDS=(linklab " + words +
+                 "); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _linklab; echo ${COMPREPLY[*]}")
+        .out;
+  };
+  EXPECT_EQ(complete("sw"), "sweep\n");
+  EXPECT_EQ(complete("proxy --li"), "--listen\n");
+  EXPECT_EQ(complete("run multi"), "multiplexing\n");
+  EXPECT_EQ(complete("run mm1 --clock v"), "virtual\n");
+}
+
+}  // namespace
+}  // namespace linklab

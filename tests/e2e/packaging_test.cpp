@@ -1,0 +1,39 @@
+#include "support.h"
+
+namespace linklab {
+namespace {
+
+TEST(Packaging, JsonSchemaAcceptsScenariosAndRejectsMistakes) {
+  const TempFolder folder;
+  const std::string validate = "/usr/bin/jsonschema schema.json ";
+  const Outcome all = shell("linklab schema --json > schema.json; for file in '" LINKLAB_ROOT
+                            "'/{scenarios,tests/fixtures/format1}/*.yaml; do "
+                            "linklab predict \"$file\" --json | sed -n 's/^  \"scenario\": \\(.*\\),$/\\1/p' > "
+                            "$(basename \"$file\").json; done; " +
+                                validate + "$(printf -- '-i %s ' *.yaml.json)",
+                            folder);
+  EXPECT_EQ(all.status, 0) << all.err;
+  for (const char* mistake :
+       {R"({"sendres": []})", R"({"links": [{"name": "a", "access": "cdma"}]})", R"({"senders": [{"name": "a"}]})"}) {
+    folder.write("wrong.json", mistake);
+    EXPECT_EQ(shell(validate + "-i wrong.json", folder).status, 1) << mistake;
+  }
+}
+
+TEST(Packaging, DebianPackageIsComplete) {
+  if (kIsSanitized) GTEST_SKIP() << "a sanitized program is not packaged";
+  const TempFolder folder;
+  const Outcome made =
+      shell("cpack --config '" LINKLAB_BUILD
+            "/CPackConfig.cmake' -B . >&2 && dpkg-deb -x *.deb root && dpkg-deb -f *.deb Depends && find root",
+            folder);
+  ASSERT_EQ(made.status, 0) << made.err;
+  for (const char* part : {"libprotobuf", "libyaml-cpp", "libpcap", "man1/linklab.1.gz", "completions/linklab",
+                           "scenario.schema.json", "docs/tour.md"})
+    EXPECT_THAT(made.out, HasSubstr(part));
+  EXPECT_THAT(shell("root/usr/bin/linklab --version && root/usr/bin/linklab run mm1 --duration 100ms", folder).out,
+              AllOf(testing::ContainsRegex("^linklab [0-9]+\\.[0-9]+\\.[0-9]+\n"), HasSubstr("Verdict")));
+}
+
+}  // namespace
+}  // namespace linklab
