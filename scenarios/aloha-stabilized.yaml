@@ -1,5 +1,5 @@
 name: aloha-stabilized
-description: "The pseudo-Bayesian rule keeps a large crowd stable up to 1/e a slot."
+description: "Pseudo-Bayesian retransmission keeps many stations stable up to 1/e packets per slot."
 senders:
   - name: source
     count: 10000

@@ -1,5 +1,5 @@
 name: bursts
-description: Bursty traffic held against M/M/1 at the same mean rate, which it does not fit.
+description: "Bursty traffic compared with M/M/1 at the same mean rate, which does not fit it."
 theory: M/M/1
 senders:
   - name: source

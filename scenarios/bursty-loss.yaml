@@ -1,5 +1,5 @@
 name: bursty-loss
-description: Losses that come in runs, with the configured figures beside the measured ones.
+description: "Loss in bursts, with the measured loss rate and burst length beside the configured ones."
 senders:
   - name: source
     arrivals: {poisson: 5000/s}

@@ -1,5 +1,5 @@
 name: coding
-description: Reed-Solomon spends 7% of the line to spare nearly all resending. Compare it with resending.
+description: "Reed-Solomon coding uses 7% of the link to avoid nearly all retransmissions. Compare it with `resending`."
 senders:
   - name: source
     arrivals: saturated

@@ -1,5 +1,5 @@
 name: csma
-description: "Listening first: non-persistent CSMA with a sensing delay of 1% of a packet."
+description: "Non-persistent CSMA with a propagation delay of 1% of a packet time."
 senders:
   - name: source
     count: 10000

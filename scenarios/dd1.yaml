@@ -1,5 +1,5 @@
 name: dd1
-description: "D/D/1: with nothing random, nobody waits even at full load."
+description: "D/D/1: with constant arrivals and sizes, no packet waits even at full load."
 duration: 10s
 senders:
   - name: source

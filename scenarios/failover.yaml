@@ -1,5 +1,5 @@
 name: failover
-description: "A broker's first replica is down for 2 s. For `compare --replication none,active,primary_backup`."
+description: "A broker's first replica is down for 2 s. Try `compare --replication none,active,primary_backup`."
 senders:
   - name: publisher
     arrivals: {poisson: 200/s}

@@ -1,5 +1,5 @@
 name: false-takeovers
-description: "Nothing crashes, but heartbeats get lost and the timeout is short, so backups depose a live primary."
+description: "Nothing crashes, but lost heartbeats and a short timeout make a backup take over from a live primary."
 senders:
   - name: publisher
     arrivals: {poisson: 200/s}

@@ -1,5 +1,5 @@
 name: finite-population
-description: "Eight stations that each wait for their packet and then think."
+description: "Eight stations that each wait for delivery, then for a think time, before they send again."
 senders:
   - name: source
     arrivals: {think: {exponential: 10ms}}

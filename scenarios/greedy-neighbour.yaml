@@ -1,5 +1,5 @@
 name: greedy-neighbour
-description: "TDM shelters polite stations from one that sends more than the link can carry."
+description: "TDM isolates well-behaved stations from one that overloads the link."
 senders:
   - name: greedy
     arrivals: {poisson: 1000/s}

@@ -1,5 +1,5 @@
 name: mmck
-description: "M/M/2/5: a finite queue is stable even when overloaded, since it turns packets away."
+description: "M/M/2/5: a finite queue is stable even when overloaded, because it drops packets."
 senders:
   - name: source
     arrivals: {poisson: 3000/s}

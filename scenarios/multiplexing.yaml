@@ -1,5 +1,5 @@
 name: multiplexing
-description: "Ten stations on one link, at a load that every way of sharing can carry. For `compare --access`."
+description: "Ten stations on one link, at a load that every access method can carry. Try `compare --access`."
 sweep_duration: 1000s
 senders:
   - name: source

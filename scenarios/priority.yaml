@@ -1,5 +1,5 @@
 name: priority
-description: "Voice goes before bulk. Vary line.discipline to see the other orders of service."
+description: "Voice has priority over bulk traffic. Vary line.discipline to see other queue disciplines."
 senders:
   - {name: voice, arrivals: {poisson: 200/s}, priority: 0, to: line}
   - {name: bulk, arrivals: {poisson: 500/s}, priority: 1, to: line}

@@ -1,5 +1,5 @@
 name: resending
-description: A CRC and resending on a noisy line. Compare it with coding.
+description: "A CRC and retransmissions on a noisy link. Compare it with `coding`."
 senders:
   - name: source
     arrivals: saturated

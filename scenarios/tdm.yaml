@@ -1,5 +1,5 @@
 name: tdm
-description: "Even at light load, a packet waits about half a frame for its slot: 10 of 20."
+description: "Even at light load, a TDM packet waits about half a frame: 10 of the 20 slots."
 senders:
   - name: source
     count: 20

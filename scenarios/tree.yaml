@@ -1,5 +1,5 @@
 name: tree
-description: "Binary splitting resolves every collision, and is stable up to 0.346 a slot."
+description: "Binary tree splitting resolves every collision, and is stable up to 0.346 packets per slot."
 senders:
   - name: source
     count: 10000

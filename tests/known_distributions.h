@@ -9,13 +9,13 @@
 // Distributions whose first two moments are known from their textbook formulas.
 namespace linklab {
 
-struct KnownLaw {
+struct KnownDistribution {
   Distribution distribution;
   double mean;
   double second_moment;
 };
 
-inline std::vector<KnownLaw> known_laws() {
+inline std::vector<KnownDistribution> known_distributions() {
   return {{Distribution::constant(3), 3, 9},
           {Distribution::exponential(2), 2, 8},
           {Distribution::uniform(1, 4), 2.5, 7},

@@ -7,6 +7,8 @@
 
 #include "core/error.h"
 
+// Describes the program's subcommands as plain data. The argument parser, --help, the man page and the bash completion
+// are all generated from these descriptions. To add a command, write a file in commands/ and list it in all_commands().
 namespace linklab {
 
 enum ExitStatus { kDone = 0, kFailed = 1, kBadInput = 2, kInterrupted = 130 };
@@ -17,15 +19,17 @@ struct Parameter {
   enum class Count { kAtMostOne, kOne, kAny, kSome };
 
   std::string name;
-  // What stands for an option's value in the help. An option without it is a flag.
+  // The placeholder that the help shows for the option's value. An option without one is a flag.
   std::string value;
   std::string help;
   Count count = Count::kAtMostOne;
 };
 
-// The name of a parameter that takes all words after `--`, as they are.
+// A parameter with this name receives every word after `--` unchanged.
 inline constexpr const char* kAfterDashes = "--";
 
+// The values given on the command line, by parameter name. `one` requires the parameter to be present, and returns its
+// last value.
 class Arguments {
  public:
   void set(const std::string& name, std::vector<std::string> values) { values_[name] = std::move(values); }
@@ -43,7 +47,8 @@ class Arguments {
   std::map<std::string, std::vector<std::string>> values_;
 };
 
-// Declared without CLI11, whose headers are heavy.
+// One subcommand. `run` returns the exit status, and throws InputError for bad input. This type avoids CLI11, whose
+// headers are slow to compile.
 struct Command {
   std::string name;
   std::string summary;
@@ -68,10 +73,10 @@ Command manual_command();
 std::vector<Command> all_commands();
 
 inline constexpr const char* kProgramSummary =
-    "linklab sends real UDP datagrams through emulated links and holds the delays against queueing theory.";
+    "linklab sends real UDP datagrams through emulated links and compares the delays with queueing theory.";
 inline constexpr const char* kExitStatuses = "0 done, 1 failed, 2 bad input, 130 interrupted.";
 
-// The whole program.
+// Runs the command line and returns the exit status. Errors are printed to standard error, not thrown.
 int run_program(int argc, const char* const* argv);
 
 }  // namespace linklab

@@ -20,23 +20,26 @@ std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector
 
 std::vector<Parameter> scenario_argument(Parameter::Count count) {
   return {{"SCENARIO", "", "A YAML or JSON file, - for standard input, a bundled name, or Kendall notation", count},
-          {"--arrival-rate", "RATE", "For Kendall notation, such as M/M/2/5"},
-          {"--service-rate", "RATE", "The same, for each server"}};
+          {"--arrival-rate", "RATE", "The arrival rate, for Kendall notation such as M/M/2/5"},
+          {"--service-rate", "RATE", "Each server's service rate, for Kendall notation"}};
 }
 
 std::vector<Parameter> scenario_parameters() {
-  return {{"--set", "PATH=VALUE", "Change a key: load=0.9, line.bandwidth=4Mbit/s. Repeatable", Parameter::Count::kAny},
+  return {{"--set", "PATH=VALUE", "Change a scenario key, as in load=0.9 or line.bandwidth=4Mbit/s; repeatable",
+           Parameter::Count::kAny},
           {"--json", "", "Print the whole result as JSON"}};
 }
 
-Parameter out_parameter() { return {"--out", "DIR", "Save result.json, results.csv and report.html there"}; }
+Parameter out_parameter() { return {"--out", "DIR", "Save result.json, results.csv and report.html in DIR"}; }
 
-std::vector<Parameter> run_parameters(Clock usual_clock) {
-  return {{"--clock", "real|virtual", fmt::format("Real datagrams, or as fast as possible ({})", name_of(usual_clock))},
-          {"--seed", "N", "Fixes every random draw (1)"},
-          {"--duration", "TIME", "Run for that long (10s)"},
-          {"--packets", "N", "Send that many, and wait until all are settled"},
-          {"--precision", "SHARE", "Run until the mean delay is known that well, such as 1%"},
+std::vector<Parameter> run_parameters(Clock default_clock) {
+  return {{"--clock", "real|virtual",
+           fmt::format("Send real datagrams in real time, or simulate as fast as possible (default: {})",
+                       name_of(default_clock))},
+          {"--seed", "N", "The random seed (default: the scenario's, or 1)"},
+          {"--duration", "TIME", "Run for this long (default: the scenario's, or 10s)"},
+          {"--packets", "N", "Send N packets, and wait until each is delivered or dropped"},
+          {"--precision", "FRACTION", "Run until the mean delay has this relative precision, such as 1%"},
           out_parameter(),
           {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
           {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
@@ -87,14 +90,14 @@ void warn_of(const Scenario& scenario) {
 Scenario scenario_from(const Arguments& arguments) {
   Scenario scenario = load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
   if (scenario.has_real_senders())
-    scenario.warnings.emplace_back("real senders are silent outside `proxy` and `shell`");
+    scenario.warnings.emplace_back("senders with `arrivals: real` send nothing outside `proxy` and `shell`");
   warn_of(scenario);
   return scenario;
 }
 
-RunOptions run_options_from(const Arguments& arguments, Clock usual_clock) {
+RunOptions run_options_from(const Arguments& arguments, Clock default_clock) {
   RunOptions options{
-      .clock = usual_clock, .interrupted = &catch_interrupts(), .offload = !arguments.has("--no-offload")};
+      .clock = default_clock, .interrupted = &catch_interrupts(), .offload = !arguments.has("--no-offload")};
   if (!arguments.has("--clock")) return options;
   const std::string clock = lower_case(arguments.one("--clock"));
   if (clock != "real" && clock != "virtual") {
@@ -114,31 +117,32 @@ const std::string& output_path(const Arguments& arguments, const std::string& op
   std::error_code ignored;
   const auto is_same = [&](const std::string& other) {
     if (fs::exists(path, ignored)) return fs::is_regular_file(path, ignored) && fs::equivalent(path, other, ignored);
-    const auto place_of = [&](const std::string& name) {
+    const auto location_of = [&](const std::string& name) {
       return fs::weakly_canonical(fs::absolute(name, ignored), ignored);
     };
-    return path != "-" && place_of(path) == place_of(other);
+    return path != "-" && location_of(path) == location_of(other);
   };
   if (std::ranges::none_of(taken, is_same)) return path;
   throw InputError({option}, in_quotes(path) + " is already read or written by this command", "Name another file.");
 }
 
-uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t max) {
-  if (!arguments.has(option)) return usual;
+uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t default_value, uint64_t max) {
+  if (!arguments.has(option)) return default_value;
   const uint64_t count = parse_count(arguments.one(option), {option}, "the number");
   if (count >= 1 && count <= max) return count;
   throw InputError({option}, "the number is out of range", "Give from 1 to " + format_count(max) + ".");
 }
 
-Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual) {
-  return to_time(Seconds(parse_quantity(arguments.one_or(option, usual), Dimension::kTime, {option}, "the time")));
+Time time_option(const Arguments& arguments, const std::string& option, const std::string& default_value) {
+  return to_time(
+      Seconds(parse_quantity(arguments.one_or(option, default_value), Dimension::kTime, {option}, "the time")));
 }
 
 result::Result intended_run(const Scenario& scenario, Clock clock) {
-  result::Result intent;
-  intent.set_clock(name_of(clock));
-  intent.set_scenario(scenario.json);
-  return intent;
+  result::Result identity;
+  identity.set_clock(name_of(clock));
+  identity.set_scenario(scenario.json);
+  return identity;
 }
 
 bool all_agree(const result::Runs& runs) {

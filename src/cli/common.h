@@ -8,38 +8,39 @@
 #include "result.pb.h"
 #include "scenario/load.h"
 
-// The parameters that several commands share, and what they mean.
+// Declares the options that several commands share, and converts their values. The functions that read `Arguments`
+// throw InputError for a bad value.
 namespace linklab {
 
 std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector<Parameter>& second);
 
-// SCENARIO.
+// Declares SCENARIO, and the two rates that Kendall notation needs.
 std::vector<Parameter> scenario_argument(Parameter::Count count = Parameter::Count::kOne);
-// --set and --json.
+// Declares --set and --json.
 std::vector<Parameter> scenario_parameters();
 Parameter out_parameter();
-// --clock, --seed, the run's length, --out and --check.
-std::vector<Parameter> run_parameters(Clock usual_clock);
+// Declares --clock, --seed, the options for the run's length, --out, --check and --no-offload.
+std::vector<Parameter> run_parameters(Clock default_clock);
 
-// Every --set, and then the options that stand for a key.
+// Returns every --set, followed by the options that are shorthand for a key, such as --seed.
 std::vector<Setting> settings_from(const Arguments& arguments);
 ScenarioSource source_from(const Arguments& arguments, const std::string& scenario);
 void warn_of(const Scenario& scenario);
 Scenario scenario_from(const Arguments& arguments);
-// From here on, Ctrl-C ends the run and keeps its result.
-RunOptions run_options_from(const Arguments& arguments, Clock usual_clock);
+// Also installs the signal handler, so after this call Ctrl-C ends the run and keeps its result.
+RunOptions run_options_from(const Arguments& arguments, Clock default_clock);
 
-// The file that an option names, which must not be one of the inputs, or one of those taken.
+// Returns the output path that an option names. It must differ from the command's inputs and from the paths in `taken`.
 const std::string& output_path(const Arguments& arguments, const std::string& option,
                                std::vector<std::string> taken = {});
 
-// A whole number from 1 to `max`.
-uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t usual, uint64_t max);
-Time time_option(const Arguments& arguments, const std::string& option, const std::string& usual);
-// What tells the result of this run from that of another.
+// Reads an option that takes a whole number from 1 to `max`.
+uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t default_value, uint64_t max);
+Time time_option(const Arguments& arguments, const std::string& option, const std::string& default_value);
+// Returns a result with only the clock and the scenario, which together identify a run.
 result::Result intended_run(const Scenario& scenario, Clock clock);
 bool all_agree(const result::Runs& runs);
-// Tries every output before it reports the first that failed, so that one cannot cost the others.
+// Calls every function and then rethrows the first exception, so that one failed output does not prevent the others.
 void try_each(const std::vector<std::function<void()>>& outputs);
 
 int exit_status(const Arguments& arguments, const RunOptions& options, bool agrees);

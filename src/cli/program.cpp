@@ -7,6 +7,7 @@
 #include "cli/console.h"
 #include "core/text/text.h"
 #include "core/version.h"
+#include "report/text/table.h"
 
 namespace linklab {
 namespace {
@@ -23,19 +24,31 @@ constexpr const char* kOverview = R"(Examples:
 `linklab COMMAND --help` lists a command's options.
 Exit status: )";
 
+constexpr size_t kHelpColumn = 26;
+
+// Wraps a description to fit the screen beside the column of names. CLI11 indents each further line to that column.
+std::string help_text(const std::string& description) {
+  std::string lines;
+  for (const std::string& line : split(wrap(std::string(kHelpColumn, ' ') + description, kHelpColumn), '\n'))
+    lines += std::string(trim(line)) + "\n";
+  return std::string(trim(lines));
+}
+
 void declare(CLI::App& app, const Parameter& parameter) {
   using Count = Parameter::Count;
   if (parameter.name == kAfterDashes) {
-    app.footer(
-        fmt::format("Last of all:\n  {:<24}{}\n\n{}", "-- " + parameter.value, parameter.help, app.get_footer()));
+    app.footer("After all other arguments:\n" +
+               wrap(fmt::format("  {:<24}{}", "-- " + parameter.value, parameter.help), kHelpColumn) + "\n" +
+               app.get_footer());
     return;
   }
   const bool is_option = parameter.name.starts_with('-');
   if (is_option && parameter.value.empty()) {
-    app.add_flag(parameter.name)->description(parameter.help);
+    app.add_flag(parameter.name)->description(help_text(parameter.help));
     return;
   }
-  CLI::Option* option = app.add_option(parameter.name)->description(parameter.help)->type_name(parameter.value);
+  CLI::Option* option =
+      app.add_option(parameter.name)->description(help_text(parameter.help))->type_name(parameter.value);
   option->required(parameter.count == Count::kOne || parameter.count == Count::kSome);
   if (parameter.count == Count::kAtMostOne || parameter.count == Count::kOne) {
     if (is_option) option->take_last();
@@ -45,10 +58,10 @@ void declare(CLI::App& app, const Parameter& parameter) {
   if (!is_option) option->expected(1, -1)->allow_extra_args();
 }
 
-// The names that --help shows first: "--out" of "--out,-o".
+// Returns a parameter's first name, such as "--output" for "--output,-o".
 std::string main_name(const Parameter& parameter) { return split(parameter.name, ',').front(); }
 
-void refuse_leftovers(const CLI::App& app, const std::vector<std::string>& known, const std::string& program) {
+void reject_unknown_arguments(const CLI::App& app, const std::vector<std::string>& known, const std::string& program) {
   for (const std::string& word : app.remaining()) {
     if (word == "--") continue;
     if (word.starts_with("--access"))
@@ -72,13 +85,14 @@ int run_chosen(const Command& command, const CLI::App& app, const std::vector<st
     if (const CLI::Option* option = app.get_option(name); option->count() > 0) arguments.set(name, option->results());
   }
   if (!after_dashes.empty()) arguments.set(kAfterDashes, after_dashes);
-  refuse_leftovers(app, options, "linklab " + command.name);
+  reject_unknown_arguments(app, options, "linklab " + command.name);
   start_logging(app.count("--verbose") > 0);
   return command.run(arguments);
 }
 
 // CLI11 would take another program's words for its own, and split those that look like lists.
-std::vector<std::string> take_after_dashes(const std::vector<Command>& commands, std::vector<std::string>& words) {
+std::vector<std::string> split_off_trailing_command(const std::vector<Command>& commands,
+                                                    std::vector<std::string>& words) {
   const auto command = std::ranges::find(commands, words.size() > 1 ? words[1] : "", &Command::name);
   const auto dashes = std::ranges::find(words, kAfterDashes);
   if (command == commands.end() || dashes == words.end() ||
@@ -90,10 +104,10 @@ std::vector<std::string> take_after_dashes(const std::vector<Command>& commands,
 }
 
 int dispatch(int argc, const char* const* argv) {
-  CLI::App app(kProgramSummary, "linklab");
+  CLI::App app(wrap(kProgramSummary), "linklab");
   app.set_version_flag("--version", fmt::format("linklab {}", version()));
   app.allow_extras()->require_subcommand(0, 1);
-  app.get_formatter()->column_width(26);
+  app.get_formatter()->column_width(kHelpColumn);
   const std::vector<Command> commands = all_commands();
   std::vector<std::string> names;
   for (const Command& command : commands) {
@@ -104,7 +118,7 @@ int dispatch(int argc, const char* const* argv) {
   }
   app.footer(std::string(kOverview) + kExitStatuses);
   std::vector<std::string> words(argv, argv + argc);
-  const std::vector<std::string> after_dashes = take_after_dashes(commands, words);
+  const std::vector<std::string> after_dashes = split_off_trailing_command(commands, words);
   try {
     app.parse(static_cast<int>(words.size()), argv);
   } catch (const CLI::Success& request) {
@@ -114,7 +128,7 @@ int dispatch(int argc, const char* const* argv) {
         "linklab" + (app.get_subcommands().empty() ? "" : " " + app.get_subcommands().front()->get_name());
     throw InputError({program}, printable(error.what()), "See `" + program + " --help`.");
   }
-  refuse_leftovers(app, names, "linklab");
+  reject_unknown_arguments(app, names, "linklab");
   for (const Command& command : commands) {
     if (app.got_subcommand(command.name)) return run_chosen(command, *app.get_subcommand(command.name), after_dashes);
   }
@@ -131,7 +145,8 @@ std::vector<Command> all_commands() {
 }
 
 int run_program(int argc, const char* const* argv) {
-  // Writes report these as errors, after the results have been saved.
+  // With these signals ignored, a closed pipe or a file size limit makes a write fail, and the other outputs can still
+  // be saved.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   try {

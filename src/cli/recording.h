@@ -10,13 +10,14 @@
 
 namespace linklab {
 
-// The files that a single run writes about its packets.
+// Owns the per-packet output files of one run (--trace and --pcap). They appear only on commit, and this object must
+// outlive the run.
 class Recording {
  public:
   static std::vector<Parameter> parameters();
 
-  // Opens those that the arguments ask for, and adds them to the options.
-  // The last parameter says that real senders' payloads are whole IP packets rather than UDP payloads.
+  // Opens the files that the arguments ask for, and adds their writers to `options`. `real_packets_are_ip` says that
+  // real senders' payloads are whole IP packets rather than UDP payloads.
   Recording(const Arguments& arguments, const Scenario& scenario, RunOptions& options,
             bool real_packets_are_ip = false);
   void commit();

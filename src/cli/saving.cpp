@@ -25,14 +25,14 @@ bool is_same_run(const result::Result& a, const result::Result& b) {
   return a.clock() == b.clock() && a.scenario() == b.scenario() && std::ranges::equal(a.programs(), b.programs());
 }
 
-// Whether the start of the file, if there is one, has that mark.
+// Returns true if the file is missing or empty, or has the marker text near its start.
 bool is_absent_or_marked(const std::filesystem::path& path, std::string_view mark) {
   std::ifstream file(path);
   std::string start(4096, ' ');
   return !file || file.read(start.data(), std::ssize(start)).gcount() == 0 || start.find(mark) != std::string::npos;
 }
 
-void refuse_foreign_files(const std::filesystem::path& folder) {
+void reject_foreign_files(const std::filesystem::path& folder) {
   for (const auto& [name, mark] :
        {std::pair(kTableFile, "replication,kind,node"), std::pair(kPageFile, "default-src 'none'")}) {
     if (is_absent_or_marked(folder / name, mark)) continue;
@@ -41,7 +41,7 @@ void refuse_foreign_files(const std::filesystem::path& folder) {
   }
 }
 
-// A sweep keeps its runs one by one, and so loses nothing.
+// This is never true of a sweep, which saves its runs one by one and so loses none.
 bool would_replace_a_complete_one(const std::filesystem::path& folder, const Document& document) {
   const auto is_complete = [](const auto& result) { return result.complete(); };
   if (std::visit(is_complete, document) || exists(folder / kOutlineFile) || !exists(folder / kResultFile)) return false;
@@ -72,15 +72,15 @@ void make_folder(const std::filesystem::path& folder) {
   throw InputError({"--out"}, cause, "Name a folder that you may make or write to.");
 }
 
-std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, const Document& intent) {
+std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, const Document& identity) {
   if (!arguments.has("--out")) return std::nullopt;
   const std::filesystem::path folder = arguments.one("--out");
   make_folder(folder);
-  refuse_foreign_files(folder);
-  // A sweep's outline stands for its result, which can be large.
+  reject_foreign_files(folder);
+  // For a sweep, read the outline and not the result, which can be large.
   const std::filesystem::path held = folder / (exists(folder / kOutlineFile) ? kOutlineFile : kResultFile);
   try {
-    if (!exists(held) || is_same_experiment(read_document(held), intent)) return folder;
+    if (!exists(held) || is_same_experiment(read_document(held), identity)) return folder;
   } catch (const InputError& error) {
     throw InputError(
         {"--out"},

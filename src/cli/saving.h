@@ -9,31 +9,32 @@
 #include "cli/recording.h"
 #include "report/data/document.h"
 
-// The folder of --out.
+// Writes the folder that --out names. Every file is written atomically, and results of a different experiment are never
+// overwritten.
 namespace linklab {
 
 inline constexpr const char* kResultFile = "result.json";
 inline constexpr const char* kTableFile = "results.csv";
 inline constexpr const char* kPageFile = "report.html";
 inline constexpr std::array kSavedFiles = {kResultFile, kTableFile, kPageFile};
-// A sweep's outline, and the folder with a file for each of its runs.
+// A sweep also saves its outline (the result without runs) and a folder with one file per run.
 inline constexpr const char* kOutlineFile = "sweep.json";
 inline constexpr const char* kPointsFolder = "points";
 
-// Whether the two are of one experiment. The values and replications of a sweep may differ.
+// Returns true if both documents come from the same experiment. A sweep's values and replications may differ.
 bool is_same_experiment(const Document& a, const Document& b);
 
-// Makes the folder of --out, if that is given, and refuses one that holds results of anything but this experiment.
-// The intent needs only the clock and the scenarios.
-std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, const Document& intent);
+// Creates the folder if --out is given. Throws InputError if it holds results of another experiment. `identity` needs
+// only the clock and the scenarios.
+std::optional<std::filesystem::path> claim_folder(const Arguments& arguments, const Document& identity);
 void make_folder(const std::filesystem::path& folder);
 
 // Writes result.json, results.csv and report.html.
 void save(const std::filesystem::path& folder, const Document& document);
-// All the output of a single run: its packet files, its folder and what is printed.
+// Commits the run's packet files, saves its folder and prints its result. Each is tried even if another fails.
 void put_out(const Arguments& arguments, const result::Result& result, Recording& recording,
              const std::optional<std::filesystem::path>& folder);
-// Whole or not at all. Once work is done, a failure is the host's and not the user's.
+// Writes a file atomically. A failure is a RunError, because the path was already checked before the run.
 void save_file(const std::filesystem::path& path, const std::string& text);
 
 }  // namespace linklab

@@ -40,13 +40,14 @@ std::optional<Shard> slurm_array_task() {
   const auto count = from_environment("SLURM_ARRAY_TASK_COUNT");
   const size_t span = last ? (*last - first) / step + 1 : count.value_or(0);
   if (span != count.value_or(span) || *id < first) {
-    throw InputError({"--shard auto"}, "the numbers of this Slurm array have gaps, so a task cannot tell its share",
+    throw InputError({"--shard auto"},
+                     "the numbers of this Slurm array have gaps, so a task cannot tell which runs are its own",
                      "Use an even range such as --array=0-7. Runs that are already saved are not done again.");
   }
   return checked({(*id - first) / step, span}, {"$SLURM_ARRAY_TASK_ID"});
 }
 
-// The processes of a launcher may themselves be within a task of an array.
+// A job may run mpirun or srun inside each task of a Slurm array, so the task number and the rank are combined.
 Shard detect_shard() {
   const std::optional<Shard> task = slurm_array_task();
   std::optional<Shard> rank = rank_in("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE");

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/text/text.h"
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 
 namespace linklab {
 namespace {
@@ -41,44 +41,44 @@ void add_flow(RowList& rows, const result::Flow& flow) {
   rows.add("  undetected", flow.undetected(), Measure::kPercent);
 }
 
-void add_law(RowList& rows, const std::string& name, const result::Law& distribution, const std::string& product) {
-  if (!distribution.has_holds()) return;
-  const int decimals = decimals_for(distribution.counted(), 4);
-  rows.add_text(fmt::format("  {} {}: {} counted, {} = {}", name, distribution.holds() ? "holds" : "FAILS",
-                            format_fixed(distribution.counted(), decimals),
-                            format_fixed(distribution.derived(), decimals), product));
+void add_law_check(RowList& rows, const std::string& name, const result::Law& check, const std::string& product) {
+  if (!check.has_holds()) return;
+  const int decimals = decimals_for(check.counted(), 4);
+  rows.add_text(fmt::format("  {} {}: {} measured, {} = {}", name, check.holds() ? "holds" : "FAILS",
+                            format_fixed(check.counted(), decimals), format_fixed(check.derived(), decimals), product));
 }
 
-// Configured beside measured.
+// Adds the link's measured impairments beside the configured ones.
 void add_faults(RowList& rows, const result::Link& link, const std::string& prefix) {
-  rows.add(prefix + "loses", link.loss(), Measure::kPercent);
-  rows.add(prefix + "loses in a row", link.burst_length(), Measure::kNumber);
+  rows.add(prefix + "loss rate", link.loss(), Measure::kPercent);
+  rows.add(prefix + "mean loss burst length", link.burst_length(), Measure::kNumber);
   rows.add(prefix + "bit error rate", link.bit_error_rate(), Measure::kNumber);
-  rows.add(prefix + "duplicates", link.duplicate(), Measure::kPercent);
+  rows.add(prefix + "duplication rate", link.duplicate(), Measure::kPercent);
 }
 
 void add_link(RowList& rows, const result::Link& link) {
   rows.add_text(fmt::format("Link {}: {}{}", in_quotes(link.name()), link.model(),
                             link.has_note() && link.stable() ? "; " + link.note() : ""));
   rows.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
-  rows.add_if_nonzero("  packets in system", link.in_system(), Measure::kNumber);
+  rows.add_if_nonzero("  number in system", link.in_system(), Measure::kNumber);
   if (!link.has_slot()) {
-    rows.add_if_nonzero("  as arrivals see it", link.seen_on_arrival(), Measure::kNumber);
-    rows.add_if_nonzero("  share that waits", link.wait_probability(), Measure::kPercent);
-    rows.add_if_nonzero("  their mean wait", link.wait_if_waiting(), Measure::kTime);
+    rows.add_if_nonzero("    seen by arrivals", link.seen_on_arrival(), Measure::kNumber);
+    rows.add_if_nonzero("  probability of waiting", link.wait_probability(), Measure::kPercent);
+    rows.add_if_nonzero("    mean wait if waiting", link.wait_if_waiting(), Measure::kTime);
   }
-  rows.add_if_nonzero("  blocking", link.blocking(), Measure::kPercent);
+  rows.add_if_nonzero("  blocking probability", link.blocking(), Measure::kPercent);
   const std::string per = contention_period(link);
-  rows.add("  attempts a " + per, link.attempts(), Measure::kNumber);
-  rows.add("  successes a " + per, link.successes(), Measure::kNumber);
-  rows.add_if_nonzero("  stations backlogged", link.backlog(), Measure::kNumber);
+  rows.add("  attempts per " + per, link.attempts(), Measure::kNumber);
+  rows.add("  successes per " + per, link.successes(), Measure::kNumber);
+  rows.add_if_nonzero("  backlogged stations", link.backlog(), Measure::kNumber);
   if (link.equilibria_size() == 1)
     rows.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
-  rows.add("  growth of the queue", link.growth(), Measure::kRate);
+  rows.add("  queue growth rate", link.growth(), Measure::kRate);
   add_faults(rows, link, "  ");
   if (!is_nonzero(link.in_system())) return;
-  add_law(rows, "Little's law", link.littles_law(), link.has_attempts() ? "entry rate × stay" : "throughput × delay");
-  add_law(rows, "Utilization law", link.utilization_law(), "throughput × transmission");
+  add_law_check(rows, "Little's law", link.littles_law(),
+                link.has_attempts() ? "entry rate × time in system" : "throughput × delay");
+  add_law_check(rows, "Utilization law", link.utilization_law(), "throughput × transmission");
 }
 
 void add_service(RowList& rows, const result::Service& service) {
@@ -86,14 +86,14 @@ void add_service(RowList& rows, const result::Service& service) {
                             service.replication() == "none" ? "no replication" : printable(service.replication()),
                             format_count(service.replicas(), "replica")));
   rows.add("  availability", service.availability(), Measure::kPercent);
-  rows.add("  failover", service.failover(), Measure::kTime);
-  rows.add("  detection", service.detection(), Measure::kTime);
-  rows.add("  datagrams a message", service.datagrams_per_message(), Measure::kNumber);
-  if (service.has_lost()) rows.add_text("  " + describe_mishaps(service));
+  rows.add("  failover time", service.failover(), Measure::kTime);
+  rows.add("  detection time", service.detection(), Measure::kTime);
+  rows.add("  datagrams per message", service.datagrams_per_message(), Measure::kNumber);
+  if (service.has_lost()) rows.add_text("  " + describe_failures(service));
 }
 
 template <class Node, class Rank>
-std::vector<const Node*> most_telling(const google::protobuf::RepeatedPtrField<Node>& nodes, size_t max, Rank rank) {
+std::vector<const Node*> top_ranked(const google::protobuf::RepeatedPtrField<Node>& nodes, size_t max, Rank rank) {
   std::vector<const Node*> kept;
   for (const Node& node : nodes) kept.push_back(&node);
   if (kept.size() <= max) return kept;
@@ -119,11 +119,11 @@ std::vector<MetricRow> metric_rows(const result::Result& result) {
 }
 
 std::vector<const result::Link*> busiest_links(const result::Result& result, size_t max) {
-  return most_telling(result.links(), max, [](const result::Link& link) { return link.offered_load(); });
+  return top_ranked(result.links(), max, [](const result::Link& link) { return link.offered_load(); });
 }
 
 std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max) {
-  return most_telling(result.senders(), max, [](const result::Flow& flow) {
+  return top_ranked(result.senders(), max, [](const result::Flow& flow) {
     return std::max(flow.delay().measured(), flow.delay().predicted());
   });
 }

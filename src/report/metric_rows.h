@@ -6,27 +6,29 @@
 #include "report/metric_text.h"
 #include "result.pb.h"
 
-// What the terminal and the page both list of a result.
+// Chooses which metrics of a result are listed, and their labels. The terminal summary and the HTML report both use
+// these rows.
 namespace linklab {
 
 inline constexpr size_t kMaxListed = 8;
 
-// A row with no figure is a line of text. A label that starts with spaces belongs to the row above.
+// One row of the table. A row without a metric is a line of text. A label that starts with spaces belongs to the row
+// above.
 struct MetricRow {
   std::string label;
   const result::Metric* metric = nullptr;
   Measure measure = Measure::kNumber;
 };
 
-// The figures that apply. They point into the result.
+// Returns the rows that apply. They point into the result, which must outlive them.
 std::vector<MetricRow> metric_rows(const result::Result& result);
 
-// All in their own order if there are no more than `max`, or else those that rank highest.
+// These return all nodes in scenario order if there are at most `max`, and otherwise the `max` that rank highest.
 std::vector<const result::Link*> busiest_links(const result::Result& result, size_t max);
 std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max);
 
 inline bool is_nonzero(const result::Metric& metric) { return metric.measured() > 0 || metric.predicted() > 0; }
-// What a link under contention counts its attempts in: "slot" or "packet time".
+// Returns the unit of time in which a contention link counts attempts: "slot" or "packet time".
 std::string contention_period(const result::Link& link);
 
 }  // namespace linklab

@@ -70,7 +70,7 @@ MetricText show_metric(const result::Metric& metric, DisplayUnit unit) {
   return text;
 }
 
-std::string verdict_words(std::string verdict) {
+std::string verdict_label(std::string verdict) {
   std::ranges::replace(verdict, '_', ' ');
   return verdict;
 }

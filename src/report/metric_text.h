@@ -5,20 +5,23 @@
 #include "core/text/text.h"
 #include "result.pb.h"
 
+// Formats a metric for people: it picks a unit, and rounds the values to the precision that the confidence interval
+// supports.
 namespace linklab {
 
+// The kind of quantity, which decides the units that it is shown in.
 enum class Measure { kTime, kRate, kBandwidth, kSize, kPercent, kNumber };
 
-// A figure's numbers in one unit, and with no more digits than its interval supports.
+// A metric's values as text, all in the same unit. Values that are unknown are empty.
 struct MetricText {
   std::string measured;
-  // "± 0.12", or empty.
+  // The half-width of the confidence interval, such as "± 0.12".
   std::string spread;
   // Starts with "≈" if it is approximate.
   std::string predicted;
   std::string unit;
 
-  // "4.91 ± 0.12 ms".
+  // Returns text such as "4.91 ± 0.12 ms".
   std::string measured_with_unit() const;
   std::string predicted_with_unit() const;
 };
@@ -27,7 +30,7 @@ MetricText show_metric(const result::Metric& metric, Measure measure);
 MetricText show_metric(const result::Metric& metric, DisplayUnit unit);
 DisplayUnit unit_for(Measure measure, double size);
 
-// "no model" for "no_model".
-std::string verdict_words(std::string verdict);
+// Spells a verdict for people, such as "no model" for "no_model".
+std::string verdict_label(std::string verdict);
 
 }  // namespace linklab

@@ -24,42 +24,42 @@ constexpr std::array kSweepMetrics = {
     SweepMetric{"throughput", "Throughput", Measure::kRate, &Point::throughput, &Curve::throughput},
     SweepMetric{"p99-delay", "99th percentile of delay", Measure::kTime, &Point::delay_p99, &Curve::delay_p99, true},
     SweepMetric{"utilization", "Utilization", Measure::kPercent, &Point::utilization, &Curve::utilization, true},
-    SweepMetric{"datagrams", "Datagrams for each message", Measure::kNumber, &Point::datagrams_per_message,
+    SweepMetric{"datagrams", "Datagrams per message", Measure::kNumber, &Point::datagrams_per_message,
                 &Curve::datagrams_per_message, true}};
 
-// Whether the value differs by more than that share from one point to another.
+// Returns true if the largest value exceeds the smallest by more than the given fraction.
 template <class ValueOf>
-bool varies(const result::Runs& sweep, double share, ValueOf value_of) {
+bool varies(const result::Runs& sweep, double fraction, ValueOf value_of) {
   double min = INFINITY;
   double max = 0;
   for (const Point& point : sweep.points()) {
     min = std::fmin(min, value_of(point));
     max = std::fmax(max, value_of(point));
   }
-  return max > min * (1 + share);
+  return max > min * (1 + fraction);
 }
 
-bool applies(const SweepMetric& followed, const result::Runs& sweep) {
+bool applies(const SweepMetric& candidate, const result::Runs& sweep) {
   const auto any = [&](auto test) { return std::ranges::any_of(sweep.points(), test); };
-  if (followed.metric == &Point::availability)
+  if (candidate.metric == &Point::availability)
     return any(
         [](const Point& point) { return point.availability().has_measured() && point.availability().measured() < 1; });
-  if (followed.metric == &Point::undetected)
+  if (candidate.metric == &Point::undetected)
     return any([](const Point& point) { return point.undetected().measured() > 0; });
-  // With packets of one size it would repeat the throughput.
+  // If all packets have the same size, goodput only repeats the throughput.
   const auto size = [](const Point& point) { return point.goodput().measured() / point.throughput().measured(); };
-  if (followed.metric == &Point::goodput && !varies(sweep, 0.1, size)) return false;
-  return any([&](const Point& point) { return is_nonzero((point.*followed.metric)()); });
+  if (candidate.metric == &Point::goodput && !varies(sweep, 0.1, size)) return false;
+  return any([&](const Point& point) { return is_nonzero((point.*candidate.metric)()); });
 }
 
-int rank_of(const SweepMetric& followed, const result::Runs& sweep) {
+int rank_of(const SweepMetric& candidate, const result::Runs& sweep) {
   const auto theory = [&](const Point& point) {
-    return (point.*followed.metric)().has_predicted() ? (point.*followed.metric)().predicted() : NAN;
+    return (point.*candidate.metric)().has_predicted() ? (point.*candidate.metric)().predicted() : NAN;
   };
   const auto measured = [&](const Point& point) {
-    return (point.*followed.metric)().has_measured() ? (point.*followed.metric)().measured() : NAN;
+    return (point.*candidate.metric)().has_measured() ? (point.*candidate.metric)().measured() : NAN;
   };
-  if (followed.is_minor) return 3;
+  if (candidate.is_minor) return 3;
   const auto predicted =
       std::ranges::count_if(sweep.points(), [&](const Point& point) { return !std::isnan(theory(point)); });
   if (2 * predicted > sweep.points_size() && varies(sweep, 1e-3, theory)) return 0;
@@ -68,11 +68,11 @@ int rank_of(const SweepMetric& followed, const result::Runs& sweep) {
 
 }  // namespace
 
-std::vector<SweepMetric> telling_metrics(const result::Runs& sweep) {
+std::vector<SweepMetric> ranked_metrics(const result::Runs& sweep) {
   std::vector<SweepMetric> metrics;
   for (int rank = 0; rank <= 3; ++rank) {
-    std::ranges::copy_if(kSweepMetrics, std::back_inserter(metrics), [&](const SweepMetric& followed) {
-      return rank_of(followed, sweep) == rank && applies(followed, sweep);
+    std::ranges::copy_if(kSweepMetrics, std::back_inserter(metrics), [&](const SweepMetric& candidate) {
+      return rank_of(candidate, sweep) == rank && applies(candidate, sweep);
     });
   }
   return metrics;

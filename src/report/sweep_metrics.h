@@ -4,23 +4,27 @@
 
 #include "report/metric_text.h"
 
+// Lists the metrics that a sweep can show, and ranks them, so that tables and charts lead with the one that the axes
+// affect.
 namespace linklab {
 
-// A figure that a sweep follows, as it is measured and as theory's curves have it.
+// Names a metric, with its accessors in a measured point and in a predicted curve. `curve` is null if there is no
+// prediction.
 struct SweepMetric {
   const char* name;
   const char* title;
   Measure measure;
   const result::Metric& (result::Point::*metric)() const;
   const google::protobuf::RepeatedField<double>& (result::Curve::*curve)() const;
-  // It goes in no table, and leads no page.
+  // A minor metric is charted last, and is left out of tables.
   bool is_minor = false;
 };
 
 inline constexpr SweepMetric kSuccesses = {"successes", "Throughput S", Measure::kNumber, &result::Point::successes,
                                            &result::Curve::successes};
 
-// Those that apply, the most telling first: what varies and has a theory, then what only varies, then the rest.
-std::vector<SweepMetric> telling_metrics(const result::Runs& sweep);
+// Returns the metrics that apply, most informative first: those that vary and have a prediction, then those that only
+// vary, then the rest.
+std::vector<SweepMetric> ranked_metrics(const result::Runs& sweep);
 
 }  // namespace linklab

@@ -12,7 +12,7 @@ namespace {
 const std::string kFormat1 = LINKLAB_ROOT "/tests/fixtures/format1/";
 
 // Later releases may add fields.
-void expect_holds(const YamlNode& now, const YamlNode& stored) {
+void expect_contains(const YamlNode& now, const YamlNode& stored) {
   EXPECT_EQ(now.text, stored.text) << stored.location.text();
   for (size_t i = 0; i < stored.children.size(); ++i) {
     const YamlNode& child = stored.children[i];
@@ -20,14 +20,15 @@ void expect_holds(const YamlNode& now, const YamlNode& stored) {
                            : i < now.children.size()           ? &now.children[i]
                                                                : nullptr;
     ASSERT_NE(same, nullptr) << child.location.text();
-    expect_holds(*same, child);
+    expect_contains(*same, child);
   }
 }
 
 TEST(Format1, StoredResultsLoseNoField) {
   for (const char* name : {"scenario", "broker", "sweep"}) {
     const std::string path = kFormat1 + name + ".result.json";
-    expect_holds(parse_tree(document_json(read_document(path)), {"now"}), parse_tree(read_text_file(path), {path, 1}));
+    expect_contains(parse_tree(document_json(read_document(path)), {"now"}),
+                    parse_tree(read_text_file(path), {path, 1}));
     EXPECT_THAT(shell("linklab report -o - '" + path + "'").out, HasSubstr("<svg")) << name;
   }
 }

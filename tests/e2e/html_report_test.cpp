@@ -53,7 +53,7 @@ std::string command_in(const std::string& html) {
 }
 
 // Replaces some numbers with absurd ones, and shortens some lists.
-void spoil(Message& message, Random& random) {
+void corrupt_fields(Message& message, Random& random) {
   const auto& values = *message.GetReflection();
   const auto absurd = [&] {
     return std::stod(pick(random, {"nan", "inf", "-inf", "0", "-1", "1e300", "1e-300", "1e20"}));
@@ -65,13 +65,13 @@ void spoil(Message& message, Random& random) {
     const bool is_number = field->cpp_type() == FieldDescriptor::CPPTYPE_DOUBLE;
     if (!field->is_repeated()) {
       if (is_number && is_chosen) values.SetDouble(&message, field, absurd());
-      if (field->message_type() != nullptr) spoil(*values.MutableMessage(&message, field), random);
+      if (field->message_type() != nullptr) corrupt_fields(*values.MutableMessage(&message, field), random);
       continue;
     }
     if (is_number) values.SetRepeatedDouble(&message, field, 0, absurd());
     if (is_chosen) values.RemoveLast(&message, field);
     for (int i = 0; field->message_type() != nullptr && i < values.FieldSize(message, field); ++i)
-      spoil(*values.MutableRepeatedMessage(&message, field, i), random);
+      corrupt_fields(*values.MutableRepeatedMessage(&message, field, i), random);
   }
 }
 
@@ -146,8 +146,8 @@ TEST(HtmlReport, RendersEmptyAndCorruptDocuments) {
     *comparison.add_runs() = aloha;
     *comparison.add_runs() = network;
     result::Runs sweep = sweep_of_squares(4);
-    spoil(comparison, random);
-    spoil(sweep, random);
+    corrupt_fields(comparison, random);
+    corrupt_fields(sweep, random);
     documents.insert(documents.end(), {comparison, comparison.runs(0), *comparison.runs().rbegin(), sweep});
   }
   EXPECT_EQ(in_browser(html_page(documents), "return all('section').length;"), std::to_string(documents.size()));

@@ -6,7 +6,7 @@ namespace linklab {
 namespace {
 
 // The sanitizers need terabytes of addresses, and several times as long.
-std::string under_caps(const std::string& command) {
+std::string with_resource_limits(const std::string& command) {
   return (kIsSanitized ? "ulimit -t 100; " : "ulimit -t 10 -v 1000000; ") + command;
 }
 
@@ -38,25 +38,25 @@ TEST(ResourceLimits, InputPastALimitIsRejected) {
   const TempFolder folder;
   for (const auto& [text, cause] : files) {
     folder.write("big.yaml", text);
-    const Outcome ran = shell(under_caps("linklab run big.yaml"), folder);
+    const Outcome ran = shell(with_resource_limits("linklab run big.yaml"), folder);
     EXPECT_EQ(ran.status, 2) << cause;
     EXPECT_THAT(ran.err, AllOf(HasSubstr("big.yaml"), HasSubstr(cause)));
   }
-  const Outcome sweep = shell(under_caps("linklab sweep mm1 --vary seed=1:40000:1 --vary packets=1:40000:1"));
+  const Outcome sweep = shell(with_resource_limits("linklab sweep mm1 --vary seed=1:40000:1 --vary packets=1:40000:1"));
   EXPECT_EQ(sweep.status, 2);
   EXPECT_THAT(sweep.err, HasSubstr("limit is 50,000"));
 }
 
 TEST(ResourceLimits, UnboundedQueueStopsTheRunWithAResult) {
-  const Outcome ran = shell(under_caps("linklab run mm1 --clock virtual --set load=100 --duration 1000h"));
+  const Outcome ran = shell(with_resource_limits("linklab run mm1 --clock virtual --set load=100 --duration 1000h"));
   EXPECT_EQ(ran.status, 0);
   EXPECT_THAT(ran.out, AllOf(HasSubstr("unstable"), HasSubstr("1,00")));
 }
 
 TEST(ResourceLimits, EndlessDuplicationEndsTheRun) {
   const Outcome ran =
-      shell(under_caps("linklab run mm1 --clock virtual --set line.bandwidth= --set line.duplicate=1 --set "
-                       "'line.to={line: 99%, sink: 1%}'"));
+      shell(with_resource_limits("linklab run mm1 --clock virtual --set line.bandwidth= --set line.duplicate=1 --set "
+                                 "'line.to={line: 99%, sink: 1%}'"));
   EXPECT_EQ(ran.status, 1);
   EXPECT_THAT(ran.err, HasSubstr("multiply without end"));
 }

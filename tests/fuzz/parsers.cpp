@@ -1,5 +1,5 @@
 // libFuzzer's entry point. $LINKLAB_FUZZ names the parser. Any input may be refused with an InputError;
-// all else that goes wrong is a fault.
+// any other failure is a bug.
 #include <spdlog/spdlog.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -89,7 +89,7 @@ void check_replay(const Replay& replay) {
 
 void fuzz_replay(const std::string& bytes) { check_replay(parse_replay_csv(decode_text(bytes, "input"), "input")); }
 
-// Behind a sound section and interface, so that the fuzzer gets to the packets.
+// Puts a valid section and interface before the input, so that the fuzzer reaches the packets.
 void fuzz_capture(const std::string& bytes) {
   const std::array<uint32_t, 12> start = {0x0a0d0d0a, 28, 0x1a2b3c4d, 1, ~0U, ~0U, 28, 1, 20, 1, 0, 20};
   std::istringstream file(std::string(reinterpret_cast<const char*>(start.data()), sizeof start) + bytes);
@@ -107,11 +107,11 @@ void fuzz_pcap(const std::string& bytes) {
 
 void fuzz_chain(const std::string& bytes) {
   const ChainFile chain = parse_chain(decode_text(bytes, "input"), "input");
-  for (const ChainMove& move : chain.moves)
+  for (const ChainTransition& move : chain.moves)
     require(std::max(move.from, move.to) < chain.states.size() && move.value >= 0);
 }
 
-// Both as it is, and as more fields behind a datagram of the run's own.
+// Decodes the input as a datagram, and then as extra fields appended to a valid datagram.
 void fuzz_envelope(const std::string& bytes) {
   static EnvelopeCodec codec(1);
   Packet packet;

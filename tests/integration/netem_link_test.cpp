@@ -15,7 +15,7 @@ TracedRun through_netem(const std::string& words, const std::string& arrivals, i
                          {"packets=" + std::to_string(packets), "warmup=0s"}));
 }
 
-double share_lost(const std::string& words) {
+double loss_rate(const std::string& words) {
   return simulate(one_link("arrivals: 1ms", "netem: '" + words + "'"), {"packets=400000"}).total().loss().measured();
 }
 
@@ -54,12 +54,12 @@ TEST(NetemLink, RandomOptionsAgreeOnBothClocks) {
 }
 
 TEST(NetemLink, LossRatesMatchNetem) {
-  EXPECT_NEAR(share_lost("loss 5%"), 0.05, 0.002);
+  EXPECT_NEAR(loss_rate("loss 5%"), 0.05, 0.002);
   // Bad for 1/11 of the time.
-  EXPECT_NEAR(share_lost("loss gemodel 1% 10% 70% 0.1%"), 0.064545, 0.004);
+  EXPECT_NEAR(loss_rate("loss gemodel 1% 10% 70% 0.1%"), 0.064545, 0.004);
   // States 1 to 4 in the ratio 1 : 0.1 : 0.25 : 0.02.
-  EXPECT_NEAR(share_lost("loss state 10% 40% 20% 50% 2%"), 0.27 / 1.37, 0.005);
-  EXPECT_NEAR(share_lost("loss 5% 25%"), 0.002, 0.0008);
+  EXPECT_NEAR(loss_rate("loss state 10% 40% 20% 50% 2%"), 0.27 / 1.37, 0.005);
+  EXPECT_NEAR(loss_rate("loss 5% 25%"), 0.002, 0.0008);
   EXPECT_THAT(netem_of("loss 5% 25%").warnings,
               ElementsAre(AllOf(testing::ContainsRegex("about 0.(1[5-9]|2[0-5])%"), HasSubstr("gemodel"))));
 }

@@ -10,7 +10,7 @@ namespace {
 
 TEST(RandomSampling, SamplesMatchTheirDistribution) {
   constexpr int kDraws = 300'000;
-  for (const auto& [distribution, mean, second_moment] : known_laws()) {
+  for (const auto& [distribution, mean, second_moment] : known_distributions()) {
     Random random(1, "test", "draws");
     const double mark = 1.1 * mean;
     std::array<double, 4> sums{};

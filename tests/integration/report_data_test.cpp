@@ -16,7 +16,7 @@ TEST(ReportData, LargeResultsAreTruncatedWithANote) {
   const std::string html = html_page(std::vector<Document>{run, sweep_of_squares(10'000)});
   EXPECT_LT(html.size(), 1'000'000U);
   EXPECT_THAT(html, AllOf(HasSubstr("busiest 20 of 1,000 links"), HasSubstr("first 24 of 1,002 nodes"),
-                          HasSubstr("first 200 of 10,000 points"), HasSubstr("10,000 values a series, 400 are drawn")));
+                          HasSubstr("first 200 of 10,000 points"), HasSubstr("10,000 values, of which 400 are drawn")));
 }
 
 TEST(ReportData, TailAndTimeSeriesMatchTheRun) {

@@ -25,15 +25,15 @@ class BareSocket {
   uint16_t port_ = 0;
 };
 
-// How often a second the work can be done, as Google Benchmark times it.
+// Returns how many times per second the work can be done, as timed by Google Benchmark.
 Rate repetition_rate(const std::function<void()>& work);
 
-// Single hops of 100 bytes a second, with 64 to each sendmmsg and recvmmsg.
+// Returns the rate of 100-byte datagrams over one hop, with 64 per call of sendmmsg and recvmmsg.
 Rate bare_hop_rate();
 
 struct PacingError {
   Seconds median;
-  // Of the mean delay.
+  // The mean error as a fraction of the mean delay.
   double share = 0;
 };
 // M/M/1 through three sockets in one loop that does nothing but spin, send and read.

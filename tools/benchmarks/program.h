@@ -21,7 +21,7 @@ struct Finished {
   Seconds processor;
   Bits peak_memory;
 
-  // At a path such as "fidelity.error_p50".
+  // Reads the JSON value at a path such as "fidelity.error_p50".
   double number(const std::string& path) const;
   std::string text(const std::string& key) const { return json[key].as<std::string>(""); }
 };
@@ -42,7 +42,7 @@ class Program {
   std::chrono::steady_clock::time_point start_;
 };
 
-// `linklab WORDS --json`, with the words cut at spaces.
+// Builds the command `linklab WORDS --json`, splitting the words at spaces.
 Words linklab_command(const std::string& words);
 inline Finished run_linklab(const std::string& words, const std::string& input = "") {
   return Program(linklab_command(words), input).wait();

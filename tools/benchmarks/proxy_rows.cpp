@@ -61,7 +61,7 @@ class StampedDatagrams {
 
 struct Crossing {
   double sent = 0;
-  // Each packet's one-way time less the delay, in order of size.
+  // Each packet's one-way time minus the configured delay, in ascending order.
   std::vector<Time> errors;
 
   double median_micros() const { return errors.empty() ? INFINITY : in_nanos(errors[errors.size() / 2]) / 1e3; }
@@ -111,7 +111,7 @@ Readings proxy_error() {
 
 Readings proxy_flood() {
   const Crossing relayed = cross(Rate(150'000), std::chrono::milliseconds(300), std::chrono::seconds(3));
-  return {{.what = "packets sent a second", .value = relayed.sent / 3, .at_least = 149'000},
+  return {{.what = "packets sent per second", .value = relayed.sent / 3, .at_least = 149'000},
           {"packets lost", relayed.sent - static_cast<double>(relayed.errors.size()), 0},
           {"median error, µs", relayed.median_micros()}};
 }

@@ -27,7 +27,7 @@ Readings fidelity() {
   return {{"bare loop: median error, µs", bare.median.value * 1e6},
           {"bare loop: added to the mean delay, %", 100 * bare.share},
           {"median error, µs", median * 1e6},
-          {"median error over the bare loop's", median / bare.median.value, 1.5},
+          {"median error relative to the bare loop's", median / bare.median.value, 1.5},
           {"added to the mean delay, %", added_percent(run), 1}};
 }
 
@@ -73,14 +73,14 @@ Readings overload() {
   const Rate named(std::stod(digits));
   Reading at_named = is_faithful(run_stream(named, "100B"));
   at_named.what = "at that rate: " + at_named.what;
-  return {{"wall time over the duration", run.wall.value / 2, 1.2},
-          {"rate that it names, million/s", named.value / 1e6},
+  return {{"wall time relative to the duration", run.wall.value / 2, 1.2},
+          {"rate that it recommends, million/s", named.value / 1e6},
           at_named};
 }
 
 Readings idle() {
   const Finished run = run_linklab("run mm1 --set source.arrivals.poisson=100/s --duration 3s");
-  return {{"share of a core, %", 100 * (run.processor / run.wall), 10}};
+  return {{"use of one core, %", 100 * (run.processor / run.wall), 10}};
 }
 
 // Asked for far more than it can hold, a run spends all its time on hops.
@@ -90,7 +90,7 @@ Readings real_scale() {
     return run.processor.value / run.number("fidelity.datagrams");
   };
   const double few = hop_time(10);
-  return {{"10 links: time for each hop, ns", few * 1e9}, {"100 links over 10", hop_time(100) / few, 1.5}};
+  return {{"10 links: time per hop, ns", few * 1e9}, {"100 links relative to 10", hop_time(100) / few, 1.5}};
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 namespace linklab::bench {
 
-// One number from one round. Figures with a goal are ratios or shares, so that they carry over between machines.
+// One measurement from one round. Those with a goal are ratios or fractions, so that they carry over between machines.
 struct Reading {
   std::string what;
   double value = 0;
@@ -26,7 +26,7 @@ std::vector<Row> real_clock_rows();
 std::vector<Row> proxy_rows();
 std::vector<Row> virtual_clock_rows();
 
-// Poisson packets through that many links in a line, each at load 0.5.
+// Returns a scenario with Poisson traffic through that many links in series, each at load 0.5.
 std::string line_of_links(int links, double packets_a_second);
 
 }  // namespace linklab::bench

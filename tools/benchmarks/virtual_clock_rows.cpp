@@ -21,7 +21,7 @@ Readings speed() {
 #ifdef NS3_PROGRAM
   const double ns3 = Program({NS3_PROGRAM}, "").wait().number("rate");
   readings.push_back({"ns-3's event core: million packets/s", ns3 / 1e6});
-  readings.push_back({.what = "over ns-3", .value = rate / ns3, .at_least = 8});
+  readings.push_back({.what = "relative to ns-3", .value = rate / ns3, .at_least = 8});
 #endif
   return readings;
 }
@@ -30,8 +30,8 @@ Readings length() {
   const Finished shorter = virtual_mm1(1e7);
   const Finished longer = virtual_mm1(1e8);
   return {{"memory for 100 million packets, MB", in_bytes(longer.peak_memory) / 1e6, 64},
-          {"over that for 10 million", longer.peak_memory / shorter.peak_memory, 1.1},
-          {"time for each packet, over that for 10 million", longer.wall / shorter.wall / 10, 1.5}};
+          {"relative to that for 10 million", longer.peak_memory / shorter.peak_memory, 1.1},
+          {"time per packet, relative to 10 million", longer.wall / shorter.wall / 10, 1.5}};
 }
 
 Readings scale() {
@@ -44,9 +44,9 @@ Readings scale() {
     return (time_for(kHops / (links + 1)) - time_for(1)).value / kHops;
   };
   const std::array<double, 3> times = {hop_time(10), hop_time(100), hop_time(1000)};
-  return {{"10 links: time for each hop, ns", times[0] * 1e9},
-          {"100 links over 10", times[1] / times[0], 1.5},
-          {"1,000 links over 100", times[2] / times[1], 1.5}};
+  return {{"10 links: time per hop, ns", times[0] * 1e9},
+          {"100 links relative to 10", times[1] / times[0], 1.5},
+          {"1,000 links relative to 100", times[2] / times[1], 1.5}};
 }
 
 Readings stations() {
@@ -72,8 +72,7 @@ Readings jobs() {
         .wall;
   };
   const Seconds one = time_with(1);
-  return {{"one job, s", one.value},
-          {.what = "two jobs' speed over one's", .value = one / time_with(2), .at_least = 1.7}};
+  return {{"one job, s", one.value}, {.what = "speedup with two jobs", .value = one / time_with(2), .at_least = 1.7}};
 }
 
 Readings checksum() {
@@ -82,7 +81,7 @@ Readings checksum() {
   const Rate ours = repetition_rate([&] { benchmark::DoNotOptimize(crc.of(frame)); });
   const Rate theirs = repetition_rate(
       [&] { benchmark::DoNotOptimize(crc32_z(0, reinterpret_cast<const Bytef*>(frame.data()), frame.size())); });
-  return {{.what = "over zlib's crc32", .value = ours / theirs, .at_least = 1}};
+  return {{.what = "relative to zlib's crc32", .value = ours / theirs, .at_least = 1}};
 }
 
 }  // namespace
@@ -99,7 +98,7 @@ std::vector<Row> virtual_clock_rows() {
   return {{"speed", "Virtual M/M/1 at 0.9, all statistics on, one core", speed},
           {"length", "The same, ten times the packets", length},
           {"scale", "Virtual, ten times the links", scale},
-          {"stations", "Virtual, time for each packet with 100,000 stations over that with 100", stations},
+          {"stations", "Virtual, time per packet with 100,000 stations relative to 100", stations},
           {"jobs", "A sweep of 27 runs of a million packets", jobs},
           {"crc", "CRC-32 on 1,500-byte frames", checksum}};
 }

@@ -14,10 +14,10 @@
 namespace linklab {
 namespace {
 
-constexpr size_t kMaxContenders = 32;
+constexpr size_t kMaxComparedRuns = 32;
 
-// The links that the scenario says are shared, or else the busiest.
-std::vector<std::string> links_to_share(const Arguments& arguments, const Scenario& scenario) {
+// Chooses the links that --access applies to: those that have an `access` key, or else the busiest link.
+std::vector<std::string> links_for_access(const Arguments& arguments, const Scenario& scenario) {
   if (arguments.has("--link")) return {arguments.one("--link")};
   if (scenario.links.empty()) throw InputError({"--access"}, "the scenario has no link to share", "Add one.");
   std::vector<std::string> names;
@@ -28,11 +28,11 @@ std::vector<std::string> links_to_share(const Arguments& arguments, const Scenar
   return names.empty() ? std::vector{scenario.links[std::ranges::max_element(loads) - loads.begin()].name} : names;
 }
 
-// One scenario, with each value at each of the paths.
-std::vector<Contender> contenders_by_value(const Arguments& arguments, const ScenarioSource& source,
-                                           const std::vector<std::string>& paths,
-                                           const google::protobuf::RepeatedPtrField<std::string>& values,
-                                           const std::string& option) {
+// Makes one variant of the scenario for each value, by setting all of the paths to that value.
+std::vector<Contender> variants_by_value(const Arguments& arguments, const ScenarioSource& source,
+                                         const std::vector<std::string>& paths,
+                                         const google::protobuf::RepeatedPtrField<std::string>& values,
+                                         const std::string& option) {
   std::vector<Contender> contenders;
   for (const std::string& value : values) {
     Contender& contender = contenders.emplace_back(Contender{value});
@@ -44,8 +44,8 @@ std::vector<Contender> contenders_by_value(const Arguments& arguments, const Sce
   return contenders;
 }
 
-// All take the first one's seed, so that senders of the same name have the same arrivals.
-std::vector<Contender> contenders_by_file(const Arguments& arguments) {
+// Every scenario gets the first one's seed, so that senders with the same name have the same arrivals.
+std::vector<Contender> variants_by_file(const Arguments& arguments) {
   std::vector<Contender> contenders;
   std::vector<Setting> settings = settings_from(arguments);
   for (const std::string& file : arguments.all("SCENARIO")) {
@@ -62,19 +62,20 @@ std::vector<Contender> contenders_by_file(const Arguments& arguments) {
   return contenders;
 }
 
-std::vector<Contender> find_contenders(const Arguments& arguments) {
+std::vector<Contender> find_variants(const Arguments& arguments) {
   const size_t ways = (arguments.has("--access") ? 1 : 0) + (arguments.has("--replication") ? 1 : 0) +
                       (arguments.has("--vary") ? 1 : 0) + (arguments.all("SCENARIO").size() > 1 ? 1 : 0);
   if (ways != 1) {
     throw InputError({"linklab compare"},
-                     ways == 0 ? "there is nothing to compare the scenario with" : "it compares in one way at a time",
+                     ways == 0 ? "there is nothing to compare the scenario with"
+                               : "only one kind of comparison can be made at a time",
                      "Give one scenario and --access A,B or --vary PATH=A,B, or give several scenarios.");
   }
-  if (arguments.all("SCENARIO").size() > 1) return contenders_by_file(arguments);
+  if (arguments.all("SCENARIO").size() > 1) return variants_by_file(arguments);
   const ScenarioSource source = source_from(arguments, arguments.one("SCENARIO"));
   if (arguments.has("--vary")) {
     const result::Axis axis = parse_axis(parse_setting(arguments.one("--vary"), "--vary"));
-    return contenders_by_value(arguments, source, {axis.path()}, axis.values(), "--vary");
+    return variants_by_value(arguments, source, {axis.path()}, axis.values(), "--vary");
   }
   if (arguments.has("--replication")) {
     std::vector<std::string> paths;
@@ -82,29 +83,29 @@ std::vector<Contender> find_contenders(const Arguments& arguments) {
     for (const ServiceSpec& service : scenario.services) paths.push_back(service.name + ".replication");
     if (paths.empty())
       throw InputError({"--replication"}, "the scenario has no service", "`linklab examples failover` prints one.");
-    return contenders_by_value(arguments, source, paths,
-                               parse_axis({"", arguments.one("--replication"), {"--replication"}}).values(),
-                               "--replication");
+    return variants_by_value(arguments, source, paths,
+                             parse_axis({"", arguments.one("--replication"), {"--replication"}}).values(),
+                             "--replication");
   }
   // Settings such as line.retry make sense only once an access is chosen, so they are left out here.
-  std::vector<std::string> paths = links_to_share(arguments, load_scenario(source));
+  std::vector<std::string> paths = links_for_access(arguments, load_scenario(source));
   for (std::string& path : paths) path += ".access";
-  return contenders_by_value(arguments, source, paths,
-                             parse_axis({"", arguments.one("--access"), {"--access"}}).values(), "--access");
+  return variants_by_value(arguments, source, paths, parse_axis({"", arguments.one("--access"), {"--access"}}).values(),
+                           "--access");
 }
 
 int compare(const Arguments& arguments) {
-  const std::vector<Contender> contenders = find_contenders(arguments);
-  if (contenders.size() < 2 || contenders.size() > kMaxContenders) {
-    throw InputError({"linklab compare"}, "it compares from 2 to " + format_count(kMaxContenders, "run"),
+  const std::vector<Contender> contenders = find_variants(arguments);
+  if (contenders.size() < 2 || contenders.size() > kMaxComparedRuns) {
+    throw InputError({"linklab compare"}, "a comparison needs from 2 to " + format_count(kMaxComparedRuns, "run"),
                      "List them with commas, as in --access statistical,fdm,tdm.");
   }
   warn_of(contenders.front().scenario);
   RunOptions options = run_options_from(arguments, Clock::kReal);
-  result::Runs intent;
-  intent.set_complete(true);
-  for (const Contender& contender : contenders) *intent.add_runs() = intended_run(contender.scenario, options.clock);
-  const auto folder = claim_folder(arguments, intent);
+  result::Runs identity;
+  identity.set_complete(true);
+  for (const Contender& contender : contenders) *identity.add_runs() = intended_run(contender.scenario, options.clock);
+  const auto folder = claim_folder(arguments, identity);
   std::vector<Measurement> runs;
   for (const Contender& contender : contenders) {
     ProgressBar bar(std::to_string(runs.size() + 1) + "/" + std::to_string(contenders.size()) + " " + contender.label);
@@ -124,11 +125,12 @@ int compare(const Arguments& arguments) {
 
 Command compare_command() {
   const std::vector<Parameter> own = {
-      {"--access", "A,B,...", "Of statistical, fdm, tdm, aloha, slotted_aloha, tree and csma"},
-      {"--link", "NAME", "The link for --access (those with an `access`, or else the busiest)"},
-      {"--replication", "A,B,...", "Of none, active and primary_backup"},
+      {"--access", "A,B,...", "Compare access methods: statistical, fdm, tdm, aloha, slotted_aloha, tree, csma"},
+      {"--link", "NAME",
+       "The link that --access changes (default: every link with an `access` key, or else the busiest)"},
+      {"--replication", "A,B,...", "Compare replication schemes: none, active and primary_backup"},
       {"--vary", "PATH=A,B,...", "Compare the values of any one key"}};
-  return {"compare", "Put the same arrivals under several strategies, side by side",
+  return {"compare", "Compare several strategies on the same arrivals",
           scenario_argument(Parameter::Count::kSome) + own + run_parameters(Clock::kReal) + scenario_parameters(),
           "  linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha\n"
           "  linklab compare aloha --vary line.retry=0.1,0.2,0.4 --clock virtual\n"

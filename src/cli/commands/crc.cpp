@@ -31,7 +31,7 @@ void allow_one_of(const Arguments& arguments, const std::vector<std::string>& na
     if (arguments.has(name)) given.push_back(name);
   }
   if (given.size() > 1)
-    throw InputError({"linklab crc"}, join_words(given, "and") + " do not go together", "Give only one of them.");
+    throw InputError({"linklab crc"}, join_words(given, "and") + " cannot be used together", "Give only one of them.");
 }
 
 std::string list_crcs(bool as_json) {
@@ -78,9 +78,10 @@ std::string bits_to_divide(const CrcParameters& crc, const Arguments& arguments)
   std::string bits =
       bytes ? message_bits(*bytes, crc) : parse_bit_string(arguments.one(arguments.has("--bits") ? "--bits" : "FILE"));
   if (bits.size() > kMaxMessageBits)
-    throw InputError({"linklab crc"},
-                     fmt::format("{} bits are more than the {} that long division takes", bits.size(), kMaxMessageBits),
-                     "Shorten the message, or give bytes and leave out --explain.");
+    throw InputError(
+        {"linklab crc"},
+        fmt::format("{} bits are more than the {} that long division can show", bits.size(), kMaxMessageBits),
+        "Shorten the message, or give bytes and leave out --explain.");
   return bits;
 }
 
@@ -108,7 +109,7 @@ uint64_t checksum_of_input(const CrcParameters& parameters, const Arguments& arg
   if (arguments.has("--bits")) return divide(bits_to_divide(parameters, arguments), parameters).checksum;
   Crc crc(parameters);
   if (const std::optional<std::string> bytes = bytes_in_options(arguments)) return crc.of(*bytes);
-  read_pieces(arguments.one_or("FILE", "-"), [&](std::string_view piece) { crc.update(piece); });
+  read_chunks(arguments.one_or("FILE", "-"), [&](std::string_view piece) { crc.update(piece); });
   return crc.value();
 }
 
@@ -142,13 +143,13 @@ Command crc_command() {
   return {"crc",
           "Compute a CRC, show its long division, or find its Hamming distance",
           {{"NAME", "", "A catalogue name, '{width: 8, poly: 0x07}', or a generator such as 1011"},
-           {"FILE", "", "The file to check; - or none for standard input. With --explain, bits"},
-           {"--text", "TEXT", "Check this text"},
-           {"--hex", "HEX", "Check these bytes"},
-           {"--bits", "BITS", "Check these bits, at most 256"},
+           {"FILE", "", "The input file (default: standard input); with --explain, a bit string"},
+           {"--text", "TEXT", "Compute the CRC of this text"},
+           {"--hex", "HEX", "Compute the CRC of these bytes"},
+           {"--bits", "BITS", "Compute the CRC of these bits (at most 256)"},
            {"--explain", "", "Show the long division"},
            {"--distance", "BITS", "Print the Hamming distance at this data length"},
-           {"--list", "", "List the catalogue"},
+           {"--list", "", "List the named CRCs"},
            {"--json", "", "Print JSON"}},
           "  linklab crc CRC-32 --text 123456789\n"
           "  linklab crc CRC-16/KERMIT frame.bin\n"

@@ -2,7 +2,7 @@
 #include "cli/console.h"
 #include "experiment/run/checkup.h"
 #include "report/data/json.h"
-#include "report/text/checkup_text.h"
+#include "report/text/doctor_text.h"
 
 namespace linklab {
 namespace {
@@ -18,8 +18,8 @@ int examine(const Arguments& arguments) {
 
 Command doctor_command() {
   return {"doctor",
-          "Measure what this host can hold, and say what to change",
-          {{"--json", "", "Print the figures as JSON"}},
+          "Measure this host's timing accuracy and packet rate",
+          {{"--json", "", "Print the measurements as JSON"}},
           "  linklab doctor",
           examine};
 }

@@ -8,7 +8,7 @@
 namespace linklab {
 namespace {
 
-// As text in roff.
+// Escapes text for roff, the markup language of man pages.
 std::string roff(std::string_view text) {
   std::string out = "\\&";
   for (const char letter : text) {
@@ -45,7 +45,7 @@ std::string man_page() {
   for (const Command& command : all_commands()) page += man_section(command);
   page += ".SH EXIT STATUS\n" +
           roff(std::string(kExitStatuses) + " Once its client has started, shell exits with the client's status.");
-  return page + ".SH SEE ALSO\n" + roff("The manual, from /usr/share/doc/linklab/README.md on.");
+  return page + ".SH SEE ALSO\n" + roff("The full manual starts at /usr/share/doc/linklab/README.md.");
 }
 
 constexpr const char* kCompletion = R"bash(# Completion for linklab.
@@ -101,7 +101,7 @@ int print_manual(const Arguments& arguments) {
 Command manual_command() {
   return {"manual",
           "Print the man page, or completion for bash",
-          {{"--bash", "", "Print the completion"}},
+          {{"--bash", "", "Print the bash completion script"}},
           "  linklab manual | man -l -\n"
           "  source <(linklab manual --bash)",
           print_manual};

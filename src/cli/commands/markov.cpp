@@ -14,14 +14,14 @@
 namespace linklab {
 namespace {
 
-constexpr size_t kChainResults = 5'000'000;  // states x times
+constexpr size_t kMaxChainResults = 5'000'000;  // states x times
 
-struct ChainAnswer {
+struct ChainSolution {
   std::vector<ClosedClass> classes;
   bool is_irreducible = false;
   std::optional<uint32_t> period;
   std::vector<double> stationary;
-  // Empty if a periodic class can be reached.
+  // The limiting distribution. It is empty if a periodic class can be reached.
   std::vector<double> limiting;
   std::vector<std::vector<double>> transient;
 };
@@ -30,14 +30,14 @@ std::string chain_time_text(const ChainFile& file, double time) {
   return file.continuous ? fmt::format("t = {:g} s", time) : fmt::format("step {:.0f}", time);
 }
 
-ChainAnswer solve_chain(const ChainFile& file, const SourceLocation& location) {
-  if (file.times.size() > kChainTimes || file.times.size() * file.states.size() > kChainResults)
+ChainSolution solve_chain(const ChainFile& file, const SourceLocation& location) {
+  if (file.times.size() > kMaxChainTimes || file.times.size() * file.states.size() > kMaxChainResults)
     throw InputError(location, "there are too many times",
-                     fmt::format("Give at most {}.", std::min(kChainTimes, kChainResults / file.states.size())));
+                     fmt::format("Give at most {}.", std::min(kMaxChainTimes, kMaxChainResults / file.states.size())));
   MarkovChain chain{static_cast<uint32_t>(file.states.size()), {}, file.continuous};
-  for (const ChainMove& move : file.moves)
+  for (const ChainTransition& move : file.moves)
     chain.moves.push_back({static_cast<uint32_t>(move.from), static_cast<uint32_t>(move.to), move.value});
-  ChainAnswer answer;
+  ChainSolution answer;
   answer.classes = closed_classes(chain);
   answer.is_irreducible = answer.classes.front().states.size() == chain.states;
   answer.period = period_of_all(answer.classes);
@@ -57,7 +57,7 @@ ChainAnswer solve_chain(const ChainFile& file, const SourceLocation& location) {
   return answer;
 }
 
-// "a, b, c and 4 more".
+// Lists the first few items, as in "a, b, c and 4 more".
 template <typename Item, typename Describe>
 std::string first_few(const std::vector<Item>& items, const Describe& describe) {
   constexpr size_t kShown = 6;
@@ -67,10 +67,10 @@ std::string first_few(const std::vector<Item>& items, const Describe& describe) 
   return join_words(words, "and");
 }
 
-// A name must leave room for the numbers.
+// Shortens a state's name to leave room for the numbers.
 std::string short_state_name(const std::string& name) { return shortened(printable(name), 32); }
 
-std::string chain_message(const ChainFile& file, const ChainAnswer& answer) {
+std::string chain_message(const ChainFile& file, const ChainSolution& answer) {
   const auto members = [&](const ClosedClass& closed) {
     return "{" + first_few(closed.states, [&](uint32_t state) { return short_state_name(file.states[state]); }) + "}";
   };
@@ -85,11 +85,11 @@ std::string chain_message(const ChainFile& file, const ChainAnswer& answer) {
   if (answer.period == 1) return text;
   text += answer.period ? fmt::format(" It is periodic with period {}", *answer.period) : " It is periodic";
   return text + (answer.limiting.empty() ? ", so in general there is no limiting distribution; the stationary one "
-                                           "gives the long-run share of steps in each state."
+                                           "gives the long-run fraction of steps in each state."
                                          : ", but only in classes that the start does not lead to.");
 }
 
-std::string chain_json(const ChainFile& file, const ChainAnswer& answer) {
+std::string chain_json(const ChainFile& file, const ChainSolution& answer) {
   const auto list = [](const std::vector<double>& values) {
     return values.empty() ? "null" : fmt::format("[{:.15g}]", fmt::join(values, ", "));
   };
@@ -133,14 +133,15 @@ std::string chain_tables(const ChainColumn& names, const std::vector<ChainColumn
   return text;
 }
 
-std::string chain_report(const ChainFile& file, const ChainAnswer& answer) {
+std::string chain_report(const ChainFile& file, const ChainSolution& answer) {
   ChainColumn names{"state"};
   for (const std::string& name : file.states) names.push_back(short_state_name(name));
   std::vector<ChainColumn> columns;
-  const auto add = [&](const std::string& title, const std::vector<double>& shares) {
+  const auto add = [&](const std::string& title, const std::vector<double>& probabilities) {
     columns.push_back({title});
-    for (const double share : shares)
-      columns.back().push_back(share > 0 && share < 1e-4 ? fmt::format("{:.2e}", share) : fmt::format("{:.6f}", share));
+    for (const double probability : probabilities)
+      columns.back().push_back(probability > 0 && probability < 1e-4 ? fmt::format("{:.2e}", probability)
+                                                                     : fmt::format("{:.6f}", probability));
   };
   add("stationary", answer.stationary);
   if (!answer.limiting.empty()) add("limiting", answer.limiting);
@@ -166,7 +167,7 @@ int run_markov(const Arguments& arguments) {
   if (arguments.has("--time")) file.times.clear();
   for (const std::string& time : arguments.all("--time"))
     file.times.push_back(parse_chain_time(file, time, {"--time"}));
-  const ChainAnswer answer = solve_chain(file, {arguments.has("--time") ? "--time" : source});
+  const ChainSolution answer = solve_chain(file, {arguments.has("--time") ? "--time" : source});
   print(arguments.has("--json") ? chain_json(file, answer) : chain_report(file, answer));
   return kDone;
 }
@@ -178,7 +179,7 @@ Command markov_command() {
           "Solve a Markov chain, in the long run and at given times",
           {{"FILE", "", "A matrix, or birth and death rates; - is stdin", Parameter::Count::kOne},
            {"--time", "T", "Also solve at T steps or seconds; repeatable", Parameter::Count::kAny},
-           {"--start", "STATE", "Start here, not in `initial` or the first state"},
+           {"--start", "STATE", "The initial state (default: `initial`, or else the first state)"},
            {"--json", "", "Print JSON"}},
           "  linklab markov chain.csv --time 10 --start idle\n"
           "  echo '[[0.9, 0.1], [0.5, 0.5]]' | linklab markov -\n"

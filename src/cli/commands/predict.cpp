@@ -11,7 +11,7 @@ namespace {
 
 int print_prediction(const Arguments& arguments) {
   if (arguments.has("--solve") != arguments.has("--for")) {
-    throw InputError({"linklab predict"}, "--solve and --for go together",
+    throw InputError({"linklab predict"}, "--solve and --for must be used together",
                      "Write, for instance, --solve line.bandwidth --for 'total.delay<=2ms'.");
   }
   const result::Result result =
@@ -29,11 +29,11 @@ int print_prediction(const Arguments& arguments) {
 }  // namespace
 
 Command predict_command() {
-  return {"predict", "Print theory alone, at once",
+  return {"predict", "Print what theory predicts, without a run",
           scenario_argument() + scenario_parameters() +
               std::vector<Parameter>{
                   {"--solve", "PATH", "Find the servers, bandwidth, buffer or load that just meets a target"},
-                  {"--for", "TARGET", "That target, as NODE.FIGURE<=VALUE"},
+                  {"--for", "TARGET", "The target for --solve, as NODE.METRIC<=VALUE"},
                   out_parameter()},
           "  linklab predict mm1\n"
           "  linklab predict M/M/2/5 --arrival-rate 3/s --service-rate 2/s\n"

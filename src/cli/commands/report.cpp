@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "cli/common.h"
-#include "cli/point_store.h"
 #include "cli/saving.h"
+#include "cli/sweep_run_store.h"
 #include "core/text/files.h"
 #include "core/text/text.h"
 #include "experiment/sweep/sweep.h"
@@ -23,12 +23,12 @@ result::Runs* as_sweep(Document& document) {
 Document read_saved(const std::filesystem::path& path) {
   std::error_code ignored;
   if (!is_directory(path, ignored)) return read_document(path);
-  if (exists(path / kOutlineFile, ignored) && exists(path / kPointsFolder, ignored)) return PointStore::gather(path);
+  if (exists(path / kOutlineFile, ignored) && exists(path / kPointsFolder, ignored)) return SweepRunStore::gather(path);
   if (exists(path / kResultFile, ignored)) return read_document(path / kResultFile);
   throw InputError({printable(path.string())}, "the folder holds no results", "Give a folder that --out wrote.");
 }
 
-// Shards of one sweep become one document.
+// Adds a document to the list, merging it into an earlier one if both are shards of the same sweep.
 void add_document(Document document, std::vector<Document>& documents) {
   result::Runs* const sweep = as_sweep(document);
   const auto has_same_grid = [&](Document& other) {
@@ -67,9 +67,9 @@ int write_report(const Arguments& arguments) {
 
 Command report_command() {
   return {"report",
-          "Make a page from saved results",
+          "Make an HTML report from saved results",
           {{"RESULT", "", "A file that --json printed, or a folder that --out wrote", Parameter::Count::kSome},
-           {"--output,-o", "FILE.html", "The page (report.html)"}},
+           {"--output,-o", "FILE.html", "The file to write (default: report.html)"}},
           "  linklab report curves -o curves.html\n"
           "  linklab report before.json after.json -o both.html",
           write_report};

@@ -12,7 +12,8 @@
 namespace linklab {
 namespace {
 
-result::Result run_as_asked(const Arguments& arguments, const Scenario& scenario, const RunOptions& options) {
+result::Result run_once_or_with_timeline(const Arguments& arguments, const Scenario& scenario,
+                                         const RunOptions& options) {
   if (!arguments.has("--timeline")) {
     if (arguments.has("--replications"))
       throw InputError({"--replications"}, "`run` repeats a scenario only for a timeline", "Add --timeline STEP.");
@@ -32,7 +33,7 @@ int run(const Arguments& arguments) {
   const result::Result result = [&] {
     ProgressBar bar(scenario.name);
     options.progress = &bar.progress();
-    return run_as_asked(arguments, scenario, options);
+    return run_once_or_with_timeline(arguments, scenario, options);
   }();
   put_out(arguments, result, recording, folder);
   return exit_status(arguments, options, result.verdict() == "agrees");
@@ -41,10 +42,10 @@ int run(const Arguments& arguments) {
 }  // namespace
 
 Command run_command() {
-  return {"run", "Run a scenario and print measured figures beside theory",
+  return {"run", "Run a scenario and compare the measurements with theory",
           scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() + Recording::parameters() +
-              std::vector<Parameter>{{"--timeline", "STEP", "Record each queue at every step"},
-                                     {"--replications", "N", "Repeat the run, for the timeline across runs"}},
+              std::vector<Parameter>{{"--timeline", "STEP", "Record each queue's length at this interval"},
+                                     {"--replications", "N", "Average the timeline over N independent runs"}},
           "  linklab run mm1\n"
           "  linklab run mm1 --set load=0.95 --clock virtual --precision 1%\n"
           "  linklab run mine.yaml --duration 30s --trace packets.csv --json",

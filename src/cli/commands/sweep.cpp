@@ -7,13 +7,13 @@
 
 #include "cli/common.h"
 #include "cli/console.h"
-#include "cli/point_store.h"
 #include "cli/saving.h"
 #include "cli/shard.h"
+#include "cli/sweep_run_store.h"
 #include "core/text/text.h"
 #include "experiment/experiment.h"
 #include "experiment/sweep/axis.h"
-#include "experiment/sweep/workers.h"
+#include "experiment/sweep/parallel_for.h"
 #include "report/data/json.h"
 #include "report/text/sweep_text.h"
 
@@ -30,17 +30,17 @@ size_t jobs_from(const Arguments& arguments, Clock clock) {
   return 1;
 }
 
-// Does a shard's share of a sweep, as far as the folder does not have it yet.
+// Performs the runs that belong to one shard of a sweep, skipping those that the output folder already holds.
 class SweepRunner {
  public:
-  SweepRunner(const Sweep& sweep, const RunOptions& options, const PointStore* store)
+  SweepRunner(const Sweep& sweep, const RunOptions& options, const SweepRunStore* store)
       : sweep_(sweep), options_(options), store_(store), done_(sweep.outline()) {}
 
-  // Returns the runs that are still to do.
-  std::vector<size_t> take_saved(Shard shard) {
+  // Loads the shard's saved runs, and returns the numbers of those that are still to do.
+  std::vector<size_t> load_saved_runs(Shard shard) {
     std::vector<size_t> missing;
-    for (size_t run = shard.index; run < sweep_.size(); run += shard.count, ++share_) {
-      std::optional<result::Result> saved = store_ != nullptr ? store_->find(intent_of(run)) : std::nullopt;
+    for (size_t run = shard.index; run < sweep_.size(); run += shard.count, ++shard_size_) {
+      std::optional<result::Result> saved = store_ != nullptr ? store_->find(identity_of(run)) : std::nullopt;
       if (saved) {
         *done_.add_runs() = std::move(*saved);
       } else {
@@ -50,10 +50,10 @@ class SweepRunner {
     return missing;
   }
 
-  void tell_of_saved() const {
+  void log_saved_runs() const {
     if (store_ == nullptr) return;
     if (done_.runs_size() > 0)
-      spdlog::info("{} of {} are already saved", format_count(done_.runs_size()), format_count(share_, "run"));
+      spdlog::info("{} of {} are already saved", format_count(done_.runs_size()), format_count(shard_size_, "run"));
     const size_t held = store_->count();
     const size_t on_the_grid = sweep_.size() - count_unsaved();
     if (held > on_the_grid) {
@@ -66,30 +66,30 @@ class SweepRunner {
 
   void run(const std::vector<size_t>& runs, size_t jobs) {
     ProgressBar bar(sweep_.outline().name(), runs.size());
-    share_out(runs.size(), jobs, [&](size_t index) {
+    parallel_for(runs.size(), jobs, [&](size_t index) {
       if (options_.interrupted->load()) return;
       RunOptions options = options_;
       options.progress = &bar.progress(index);
       result::Result result = run_scenario(sweep_.scenario_of(runs[index]), options);
       sweep_.label(runs[index], result);
       options.progress->share = 1;
-      // What Ctrl-C cut short is shown, but done again next time.
+      // A run that Ctrl-C interrupted is shown but not saved, so the next sweep repeats it.
       const bool is_cut_short = options_.interrupted->load() && !result.complete();
       {
         const std::scoped_lock lock(mutex_);
         *done_.add_runs() = result;
         cut_short_ += is_cut_short ? 1 : 0;
       }
-      if (store_ != nullptr && !is_cut_short) store_->keep(result);
+      if (store_ != nullptr && !is_cut_short) store_->save(result);
     });
   }
 
   result::Runs finish() {
-    finish_sweep(done_, share_);
+    finish_sweep(done_, shard_size_);
     if (cut_short_ > 0) {
       done_.set_complete(false);
-      done_.mutable_message()->append(" Ctrl-C cut " + format_count(cut_short_) +
-                                      " of those shown short, to be done again.");
+      done_.mutable_message()->append(" Ctrl-C interrupted " + format_count(cut_short_) +
+                                      " of the runs shown; the next sweep repeats them.");
     }
     return std::move(done_);
   }
@@ -105,31 +105,32 @@ class SweepRunner {
   }
 
  private:
-  result::Result intent_of(size_t run) const {
-    result::Result intent = intended_run(sweep_.scenario_of(run), options_.clock);
-    sweep_.label(run, intent);
-    return intent;
+  result::Result identity_of(size_t run) const {
+    result::Result identity = intended_run(sweep_.scenario_of(run), options_.clock);
+    sweep_.label(run, identity);
+    return identity;
   }
 
   const Sweep& sweep_;
   const RunOptions& options_;
-  const PointStore* store_;
+  const SweepRunStore* store_;
   std::mutex mutex_;
   result::Runs done_;
-  size_t share_ = 0;
+  size_t shard_size_ = 0;
   size_t cut_short_ = 0;
 };
 
 // Whichever shard finds every run saved writes the files for the whole sweep.
 void save_if_last(const std::filesystem::path& folder, const Sweep& sweep, const RunOptions& options,
-                  const PointStore& store) {
+                  const SweepRunStore& store) {
   SweepRunner whole(sweep, options, &store);
   const size_t unsaved = whole.count_unsaved();
   if (unsaved > 0) {
-    spdlog::info("{} of other shards to come; the last to finish writes the report", format_count(unsaved, "run"));
+    spdlog::info("{} of other shards still to do; the last shard to finish writes the report",
+                 format_count(unsaved, "run"));
     return;
   }
-  whole.take_saved({});
+  whole.load_saved_runs({});
   save(folder, whole.finish());
 }
 
@@ -145,33 +146,34 @@ int run_sweep(const Arguments& arguments) {
   const std::optional<std::filesystem::path> folder = claim_folder(arguments, sweep.outline());
   warn_of(sweep.scenario_of(0));
   if (!sweep.warning().empty()) spdlog::warn("{}", sweep.warning());
-  sweep.trace_curves(jobs, options);
-  std::optional<PointStore> store;
+  sweep.predict_curves(jobs, options);
+  std::optional<SweepRunStore> store;
   if (folder) store.emplace(*folder, sweep.outline());
 
   SweepRunner runner(sweep, options, store ? &*store : nullptr);
-  const std::vector<size_t> missing = runner.take_saved(shard);
-  runner.tell_of_saved();
+  const std::vector<size_t> missing = runner.load_saved_runs(shard);
+  runner.log_saved_runs();
   Document done;
-  const auto share = [&]() -> const result::Runs& { return std::get<result::Runs>(done); };
+  const auto finished = [&]() -> const result::Runs& { return std::get<result::Runs>(done); };
   try_each({[&] { runner.run(missing, jobs); }, [&] { done = runner.finish(); },
             [&] {
               if (folder) shard.count == 1 ? save(*folder, done) : save_if_last(*folder, sweep, options, *store);
             },
-            [&] { print(arguments.has("--json") ? to_json(share()) : summarize_sweep(share())); }});
-  return exit_status(arguments, options, all_agree(share()));
+            [&] { print(arguments.has("--json") ? to_json(finished()) : summarize_sweep(finished())); }});
+  return exit_status(arguments, options, all_agree(finished()));
 }
 
 }  // namespace
 
 Command sweep_command() {
   const std::vector<Parameter> own = {
-      {"--vary", "PATH=VALUES", "As a,b,c, from:to:step or from:to:x10. Repeat it for every combination",
+      {"--vary", "PATH=VALUES",
+       "Vary a key over a,b,c or from:to:step or from:to:x10; repeat the option to run every combination",
        Parameter::Count::kSome},
-      {"--replications", "N", "Runs at each point, each with a seed of its own (1)"},
-      {"--jobs", "N", "Runs at a time in virtual time (one for each core)"},
-      {"--shard", "I/N|auto", "Do only this share, counted from 0; auto asks Slurm or Open MPI"}};
-  return {"sweep", "Run a grid of settings, and draw the curves",
+      {"--replications", "N", "Independent runs at each point (default: 1)"},
+      {"--jobs", "N", "Parallel runs on the virtual clock (default: one per core)"},
+      {"--shard", "I/N|auto", "Do only part I of N, counting from 0; auto takes both from Slurm or Open MPI"}};
+  return {"sweep", "Run every combination of settings and plot the results",
           scenario_argument() + own + run_parameters(Clock::kVirtual) + scenario_parameters(),
           "  linklab sweep mm1 --vary load=0.1:0.9:0.1 --packets 1e6\n"
           "  linklab sweep multiplexing --vary load=0.1:0.9:0.1 --vary line.access=statistical,fdm,tdm --out curves\n"

@@ -44,11 +44,11 @@ const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32";
   if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) return "UTF-16";
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-  // Text in a Windows code page is next to never valid UTF-8.
+  // Text in a Windows code page is almost never valid UTF-8.
   return convert(bytes, "UTF-8", "UTF-16LE") ? "UTF-8" : "CP1252";
 }
 
-RunError not_written(const std::string& name, int error) {
+RunError write_error(const std::string& name, int error) {
   const char* advice = error == ENOSPC || error == EDQUOT ? "\n  Free some space, and run the command again." : "";
   if (error == EMFILE) advice = "\n  Raise `ulimit -n`.";
   return RunError(fmt::format("{} was not written: {}{}", name, std::strerror(error), advice));
@@ -56,7 +56,7 @@ RunError not_written(const std::string& name, int error) {
 
 }  // namespace
 
-void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take) {
+void read_chunks(const std::string& path, const std::function<void(std::string_view)>& take) {
   const auto unreadable = [&] {
     return InputError({printable(path)}, fmt::format("cannot be read: {}", std::strerror(errno)),
                       "Give the path of a file that you may read.");
@@ -72,7 +72,7 @@ void read_pieces(const std::string& path, const std::function<void(std::string_v
 std::string read_text_file(const std::string& path, size_t max_bytes) {
   const std::string source = path == "-" ? "standard input" : printable(path);
   std::string bytes;
-  read_pieces(path, [&](std::string_view piece) {
+  read_chunks(path, [&](std::string_view piece) {
     bytes += piece;
     if (bytes.size() > max_bytes) {
       throw InputError({source}, fmt::format("is larger than the limit of {} MiB", max_bytes >> 20),
@@ -106,16 +106,16 @@ OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target
   std::error_code ignored;
   const fs::file_status status = fs::status(target_, ignored);
   if (fs::equivalent(target_, "/dev/stdout", ignored) || path == "/dev/stdout") {
-    // Opened anew or replaced, a file behind standard output would lose what else is written to it.
+    // Reopening or replacing the file behind standard output would lose whatever else is written to it.
     file_ = fdopen(dup(STDOUT_FILENO), "w");
   } else if (path.empty() || (fs::exists(status) && !fs::is_regular_file(status))) {
     file_ = std::fopen(path.c_str(), "w");
   } else {
     if (fs::exists(status)) target_ = fs::canonical(target_);
-    draft_ = target_.parent_path() / fmt::format(".linklab-{:08x}.part", std::random_device()());
-    file_ = std::fopen(draft_.c_str(), "wx");
+    temporary_ = target_.parent_path() / fmt::format(".linklab-{:08x}.part", std::random_device()());
+    file_ = std::fopen(temporary_.c_str(), "wx");
   }
-  if (file_ == nullptr && (errno == ENOSPC || errno == EDQUOT || errno == EMFILE)) throw not_written(name_, errno);
+  if (file_ == nullptr && (errno == ENOSPC || errno == EDQUOT || errno == EMFILE)) throw write_error(name_, errno);
   if (file_ == nullptr) {
     throw InputError({name_}, fmt::format("cannot be written: {}", std::strerror(errno)),
                      "Name a file in a folder that exists and that you may write to.");
@@ -124,7 +124,7 @@ OutputFile::OutputFile(const std::string& path) : name_(printable(path)), target
 
 OutputFile::~OutputFile() {
   if (file_ != nullptr) std::fclose(file_);
-  if (!draft_.empty()) unlink(draft_.c_str());
+  if (!temporary_.empty()) unlink(temporary_.c_str());
 }
 
 void OutputFile::write(std::string_view text) {
@@ -132,12 +132,12 @@ void OutputFile::write(std::string_view text) {
 }
 
 void OutputFile::commit() {
-  const bool direct = draft_.empty();
+  const bool direct = temporary_.empty();
   if (error_ == 0 && (std::fflush(file_) != 0 || (!direct && fsync(fileno(file_)) != 0))) error_ = errno;
   if (std::fclose(std::exchange(file_, nullptr)) != 0 && error_ == 0) error_ = errno;
-  if (error_ == 0 && !direct && std::rename(draft_.c_str(), target_.c_str()) != 0) error_ = errno;
-  if (error_ != 0) throw not_written(name_, error_);
-  draft_.clear();
+  if (error_ == 0 && !direct && std::rename(temporary_.c_str(), target_.c_str()) != 0) error_ = errno;
+  if (error_ != 0) throw write_error(name_, error_);
+  temporary_.clear();
 }
 
 }  // namespace linklab

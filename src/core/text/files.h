@@ -8,16 +8,19 @@
 
 #include "core/limits.h"
 
+// Reads text files in any common encoding, and writes files atomically. A path that cannot be opened gives an
+// InputError, and a failed write gives a RunError.
 namespace linklab {
 
-// Hands over a file ("-" is standard input) piece by piece.
-void read_pieces(const std::string& path, const std::function<void(std::string_view)>& take);
+// Passes a file's bytes to `take` in chunks. The path "-" means standard input.
+void read_chunks(const std::string& path, const std::function<void(std::string_view)>& take);
 
-// A text file as UTF-8 with \n line ends, however it was saved.
+// Returns a file's text as UTF-8 with LF line ends, whatever its encoding and line ends were.
 std::string read_text_file(const std::string& path, size_t max_bytes = limits::kFileBytes);
 std::string decode_text(std::string_view bytes, const std::string& source);
 
-// A file that appears whole, on commit, or not at all. Devices and pipes are written directly.
+// Writes to a temporary file and renames it on commit, so the file appears complete or not at all. Devices and pipes
+// are written directly.
 class OutputFile {
  public:
   explicit OutputFile(const std::string& path);
@@ -25,14 +28,14 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
-  // A failure is kept for commit to report, so that a full disk does not cost the run its result.
+  // Never throws. The first error is reported by commit, so that a full disk does not abort the run.
   void write(std::string_view text);
   void commit();
 
  private:
   std::string name_;
   std::filesystem::path target_;
-  std::filesystem::path draft_;
+  std::filesystem::path temporary_;
   std::FILE* file_ = nullptr;
   int error_ = 0;
 };

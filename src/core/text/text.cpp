@@ -12,7 +12,7 @@ namespace {
 bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xc0) == 0x80; }
 bool is_control(char byte) { return static_cast<unsigned char>(byte) < 0x20 || byte == 0x7f; }
 
-// Edits between two words, where swapping neighbours counts as one.
+// Returns the edit distance, where swapping two adjacent letters counts as one edit.
 size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<size_t> older(b.size() + 1);
   std::vector<size_t> old(b.size() + 1);
@@ -89,10 +89,10 @@ std::vector<std::string> split_outside_brackets(std::string_view text) {
   return pieces;
 }
 
-std::string join_words(const std::vector<std::string>& words, std::string_view last_joint) {
+std::string join_words(const std::vector<std::string>& words, std::string_view conjunction) {
   std::string joined;
   for (size_t i = 0; i < words.size(); ++i) {
-    if (i > 0) joined += i + 1 == words.size() ? fmt::format(" {} ", last_joint) : ", ";
+    if (i > 0) joined += i + 1 == words.size() ? fmt::format(" {} ", conjunction) : ", ";
     joined += words[i];
   }
   return joined;
@@ -187,7 +187,7 @@ std::string format_count(uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", format_count(count), noun, count == 1 ? "" : "s");
 }
 
-std::string format_percent(double share) { return format_number(100 * share) + "%"; }
+std::string format_percent(double fraction) { return format_number(100 * fraction) + "%"; }
 
 DisplayUnit time_unit_for(Seconds time) {
   constexpr double kYear = 365 * 86400.0;

@@ -16,14 +16,14 @@ constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kUdpHeaderBytes = 8;
 constexpr size_t kMaxUdpPayloadBytes = 65'535 - kIpv4HeaderBytes - kUdpHeaderBytes;
 
-// Highest byte first, which suits both IP and a pcap file.
+// Encodes a value in network byte order.
 std::string big_endian(uint64_t value, int width) {
   std::string text;
   for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) text += static_cast<char>(value >> shift);
   return text;
 }
 
-// RFC 1071. Each part but the last has an even length.
+// Computes the Internet checksum (RFC 1071). Every part but the last must have an even length.
 uint16_t internet_checksum(std::initializer_list<std::string_view> parts) {
   uint64_t sum = 0;
   for (const std::string_view part : parts) {
@@ -37,7 +37,8 @@ std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t seque
   constexpr uint32_t kFirstStationAddress = 0x0a000001;  // 10.0.0.1
   constexpr uint32_t kReceiverAddress = 0xc0000201;      // 192.0.2.1
   constexpr uint32_t kFirstSenderPort = 50'000;
-  // Wireshark takes any bytes for Echo. On a port that it does not know, it guesses, and calls random bytes malformed.
+  // Wireshark accepts any payload on the Echo port. On an unknown port it guesses the protocol, and may report random
+  // bytes as malformed.
   constexpr uint32_t kEchoPort = 7;
   constexpr uint32_t kUdp = 17;
   constexpr uint32_t kTimeToLive = 64;
@@ -53,7 +54,7 @@ std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t seque
       big_endian(kFirstSenderPort + sender, 2) + big_endian(kEchoPort, 2) + big_endian(udp_length, 2);
   const uint16_t udp_checksum =
       internet_checksum({addresses, big_endian(kUdp, 2), big_endian(udp_length, 2), udp, payload});
-  // To UDP, zero would mean no checksum.
+  // In UDP a checksum of zero means that there is none, so zero is sent as all ones (RFC 768).
   return ip + big_endian(internet_checksum({ip, addresses}), 2) + addresses + udp +
          big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
 }
@@ -88,7 +89,8 @@ void PcapWriter::CloseDumper::operator()(pcap_dumper* dumper) const { pcap_dump_
 void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
   if (reason) return;
   const bool is_real = is_real_[packet.sender];
-  // What fills the datagram of an unframed packet on the real clock is not the packet's own.
+  // A generated packet has no contents of its own unless it is framed. On the real clock its datagram holds only
+  // padding.
   const bool has_bytes = is_real || packet.frame_bits > 0;
   const double length = std::min<double>(std::ceil(in_bytes(packet.size)), kMaxUdpPayloadBytes);
   deliveries_.push_back({.arrived = now + packet.lateness,

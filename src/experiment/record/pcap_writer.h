@@ -12,10 +12,11 @@ struct pcap_dumper;
 
 namespace linklab {
 
-// Writes --pcap: the delivered packets in order of arrival, as raw IP with nanosecond times.
+// Writes the capture for --pcap: the delivered packets in order of arrival, as raw IP with nanosecond timestamps. The
+// file appears only on commit, which reports any write error.
 class PcapWriter final : public Recorder {
  public:
-  // Unless `real_packets_are_ip`, a real program's packet is a UDP payload like any other.
+  // If `real_packets_are_ip`, real programs' packets are written unchanged. All other packets get IPv4 and UDP headers.
   PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip);
 
   void born(const Packet& /*packet*/) override {}

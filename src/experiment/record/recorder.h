@@ -4,12 +4,14 @@
 
 namespace linklab {
 
-// Writes a file about a run's packets. Nodes are not run in step, so it hears of them out of order.
+// The interface for writing a per-packet file. Nodes do not advance in lockstep, so packets are reported out of order,
+// and a recorder buffers them until write_until.
 class Recorder : public PacketObserver {
  public:
-  // Every packet that is born or settled by this time has been reported.
+  // Writes what is buffered up to `time`. The caller guarantees that all packets created, delivered or dropped by then
+  // have been reported.
   virtual void write_until(Time time) = 0;
-  // Puts the file in place.
+  // Finishes the file and gives it its final name. Call it once, last. Throws RunError if any write failed.
   virtual void commit() = 0;
 };
 

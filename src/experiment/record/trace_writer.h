@@ -11,7 +11,8 @@
 
 namespace linklab {
 
-// Writes --trace: a row for each packet, in the order in which they are settled, which is the same on both clocks.
+// Writes the CSV file for --trace, with one row per packet. Rows are ordered by the model time of delivery or drop, so
+// both clocks give the same order.
 class TraceWriter final : public Recorder {
  public:
   TraceWriter(const std::string& path, const Scenario& scenario);
@@ -20,7 +21,7 @@ class TraceWriter final : public Recorder {
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
 
   void write_until(Time time) override;
-  // It adds the packets still in flight.
+  // Also writes a row for each packet that is still in flight.
   void commit() override;
 
  private:

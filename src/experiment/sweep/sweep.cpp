@@ -12,7 +12,7 @@
 #include "experiment/experiment.h"
 #include "experiment/run/timeline.h"
 #include "experiment/sweep/axis.h"
-#include "experiment/sweep/workers.h"
+#include "experiment/sweep/parallel_for.h"
 #include "experiment/verdict/comparison.h"
 #include "scenario/formats/data_files.h"
 
@@ -21,7 +21,7 @@ namespace {
 
 using Axes = google::protobuf::RepeatedPtrField<result::Axis>;
 
-// More would crowd a chart, and theory takes its time over a large network.
+// More curves would clutter a chart, and predicting a large network at every step would be slow.
 constexpr size_t kMaxCurves = 12;
 constexpr size_t kMaxLinksForCurves = 50;
 constexpr size_t kCurveSteps = 48;
@@ -32,8 +32,8 @@ Setting varied(const result::Axis& axis, const std::string& value) {
 
 const std::string kLength = "the length of the run";
 
-// The same for all spellings of one key. The names of nodes keep their case.
-std::string what_it_sets(const std::string& path) {
+// Names what a path sets, giving the same text for every spelling of a key. Node names are case-sensitive.
+std::string setting_target(const std::string& path) {
   if (is_key(path, "duration") || is_key(path, "packets") || is_key(path, "precision")) return kLength;
   const size_t key = path.rfind('.') + 1;
   return in_quotes(path.substr(0, key) + lower_case(path.substr(key)));
@@ -42,12 +42,12 @@ std::string what_it_sets(const std::string& path) {
 void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axis>& axes, uint64_t replications) {
   std::set<std::string> paths;
   for (const Setting& setting : fixed) {
-    if (!trim(setting.value).empty()) paths.insert(what_it_sets(setting.path));
+    if (!trim(setting.value).empty()) paths.insert(setting_target(setting.path));
   }
   auto runs = static_cast<double>(replications);
   for (const result::Axis& axis : axes) {
-    if (!paths.insert(what_it_sets(axis.path())).second)
-      throw InputError({"--vary"}, what_it_sets(axis.path()) + " is set twice",
+    if (!paths.insert(setting_target(axis.path())).second)
+      throw InputError({"--vary"}, setting_target(axis.path()) + " is set twice",
                        "Give all its values in one --vary, and set it nowhere else.");
     std::set<std::string> seen;
     for (const std::string& value : axis.values()) {
@@ -63,19 +63,19 @@ void check_grid(const std::vector<Setting>& fixed, const std::vector<result::Axi
                    "Take fewer values or replications, or split the sweep.");
 }
 
-// The key is used up, so that the scenario that is saved says how long its runs are.
+// Applies `sweep_duration` and removes the key, so that the saved scenario states the real length of its runs.
 void choose_length(YamlNode& scenario, const std::vector<Setting>& fixed, Clock clock) {
   const auto is_ours = [](const YamlNode& entry) { return is_key(entry.key, "sweep_duration"); };
   const auto entry = std::ranges::find_if(scenario.children, is_ours);
   if (entry == scenario.children.end()) return;
   const Setting length{"duration", entry->text, entry->location};
   scenario.children.erase(entry);
-  const auto sets_length = [](const Setting& setting) { return what_it_sets(setting.path) == kLength; };
+  const auto sets_length = [](const Setting& setting) { return setting_target(setting.path) == kLength; };
   if (clock == Clock::kVirtual && std::ranges::none_of(fixed, sets_length)) apply_setting(scenario, length);
 }
 
-// The axis's own numbers, with even steps between them.
-std::vector<double> finer_steps(const result::Axis& axis) {
+// Returns the axis's values with evenly spaced values added between them, for a smooth curve.
+std::vector<double> curve_steps(const result::Axis& axis) {
   const std::set<double> coarse(axis.numbers().begin(), axis.numbers().end());
   const size_t parts = std::max<size_t>(1, kCurveSteps / coarse.size());
   std::vector<double> steps;
@@ -103,7 +103,7 @@ void add_to_curve(double x, const result::Result& theory, result::Curve& curve) 
   curve.add_utilization(value(link.utilization()));
   curve.add_attempts(value(link.attempts()));
   curve.add_successes(value(link.successes()));
-  for (int i = 0; i < senders_followed(theory); ++i) curve.add_sender_delays(value(theory.senders(i).delay()));
+  for (int i = 0; i < senders_with_own_delay(theory); ++i) curve.add_sender_delays(value(theory.senders(i).delay()));
   if (!theory.services().empty()) {
     curve.add_availability(value(theory.services(0).availability()));
     curve.add_failover(value(theory.services(0).failover()));
@@ -134,7 +134,7 @@ std::vector<Setting> settings_at(const Axes& axes, size_t point) {
   return settings;
 }
 
-int senders_followed(const result::Result& run) {
+int senders_with_own_delay(const result::Result& run) {
   return has_sender_breakdown(run.senders_size()) ? run.senders_size() : 0;
 }
 
@@ -191,7 +191,7 @@ void Sweep::label(size_t run, result::Result& result) const {
   result.set_replication(static_cast<uint32_t>(run % outline_.replications()));
 }
 
-void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
+void Sweep::predict_curves(size_t jobs, const RunOptions& options) {
   const auto along = std::ranges::find_if(outline_.axes(), [](const auto& axis) { return axis.numbers_size() > 0; });
   if (along == outline_.axes().end() || scenario_of(0).links.size() > kMaxLinksForCurves) return;
   const auto position = static_cast<int>(along - outline_.axes().begin());
@@ -199,10 +199,10 @@ void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
   others.DeleteSubrange(position, 1);
   if (count_points(others) > kMaxCurves) return;
 
-  const std::vector<double> steps = finer_steps(*along);
-  // A piece for each step, since one curve can take far longer than the others.
+  const std::vector<double> steps = curve_steps(*along);
+  // Each step is a separate job, because one curve can take far longer than the others.
   std::vector<result::Curve> pieces(count_points(others) * steps.size());
-  share_out(pieces.size(), jobs, [&](size_t index) {
+  parallel_for(pieces.size(), jobs, [&](size_t index) {
     if (options.interrupted != nullptr && options.interrupted->load()) return;
     std::vector<Setting> settings = settings_at(others, index / steps.size());
     const double x = steps[index % steps.size()];
@@ -210,7 +210,7 @@ void Sweep::trace_curves(size_t jobs, const RunOptions& options) {
     try {
       add_to_curve(x, make_result(load_scenario(source_, settings), nullptr, Detail::kSummary), pieces[index]);
     } catch (const InputError&) {
-      // Such as two and a half servers.
+      // An added step may be invalid, such as 2.5 servers. The curve skips it.
       return;
     }
   });

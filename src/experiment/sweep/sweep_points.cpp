@@ -14,8 +14,9 @@ namespace {
 
 using Replications = std::vector<const result::Result*>;
 
-// A few values say little about their own spread, so then the runs' own intervals are pooled.
-constexpr double kMinForStudent = 5;
+// With fewer replications their variance is poorly known, so the runs' own confidence intervals are pooled in place of
+// Student's t interval.
+constexpr double kMinRunsForStudentT = 5;
 
 template <class MetricOf, class MakeMetric>
 void combine(const Replications& runs, MetricOf metric_of, MakeMetric make_metric) {
@@ -37,16 +38,17 @@ void combine(const Replications& runs, MetricOf metric_of, MakeMetric make_metri
   combined.clear_low();
   combined.clear_high();
   sample.describe(combined);
-  if (sample.count >= kMinForStudent || std::isnan(below + above)) return;
+  if (sample.count >= kMinRunsForStudentT || std::isnan(below + above)) return;
   combined.set_low(combined.measured() - std::sqrt(below) / sample.count);
   combined.set_high(combined.measured() + std::sqrt(above) / sample.count);
 }
 
-// From the gravest down.
+// The verdicts from most to least serious, which is the order that breaks ties.
 constexpr std::array kVerdicts = {Verdict::kDistorted,   Verdict::kUnstable, Verdict::kDiffers, Verdict::kInconclusive,
                                   Verdict::kApproximate, Verdict::kNoModel,  Verdict::kAgrees};
 
-// The commonest, since among many runs a few differ by chance. One distorted run spoils the mean, though.
+// Returns the most common verdict, since among many runs a few differ by chance. One distorted run biases the mean, so
+// it decides alone.
 std::string verdict_of(const Replications& runs) {
   const auto count = [&](Verdict verdict) {
     return std::ranges::count(runs, name_of(verdict), &result::Result::verdict);
@@ -55,7 +57,7 @@ std::string verdict_of(const Replications& runs) {
                                                 : *std::ranges::max_element(kVerdicts, {}, count));
 }
 
-void describe_point(const Replications& runs, result::Point& point) {
+void summarize_point(const Replications& runs, result::Point& point) {
   using result::Result;
   point.set_replications(static_cast<uint32_t>(runs.size()));
   point.set_verdict(verdict_of(runs));
@@ -90,7 +92,7 @@ void describe_point(const Replications& runs, result::Point& point) {
     return count;
   };
   combine(runs, false_takeovers, [&] { return point.mutable_false_takeovers(); });
-  for (int i = 0; i < senders_followed(*runs.front()); ++i) {
+  for (int i = 0; i < senders_with_own_delay(*runs.front()); ++i) {
     result::Metric& delay = *point.add_sender_delays();
     combine(
         runs, [i](const Result& run) { return i < run.senders_size() ? run.senders(i).delay() : result::Metric(); },
@@ -114,7 +116,7 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
   return missing > 0 ? message + fmt::format(" Still to do: {}.", format_count(missing, "run")) : message;
 }
 
-// Each point's number, by its `settings`.
+// Maps the `settings` text of each point to the point's number.
 std::map<std::string, size_t> number_points(const result::Runs& sweep) {
   double size = sweep.replications();
   for (const result::Axis& axis : sweep.axes()) size *= axis.values_size();
@@ -142,7 +144,7 @@ void finish_sweep(result::Runs& sweep, std::optional<size_t> expected) {
     for (const auto& [replication, run] : by_replication) runs.push_back(&(*sweep.add_runs() = std::move(*run)));
     result::Point& point = *sweep.add_points();
     for (const std::string& value : values_at(sweep.axes(), number)) point.add_values(value);
-    describe_point(runs, point);
+    summarize_point(runs, point);
   }
   const size_t wanted = expected.value_or(numbers.size() * sweep.replications());
   sweep.set_complete(static_cast<size_t>(sweep.runs_size()) == wanted);

@@ -19,7 +19,7 @@ void add_metric_row(const std::string& start, const result::Metric& metric, std:
                      csv_number(metric.has_predicted(), metric.predicted()), csv_field(metric.verdict()));
 }
 
-// Every figure and count of the message. `start` ends where the figure's name begins.
+// Adds a row for every metric and count in the message. `start` is the text of each row up to the metric's name.
 void add_rows(const std::string& start, const google::protobuf::Message& message, std::string& csv) {
   using google::protobuf::FieldDescriptor;
   const auto& values = *message.GetReflection();

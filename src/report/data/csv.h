@@ -6,7 +6,7 @@
 
 namespace linklab {
 
-// A row for each figure and count of each run.
+// Returns the text of results.csv, which has one row for each metric and count of each run.
 std::string to_csv(const Document& document);
 
 }  // namespace linklab

@@ -18,7 +18,7 @@ void write_message(const Message& message, size_t depth, std::string& out);
 
 void new_line(size_t depth, std::string& out) { out.append("\n").append(2 * depth, ' '); }
 
-// `index` counts only in a repeated field.
+// `index` is used only for a repeated field.
 void write_value(const Message& message, const FieldDescriptor* field, int index, size_t depth, std::string& out) {
   const auto& values = *message.GetReflection();
   const bool repeated = field->is_repeated();

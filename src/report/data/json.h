@@ -6,7 +6,8 @@
 
 namespace linklab {
 
-// Plain JSON. Protocol Buffers' own printer would put 64-bit counts in quotes.
+// Writes a result message as JSON. The printer of Protocol Buffers is not used, because it puts 64-bit counts in
+// quotes. Numbers that are not finite become null, and `bytes` fields are copied as JSON text.
 std::string to_json(const google::protobuf::Message& message);
 
 inline std::string document_json(const Document& document) {

@@ -29,9 +29,9 @@ bool read_number(std::string_view text, Number& number) {
 
 // Fills a message from the parser's events. Protobuf's own reader cannot keep JSON text in a field, or null in a list.
 // NOLINTBEGIN(readability-identifier-naming): RapidJSON names the events.
-class MessageFiller : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, MessageFiller> {
+class MessageBuilder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, MessageBuilder> {
  public:
-  MessageFiller(google::protobuf::Message& root, const rapidjson::StringStream& stream)
+  MessageBuilder(google::protobuf::Message& root, const rapidjson::StringStream& stream)
       : root_(root), stream_(stream) {}
 
   std::string field_name() const { return open_.empty() || field() == nullptr ? "" : field()->name(); }
@@ -145,12 +145,12 @@ class MessageFiller : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Mes
 template <class Message>
 Message parse_message(const std::string& json, const std::string& source) {
   Message message;
-  // RapidJSON reads all the bytes that a character's first one promises, even past the end.
+  // RapidJSON reads a whole UTF-8 sequence after its first byte, even past the end of the text, so such text is padded.
   const auto is_wide = [](char byte) { return (byte & 0x80) != 0; };
   const bool may_end_inside = std::any_of(json.end() - std::min<ptrdiff_t>(3, std::ssize(json)), json.end(), is_wide);
   const std::string padded = may_end_inside ? json + std::string(3, '\0') : "";
   rapidjson::StringStream stream((may_end_inside ? padded : json).c_str());
-  MessageFiller filler(message, stream);
+  MessageBuilder filler(message, stream);
   const rapidjson::ParseResult outcome =
       rapidjson::Reader().Parse<rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseValidateEncodingFlag>(stream,
                                                                                                                filler);

@@ -6,7 +6,8 @@
 
 namespace linklab {
 
-// Reads back what to_json wrote. Fields that it does not know, as a later release may add, are passed over.
+// Parses the JSON that to_json wrote. Unknown fields, which a later release may add, are ignored. Throws InputError if
+// the text is not a result.
 Document parse_document(const std::string& json, const std::string& source);
 Document read_document(const std::string& path);
 

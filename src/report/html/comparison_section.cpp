@@ -5,16 +5,16 @@
 #include "core/text/text.h"
 #include "report/html/markup.h"
 #include "report/html/palette.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 #include "report/metric_rows.h"
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 
 namespace linklab::page {
 namespace {
 
 constexpr size_t kMaxCompared = 32;
 
-using Contenders = std::vector<const result::Result*>;
+using ComparedRuns = std::vector<const result::Result*>;
 using FlowMetric = const result::Metric& (result::Flow::*)() const;
 
 const std::string& label_of(const result::Result& run) { return run.has_label() ? run.label() : run.name(); }
@@ -25,8 +25,8 @@ int count_arrows(const result::Result* run) {
   return arrows;
 }
 
-Chart ranking_chart(const Contenders& runs, const std::string& name, const ChartAxis& axis, FlowMetric metric) {
-  Chart chart{.name = name, .title = axis.title, .y = axis, .is_sideways = true};
+Chart ranking_chart(const ComparedRuns& runs, const std::string& name, const ChartAxis& axis, FlowMetric metric) {
+  Chart chart{.name = name, .title = axis.title, .y = axis, .is_horizontal = true};
   std::vector<const result::Metric*> metrics;
   for (const result::Result* run : runs) {
     chart.x.categories.push_back(label_of(*run));
@@ -42,7 +42,7 @@ Chart ranking_chart(const Contenders& runs, const std::string& name, const Chart
   return chart;
 }
 
-Chart tails_chart(const Contenders& runs) {
+Chart tails_chart(const ComparedRuns& runs) {
   Chart chart = tail_frame();
   chart.key = "Points: measured. Lines: theory, where it gives the distribution.";
   std::vector<Series> ends = {{}};
@@ -58,7 +58,7 @@ Chart tails_chart(const Contenders& runs) {
   return chart;
 }
 
-std::string contenders_table(const Contenders& runs, bool by_goodput) {
+std::string runs_table(const ComparedRuns& runs, bool by_goodput) {
   HtmlTable table({"", "Mean delay", "Delay in theory", "99th percentile", by_goodput ? "Goodput" : "Throughput",
                    "Loss", "Fairness", "Verdict"});
   const bool loses = std::ranges::any_of(runs, [](const auto* run) { return is_nonzero(run->total().loss()); });
@@ -77,9 +77,9 @@ std::string contenders_table(const Contenders& runs, bool by_goodput) {
   return table.html() + remarks;
 }
 
-std::string services_part(const Contenders& runs) {
-  HtmlTable table({"", "Availability", "In theory", "Failover", "In theory", "Datagrams a message"});
-  std::string mishaps;
+std::string services_part(const ComparedRuns& runs) {
+  HtmlTable table({"", "Availability", "In theory", "Failover", "In theory", "Datagrams per message"});
+  std::string failures;
   std::vector<Chart> charts;
   for (const result::Result* run : runs) {
     if (run->services().empty()) return "";
@@ -89,11 +89,11 @@ std::string services_part(const Contenders& runs) {
                theory_cell(service.availability(), Measure::kPercent),
                measured_cell(service.failover(), Measure::kTime), theory_cell(service.failover(), Measure::kTime),
                measured_cell(service.datagrams_per_message(), Measure::kNumber)});
-    mishaps += paragraph(label_of(*run) + ": " + describe_mishaps(service), "note");
-    Chart& chart = charts.emplace_back(delay_course_chart(*run));
+    failures += paragraph(label_of(*run) + ": " + describe_failures(service), "note");
+    Chart& chart = charts.emplace_back(delay_over_time_chart(*run));
     chart.title += ": " + label_of(*run);
   }
-  return table.html() + mishaps + draw_all(charts);
+  return table.html() + failures + draw_all(charts);
 }
 
 std::string differences_table(const result::Runs& runs) {
@@ -103,7 +103,7 @@ std::string differences_table(const result::Runs& runs) {
   for (int i = 0; i < std::min<int>(runs.differences_size(), kMaxCompared); ++i) {
     const result::Difference& difference = runs.differences(i);
     const result::Metric& gap = by_goodput ? difference.goodput() : difference.delay();
-    table.add(difference.run() + " less " + difference.against(),
+    table.add(difference.run() + " minus " + difference.against(),
               {measured_cell(gap, measure), theory_cell(gap, measure)});
   }
   return table.html();
@@ -112,7 +112,7 @@ std::string differences_table(const result::Runs& runs) {
 }  // namespace
 
 std::string comparison_section(const result::Runs& runs) {
-  Contenders shown;
+  ComparedRuns shown;
   std::string errors;
   for (const result::Result& run : runs.runs()) {
     if (shown.size() == kMaxCompared) break;
@@ -129,14 +129,14 @@ std::string comparison_section(const result::Runs& runs) {
       by_goodput ? ranking_chart(shown, "goodput", {"Goodput", Measure::kBandwidth}, &Flow::goodput)
                  : ranking_chart(shown, "throughput", {"Throughput", Measure::kRate}, &Flow::throughput),
       tails_chart(shown), ranking_chart(shown, "loss", {"Loss", Measure::kPercent}, &Flow::loss)};
-  return opening(is_one_scenario ? first.name() + ": the same arrivals each time" : "Scenarios side by side",
-                 first.has_clock() ? fmt::format("On the {} clock, seed {}.", first.clock(), first.seed()) : "",
-                 runs.has_winner() ? "agrees" : "", runs.has_winner() ? "Winner: " + runs.winner() : "No winner",
-                 paragraph(runs.message())) +
+  return section_header(is_one_scenario ? first.name() + ": the same arrivals each time" : "Scenarios side by side",
+                        first.has_clock() ? fmt::format("On the {} clock, seed {}.", first.clock(), first.seed()) : "",
+                        runs.has_winner() ? "agrees" : "", runs.has_winner() ? "Winner: " + runs.winner() : "No winner",
+                        paragraph(runs.message())) +
          titled("Topology of " + in_quotes(label_of(fullest)), draw_topology(fullest)) +
-         titled("Measured beside theory", contenders_table(shown, by_goodput) +
-                                              left_out_note(shown.size(), runs.runs_size(), "first", "runs") +
-                                              draw_all(charts)) +
+         titled("Measurements and theory", runs_table(shown, by_goodput) +
+                                               truncation_note(shown.size(), runs.runs_size(), "first", "runs") +
+                                               draw_all(charts)) +
          titled("Failures", services_part(shown)) + titled("Differences", differences_table(runs)) +
          titled("Emulation error", errors) + repeat_part(repeat_command(runs), first.host());
 }

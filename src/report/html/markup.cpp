@@ -10,7 +10,7 @@
 namespace linklab::page {
 namespace {
 
-const char* tone_of(const std::string& verdict) {
+const char* css_class_of(const std::string& verdict) {
   if (verdict == "agrees") return "good";
   return verdict == "differs" || verdict == "unstable" || verdict == "distorted" ? "bad" : "plain";
 }
@@ -47,19 +47,19 @@ std::string titled(std::string_view title, const std::string& html) {
 
 std::string verdict_badge(const std::string& verdict) {
   if (verdict.empty()) return "";
-  return fmt::format(R"(<span class="{}">{}</span>)", tone_of(verdict), escaped(verdict_words(verdict)));
+  return fmt::format(R"(<span class="{}">{}</span>)", css_class_of(verdict), escaped(verdict_label(verdict)));
 }
 
-std::string opening(std::string_view name, std::string_view conditions, const std::string& verdict,
-                    std::string_view headline, const std::string& html) {
+std::string section_header(std::string_view name, std::string_view conditions, const std::string& verdict,
+                           std::string_view headline, const std::string& html) {
   return fmt::format("<h1>{}</h1>\n<div class=\"verdict {}\"><strong>{}</strong>\n{}</div>\n{}", escaped(name),
-                     tone_of(verdict), escaped(headline), html, paragraph(conditions, "note"));
+                     css_class_of(verdict), escaped(headline), html, paragraph(conditions, "note"));
 }
 
-std::string left_out_note(size_t shown, size_t count, std::string_view which, std::string_view nouns) {
+std::string truncation_note(size_t shown, size_t count, std::string_view which, std::string_view nouns) {
   if (shown >= count) return "";
-  return paragraph(fmt::format("These are the {} {} of {} {}. The saved result has all.", which, format_count(shown),
-                               format_count(count), nouns),
+  return paragraph(fmt::format("These are the {} {} of {} {}. The saved result lists all of them.", which,
+                               format_count(shown), format_count(count), nouns),
                    "note");
 }
 

@@ -6,23 +6,24 @@
 
 #include "report/metric_text.h"
 
-// Pieces of HTML. A parameter named `html` is taken as it is; all others are text, and are escaped.
+// Builds fragments of HTML. A parameter whose name starts with `html` is inserted unchanged. All other parameters are
+// plain text, and are escaped.
 namespace linklab::page {
 
-// Safe between tags and in quoted attributes, in HTML and in XML.
+// Escapes text for use between tags or in quoted attributes, in HTML and in XML.
 std::string escaped(std::string_view text);
 
 std::string paragraph(std::string_view text, std::string_view style = "");
-// Empty if the content is.
+// Puts a heading before the content. Returns an empty string if there is no content.
 std::string titled(std::string_view title, const std::string& html);
 std::string verdict_badge(const std::string& verdict);
-// The top of a section: its name, what was run, and what came of it.
-std::string opening(std::string_view name, std::string_view conditions, const std::string& verdict,
-                    std::string_view headline, const std::string& html);
-// "These are the 20 busiest of 1,000 links. ...", or nothing if all are shown.
-std::string left_out_note(size_t shown, size_t count, std::string_view which, std::string_view nouns);
+// Returns the top of a section: its name, its verdict and the conditions of the run.
+std::string section_header(std::string_view name, std::string_view conditions, const std::string& verdict,
+                           std::string_view headline, const std::string& html);
+// Returns a note such as "These are the busiest 20 of 1,000 links.", or an empty string if all are shown.
+std::string truncation_note(size_t shown, size_t count, std::string_view which, std::string_view nouns);
 
-// A column with nothing in it is left out.
+// Builds a table row by row. Columns that stay empty are left out.
 class HtmlTable {
  public:
   explicit HtmlTable(std::vector<std::string> titles) : titles_(std::move(titles)) {}
@@ -43,7 +44,7 @@ class HtmlTable {
 
 std::string measured_cell(const result::Metric& metric, Measure measure);
 std::string theory_cell(const result::Metric& metric, Measure measure);
-// The measurement, or theory where nothing was measured.
+// Shows the measured value, or the predicted one if nothing was measured.
 std::string value_cell(const result::Metric& metric, Measure measure);
 
 }  // namespace linklab::page

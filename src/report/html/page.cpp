@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include "report/html/markup.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 
 namespace linklab {
 namespace {
 
-// The page is complete without this, so the buttons exist only where it runs.
+// The page works without scripts, so the script itself adds the buttons that depend on it.
 constexpr std::string_view kSaveScript = R"js(
 for (const figure of document.querySelectorAll('figure')) {
   const button = document.createElement('button');
@@ -24,7 +24,8 @@ for (const figure of document.querySelectorAll('figure')) {
 }
 )js";
 
-// The policy admits that script alone. After changing it, take the new hash from the browser's complaint.
+// The content security policy allows only the script with this hash. After changing the script, copy the new hash from
+// the error in the browser's console.
 constexpr std::string_view kSaveScriptHash = "sha256-ZVi5BLRSLpmUUHg7NVnARiHiRQil3BuF5K1WB/oNE+U=";
 
 std::string section_of(const Document& document) {

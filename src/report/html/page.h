@@ -8,8 +8,8 @@
 
 namespace linklab {
 
-// One HTML file that needs nothing else, with a section for each document. Any field may be missing or absurd.
-// `origins` tell several apart, as the names of their files do.
+// Returns a self-contained HTML page with one section per document. It tolerates missing and nonsensical fields, since
+// documents may come from users' files. `origins` labels the sections, usually with file names.
 std::string html_page(std::span<const Document> documents, std::span<const std::string> origins = {});
 
 }  // namespace linklab

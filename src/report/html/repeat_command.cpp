@@ -8,7 +8,7 @@
 
 #include "core/text/text.h"
 #include "report/html/markup.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 
 namespace linklab::page {
 namespace {
@@ -25,7 +25,7 @@ std::string shell_word(const std::string& text) {
 }
 
 // The scenario is put on one line that starts with a brace, so that nothing in it can end the here-document.
-std::string fed_with(const std::string& command, std::string scenario) {
+std::string with_inline_scenario(const std::string& command, std::string scenario) {
   if (!trim(scenario).starts_with('{')) return "";
   std::ranges::replace_if(
       scenario, [](char letter) { return letter == '\n' || letter == '\r' || letter == '\t'; }, ' ');
@@ -39,11 +39,11 @@ std::string sweep_command(const result::Runs& sweep) {
   for (const result::Axis& axis : sweep.axes())
     command += " --vary " + shell_word(fmt::format("{}={}", axis.path(), fmt::join(axis.values(), ",")));
   command += fmt::format(" --replications {}{}", std::max(1U, sweep.replications()), clock_option(sweep.clock()));
-  return fed_with(command, sweep.scenario());
+  return with_inline_scenario(command, sweep.scenario());
 }
 
-// "PATH=a,b,c", if that one setting is all that sets the runs apart.
-std::optional<std::string> sole_variation(const result::Runs& runs) {
+// Returns "PATH=a,b,c" if the runs differ in that one setting only.
+std::optional<std::string> single_varied_setting(const result::Runs& runs) {
   std::string path;
   std::vector<std::string> values;
   for (const result::Result& run : runs.runs()) {
@@ -62,26 +62,28 @@ std::optional<std::string> sole_variation(const result::Runs& runs) {
 }  // namespace
 
 std::string repeat_command(const result::Result& result) {
-  if (!result.has_clock()) return fed_with("predict -", result.scenario());
+  if (!result.has_clock()) return with_inline_scenario("predict -", result.scenario());
   if (!result.traffic().empty()) {
     std::string relay = result.has_clients() ? "proxy -" : "shell -";
     for (const std::string& word : result.programs()) relay += " " + shell_word(word);
-    return fed_with(relay, result.scenario());
+    return with_inline_scenario(relay, result.scenario());
   }
   std::string command = "run -" + clock_option(result.clock());
   if (!result.links().empty() && result.links(0).timeline_size() > 1) {
     command += fmt::format(" --timeline {:.0f}ns --replications {}", result.links(0).timeline(1).time() * 1e9,
                            std::max<uint64_t>(1, result.replications()));
   }
-  return fed_with(command, result.scenario());
+  return with_inline_scenario(command, result.scenario());
 }
 
 std::string repeat_command(const result::Runs& runs) {
   if (!runs.axes().empty()) return sweep_command(runs);
-  const std::optional<std::string> variation = runs.runs_size() <= kMaxCommands ? sole_variation(runs) : std::nullopt;
+  const std::optional<std::string> variation =
+      runs.runs_size() <= kMaxCommands ? single_varied_setting(runs) : std::nullopt;
   if (variation) {
     const result::Result& first = runs.runs(0);
-    return fed_with("compare - --vary " + shell_word(*variation) + clock_option(first.clock()), first.scenario());
+    return with_inline_scenario("compare - --vary " + shell_word(*variation) + clock_option(first.clock()),
+                                first.scenario());
   }
   std::string commands;
   for (int i = 0; i < std::min(runs.runs_size(), kMaxCommands); ++i) commands += repeat_command(runs.runs(i));
@@ -97,7 +99,7 @@ std::string repeat_part(const std::string& command, const result::Host& host) {
                                   format_count(host.cores(), "core")),
                       "note");
   }
-  return titled("To repeat it", html);
+  return titled("Repeating this experiment", html);
 }
 
 }  // namespace linklab::page

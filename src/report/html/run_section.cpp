@@ -1,8 +1,8 @@
 #include "core/text/text.h"
 #include "report/html/markup.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 #include "report/metric_rows.h"
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 #include "report/text/traffic_text.h"
 
 namespace linklab::page {
@@ -10,17 +10,17 @@ namespace {
 
 constexpr size_t kMaxNodeRows = 20;
 
-std::string run_opening(const result::Result& result) {
+std::string run_header(const result::Result& result) {
   std::string words = paragraph(result.message());
   if (!result.has_verdict() && result.total().has_note()) words += paragraph(describe_inexact_reason(result.total()));
   if (result.has_solution()) words += paragraph(describe_solution(result.solution()));
   if (result.has_clock() && !result.complete()) words += paragraph("The run did not reach its end.");
   if (!result.has_clock()) words += paragraph("Nothing was run, so there are no measurements.");
-  const std::string headline = result.has_clock() ? "No verdict" : "Theory alone";
-  return opening(result.name().empty() ? "Result" : result.name(),
-                 result.has_clock() ? describe_conditions(result) + ". " + describe_counts(result.total()) + "." : "",
-                 result.verdict(), result.has_verdict() ? "Verdict: " + verdict_words(result.verdict()) : headline,
-                 words);
+  const std::string headline = result.has_clock() ? "No verdict" : "Theory only";
+  return section_header(
+      result.name().empty() ? "Result" : result.name(),
+      result.has_clock() ? describe_conditions(result) + ". " + describe_counts(result.total()) + "." : "",
+      result.verdict(), result.has_verdict() ? "Verdict: " + verdict_label(result.verdict()) : headline, words);
 }
 
 std::string metrics_table(const result::Result& result) {
@@ -45,33 +45,35 @@ std::string senders_table(const result::Result& result) {
                              measured_cell(flow->delay(), Measure::kTime), theory_cell(flow->delay(), Measure::kTime),
                              verdict_badge(flow->delay().verdict())});
   }
-  return table.html() + left_out_note(kMaxNodeRows, result.senders_size(), "slowest", "senders");
+  return table.html() + truncation_note(kMaxNodeRows, result.senders_size(), "slowest", "senders");
 }
 
 std::string links_table(const result::Result& result) {
   if (result.links_size() < 2) return "";
-  HtmlTable table({"Link", "Model", "Busy", "Mean delay", "Delay in theory", "Verdict"});
+  HtmlTable table({"Link", "Model", "Utilization", "Mean delay", "Delay in theory", "Verdict"});
   for (const result::Link* link : busiest_links(result, kMaxNodeRows)) {
     table.add(link->name(), {escaped(link->model()), value_cell(link->utilization(), Measure::kPercent),
                              measured_cell(link->delay(), Measure::kTime), theory_cell(link->delay(), Measure::kTime),
                              verdict_badge(link->delay().verdict())});
   }
-  return table.html() + left_out_note(kMaxNodeRows, result.links_size(), "busiest", "links");
+  return table.html() + truncation_note(kMaxNodeRows, result.links_size(), "busiest", "links");
 }
 
 }  // namespace
 
 std::string run_section(const result::Result& result) {
-  const std::string fidelity =
-      result.clock() == "real" ? paragraph(describe_fidelity(result)) + draw_all({error_chart(result.fidelity())}) : "";
+  const std::string fidelity = result.clock() == "real" ? paragraph(describe_fidelity(result)) +
+                                                              draw_all({emulation_error_chart(result.fidelity())})
+                                                        : "";
   std::string traffic;
   for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
-  return run_opening(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
-         titled(result.has_clock() ? "Measured beside theory" : "Theory",
+  return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
+         titled(result.has_clock() ? "Measurements and theory" : "Theory",
                 metrics_table(result) + senders_table(result) + links_table(result)) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +
-         titled("States", draw_all(state_charts(result))) + titled("Over time", draw_all(course_charts(result))) +
-         titled("Emulation error", fidelity) + repeat_part(repeat_command(result), result.host());
+         titled("State probabilities", draw_all(state_charts(result))) +
+         titled("Over time", draw_all(time_series_charts(result))) + titled("Emulation error", fidelity) +
+         repeat_part(repeat_command(result), result.host());
 }
 
 }  // namespace linklab::page

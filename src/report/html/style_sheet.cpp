@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "report/html/palette.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 
 namespace linklab::page {
 namespace {

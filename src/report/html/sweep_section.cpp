@@ -5,8 +5,8 @@
 
 #include "core/text/text.h"
 #include "report/html/markup.h"
-#include "report/html/parts.h"
-#include "report/run_words.h"
+#include "report/html/sections.h"
+#include "report/result_sentences.h"
 #include "report/sweep_metrics.h"
 
 namespace linklab::page {
@@ -17,21 +17,21 @@ constexpr size_t kMaxColumns = 3;
 
 using result::Point;
 
-std::string sweep_opening(const result::Runs& sweep) {
+std::string sweep_header(const result::Runs& sweep) {
   std::map<std::string, size_t> counts;
   for (const Point& point : sweep.points()) ++counts[point.verdict()];
   std::vector<std::string> tally;
   std::string worst = counts.contains("agrees") ? "agrees" : "";
   for (const auto& [verdict, count] : counts) {
     tally.push_back(
-        fmt::format("{} at {}", verdict.empty() ? "none" : verdict_words(verdict), format_count(count, "point")));
+        fmt::format("{} at {}", verdict.empty() ? "none" : verdict_label(verdict), format_count(count, "point")));
     if (verdict == "differs" || verdict == "distorted") worst = verdict;
   }
   std::vector<std::string> paths;
   for (const result::Axis& axis : sweep.axes()) paths.push_back(axis.path());
-  std::string words = verdict_words(sweep.message());
+  std::string words = verdict_label(sweep.message());
   std::erase(words, '`');
-  return opening(
+  return section_header(
       fmt::format("{}: a sweep of {}", sweep.name(), join_words(paths, "and")),
       fmt::format("{} of {} each, on the {} clock.", format_count(sweep.points_size(), "point"),
                   format_count(sweep.replications(), "replication"), sweep.clock()),
@@ -43,7 +43,7 @@ std::string sweep_opening(const result::Runs& sweep) {
 std::string points_table(const result::Runs& sweep) {
   std::vector<std::string> paths;
   for (const result::Axis& axis : sweep.axes()) paths.push_back(axis.path());
-  std::vector<SweepMetric> columns = telling_metrics(sweep);
+  std::vector<SweepMetric> columns = ranked_metrics(sweep);
   std::erase_if(columns, [](const SweepMetric& column) { return column.is_minor; });
   if (columns.size() > kMaxColumns) columns.erase(columns.begin() + kMaxColumns, columns.end());
   std::vector<std::string> titles = {fmt::format("{}", fmt::join(paths, ", ")), "Verdict"};
@@ -58,29 +58,29 @@ std::string points_table(const result::Runs& sweep) {
     }
     table.add(fmt::format("{}", fmt::join(point.values(), ", ")), cells);
   }
-  return table.html() + left_out_note(kMaxPointRows, sweep.points_size(), "first", "points") +
+  return table.html() + truncation_note(kMaxPointRows, sweep.points_size(), "first", "points") +
          paragraph(
-             "All points have the same seeds, so chance moves them together. Theory falls outside one 95% interval "
-             "in twenty; a run is said to differ only on much stronger evidence.",
+             "All points have the same seeds, so their sampling errors are correlated. A correct prediction falls "
+             "outside one 95% confidence interval in twenty; a run is said to differ only on much stronger evidence.",
              "note");
 }
 
-std::string worst_fidelity(const result::Runs& sweep) {
+std::string largest_emulation_error(const result::Runs& sweep) {
   const auto worst =
       std::ranges::max_element(sweep.runs(), {}, [](const auto& run) { return run.fidelity().error_mean(); });
   if (worst == sweep.runs().end() || worst->clock() != "real") return "";
   return paragraph("This is the run with the largest mean error. " + describe_fidelity(*worst)) +
-         draw_all({error_chart(worst->fidelity())});
+         draw_all({emulation_error_chart(worst->fidelity())});
 }
 
 }  // namespace
 
 std::string sweep_section(const result::Runs& sweep) {
   const result::Result& first = sweep.runs().empty() ? result::Result::default_instance() : sweep.runs(0);
-  return sweep_opening(sweep) + titled("Curves", draw_sweep(sweep)) +
+  return sweep_header(sweep) + titled("Curves", draw_sweep(sweep)) +
          titled("Topology at the first point", draw_topology(first)) +
-         titled("Measured beside theory", points_table(sweep)) + titled("Emulation error", worst_fidelity(sweep)) +
-         repeat_part(repeat_command(sweep), first.host());
+         titled("Measurements and theory", points_table(sweep)) +
+         titled("Emulation error", largest_emulation_error(sweep)) + repeat_part(repeat_command(sweep), first.host());
 }
 
 }  // namespace linklab::page

@@ -7,7 +7,7 @@
 
 #include "core/text/text.h"
 #include "report/metric_text.h"
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 #include "report/text/table.h"
 
 namespace linklab {
@@ -48,7 +48,7 @@ std::string side_by_side(const result::Runs& runs, const std::vector<Column>& co
   table.add(units);
   for (const Result& run : runs.runs()) {
     std::vector<std::string> measured = {printable(run.label()), "measured"};
-    std::vector<std::string> theory = {with_verdict ? "  " + verdict_words(run.verdict()) : "", "theory"};
+    std::vector<std::string> theory = {with_verdict ? "  " + verdict_label(run.verdict()) : "", "theory"};
     for (const Column& column : columns) {
       const Metric& metric = column.metric(run);
       const MetricText text = show_metric(metric, unit_of(runs, column));
@@ -79,7 +79,7 @@ std::string main_table(const result::Runs& runs) {
       true);
 }
 
-// Who gains and who pays, where every run has the same few senders.
+// Tabulates the delay of each sender, if all runs have the same few senders.
 std::string sender_table(const result::Runs& runs) {
   constexpr int kMaxSenders = 4;
   const auto& senders = runs.runs(0).senders();
@@ -106,14 +106,14 @@ std::string service_table(const result::Runs& runs) {
       side_by_side(runs,
                    {{"availability", Measure::kPercent, of_service(&Service::availability)},
                     {"failover", Measure::kTime, of_service(&Service::failover), false},
-                    {"datagrams a message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
+                    {"datagrams per message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
                    false);
   for (const Result& run : runs.runs()) {
     const uint64_t waiting = run.total().in_flight();
-    const std::string stranded = waiting > run.total().sent() / 100
-                                     ? fmt::format(" {} still undelivered at the end.", format_count(waiting))
-                                     : "";
-    text += wrap(printable(run.label()) + ": " + describe_mishaps(run.services(0)) + stranded, 2);
+    const std::string undelivered = waiting > run.total().sent() / 100
+                                        ? fmt::format(" {} still undelivered at the end.", format_count(waiting))
+                                        : "";
+    text += wrap(printable(run.label()) + ": " + describe_failures(run.services(0)) + undelivered, 2);
   }
   return text;
 }
@@ -129,7 +129,7 @@ std::string difference_table(const result::Runs& runs) {
                std::string(trim(text.spread + " " + text.unit)),
                text.predicted.empty() ? "" : "theory " + text.predicted_with_unit()});
   }
-  return fmt::format("\n{} less that of {}:\n{}", by_goodput ? "Goodput" : "Mean delay",
+  return fmt::format("\n{} minus that of {}:\n{}", by_goodput ? "Goodput" : "Mean delay",
                      in_quotes(runs.differences(0).against()), table.text());
 }
 
@@ -144,12 +144,13 @@ std::string summarize_comparison(const result::Runs& runs) {
                   first.clock(), first.seed()));
   text += "\n" + main_table(runs) + sender_table(runs) + service_table(runs) + difference_table(runs) + "\n";
   text += wrap(
-      "± is a 95% interval, ≈ an approximate formula, and - no formula. 99% of packets are faster than p99. "
-      "Fairness is 1 when all stations deliver equally many; chance alone lowers it a little.");
+      "± gives a 95% confidence interval, ≈ marks an approximate formula, and - means that there is none. p99 is the "
+      "99th percentile. Fairness is Jain's index: 1 if all stations deliver equally many packets. Chance lowers it a "
+      "little.");
   for (const Result& run : runs.runs()) {
-    const bool needs_words =
+    const bool needs_explanation =
         run.verdict() == "unstable" || run.verdict() == "distorted" || run.verdict() == "differs" || !run.complete();
-    if (needs_words) text += wrap(printable(run.label()) + ": " + run.message(), 2);
+    if (needs_explanation) text += wrap(printable(run.label()) + ": " + run.message(), 2);
   }
   return text + "\n" + wrap(runs.message());
 }

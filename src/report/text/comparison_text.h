@@ -6,7 +6,7 @@
 
 namespace linklab {
 
-// The table of `compare`, and its conclusion.
+// Returns the terminal output of `linklab compare`: its tables and its conclusion. There must be at least one run.
 std::string summarize_comparison(const result::Runs& runs);
 
 }  // namespace linklab

@@ -14,7 +14,7 @@ constexpr int kMergedBins = 5;
 constexpr double kBarWidth = 40;
 
 std::string draw_bar(const result::Bin& row, double largest) {
-  const auto columns = [&](double share) { return static_cast<int>(std::lround(kBarWidth * share / largest)); };
+  const auto columns = [&](double fraction) { return static_cast<int>(std::lround(kBarWidth * fraction / largest)); };
   const int filled = columns(row.measured());
   const int mark = row.predicted() > 0 ? std::max(1, columns(row.predicted())) : 0;
   std::string bar;
@@ -40,7 +40,7 @@ std::string draw_histogram(const result::Flow& flow) {
     largest = std::max({largest, row.measured(), row.predicted()});
   }
   const bool has_theory = flow.histogram(0).has_predicted();
-  // Edges are round in seconds, not in minutes.
+  // Bin edges are round numbers of seconds, so larger units such as minutes are not used.
   const DisplayUnit unit = time_unit_for(std::min(Seconds(rows.back().from()), Seconds(1)));
   const auto edge = [&](double time) { return fmt::format("{:.6g}", time / unit.size); };
   Table table("rrrl");

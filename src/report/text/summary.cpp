@@ -7,7 +7,7 @@
 #include "core/text/text.h"
 #include "report/metric_rows.h"
 #include "report/metric_text.h"
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 #include "report/text/table.h"
 #include "report/text/traffic_text.h"
 
@@ -32,14 +32,14 @@ std::string metric_table(const result::Result& result) {
     const MetricText text = show_metric(*row.metric, row.measure);
     const std::string spread = text.measured.empty() ? "" : std::string(trim(text.spread + " " + text.unit));
     table.add({row.label, text.measured, spread, text.predicted, text.predicted.empty() ? "" : text.unit,
-               has_theory ? verdict_words(row.metric->verdict()) : ""});
+               has_theory ? verdict_label(row.metric->verdict()) : ""});
   }
   return table.text();
 }
 
 std::string left_out(int count, const std::string& which) {
   return count > static_cast<int>(kMaxListed)
-             ? fmt::format("These are the {} of {}; --json has all.\n", which, format_count(count))
+             ? fmt::format("These are the {} of {}; --json lists all of them.\n", which, format_count(count))
              : "";
 }
 
@@ -51,7 +51,7 @@ std::string measured_or_predicted(const Metric& metric, Measure measure) {
 // A row that ends with a node's mean delay, theory and verdict.
 void add_node_row(Table& table, std::vector<std::string> cells, const Metric& delay) {
   const MetricText text = show_metric(delay, Measure::kTime);
-  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), verdict_words(delay.verdict())});
+  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), verdict_label(delay.verdict())});
   table.add(cells);
 }
 
@@ -80,10 +80,10 @@ std::string list_links(const result::Result& result) {
              has_run ? "verdict" : ""});
   for (const result::Link* link : busiest_links(result, kMaxListed)) {
     const Metric& busy = link->utilization();
-    const std::string share = fmt::format("{:.1f}%", 100 * (has_run ? busy.measured() : busy.predicted()));
+    const std::string fraction = fmt::format("{:.1f}%", 100 * (has_run ? busy.measured() : busy.predicted()));
     add_node_row(table,
                  {printable(link->name()), link->model(),
-                  link->has_utilization() ? share
+                  link->has_utilization() ? fraction
                   : link->stable()        ? "-"
                                           : "overloaded"},
                  link->delay());
@@ -115,7 +115,7 @@ std::string summarize(const result::Result& result) {
   for (const std::string& paragraph : describe_traffic(result)) closing += wrap(paragraph, 2);
   if (result.clock() == "real") closing += wrap(describe_fidelity(result), 2);
   if (result.has_verdict()) {
-    closing += fmt::format("Verdict: {}\n{}", verdict_words(result.verdict()), wrap("  " + result.message(), 2));
+    closing += fmt::format("Verdict: {}\n{}", verdict_label(result.verdict()), wrap("  " + result.message(), 2));
   } else if (result.total().has_note()) {
     closing += wrap(describe_inexact_reason(result.total()), 2);
   }

@@ -4,15 +4,17 @@
 
 #include "result.pb.h"
 
+// Formats one run or prediction for a terminal that is 80 columns wide.
 namespace linklab {
 
-// A run or a prediction on one screen.
+// Returns the whole summary: counts, metrics, histogram and verdict.
 std::string summarize(const result::Result& result);
 
-// Bars for the measured delays, with a mark where theory puts each. Empty if the result has no histogram.
+// Draws the measured delays as bars, with a mark at each predicted value. Returns an empty string if there is no
+// histogram.
 std::string draw_histogram(const result::Flow& flow);
 
-// The busiest link's queue over time. Empty if the result has no timeline.
+// Tabulates the busiest link's queue over time. Returns an empty string if there is no timeline.
 std::string draw_timeline(const result::Result& result);
 
 }  // namespace linklab

@@ -11,12 +11,12 @@
 namespace linklab {
 namespace {
 
-// The throughput mostly repeats the axis, so it comes second only where there is room.
+// Chooses up to two metrics. Throughput usually just follows the axis, so it is the second only if there is room.
 std::vector<SweepMetric> choose_columns(const result::Runs& sweep) {
   std::vector<SweepMetric> columns;
-  for (const SweepMetric& followed : telling_metrics(sweep)) {
-    const bool is_spare = followed.metric == &result::Point::throughput && !columns.empty() && sweep.axes_size() > 1;
-    if (columns.size() < 2 && !followed.is_minor && !is_spare) columns.push_back(followed);
+  for (const SweepMetric& candidate : ranked_metrics(sweep)) {
+    const bool is_spare = candidate.metric == &result::Point::throughput && !columns.empty() && sweep.axes_size() > 1;
+    if (columns.size() < 2 && !candidate.is_minor && !is_spare) columns.push_back(candidate);
   }
   return columns;
 }
@@ -43,7 +43,7 @@ std::string summarize_sweep(const result::Runs& sweep) {
       const MetricText text = show_metric((point.*column.metric)(), column.measure);
       cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit()});
     }
-    cells.push_back(verdict_words(point.verdict()));
+    cells.push_back(verdict_label(point.verdict()));
     table.add(cells);
   }
   const std::string each =

@@ -6,7 +6,7 @@
 
 namespace linklab {
 
-// A line for each point.
+// Returns the terminal output of `linklab sweep`, with one line per point.
 std::string summarize_sweep(const result::Runs& sweep);
 
 }  // namespace linklab

@@ -4,18 +4,21 @@
 #include <string_view>
 #include <vector>
 
+// Lays out plain text for the terminal.
 namespace linklab {
 
 inline constexpr size_t kScreenWidth = 80;
 
-// Text in aligned columns. A column with nothing in it takes no room.
+// Aligns rows of text in columns. An empty column takes no space. A row must not have more cells than the layout has
+// letters.
 class Table {
  public:
-  // A letter for each column: l or r for its alignment. A capital sits close to the column before it.
+  // The layout has one letter per column: l aligns left and r aligns right. A capital letter narrows the gap before the
+  // column to one space.
   explicit Table(std::string_view layout) : layout_(layout) {}
 
   void add(std::vector<std::string> cells) { rows_.push_back({std::move(cells), false}); }
-  // A line that ignores the columns.
+  // Adds a line that spans all columns.
   void add_line(std::string line) { rows_.push_back({{std::move(line)}, true}); }
   std::string text() const;
 

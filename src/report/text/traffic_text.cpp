@@ -7,7 +7,7 @@
 namespace linklab {
 namespace {
 
-std::string describe_way(const result::Traffic& traffic) {
+std::string describe_direction(const result::Traffic& traffic) {
   std::string text =
       fmt::format("Traffic {}: {}", printable(traffic.direction()), format_count(traffic.packets(), "packet"));
   if (traffic.packets() == 0) return text + ".";
@@ -20,18 +20,19 @@ std::string describe_way(const result::Traffic& traffic) {
                         format_bandwidth(Bandwidth(traffic.bit_rate())));
   if (traffic.has_burstiness()) text += fmt::format("; burstiness {:.2f}, where Poisson has 1", traffic.burstiness());
   if (!traffic.has_link()) return text + ".";
-  return text + fmt::format(". Meanwhile {} was loaded to {}. They took {} to wait and be sent; M/M/1 would have {}.",
-                            in_quotes(traffic.link()), format_percent(traffic.load()),
-                            format_time(Seconds(traffic.delay())),
-                            traffic.has_mm1_delay() ? "predicted " + format_time(Seconds(traffic.mm1_delay()))
-                                                    : "no steady state");
+  return text +
+         fmt::format(
+             ". The load on {} was {} during that time. Queueing and transmission took {} on average; M/M/1 would have "
+             "{}.",
+             in_quotes(traffic.link()), format_percent(traffic.load()), format_time(Seconds(traffic.delay())),
+             traffic.has_mm1_delay() ? "predicted " + format_time(Seconds(traffic.mm1_delay())) : "no steady state");
 }
 
 }  // namespace
 
 std::vector<std::string> describe_traffic(const result::Result& result) {
   std::vector<std::string> paragraphs;
-  for (const result::Traffic& traffic : result.traffic()) paragraphs.push_back(describe_way(traffic));
+  for (const result::Traffic& traffic : result.traffic()) paragraphs.push_back(describe_direction(traffic));
   if (!paragraphs.empty() && !result.has_bottleneck() && result.total().delivered() > 1)
     paragraphs.emplace_back("No link has a rate, so M/M/1 would have predicted no wait.");
   if (!result.has_clients()) return paragraphs;
@@ -39,7 +40,7 @@ std::vector<std::string> describe_traffic(const result::Result& result) {
   std::string text =
       fmt::format("Clients: {} seen, {} expired", format_count(clients.seen()), format_count(clients.expired()));
   if (clients.refused_datagrams() > 0)
-    text += fmt::format("; {} of others found no place", format_count(clients.refused_datagrams(), "datagram"));
+    text += fmt::format("; {} from further clients refused", format_count(clients.refused_datagrams(), "datagram"));
   paragraphs.push_back(text + ".");
   return paragraphs;
 }

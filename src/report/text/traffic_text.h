@@ -7,7 +7,8 @@
 
 namespace linklab {
 
-// Sentences about what real programs sent, a paragraph for each direction. None for other runs.
+// Describes what real programs sent under `proxy` or `shell`, with one paragraph per direction. Returns nothing for
+// other runs.
 std::vector<std::string> describe_traffic(const result::Result& result);
 
 }  // namespace linklab

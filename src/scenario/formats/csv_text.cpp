@@ -11,7 +11,7 @@ char csv_separator(std::string_view text) {
   std::string_view last;
   while (!text.empty()) {
     const std::string_view line = trim(take_line(text));
-    if (!line.empty() && !is_remark(line)) last = line;
+    if (!line.empty() && !is_comment_line(line)) last = line;
   }
   bool is_quoted = false;
   for (const char letter : last) {
@@ -42,7 +42,7 @@ std::vector<std::string> csv_cells(std::string_view line, char separator) {
   return cells;
 }
 
-bool is_remark(std::string_view line) {
+bool is_comment_line(std::string_view line) {
   line = trim(line);
   if (!line.starts_with('#')) return line.starts_with("```");
   const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));

@@ -50,8 +50,8 @@ void require_plain_file(const std::string& path, const SourceLocation& location)
 }
 
 template <class Content>
-std::shared_ptr<const Content> read_once(const std::string& path, const SourceLocation& location,
-                                         Content (*read)(const std::string&)) {
+std::shared_ptr<const Content> read_cached(const std::string& path, const SourceLocation& location,
+                                           Content (*read)(const std::string&)) {
   using Version = std::pair<std::filesystem::file_time_type, uintmax_t>;
   static std::mutex mutex;
   static std::map<std::string, std::pair<Version, std::shared_ptr<const Content>>> known;
@@ -93,7 +93,7 @@ DeliveryTrace read_delivery_trace(const std::string& path) {
   return parse_delivery_trace(read_data_text(path, start), printable(path));
 }
 
-// The contents tell the format, whatever the name.
+// Detects the format from the file's first bytes, whatever its name.
 Replay read_replay(const std::string& path) {
   const std::string start = first_four_bytes(path);
   if (is_pcap_magic(start)) return read_pcap(path);
@@ -110,11 +110,11 @@ void resolve_paths(YamlNode& scenario, const std::string& folder) {
 }
 
 std::shared_ptr<const DeliveryTrace> open_delivery_trace(const std::string& path, const SourceLocation& location) {
-  return read_once(path, location, read_delivery_trace);
+  return read_cached(path, location, read_delivery_trace);
 }
 
 std::shared_ptr<const Replay> open_replay(const std::string& path, const SourceLocation& location) {
-  return read_once(path, location, read_replay);
+  return read_cached(path, location, read_replay);
 }
 
 }  // namespace linklab

@@ -8,16 +8,19 @@
 #include "scenario/formats/replay/replay.h"
 #include "scenario/schema/yaml_node.h"
 
-// The files that a scenario names under `trace` and `replay`.
+// Locates and reads the files that a scenario names under `trace` and `replay`. A missing or malformed file gives an
+// InputError.
 namespace linklab {
 
-// Makes their paths absolute. Relative ones start at `folder`, which is the current one if empty.
+// Makes the paths of these files absolute. Relative paths start at `folder`, or at the current folder if that is empty.
 void resolve_paths(YamlNode& scenario, const std::string& folder = "");
 
-// Any thread may call these. A file is read again only if it has changed. `location` is where the scenario names it.
+// These functions are thread-safe, and cache each file until it changes. `location` is where the scenario names the
+// file.
 std::shared_ptr<const DeliveryTrace> open_delivery_trace(const std::string& path, const SourceLocation& location);
 std::shared_ptr<const Replay> open_replay(const std::string& path, const SourceLocation& location);
 
+// Adds a word to the checksum that detects changed files. The checksum is not cryptographic.
 constexpr uint64_t mix_checksum(uint64_t sum, uint64_t word) {
   return std::rotl((sum ^ word) * 0x9e3779b97f4a7c15, 29) + 1;
 }

@@ -12,18 +12,18 @@
 namespace linklab {
 namespace {
 
-constexpr uint64_t kLatestChanceMillis = 4'000'000'000;
+constexpr uint64_t kMaxOpportunityMillis = 4'000'000'000;
 
-Time read_chance(std::string_view line, const SourceLocation& location) {
+Time read_opportunity(std::string_view line, const SourceLocation& location) {
   uint64_t millis = 0;
   const auto [end, error] = std::from_chars(line.data(), line.data() + line.size(), millis);
   if (end != line.data() + line.size()) {
     throw InputError(location, in_quotes(line) + " is not a whole number of milliseconds",
                      "A Mahimahi trace has one such number on each line, in digits alone.");
   }
-  if (error != std::errc() || millis > kLatestChanceMillis) {
+  if (error != std::errc() || millis > kMaxOpportunityMillis) {
     throw InputError(location,
-                     fmt::format("{} is past the limit of {} ms", in_quotes(line), format_count(kLatestChanceMillis)),
+                     fmt::format("{} is past the limit of {} ms", in_quotes(line), format_count(kMaxOpportunityMillis)),
                      "Count milliseconds from the start of the trace.");
   }
   return std::chrono::milliseconds(millis);
@@ -39,20 +39,20 @@ DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& sou
   while (!text.empty()) {
     ++location.line;
     const std::string_view line = trim(take_line(text));
-    if (line.empty() || is_remark(line)) continue;
-    const Time chance = read_chance(line, location);
-    if (!trace.chances.empty() && chance < trace.chances.back()) {
+    if (line.empty() || is_comment_line(line)) continue;
+    const Time opportunity = read_opportunity(line, location);
+    if (!trace.chances.empty() && opportunity < trace.chances.back()) {
       throw InputError(location,
                        fmt::format("the time goes back from {} to {} ms", trace.period().count() / 1'000'000, line),
                        "The times of a trace never decrease: put the lines in order.");
     }
-    if (trace.chances.size() == DeliveryTrace::kMaxChances) {
-      throw InputError(location,
-                       "the trace is longer than the limit of " + format_count(DeliveryTrace::kMaxChances, "line"),
-                       "Keep its first part: a trace repeats.");
+    if (trace.chances.size() == DeliveryTrace::kMaxOpportunities) {
+      throw InputError(
+          location, "the trace is longer than the limit of " + format_count(DeliveryTrace::kMaxOpportunities, "line"),
+          "Keep its first part: a trace repeats.");
     }
-    trace.chances.push_back(chance);
-    trace.checksum = mix_checksum(trace.checksum, chance.count());
+    trace.chances.push_back(opportunity);
+    trace.checksum = mix_checksum(trace.checksum, opportunity.count());
   }
   if (trace.chances.empty())
     throw InputError({source}, "the trace is empty", "Write a millisecond on each line: the file `1` is 12 Mbit/s.");

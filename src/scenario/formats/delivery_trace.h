@@ -8,12 +8,13 @@
 
 namespace linklab {
 
-// A Mahimahi trace: the times at which a link has a chance to deliver.
+// A Mahimahi trace: the times of a link's delivery opportunities, each of which can carry 1,500 bytes. The trace
+// repeats, with its last time as the period.
 struct DeliveryTrace {
   static constexpr Bits kChanceSize = bytes(1500);
-  static constexpr size_t kMaxChances = 20'000'000;
+  static constexpr size_t kMaxOpportunities = 20'000'000;
 
-  // In order, and the last is above zero.
+  // The times never decrease, and the last is above zero.
   std::vector<Time> chances;
   uint64_t checksum = 0;
 
@@ -24,6 +25,8 @@ struct DeliveryTrace {
   std::string mean_rate_text() const;
 };
 
+// Parses one time in milliseconds per line. Throws InputError, naming `source` and the line, if the text is not a valid
+// trace.
 DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& source);
 
 }  // namespace linklab

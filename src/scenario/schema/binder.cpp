@@ -11,22 +11,22 @@ namespace {
 
 void check_range(double amount, const YamlNode& tree, const Key& options, Dimension dimension,
                  const std::string& what) {
-  const auto fault = [&](std::string_view cause, const std::string& fix) {
+  const auto invalid = [&](std::string_view cause, const std::string& fix) {
     return InputError(tree.location, fmt::format("{} is {}, which is {}", what, tree.describe(), cause), fix);
   };
   const Range range = range_of(options, dimension);
   if (amount == 0 && !options.has_min()) {
-    if (options.positive()) throw fault("zero", "Give a value above zero.");
+    if (options.positive()) throw invalid("zero", "Give a value above zero.");
   } else if (amount < range.min) {
-    throw fault("too small", "The least is " + quantity_text(range.min, dimension) + ".");
+    throw invalid("too small", "The minimum is " + quantity_text(range.min, dimension) + ".");
   } else if (amount > range.max) {
     const bool lacks_sign = dimension == Dimension::kProbability && amount <= 100 && !tree.text.ends_with('%');
-    throw fault("too large", "The limit is " + quantity_text(range.max, dimension) + "." +
-                                 (lacks_sign ? fmt::format(" For per cent, write {}%.", amount) : ""));
+    throw invalid("too large", "The limit is " + quantity_text(range.max, dimension) + "." +
+                                   (lacks_sign ? fmt::format(" For per cent, write {}%.", amount) : ""));
   }
 }
 
-double read_amount(YamlNode& tree, const Key& options, Dimension dimension, const std::string& what) {
+double read_quantity(YamlNode& tree, const Key& options, Dimension dimension, const std::string& what) {
   const double amount = parse_quantity(tree.text, dimension, tree.location, what);
   check_range(amount, tree, options, dimension, what);
   tree.is_literal = plain_number(tree.text).has_value();
@@ -42,8 +42,8 @@ uint64_t read_count(YamlNode& tree, const Key& options, const std::string& what)
   return count;
 }
 
-bool read_truth(YamlNode& tree, const std::string& what) {
-  const std::string word = normal_spelling(tree.text);
+bool read_bool(YamlNode& tree, const std::string& what) {
+  const std::string word = canonical_spelling(tree.text);
   const bool truth = word == "true" || word == "yes" || word == "on";
   if (!truth && word != "false" && word != "no" && word != "off") {
     throw InputError(tree.location, fmt::format("{} is {}", what, tree.describe()), "Use true or false.");
@@ -56,7 +56,7 @@ bool read_truth(YamlNode& tree, const std::string& what) {
 std::string read_word(YamlNode& tree, const Key& options, const std::string& what) {
   const std::vector<std::string> choices = choices_of(options);
   if (choices.empty()) return tree.text = std::string(trim(tree.text));
-  const auto found = std::ranges::find(choices, normal_spelling(tree.text), normal_spelling);
+  const auto found = std::ranges::find(choices, canonical_spelling(tree.text), canonical_spelling);
   if (found != choices.end()) return tree.text = *found;
   throw InputError(tree.location, fmt::format("{} cannot be {}", what, tree.describe()), suggest(tree.text, choices));
 }
@@ -70,8 +70,8 @@ std::string forms_of(const Type& type) {
   return "Write " + join_words(forms) + ".";
 }
 
-// The key that already fills the place of this field, or none.
-const Field* rival_of(const Message& message, const Field& field) {
+// Returns the field that is already set and excludes this one, or null.
+const Field* conflicting_field(const Message& message, const Field& field) {
   std::vector<const Field*> filled;
   message.GetReflection()->ListFields(message, &filled);
   for (const Field* other : filled) {
@@ -121,7 +121,7 @@ void Binder::bind_bare(YamlNode& tree, Message& message, const Owner& owner) {
   for (const Field* field : fields_of(*message.GetDescriptor())) {
     if (key_of(*field).form() == BARE) (key_of(*field).choice().empty() ? chosen : worded) = field;
   }
-  const std::string word = normal_spelling(tree.text);
+  const std::string word = canonical_spelling(tree.text);
   const bool is_word = !word.empty() && word.front() >= 'a' && word.front() <= 'z';
   if (is_word && worded != nullptr) {
     chosen = worded;
@@ -151,7 +151,7 @@ void Binder::bind_keys(YamlNode& tree, Message& message, const Owner& owner) {
       throw InputError(child.location, fmt::format("{} has no key {}", owner.name, in_quotes(child.key)),
                        lacks_space ? "Put a space after the colon." : suggest(child.key, keys_of(type)));
     }
-    if (const Field* rival = rival_of(message, *field)) {
+    if (const Field* rival = conflicting_field(message, *field)) {
       throw InputError(child.location,
                        rival == field ? in_quotes(field->name()) + " is given twice"
                                       : fmt::format("'{}' and '{}' exclude each other", rival->name(), field->name()),
@@ -203,7 +203,7 @@ void Binder::bind_one(YamlNode& tree, Message& message, const Field& field, cons
   using google::protobuf::Reflection;
   const Key& options = key_of(field);
   if (field.cpp_type() == Field::CPPTYPE_DOUBLE) {
-    const double amount = read_amount(tree, options, owner.dimension, owner.name);
+    const double amount = read_quantity(tree, options, owner.dimension, owner.name);
     (fields.*(repeated ? &Reflection::AddDouble : &Reflection::SetDouble))(&message, &field, amount);
   } else if (field.cpp_type() == Field::CPPTYPE_STRING) {
     const std::string word = read_word(tree, options, owner.name);
@@ -211,7 +211,7 @@ void Binder::bind_one(YamlNode& tree, Message& message, const Field& field, cons
   } else if (field.cpp_type() == Field::CPPTYPE_UINT64) {
     fields.SetUInt64(&message, &field, read_count(tree, options, owner.name));
   } else {
-    fields.SetBool(&message, &field, read_truth(tree, owner.name));
+    fields.SetBool(&message, &field, read_bool(tree, owner.name));
   }
 }
 
@@ -232,10 +232,10 @@ void Binder::complete(const YamlNode& tree, Message& message, const Owner& owner
     YamlNode default_value{.kind = YamlNode::Kind::kValue, .text = options.default_value(), .location = tree.location};
     bind_field(default_value, message, *field, owner);
   }
-  refuse_misfits(message);
+  reject_inapplicable_keys(message);
 }
 
-void Binder::refuse_misfits(const Message& message) const {
+void Binder::reject_inapplicable_keys(const Message& message) const {
   const Type& type = *message.GetDescriptor();
   for (const Field* field : fields_of(type)) {
     const Key& options = key_of(*field);

@@ -9,20 +9,21 @@
 
 namespace linklab::schema {
 
-// Fills a message from a tree, checking each key, unit and range against the schema,
-// and remembers where every value stood.
+// Fills a Protocol Buffers message from parsed YAML. It checks each key, unit and range against the schema, applies
+// defaults, and throws InputError at the first mistake. It records each value's source location by the message's
+// address, so the message must not move afterwards.
 class Binder {
  public:
-  // Rewrites the tree's keys and choices as the schema spells them.
+  // Also rewrites the tree's keys and choices in their canonical spelling.
   void bind(YamlNode& tree, Message& message);
 
-  // Where a key of the message stood, or else the message itself.
+  // Returns where the key was written, or where the message was if the key was not given.
   const SourceLocation& location(const Message& message, const std::string& key = "") const;
   // Whether the user wrote the key, rather than left it at its default.
   bool given(const Message& message, const std::string& key) const { return locations_.contains({&message, key}); }
 
  private:
-  // The key that a value belongs to.
+  // The name and dimension of the key that a value belongs to.
   struct Owner {
     std::string name;
     Dimension dimension = Dimension::kNumber;
@@ -35,7 +36,7 @@ class Binder {
   void bind_field(YamlNode& tree, Message& message, const Field& field, const Owner& owner);
   void bind_one(YamlNode& tree, Message& message, const Field& field, const Owner& owner);
   void complete(const YamlNode& tree, Message& message, const Owner& owner);
-  void refuse_misfits(const Message& message) const;
+  void reject_inapplicable_keys(const Message& message) const;
 
   std::map<std::pair<const Message*, std::string>, SourceLocation> locations_;
 };

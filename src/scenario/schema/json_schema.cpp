@@ -9,7 +9,7 @@ namespace {
 
 std::string json_list(const std::vector<std::string>& items) { return fmt::format("[{}]", fmt::join(items, ", ")); }
 
-// Amounts are text with a unit, which only the loader can check.
+// Quantities are text with a unit, which only the loader can check.
 std::string schema_of_one(const schema::Field& field) {
   if (const schema::Type* type = field.message_type())
     return fmt::format(R"({{"$ref": "#/definitions/{}"}})", type->name());

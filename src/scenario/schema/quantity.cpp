@@ -14,7 +14,8 @@
 namespace linklab {
 namespace {
 
-// One of the two is 1, so that 200us is exactly the double nearest to 0.0002.
+// A unit's size as a ratio. Dividing, in place of multiplying by a reciprocal, makes 200us exactly the double nearest
+// to 0.0002.
 struct Scale {
   double times = 1;
   double over = 1;
@@ -120,7 +121,7 @@ std::string how_to_write(Dimension dimension) {
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
-// Without the spaces around a unit or its slash, the underscores between digits and a leading plus.
+// Removes spaces around a unit or its slash, underscores between digits, and a leading plus sign.
 std::string compact(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+')) text.remove_prefix(1);
@@ -157,16 +158,17 @@ std::optional<Reading> read_number(std::string_view text) {
 
 double parse_quantity(std::string_view text, Dimension dimension, const SourceLocation& location,
                       std::string_view what) {
-  const auto fault = [&](std::string_view cause, const std::string& fix) {
+  const auto invalid = [&](std::string_view cause, const std::string& fix) {
     return InputError(location, fmt::format("{} is {}, which {}", what, in_quotes(text), cause), fix);
   };
   const std::optional<Reading> reading = read_number(text);
-  if (!reading) throw fault("is not a number", how_to_write(dimension));
+  if (!reading) throw invalid("is not a number", how_to_write(dimension));
   const auto& [number, unit] = *reading;
   if (unit.starts_with(',') || unit.starts_with(' ') || unit.starts_with('\'')) {
-    throw fault("has a separator in its number", "Write a point for decimals and nothing for thousands: 1.5 or 1500.");
+    throw invalid("has a separator in its number",
+                  "Write a point for decimals and nothing for thousands: 1.5 or 1500.");
   }
-  if (number < 0) throw fault("is negative", how_to_write(dimension));
+  if (number < 0) throw invalid("is negative", how_to_write(dimension));
   if (number == 0 && unit.empty()) return 0;
 
   double amount = 0;
@@ -175,9 +177,9 @@ double parse_quantity(std::string_view text, Dimension dimension, const SourceLo
   } else if (const auto rate = rate_unit(unit); rate && dimension == Dimension::kTime) {
     amount = rate->over / (number * rate->times);
   } else {
-    throw fault(unit.empty() ? "has no unit" : "has a unit that does not fit here", how_to_write(dimension));
+    throw invalid(unit.empty() ? "has no unit" : "has a unit that does not fit here", how_to_write(dimension));
   }
-  if (!std::isfinite(amount)) throw fault("is out of range", how_to_write(dimension));
+  if (!std::isfinite(amount)) throw invalid("is out of range", how_to_write(dimension));
   return amount;
 }
 
@@ -191,7 +193,7 @@ uint64_t parse_count(std::string_view text, const SourceLocation& location, std:
 
   if (kept.ends_with(".000") && kept.size() <= 7 && kept.front() != '0') {
     throw InputError(location,
-                     fmt::format("{} is {}, whose point may set off thousands or decimals", what, in_quotes(text)),
+                     fmt::format("{} is {}, whose point could mark thousands or decimals", what, in_quotes(text)),
                      "Write it without a point, as in 10 or 10000.");
   }
   const std::optional<double> number = plain_number(text);

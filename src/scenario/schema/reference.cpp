@@ -74,17 +74,17 @@ std::string describe_value(const Field& field) {
 
 std::string describe_field(const Field& field) {
   const schema::Key& rule = key_of(field);
-  std::string value = rule.form() == schema::MAP ? "names and shares" : describe_value(field);
+  std::string value = rule.form() == schema::MAP ? "names and probabilities" : describe_value(field);
   if (field.is_repeated() && rule.form() == schema::KEYED) value = "list of " + value;
   const std::string condition =
       rule.has_only_if() ? fmt::format(" Only with `{}`: {}.", rule.only_if(), fmt::join(rule.is(), ", ")) : "";
   const std::string default_value = rule.has_default_value() ? "`" + rule.default_value() + "`" : "";
-  return fmt::format("| {} | {} | {} | {} |\n", key_column(field), value, rule.needed() ? "needed" : default_value,
+  return fmt::format("| {} | {} | {} | {} |\n", key_column(field), value, rule.needed() ? "required" : default_value,
                      rule.help() + condition);
 }
 
 std::string describe_exclusions(const Type& type) {
-  if (schema::is_choice(type)) return "One of these.\n\n";
+  if (schema::is_choice(type)) return "Give exactly one of these.\n\n";
   std::string text;
   for (int i = 0; i < type.oneof_decl_count(); ++i) {
     std::vector<std::string> keys(type.oneof_decl(i)->field_count());
@@ -99,8 +99,11 @@ std::string describe_exclusions(const Type& type) {
 
 std::string reference_page() {
   std::string page =
-      "# Scenario keys\n\n`linklab schema` makes this page from `proto/scenario.proto`. "
-      "[Scenarios](scenarios.md) explains units and paths.\n";
+      "# Scenario keys\n\nThis page lists every key that a scenario may contain. The first table has the top-level "
+      "keys, and a link in the Value column leads to the keys of a nested value. A row marked (a plain value), (a "
+      "list) or (a map) is written without a key: for example, `loss: 1%` is a plain value. A quantity inside a "
+      "distribution has the unit of the key that holds the distribution.\n\n[Scenarios](scenarios.md) explains the "
+      "file format and the units. `linklab schema` generates this page from `proto/scenario.proto`.\n";
   for (const Type* type : schema::all_types()) {
     if (!has_own_section(*type)) continue;
     page += fmt::format("\n## {}\n\n{}| Key | Value | Default | Meaning |\n| --- | --- | --- | --- |\n", type->name(),

@@ -2,11 +2,12 @@
 
 #include <string>
 
+// Generates documentation of the scenario keys from proto/scenario.proto.
 namespace linklab {
 
-// The page docs/reference.md, made from proto/scenario.proto.
+// Returns the Markdown text of docs/reference.md.
 std::string reference_page();
-// The same keys for editors. It knows only the plain spellings.
+// Returns a JSON Schema for editors. It accepts only the canonical spelling of each key and choice.
 std::string json_schema();
 
 }  // namespace linklab

@@ -52,7 +52,7 @@ std::vector<std::string> keys_of(const Type& type) {
   return keys;
 }
 
-std::string normal_spelling(std::string_view word) {
+std::string canonical_spelling(std::string_view word) {
   std::string normal = lower_case(trim(word));
   std::ranges::replace_if(
       normal, [](char letter) { return letter == '-' || letter == ' '; }, '_');
@@ -60,7 +60,7 @@ std::string normal_spelling(std::string_view word) {
 }
 
 const Field* find_key(const Type& type, std::string_view key) {
-  const Field* field = type.FindFieldByName(normal_spelling(key));
+  const Field* field = type.FindFieldByName(canonical_spelling(key));
   return field != nullptr && key_of(*field).form() == KEYED ? field : nullptr;
 }
 
@@ -79,7 +79,7 @@ bool is_choice(const Type& type) {
 
 bool fits_with(const Field& field, const std::string& key, std::string_view value) {
   const Key& options = key_of(field);
-  return options.only_if() != key || std::ranges::count(options.is(), normal_spelling(value)) > 0;
+  return options.only_if() != key || std::ranges::count(options.is(), canonical_spelling(value)) > 0;
 }
 
 Dimension dimension_of(const Field& field, Dimension inherited) {

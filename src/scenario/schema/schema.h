@@ -7,7 +7,8 @@
 #include "scenario.pb.h"
 #include "scenario/schema/quantity.h"
 
-// Questions about the keys that proto/scenario.proto declares.
+// Looks up the scenario keys that proto/scenario.proto declares, with their forms, units and ranges. Functions that
+// return a pointer return null if nothing matches.
 namespace linklab::schema {
 
 using Field = google::protobuf::FieldDescriptor;
@@ -18,17 +19,17 @@ const Key& key_of(const Field& field);
 // The words that the key accepts. It is empty if the key takes any text.
 std::vector<std::string> choices_of(const Key& key);
 std::vector<const Field*> fields_of(const Type& type);
-// The scenario's type, and then every type within it.
+// Returns the Scenario type, followed by every type that it contains.
 std::vector<const Type*> all_types();
-// The first field that takes that form, or none.
+// Returns the first field that has the given form.
 const Field* field_with_form(const Type& type, Form form);
 // The keys that a map of this type may hold, with those of a bare message field.
 std::vector<std::string> keys_of(const Type& type);
-// As the schema spells it: in lower case, with underscores.
-std::string normal_spelling(std::string_view word);
-// The type's own field for a key in any spelling, or none.
+// Returns the canonical spelling of a key or choice: lower case, with underscores.
+std::string canonical_spelling(std::string_view word);
+// Finds the type's field for a key in any spelling.
 const Field* find_key(const Type& type, std::string_view key);
-// The bare message field whose type takes that key, or none.
+// Finds the BARE message field whose own type has the key.
 const Field* bare_field_taking(const Type& type, std::string_view key);
 // Whether the type is one of several alternatives rather than a set of keys.
 bool is_choice(const Type& type);
@@ -41,7 +42,7 @@ struct Range {
   double min = 0;
   double max = 0;
 };
-// What a value other than zero must lie in.
+// Returns the range that a nonzero value must lie in.
 Range range_of(const Key& options, Dimension dimension);
 
 }  // namespace linklab::schema

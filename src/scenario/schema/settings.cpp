@@ -14,24 +14,24 @@ namespace {
 using schema::Field;
 using schema::Type;
 
-// A place in the tree, and the type of what stands there.
-struct Spot {
+// A node of the YAML tree, its schema type, and the part of the path that remains to be followed.
+struct PathCursor {
   YamlNode* tree = nullptr;
   const Type* type = nullptr;
   std::string rest;
 };
 
 // Names may hold dots, so the longest name that starts the path wins.
-Spot find_start(YamlNode& scenario, const Setting& setting) {
+PathCursor find_start(YamlNode& scenario, const Setting& setting) {
   const Type& top = *schema::Scenario::descriptor();
-  Spot start{&scenario, &top, setting.path};
+  PathCursor start{&scenario, &top, setting.path};
   std::vector<std::string> names;
   for (YamlNode& section : scenario.children) {
     const Field* field = schema::find_key(top, section.key);
     if (field == nullptr || !field->is_repeated()) continue;
     for (YamlNode& node : section.children) {
       for (const YamlNode& entry : node.children) {
-        if (schema::normal_spelling(entry.key) != "name") continue;
+        if (schema::canonical_spelling(entry.key) != "name") continue;
         const std::string& name = names.emplace_back(trim(entry.text));
         const size_t length = name.size() + 1;
         if (setting.path.starts_with(name + ".") && setting.path.size() - length < start.rest.size()) {
@@ -57,10 +57,10 @@ const Field& field_for(const Type& type, const std::string& key, const Setting& 
                    suggest(key, schema::keys_of(type)));
 }
 
-void remove_rivals(YamlNode& map, const Type& type, const Field& field, const std::string& value) {
+void remove_conflicting_keys(YamlNode& map, const Type& type, const Field& field, const std::string& value) {
   std::erase_if(map.children, [&](const YamlNode& child) {
     const Field* other = schema::find_key(type, child.key);
-    if (schema::normal_spelling(child.key) == field.name()) return false;
+    if (schema::canonical_spelling(child.key) == field.name()) return false;
     if (other != nullptr && !schema::fits_with(*other, field.name(), value)) return true;
     return schema::is_choice(type) || (other != nullptr && field.containing_oneof() != nullptr &&
                                        other->containing_oneof() == field.containing_oneof());
@@ -70,7 +70,7 @@ void remove_rivals(YamlNode& map, const Type& type, const Field& field, const st
 YamlNode& child_of(YamlNode& map, const std::string& key, bool any_spelling, const SourceLocation& location) {
   if (map.kind != YamlNode::Kind::kMap) map = {.kind = YamlNode::Kind::kMap, .key = map.key, .location = location};
   for (YamlNode& child : map.children) {
-    if ((any_spelling ? schema::normal_spelling(child.key) : child.key) == key) return child;
+    if ((any_spelling ? schema::canonical_spelling(child.key) : child.key) == key) return child;
   }
   return map.children.emplace_back(YamlNode{.key = key, .location = location});
 }
@@ -102,7 +102,7 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
     type = nullptr;
   } else {
     field = &field_for(*type, step, setting);
-    if (!trim(setting.value).empty()) remove_rivals(tree, *type, *field, setting.value);
+    if (!trim(setting.value).empty()) remove_conflicting_keys(tree, *type, *field, setting.value);
     child = &child_of(tree, field->name(), true, setting.location);
     type = field->message_type();
   }
@@ -127,10 +127,10 @@ Setting parse_setting(const std::string& text, const std::string& option) {
   return {std::string(trim(text.substr(0, equals))), text.substr(equals + 1), location};
 }
 
-bool is_key(std::string_view word, std::string_view key) { return schema::normal_spelling(word) == key; }
+bool is_key(std::string_view word, std::string_view key) { return schema::canonical_spelling(word) == key; }
 
 void apply_setting(YamlNode& scenario, const Setting& setting) {
-  const Spot start = find_start(scenario, setting);
+  const PathCursor start = find_start(scenario, setting);
   set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);
 }
 

@@ -5,19 +5,21 @@
 #include "scenario/schema/quantity.h"
 #include "scenario/schema/yaml_node.h"
 
+// Applies command-line overrides such as --set to a scenario's YAML before it is validated. A malformed or unknown path
+// gives an InputError.
 namespace linklab {
 
 // One change to a scenario, as --set gives it.
 struct Setting {
   // A top-level key, or a node's name and its keys, joined by dots.
   std::string path;
-  // YAML. An empty value removes the key.
+  // The new value, in YAML. An empty value removes the key.
   std::string value;
-  // The option, for messages.
+  // The option that gave the setting, for error messages.
   SourceLocation location;
 };
 
-// From "PATH=VALUE".
+// Parses "PATH=VALUE".
 Setting parse_setting(const std::string& text, const std::string& option);
 
 // Whether the word is that key, in any spelling.

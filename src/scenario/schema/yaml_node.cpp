@@ -24,24 +24,24 @@ class TreeBuilder final : public YAML::EventHandler {
  public:
   explicit TreeBuilder(SourceLocation origin) : origin_(std::move(origin)) {}
 
-  SourceLocation place_of(const YAML::Mark& mark) const {
+  SourceLocation location_of(const YAML::Mark& mark) const {
     return {origin_.source, origin_.line > 0 ? mark.line + 1 : 0};
   }
   YamlNode take() { return root_ ? std::move(*root_) : YamlNode{.location = origin_}; }
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add({.location = place_of(mark)}, anchor); }
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add({.location = location_of(mark)}, anchor); }
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
-    add({.kind = YamlNode::Kind::kValue, .text = value, .location = place_of(mark)}, anchor);
+    add({.kind = YamlNode::Kind::kValue, .text = value, .location = location_of(mark)}, anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     const auto found = anchors_.find(anchor);
     if (found == anchors_.end()) {
-      throw InputError(place_of(mark), "an alias refers to the value that holds it", "Write the value out.");
+      throw InputError(location_of(mark), "an alias refers to the value that holds it", "Write the value out.");
     }
-    charge(found->second, open_.size(), place_of(mark));
+    count_values(found->second, open_.size(), location_of(mark));
     add(found->second, YAML::NullAnchor);
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
@@ -71,7 +71,7 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   // Long text counts as several values, so that aliases cannot multiply it either.
-  void charge(const YamlNode& tree, size_t depth, const SourceLocation& location) {
+  void count_values(const YamlNode& tree, size_t depth, const SourceLocation& location) {
     check_depth(depth, location);
     values_ += 1 + (tree.text.size() + tree.key.size()) / 64;
     if (values_ > limits::kValuesInFile) {
@@ -80,12 +80,12 @@ class TreeBuilder final : public YAML::EventHandler {
                                    format_count(limits::kValuesInFile)),
                        "Use fewer aliases, or `count` for many equal senders.");
     }
-    for (const YamlNode& child : tree.children) charge(child, depth + 1, location);
+    for (const YamlNode& child : tree.children) count_values(child, depth + 1, location);
   }
 
   void open(YamlNode::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
-    check_depth(open_.size() + 1, place_of(mark));
-    open_.push_back({.tree = {.kind = kind, .location = place_of(mark)}, .anchor = anchor});
+    check_depth(open_.size() + 1, location_of(mark));
+    open_.push_back({.tree = {.kind = kind, .location = location_of(mark)}, .anchor = anchor});
   }
 
   void close() {
@@ -98,9 +98,9 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   void add(YamlNode tree, YAML::anchor_t anchor) {
-    charge({.text = tree.text}, 0, tree.location);
+    count_values({.text = tree.text}, 0, tree.location);
     if (anchor != YAML::NullAnchor) {
-      charge(tree, 0, tree.location);
+      count_values(tree, 0, tree.location);
       anchors_[anchor] = tree;
     }
     if (open_.empty()) {
@@ -117,10 +117,10 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   // Within braces, `{mean: 1,5ms}` is read as `mean: 1` and a key `5ms` with no value.
-  static void refuse_split_number(const YamlNode& before, const YamlNode& entry) {
-    const auto is_metric = [](char letter) { return letter >= '0' && letter <= '9'; };
-    if (entry.kind != YamlNode::Kind::kNothing || !is_metric(entry.key[0]) || before.text.empty() ||
-        !is_metric(before.text.back()))
+  static void reject_split_number(const YamlNode& before, const YamlNode& entry) {
+    const auto is_decimal_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+    if (entry.kind != YamlNode::Kind::kNothing || !is_decimal_digit(entry.key[0]) || before.text.empty() ||
+        !is_decimal_digit(before.text.back()))
       return;
     throw InputError(entry.location,
                      fmt::format("{} is {}, which has a comma in its number", in_quotes(before.key),
@@ -142,7 +142,7 @@ class TreeBuilder final : public YAML::EventHandler {
     tree.key = map.key->text;
     tree.location = map.key->location;
     map.key.reset();
-    if (!map.tree.children.empty()) refuse_split_number(map.tree.children.back(), tree);
+    if (!map.tree.children.empty()) reject_split_number(map.tree.children.back(), tree);
     if (tree.key != "<<") {
       map.tree.children.push_back(std::move(tree));
       return;
@@ -182,12 +182,12 @@ std::string join_surrogates(std::string_view json) {
   return joined;
 }
 
-// What copying from a page leaves: a fence around the text, and a no-break space after a key.
-std::string without_pasting_marks(const std::string& text) {
+// Removes what copying from a web page leaves behind: code fences, and a no-break space after a key.
+std::string without_paste_artifacts(const std::string& text) {
   std::string clean;
   for (std::string line : split(text, '\n')) {
     if (line.starts_with("```")) line.clear();
-    // Within quotes it may be meant.
+    // A no-break space inside quotes may be intended.
     const size_t quote = line.find_first_of("\"'");
     for (size_t at = line.find(":\u00a0"); at < quote; at = line.find(":\u00a0", at)) line.replace(at, 3, ":  ");
     clean += line + '\n';
@@ -196,7 +196,7 @@ std::string without_pasting_marks(const std::string& text) {
   return clean;
 }
 
-void refuse_odd_indentation(const std::string& text, const SourceLocation& location) {
+void reject_bad_indentation(const std::string& text, const SourceLocation& location) {
   int number = 0;
   for (const std::string& line : split(text, '\n')) {
     ++number;
@@ -223,11 +223,11 @@ std::string YamlNode::describe() const {
 }
 
 YamlNode parse_tree(const std::string& typed, const SourceLocation& location) {
-  const std::string text = without_pasting_marks(typed);
+  const std::string text = without_paste_artifacts(typed);
   const bool is_json = trim(text).starts_with('{');
   // Text of a block scalar may start with a tab, so such files are checked only once they fail.
   const bool has_blocks = text.find_first_of("|>") != std::string::npos;
-  if (!is_json && !has_blocks) refuse_odd_indentation(text, location);
+  if (!is_json && !has_blocks) reject_bad_indentation(text, location);
   std::istringstream stream(is_json ? join_surrogates(text) : text);
   TreeBuilder builder(location);
   try {
@@ -235,8 +235,8 @@ YamlNode parse_tree(const std::string& typed, const SourceLocation& location) {
     // Not a loop: on a lone comma the parser finds empty documents for ever.
     if (parser.HandleNextDocument(builder)) parser.HandleNextDocument(builder);
   } catch (const YAML::Exception& error) {
-    if (!is_json) refuse_odd_indentation(text, location);
-    throw InputError(builder.place_of(error.mark), "this is not valid YAML or JSON: " + printable(error.msg),
+    if (!is_json) reject_bad_indentation(text, location);
+    throw InputError(builder.location_of(error.mark), "this is not valid YAML or JSON: " + printable(error.msg),
                      "Check the indentation, brackets and quotes here and just above; text with `: ` needs quotes.");
   }
   return builder.take();

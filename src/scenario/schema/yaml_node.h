@@ -8,12 +8,13 @@
 
 namespace linklab {
 
-// A YAML or JSON document that remembers where each value stood.
+// A value in a YAML or JSON document, with its source location for error messages. Aliases are already expanded, and
+// scalars are kept as text.
 struct YamlNode {
   enum class Kind { kNothing, kValue, kList, kMap };
 
   Kind kind = Kind::kNothing;
-  // Its key, if a map holds it.
+  // The value's key, if its parent is a map.
   std::string key;
   std::string text;
   // Whether JSON takes the text without quotes.
@@ -22,11 +23,12 @@ struct YamlNode {
   SourceLocation location;
 
   const YamlNode* find(std::string_view child_key) const;
-  // "a list", "'5ms'": for messages.
+  // Describes the value for a message, as in "a list" or "'5ms'".
   std::string describe() const;
 };
 
-// Lines are counted only if the place has one.
+// Parses a document. Line numbers are recorded only if `location` has one. Throws InputError for bad syntax, a
+// duplicate key, or a document past the size limits.
 YamlNode parse_tree(const std::string& typed, const SourceLocation& location);
 
 std::string to_json(const YamlNode& tree);

@@ -22,7 +22,7 @@ struct Pixel {
   double y = 0;
 };
 
-// A guess that errs on the wide side, since the reader's font is not known.
+// Estimates the width of text in pixels. It errs on the wide side, because the reader's font is unknown.
 double text_width(std::string_view text) {
   const auto count = [&](std::string_view letters) {
     return static_cast<double>(
@@ -32,7 +32,7 @@ double text_width(std::string_view text) {
 }
 
 std::string_view colour_of(const Series& series) {
-  return kSeriesColours.at(series.look % kSeriesColours.size()).light;
+  return kSeriesColours.at(series.style % kSeriesColours.size()).light;
 }
 
 bool is_line(const Series& series) { return series.mark == Mark::kLine || series.mark == Mark::kDashes; }
@@ -72,7 +72,7 @@ std::string marker_at(const Series& series, Pixel at, const std::string& hover, 
   const bool is_ring = series.mark == Mark::kRings;
   return fmt::format(
       R"svg(<path transform="translate({:.1f} {:.1f}) scale({})" d="{}" fill="{}" stroke="{}" stroke-width="{}">{}</path>)svg",
-      at.x, at.y, size, kShapes.at((series.look + series.look / kShapes.size()) % kShapes.size()),
+      at.x, at.y, size, kShapes.at((series.style + series.style / kShapes.size()) % kShapes.size()),
       is_ring ? kPaper.light : colour_of(series), colour_of(series), is_ring ? 1.8 : 0.6, hover);
 }
 
@@ -89,12 +89,12 @@ std::vector<double> extent_of(const Chart& chart, bool along_x) {
   for (const Series& series : chart.series) {
     for (const Datum& datum : series.data) {
       if (!fits(chart.x, datum.x) || !fits(chart.y, datum.y)) continue;
-      if (!series.stretches_axes) {
+      if (!series.extends_axes) {
         theory.push_back(datum.y);
         continue;
       }
       const double reach = series.mark == Mark::kBars ? datum.width / 2 : 0;
-      // One wild interval must not flatten the rest.
+      // Limit the interval, so that a single very wide one does not flatten the other values.
       const double high = std::min(datum.high, 1.5 * std::abs(datum.y));
       if (along_x) values.insert(values.end(), {datum.x - reach, datum.x + reach});
       if (!along_x) values.insert(values.end(), {datum.y, high});
@@ -108,7 +108,7 @@ std::vector<double> extent_of(const Chart& chart, bool along_x) {
 
 bool has_only_points_and_theory(const Chart& chart) {
   return std::ranges::all_of(chart.series, [](const Series& series) {
-    return series.mark != Mark::kBars && (!is_line(series) || !series.stretches_axes);
+    return series.mark != Mark::kBars && (!is_line(series) || !series.extends_axes);
   });
 }
 
@@ -119,7 +119,7 @@ class Plot {
         x_(chart.x, extent_of(chart, true), has_only_points_and_theory(chart)),
         y_(chart.y, extent_of(chart, false), true) {}
 
-  std::string metric(const std::string& caption) {
+  std::string render(const std::string& caption) {
     const std::string title = shortened(chart_.title, 72);
     const double size = std::clamp(std::floor(12.5 * (kChartWidth - 20) / text_width(title)), 10.0, 16.0);
     svg_ = label_at({12, 22}, "start", title, fmt::format(R"(font-size="{}" font-weight="bold")", size));
@@ -137,10 +137,10 @@ class Plot {
   }
 
  private:
-  Scale& upright() { return chart_.is_sideways ? x_ : y_; }
-  Scale& level() { return chart_.is_sideways ? y_ : x_; }
+  Scale& vertical() { return chart_.is_horizontal ? x_ : y_; }
+  Scale& horizontal() { return chart_.is_horizontal ? y_ : x_; }
   Pixel at(double x, double y) const {
-    return chart_.is_sideways ? Pixel{y_.pixel(y), x_.pixel(x)} : Pixel{x_.pixel(x), y_.pixel(y)};
+    return chart_.is_horizontal ? Pixel{y_.pixel(y), x_.pixel(x)} : Pixel{x_.pixel(x), y_.pixel(y)};
   }
   bool shows(const Datum& datum) const { return x_.covers(datum.x) && y_.covers(datum.y); }
 
@@ -167,11 +167,11 @@ class Plot {
   }
 
   void place_axes() {
-    for (const Scale::Tick& tick : upright().ticks()) left_ = std::max(left_, text_width(tick.label));
-    left_ += chart_.is_sideways ? 22 : 42;
-    bottom_ = top_ + (chart_.is_sideways ? 40 * static_cast<double>(x_.ticks().size()) : 240);
-    level().place(left_, kRightEdge);
-    chart_.is_sideways ? x_.place(top_, bottom_) : y_.place(bottom_, top_);
+    for (const Scale::Tick& tick : vertical().ticks()) left_ = std::max(left_, text_width(tick.label));
+    left_ += chart_.is_horizontal ? 22 : 42;
+    bottom_ = top_ + (chart_.is_horizontal ? 40 * static_cast<double>(x_.ticks().size()) : 240);
+    horizontal().place(left_, kRightEdge);
+    chart_.is_horizontal ? x_.place(top_, bottom_) : y_.place(bottom_, top_);
   }
 
   void add_warm_up() {
@@ -198,15 +198,15 @@ class Plot {
   void add_axes() {
     std::string grid;
     std::string frame = segment({left_, top_}, {left_, bottom_}) + segment({left_, bottom_}, {kRightEdge, bottom_});
-    for (const Scale::Tick& tick : upright().ticks()) {
-      const double y = upright().pixel(tick.value);
-      if (!chart_.is_sideways) grid += segment({left_, y}, {kRightEdge, y});
+    for (const Scale::Tick& tick : vertical().ticks()) {
+      const double y = vertical().pixel(tick.value);
+      if (!chart_.is_horizontal) grid += segment({left_, y}, {kRightEdge, y});
       svg_ += label_at({left_ - 7, y}, "end", tick.label, R"(dy="4.5" class="y")");
     }
-    const double room = (kRightEdge - left_) / static_cast<double>(std::max<size_t>(1, level().ticks().size()));
-    const bool has_names = !chart_.is_sideways && !chart_.x.categories.empty();
-    for (const Scale::Tick& tick : level().ticks()) {
-      const double x = level().pixel(tick.value);
+    const double room = (kRightEdge - left_) / static_cast<double>(std::max<size_t>(1, horizontal().ticks().size()));
+    const bool has_names = !chart_.is_horizontal && !chart_.x.categories.empty();
+    for (const Scale::Tick& tick : horizontal().ticks()) {
+      const double x = horizontal().pixel(tick.value);
       grid += segment({x, top_}, {x, bottom_});
       frame += segment({x, bottom_}, {x, bottom_ + 4});
       svg_ += label_at({x, bottom_ + 19}, "middle",
@@ -214,8 +214,8 @@ class Plot {
                        R"(class="x")");
     }
     svg_ += stroked(grid, kGrid.light, 1) + stroked(frame, kFaintInk.light, 1);
-    svg_ += label_at({(left_ + kRightEdge) / 2, bottom_ + 40}, "middle", shortened(level().title(), 56));
-    if (chart_.is_sideways) return;
+    svg_ += label_at({(left_ + kRightEdge) / 2, bottom_ + 40}, "middle", shortened(horizontal().title(), 56));
+    if (chart_.is_horizontal) return;
     svg_ += label_at({-(top_ + bottom_) / 2, 22}, "middle", y_.title(), R"svg(transform="rotate(-90)")svg");
   }
 
@@ -257,7 +257,7 @@ class Plot {
     const auto end_at = [&](double value) {
       Pixel end = at(datum.x, std::max(value, y_.min()));
       end = {std::clamp(end.x, left_, kRightEdge), std::clamp(end.y, top_, bottom_)};
-      const Pixel half = chart_.is_sideways ? Pixel{0, 3.5} : Pixel{3.5, 0};
+      const Pixel half = chart_.is_horizontal ? Pixel{0, 3.5} : Pixel{3.5, 0};
       if (y_.covers(value)) caps += segment({end.x - half.x, end.y - half.y}, {end.x + half.x, end.y + half.y});
       return end;
     };
@@ -293,7 +293,7 @@ class Plot {
   std::string svg_;
 };
 
-// Keeps both ends, and even steps between them.
+// Picks kMaxDrawn evenly spaced values, including the first and the last.
 std::vector<Datum> thinned(const std::vector<Datum>& data) {
   std::vector<Datum> kept;
   for (size_t i = 0; i < kMaxDrawn; ++i) kept.push_back(data[i * (data.size() - 1) / (kMaxDrawn - 1)]);
@@ -309,16 +309,17 @@ std::string draw(const Chart& chart) {
                                 [&](const Datum& datum) { return fits(chart.x, datum.x) && fits(chart.y, datum.y); });
   });
   if (drawn.series.empty()) return "";
-  const bool has_range = std::ranges::any_of(drawn.series, &Series::stretches_axes);
+  const bool has_range = std::ranges::any_of(drawn.series, &Series::extends_axes);
   size_t longest = 0;
   for (Series& series : drawn.series) {
-    series.stretches_axes = series.stretches_axes || !has_range;
+    series.extends_axes = series.extends_axes || !has_range;
     longest = std::max(longest, series.data.size());
     if (series.data.size() > kMaxDrawn) series.data = thinned(series.data);
   }
   if (longest > kMaxDrawn)
-    drawn.caption += fmt::format(" Of up to {} values a series, {} are drawn.", format_count(longest), kMaxDrawn);
-  return Plot(drawn).metric(drawn.caption);
+    drawn.caption +=
+        fmt::format(" Series have up to {} values, of which {} are drawn.", format_count(longest), kMaxDrawn);
+  return Plot(drawn).render(drawn.caption);
 }
 
 std::string draw_all(const std::vector<Chart>& charts) {
@@ -341,7 +342,7 @@ bool spans_decades(const std::vector<Series>& series, double Datum::*coordinate)
   double min = std::numeric_limits<double>::infinity();
   double max = 0;
   for (const Series& one : series) {
-    if (!one.stretches_axes) continue;
+    if (!one.extends_axes) continue;
     for (const Datum& datum : one.data) {
       min = std::fmin(min, datum.*coordinate);
       max = std::fmax(max, datum.*coordinate);

@@ -7,19 +7,21 @@
 
 #include "report/metric_text.h"
 
+// Describes a chart as data, and draws it as inline SVG. Any value may be missing or infinite, and all text is escaped.
 namespace linklab::page {
 
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
-// In seconds, per second and so on. One that cannot be placed is left out, and breaks a line.
+// One data point in base units (seconds, per second, bits), with its confidence interval. A point that cannot be
+// plotted is left out, and leaves a gap in a line.
 struct Datum {
   double x = kUnknown;
   double y = kUnknown;
   double low = kUnknown;
   double high = kUnknown;
-  // Of a bar, along x.
+  // The width of a bar, in units of x.
   double width = 0.7;
-  // Added to what hovering shows.
+  // Extra text for the point's tooltip.
   std::string note{};
 };
 
@@ -30,65 +32,65 @@ struct Series {
   std::string name;
   Mark mark = Mark::kLine;
   // Chooses the colour and the shape of points.
-  size_t look = 0;
+  size_t style = 0;
   std::vector<Datum> data{};
-  // Theory can run off to infinity, and is then cut at the frame.
-  bool stretches_axes = true;
+  // Whether the axes grow to fit this series. It is false for predictions that may tend to infinity, which are clipped.
+  bool extends_axes = true;
 };
 
 struct ChartAxis {
   std::string title;
   Measure measure = Measure::kNumber;
-  // For a plain number; a measure brings its own.
+  // The unit of a plain number. Other measures choose their own unit.
   std::string unit{};
   bool is_log = false;
   bool is_whole = false;
-  // If there are any, values are their indices.
+  // The labels of a categorical axis, whose values are indices into this list.
   std::vector<std::string> categories{};
 };
 
 struct Chart {
-  // Names the saved file.
+  // The file name that "Save SVG" uses.
   std::string name;
   std::string title;
   std::string caption{};
   ChartAxis x{};
   ChartAxis y{};
   std::vector<Series> series{};
-  // A line under the legend.
+  // A line of explanation under the legend.
   std::string key{};
   // From x = 0 to here the chart is shaded as warm-up.
   double warm_up = 0;
-  // Stretches of x that are marked as outages.
+  // The intervals of x that are shaded as outages.
   std::vector<std::pair<double, double>> outages{};
-  // x runs down the side, which leaves room for the names of categories.
-  bool is_sideways = false;
+  // Whether x runs down the left side, which leaves room for the names of categories.
+  bool is_horizontal = false;
 };
 
-// An HTML figure with the chart as SVG, or nothing if there is nothing to draw.
+// Returns an HTML <figure> with the chart, or an empty string if it has no data.
 std::string draw(const Chart& chart);
-// Charts side by side as far as there is room.
+// Draws charts side by side, as far as the window allows.
 std::string draw_all(const std::vector<Chart>& charts);
-// Any picture as a figure that can be saved.
+// Wraps SVG content in a <figure> that the reader can save.
 std::string svg_figure(const std::string& name, const std::string& title, double width, double height,
                        const std::string& svg_content, const std::string& caption);
 
 // Whether these values span so many decades that they need a log scale.
 bool spans_decades(const std::vector<Series>& series, double Datum::*coordinate);
 
-inline Datum measured_at(double x, const result::Metric& metric) {
+inline Datum measured_datum(double x, const result::Metric& metric) {
   return {x, metric.has_measured() ? metric.measured() : kUnknown, metric.has_low() ? metric.low() : kUnknown,
           metric.has_high() ? metric.high() : kUnknown};
 }
 
-inline Datum predicted_at(double x, const result::Metric& metric) {
+inline Datum predicted_datum(double x, const result::Metric& metric) {
   return {.x = x,
           .y = metric.has_predicted() ? metric.predicted() : kUnknown,
           .note = metric.approximate() ? "approximate" : ""};
 }
 
 using Numbers = google::protobuf::RepeatedField<double>;
-// As far as both lists reach.
+// Pairs x with y, up to the length of the shorter list.
 std::vector<Datum> zipped(const Numbers& x, const Numbers& y);
 
 }  // namespace linklab::page

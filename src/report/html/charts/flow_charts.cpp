@@ -4,14 +4,15 @@
 
 #include "core/sender_breakdown.h"
 #include "core/text/text.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 #include "report/metric_rows.h"
 
 namespace linklab::page {
 namespace {
 
-// As under ALOHA with two equilibria, where an axis that reached theory would flatten what was measured.
-bool dwarfs_measurement(const result::Metric& metric) {
+// Returns true if the prediction is so large that an axis reaching it would flatten the measurements. This happens with
+// bistable ALOHA.
+bool is_prediction_off_scale(const result::Metric& metric) {
   return metric.measured() > 0 && metric.predicted() > 20 * metric.measured();
 }
 
@@ -21,9 +22,9 @@ std::string off_scale_note(const result::Metric& metric, Measure measure) {
   return " Theory's steady state, " + show_metric(theory, measure).predicted_with_unit() + ", is off the scale.";
 }
 
-Datum bin_datum(double from, double to, double share) {
+Datum bin_datum(double from, double to, double fraction) {
   return {.x = (from + to) / 2,
-          .y = share,
+          .y = fraction,
           .width = to - from,
           .note = fmt::format("from {} to {}", format_time(Seconds(from)), format_time(Seconds(to)))};
 }
@@ -32,7 +33,7 @@ Chart distribution_chart(const result::Flow& flow) {
   Chart chart{.name = "delay-distribution",
               .title = "Distribution of the delay",
               .x = {"Delay", Measure::kTime},
-              .y = {"Share of packets", Measure::kPercent}};
+              .y = {"Fraction of packets", Measure::kPercent}};
   Series measured{"measured", Mark::kBars, 0};
   Series theory{flow.delay().approximate() ? "theory (approximate)" : "theory", Mark::kLine, 1};
   // The last bin is open-ended, so it has no width to compare with the others.
@@ -68,15 +69,16 @@ Chart tail_chart(const result::Flow& flow) {
   chart.x.is_log = last > 1 && tail.time(last) - tail.time(last - 1) > 2 * (tail.time(1) - tail.time(0));
   chart.caption = chart.x.is_log ? "On these scales a power law is a straight line."
                                  : "On this scale an exponential tail is a straight line.";
-  if (!tail.measured().empty()) chart.caption += " The lowest points rest on a few packets, often of one busy spell.";
+  if (!tail.measured().empty())
+    chart.caption += " The lowest points are based on few packets, often from a single busy period.";
   return chart;
 }
 
-Chart parts_chart(const result::Flow& flow) {
+Chart components_chart(const result::Flow& flow) {
   Chart chart{.name = "delay-parts",
-              .title = "Where the delay comes from",
-              .y = {"Mean time a packet", Measure::kTime},
-              .is_sideways = true};
+              .title = "Components of the delay",
+              .y = {"Mean time per packet", Measure::kTime},
+              .is_horizontal = true};
   std::vector<const result::Metric*> parts;
   for (const auto& [name, metric] : {std::pair{"processing", &flow.processing()},
                                      {"queueing", &flow.queueing()},
@@ -87,12 +89,12 @@ Chart parts_chart(const result::Flow& flow) {
     parts.push_back(metric);
   }
   if (parts.size() < 2) return {};
-  chart.x.categories.emplace_back("whole delay");
+  chart.x.categories.emplace_back("total delay");
   parts.push_back(&flow.delay());
   chart.series = bars_beside_theory(parts);
   if (flow.delay().has_high()) chart.caption = "Whiskers are 95% intervals.";
-  if (dwarfs_measurement(flow.delay())) {
-    chart.series.back().stretches_axes = false;
+  if (is_prediction_off_scale(flow.delay())) {
+    chart.series.back().extends_axes = false;
     chart.caption += off_scale_note(flow.delay(), Measure::kTime);
   }
   return chart;
@@ -103,7 +105,7 @@ Chart senders_chart(const result::Result& result) {
   Chart chart{.name = "sender-delays",
               .title = "Mean delay of each sender",
               .y = {"Mean delay", Measure::kTime},
-              .is_sideways = true};
+              .is_horizontal = true};
   std::vector<const result::Metric*> delays;
   for (const result::Flow& sender : result.senders()) {
     chart.x.categories.push_back(sender.name());
@@ -113,7 +115,7 @@ Chart senders_chart(const result::Result& result) {
   return chart;
 }
 
-// Each mean stands at the middle of its stretch.
+// Plots each mean at the midpoint of its interval.
 std::vector<Datum> over_time(const result::Course& course, const Numbers& means) {
   std::vector<Datum> data = zipped(course.time(), means);
   double start = course.start();
@@ -121,31 +123,32 @@ std::vector<Datum> over_time(const result::Course& course, const Numbers& means)
   return data;
 }
 
-Chart course_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y) {
+Chart time_series_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y) {
   Chart chart{
       .name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
   for (const result::Service& service : result.services()) {
     for (const result::Outage& outage : service.outages()) chart.outages.emplace_back(outage.from(), outage.to());
   }
-  if (!chart.outages.empty()) chart.key = "Shaded: the service is out.";
+  if (!chart.outages.empty()) chart.key = "Shaded: the service is unavailable.";
   return chart;
 }
 
-void add_course(Chart& chart, const result::Course& course, const Numbers& means, const result::Metric& steady,
-                const std::string& whose = "") {
+void add_time_series(Chart& chart, const result::Course& course, const Numbers& means, const result::Metric& steady,
+                     const std::string& link_name = "") {
   const std::vector<Datum> data = over_time(course, means);
   if (std::ranges::none_of(data, [](const Datum& datum) { return datum.y > 0; })) return;
-  const size_t look = chart.series.size() / 2;
-  const double level = steady.has_predicted() && !dwarfs_measurement(steady) ? steady.predicted() : kUnknown;
+  const size_t style = chart.series.size() / 2;
+  const double steady_state =
+      steady.has_predicted() && !is_prediction_off_scale(steady) ? steady.predicted() : kUnknown;
   const double end = *course.time().rbegin();
-  chart.series.push_back({whose.empty() ? "measured" : whose, Mark::kLine, look, data});
-  chart.series.push_back({whose.empty() ? "theory's steady state" : whose,
+  chart.series.push_back({link_name.empty() ? "measured" : link_name, Mark::kLine, style, data});
+  chart.series.push_back({link_name.empty() ? "theory's steady state" : link_name,
                           Mark::kDashes,
-                          whose.empty() ? 1 : look,
-                          {{course.start(), level}, {end, level}}});
-  if (!whose.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
+                          link_name.empty() ? 1 : style,
+                          {{course.start(), steady_state}, {end, steady_state}}});
+  if (!link_name.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
   chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(course.time(0) - course.start())));
-  if (whose.empty() && dwarfs_measurement(steady)) chart.caption += off_scale_note(steady, chart.y.measure);
+  if (link_name.empty() && is_prediction_off_scale(steady)) chart.caption += off_scale_note(steady, chart.y.measure);
 }
 
 Chart timeline_chart(const result::Link& link, uint64_t replications) {
@@ -153,11 +156,11 @@ Chart timeline_chart(const result::Link& link, uint64_t replications) {
               .title = "The queue at " + in_quotes(link.name()) + " from an empty start",
               .caption = "The mean of " + format_count(replications, "replication") + " at each step.",
               .x = {"Time", Measure::kTime},
-              .y = {"In the system", Measure::kNumber, "packets"},
+              .y = {"Number in system", Measure::kNumber, "packets"},
               .series = {{"measured", replications > 1 ? Mark::kPoints : Mark::kLine, 0}, {"theory", Mark::kLine, 1}}};
   for (const result::Moment& moment : link.timeline()) {
-    chart.series[0].data.push_back(measured_at(moment.time(), moment.in_system()));
-    chart.series[1].data.push_back(predicted_at(moment.time(), moment.in_system()));
+    chart.series[0].data.push_back(measured_datum(moment.time(), moment.in_system()));
+    chart.series[1].data.push_back(predicted_datum(moment.time(), moment.in_system()));
   }
   return chart;
 }
@@ -168,51 +171,51 @@ Chart tail_frame() {
   return {.name = "delay-tail",
           .title = "Tail of the delay",
           .x = {"Delay", Measure::kTime},
-          .y = {.title = "Share of packets that take longer", .is_log = true}};
+          .y = {.title = "Fraction of packets with a longer delay", .is_log = true}};
 }
 
 std::vector<Chart> delay_charts(const result::Result& result) {
-  return {distribution_chart(result.total()), tail_chart(result.total()), parts_chart(result.total()),
+  return {distribution_chart(result.total()), tail_chart(result.total()), components_chart(result.total()),
           senders_chart(result)};
 }
 
-Chart delay_course_chart(const result::Result& result) {
+Chart delay_over_time_chart(const result::Result& result) {
   const result::Flow& total = result.total();
-  Chart delay = course_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
-  add_course(delay, total.course(), total.course().delay(), total.delay());
+  Chart delay = time_series_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
+  add_time_series(delay, total.course(), total.course().delay(), total.delay());
   return delay;
 }
 
-std::vector<Chart> course_charts(const result::Result& result) {
-  Chart queues =
-      course_frame(result, "queue-over-time", "The queue over time", {"In the system", Measure::kNumber, "packets"});
-  Chart backlogs =
-      course_frame(result, "backlog-over-time", "The backlog over time", {"Backlog", Measure::kNumber, "stations"});
+std::vector<Chart> time_series_charts(const result::Result& result) {
+  Chart queues = time_series_frame(result, "queue-over-time", "The queue over time",
+                                   {"Number in system", Measure::kNumber, "packets"});
+  Chart backlogs = time_series_frame(result, "backlog-over-time", "The backlog over time",
+                                     {"Backlog", Measure::kNumber, "stations"});
   constexpr size_t kMaxLinks = 4;
   for (const result::Link* link : busiest_links(result, kMaxLinks)) {
-    const std::string whose = result.links_size() > 1 ? link->name() : "";
-    add_course(queues, link->course(), link->course().in_system(), link->in_system(), whose);
-    add_course(backlogs, link->course(), link->course().backlog(), link->backlog(), whose);
+    const std::string link_name = result.links_size() > 1 ? link->name() : "";
+    add_time_series(queues, link->course(), link->course().in_system(), link->in_system(), link_name);
+    add_time_series(backlogs, link->course(), link->course().backlog(), link->backlog(), link_name);
   }
   if (result.links().size() > static_cast<int>(kMaxLinks))
     queues.caption += fmt::format(" These are the busiest of {} links.", format_count(result.links_size()));
 
   const result::Flow& total = result.total();
   Chart throughput =
-      course_frame(result, "throughput-over-time", "Throughput over time", {"Throughput", Measure::kRate});
-  add_course(throughput, total.course(), total.course().throughput(), total.throughput());
-  std::vector<Chart> charts = {backlogs, queues, delay_course_chart(result), throughput};
+      time_series_frame(result, "throughput-over-time", "Throughput over time", {"Throughput", Measure::kRate});
+  add_time_series(throughput, total.course(), total.course().throughput(), total.throughput());
+  std::vector<Chart> charts = {backlogs, queues, delay_over_time_chart(result), throughput};
   for (const result::Link* link : busiest_links(result, 1))
     charts.insert(charts.begin(), timeline_chart(*link, result.replications()));
   return charts;
 }
 
-Chart error_chart(const result::Fidelity& fidelity) {
+Chart emulation_error_chart(const result::Fidelity& fidelity) {
   return {.name = "emulation-error",
-          .title = "What the host added to the delay",
-          .caption = "Each packet's delay on the wall clock, less its delay in the model.",
+          .title = "Delay added by the host",
+          .caption = "Each packet's delay on the wall clock minus its delay in the model.",
           .x = {.title = "Emulation error", .measure = Measure::kTime, .is_log = true},
-          .y = {.title = "Share of packets with more", .is_log = true},
+          .y = {.title = "Fraction of packets with a larger error", .is_log = true},
           .series = {{"", Mark::kLine, 0, zipped(fidelity.tail().time(), fidelity.tail().measured())}}};
 }
 

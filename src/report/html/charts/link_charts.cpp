@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/text/text.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 #include "report/metric_rows.h"
 
 namespace linklab::page {
@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kLinksCharted = 4;
 
-// States too rare to see are cut from the end.
+// Charts the probability of each state, leaving out the highest states if they are too rare to see.
 Chart states_chart(Chart chart, const google::protobuf::RepeatedPtrField<result::Metric>& metrics) {
   const auto height = [](const result::Metric& state) { return std::fmax(state.measured(), state.predicted()); };
   std::vector<const result::Metric*> states;
@@ -23,7 +23,7 @@ Chart states_chart(Chart chart, const google::protobuf::RepeatedPtrField<result:
   while (states.size() > 2 && !(height(*states.back()) > highest / 200)) states.pop_back();
   if (states.size() < 2) return {};
   chart.x.is_whole = true;
-  chart.y = {"Share of time", Measure::kPercent};
+  chart.y = {"Fraction of time", Measure::kPercent};
   chart.series = bars_beside_theory(states);
   // So many rings would hide the bars.
   if (states.size() > 40 && chart.series.size() > 1) chart.series.back().mark = Mark::kLine;
@@ -45,14 +45,15 @@ Chart drift_chart(const result::Link& link) {
   Series unstable{"unstable", Mark::kRings, 3};
   for (const result::Equilibrium& point : link.equilibria())
     (point.stable() ? stable : unstable).data.push_back({point.backlog(), point.throughput()});
-  std::string caption = "By theory. The backlog grows where arrivals lie above successes, and shrinks elsewhere.";
+  std::string caption =
+      "These curves are predictions. The backlog grows where arrivals lie above successes, and shrinks elsewhere.";
   if (link.has_collapse_time() && std::isfinite(link.collapse_time()))
     caption += " From an empty start, collapse is expected after " + format_time(Seconds(link.collapse_time())) + ".";
   return {.name = "drift",
           .title = "Drift and equilibria at " + in_quotes(link.name()),
           .caption = caption,
           .x = {.title = "Backlog", .unit = "stations", .is_whole = true},
-          .y = {"Rate", Measure::kNumber, "packets a slot"},
+          .y = {"Rate", Measure::kNumber, "packets per slot"},
           .series = {successes, arrivals, stable, unstable}};
 }
 
@@ -78,15 +79,15 @@ Chart aloha_curve(const result::Link& link) {
   return {.name = "aloha-throughput",
           .title = "ALOHA's throughput at " + in_quotes(link.name()),
           .caption =
-              "The curve holds for many stations whose attempts are Poisson. Few stations, or a backlog that "
-              "swings, put a link off it.",
-          .x = {"Offered load G", Measure::kNumber, "attempts a " + period},
+              "The curve holds for many stations whose attempts are Poisson. A link with few stations or a widely "
+              "varying backlog can lie off the curve.",
+          .x = {"Offered load G", Measure::kNumber, "attempts per " + period},
           .y = {"Throughput S", Measure::kNumber, "per " + period},
           .series = {curve,
                      {"theory for this link", Mark::kRings, 1,
-                      point(predicted_at(0, link.attempts()), predicted_at(0, link.successes()))},
+                      point(predicted_datum(0, link.attempts()), predicted_datum(0, link.successes()))},
                      {"measured", Mark::kPoints, 0,
-                      point(measured_at(0, link.attempts()), measured_at(0, link.successes()))}}};
+                      point(measured_datum(0, link.attempts()), measured_datum(0, link.successes()))}}};
 }
 
 std::vector<Series> bars_beside_theory(const std::vector<const result::Metric*>& metrics) {
@@ -94,8 +95,8 @@ std::vector<Series> bars_beside_theory(const std::vector<const result::Metric*>&
   Series theory{"theory", Mark::kRings, 1};
   for (const result::Metric* metric : metrics) {
     const auto place = static_cast<double>(measured.data.size());
-    measured.data.push_back(measured_at(place, *metric));
-    theory.data.push_back(predicted_at(place, *metric));
+    measured.data.push_back(measured_datum(place, *metric));
+    theory.data.push_back(predicted_datum(place, *metric));
   }
   const auto is_exact = [](const result::Metric* metric) { return metric->has_predicted() && !metric->approximate(); };
   if (std::ranges::any_of(metrics, &result::Metric::approximate))
@@ -110,7 +111,7 @@ std::vector<Chart> state_charts(const result::Result& result) {
   for (const result::Link* link : busiest_links(result, kLinksCharted)) {
     charts.push_back(states_chart({.name = "states",
                                    .title = "State probabilities at " + in_quotes(link->name()),
-                                   .x = {"In the system", Measure::kNumber, "packets"}},
+                                   .x = {"Number in system", Measure::kNumber, "packets"}},
                                   link->states()));
     if (result.links().size() > static_cast<int>(kLinksCharted))
       charts.back().caption += fmt::format(" This is one of the {} busiest links.", kLinksCharted);

@@ -93,8 +93,9 @@ void Scale::place(double start_pixel, double end_pixel) {
 }
 
 double Scale::pixel(double value) const {
-  const double share = axis_.is_log ? std::log(value / min_) / std::log(max_ / min_) : (value - min_) / (max_ - min_);
-  return start_pixel_ + std::clamp(share, -100.0, 100.0) * (end_pixel_ - start_pixel_);
+  const double fraction =
+      axis_.is_log ? std::log(value / min_) / std::log(max_ / min_) : (value - min_) / (max_ - min_);
+  return start_pixel_ + std::clamp(fraction, -100.0, 100.0) * (end_pixel_ - start_pixel_);
 }
 
 std::string Scale::title() const {

@@ -5,12 +5,13 @@
 
 #include "report/html/charts/chart.h"
 
+// Maps the values on one axis of a chart to pixels, and chooses the axis's range, unit and ticks.
 namespace linklab::page {
 
-// Whether the axis has a place for the value.
+// Returns true if the value can be plotted: it is of moderate size, and positive on a logarithmic axis.
 bool fits(const ChartAxis& axis, double value);
 
-// An axis with its range, its ticks and its place in the picture.
+// The ChartAxis must outlive the scale. Call `place` before `pixel`.
 class Scale {
  public:
   struct Tick {
@@ -26,7 +27,7 @@ class Scale {
   double min() const { return min_; }
   bool covers(double value) const { return value >= min_ && value <= max_; }
   const std::vector<Tick>& ticks() const { return ticks_; }
-  // With the unit.
+  // Returns the axis's title followed by its unit.
   std::string title() const;
   std::string text(double value) const;
 

@@ -6,7 +6,7 @@
 #include "core/text/text.h"
 #include "report/html/markup.h"
 #include "report/html/palette.h"
-#include "report/html/parts.h"
+#include "report/html/sections.h"
 
 namespace linklab::page {
 namespace {
@@ -23,7 +23,7 @@ struct Box {
   const result::Node* node = nullptr;
   std::vector<std::string> lines{};
   std::vector<size_t> next{};
-  // How far along the flow it stands, and its place among those that are as far.
+  // `stage` is the box's position along the flow of packets, and `place` is its index among the boxes of that stage.
   size_t stage = 0;
   size_t place = 0;
 };
@@ -33,16 +33,16 @@ std::vector<std::string> lines_about(const result::Node& node, const result::Res
   const auto link = std::ranges::find(result.links(), node.name(), &result::Link::name);
   if (link != result.links().end()) {
     const result::Metric& busy = link->utilization();
-    const double share = busy.has_measured() ? busy.measured() : busy.predicted();
-    if (share > 0 && !link->model().empty() && std::ranges::count(lines, link->model()) == 0)
+    const double fraction = busy.has_measured() ? busy.measured() : busy.predicted();
+    if (fraction > 0 && !link->model().empty() && std::ranges::count(lines, link->model()) == 0)
       lines.insert(lines.begin(), link->model());
-    if (share > 0 && std::isfinite(share)) lines.push_back("busy " + format_percent(share));
+    if (fraction > 0 && std::isfinite(fraction)) lines.push_back("utilization " + format_percent(fraction));
   }
   if (lines.empty()) lines.push_back(node.kind());
   return lines;
 }
 
-// Depth first from the senders, so that a cut keeps whole paths.
+// Collects boxes depth first from the senders, so that complete paths remain when there are too many nodes to show.
 void gather(const result::Node& node, const std::map<std::string, const result::Node*>& nodes, std::vector<Box>& boxes,
             std::vector<size_t>& finished) {
   if (boxes.size() == kMaxBoxes || std::ranges::count(boxes, &node, &Box::node) > 0) return;
@@ -58,7 +58,7 @@ void gather(const result::Node& node, const std::map<std::string, const result::
   finished.push_back(index);
 }
 
-// Each box stands one stage after the furthest that feeds it, loops aside.
+// Puts each box one stage after the furthest box that feeds it, ignoring loops.
 std::vector<Box> arrange(const result::Result& result) {
   std::map<std::string, const result::Node*> nodes;
   for (const result::Node& node : result.nodes()) nodes.emplace(node.name(), &node);
@@ -94,7 +94,7 @@ class Diagram {
     full_breadth_ = std::ranges::max(peers_) * (breadth_ + kPeerGap);
   }
 
-  std::string metric(const std::string& bottleneck) {
+  std::string render(const std::string& bottleneck) {
     std::string svg;
     for (const Box& box : boxes_) {
       for (const size_t to : box.next) svg += arrow(box, boxes_[to]);
@@ -169,14 +169,14 @@ class Diagram {
 std::string draw_topology(const result::Result& result) {
   const std::vector<Box> boxes = arrange(result);
   if (boxes.empty()) return "";
-  constexpr size_t kMaxStagesAbreast = 6;
-  const std::string downward = Diagram(boxes, true).metric(result.bottleneck());
-  const bool is_long = std::ranges::any_of(boxes, [](const Box& box) { return box.stage >= kMaxStagesAbreast; });
+  constexpr size_t kMaxStagesInARow = 6;
+  const std::string downward = Diagram(boxes, true).render(result.bottleneck());
+  const bool is_long = std::ranges::any_of(boxes, [](const Box& box) { return box.stage >= kMaxStagesInARow; });
   const std::string html = is_long ? downward
                                    : fmt::format(R"(<div class="if-wide">{}</div><div class="if-narrow">{}</div>)",
-                                                 Diagram(boxes, false).metric(result.bottleneck()), downward);
+                                                 Diagram(boxes, false).render(result.bottleneck()), downward);
   return "<div class=\"topology\">" + html + "</div>\n" +
-         left_out_note(boxes.size(), result.nodes_size(), "first", "nodes");
+         truncation_note(boxes.size(), result.nodes_size(), "first", "nodes");
 }
 
 }  // namespace linklab::page

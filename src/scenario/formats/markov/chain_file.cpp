@@ -15,11 +15,11 @@
 namespace linklab {
 namespace {
 
-// Admits thirds written to six decimals.
-constexpr double kRowSlack = 1e-5;
+// The tolerance for a row's sum. It accepts thirds written to six decimals.
+constexpr double kRowSumTolerance = 1e-5;
 
 // A map, a list or a document marker starts some line of any YAML or JSON chain.
-bool is_chain_tree(const std::string& text, const std::string& source) {
+bool is_yaml_chain(const std::string& text, const std::string& source) {
   const std::string name = lower_case(source);
   if (name.ends_with(".csv") || name.ends_with(".tsv")) return false;
   if (name.ends_with(".yaml") || name.ends_with(".yml") || name.ends_with(".json")) return true;
@@ -83,13 +83,13 @@ void add_chain_row(ChainFile& chain, const MatrixRow& row, size_t from, std::opt
                      "Give each state one row and one column.");
   const std::vector<double> values = chain_numbers(row, what, from);
   const double sum = std::accumulate(values.begin(), values.end(), 0.0);
-  const bool has_rates = std::abs(sum) <= kRowSlack * std::abs(values[from]);
-  const bool has_chances = std::abs(sum - 1) <= kRowSlack && values[from] >= 0;
-  if (!continuous && (has_rates || has_chances)) continuous = has_rates;
-  if (!continuous || !(*continuous ? has_rates : has_chances)) {
+  const bool has_rates = std::abs(sum) <= kRowSumTolerance * std::abs(values[from]);
+  const bool has_probabilities = std::abs(sum - 1) <= kRowSumTolerance && values[from] >= 0;
+  if (!continuous && (has_rates || has_probabilities)) continuous = has_rates;
+  if (!continuous || !(*continuous ? has_rates : has_probabilities)) {
     std::string wanted = "0 or 1";
     if (continuous) wanted = *continuous ? "0" : "1";
-    const bool is_sign = values[from] < 0 && std::abs(sum - 1) <= kRowSlack && wanted != "0";
+    const bool is_sign = values[from] < 0 && std::abs(sum - 1) <= kRowSumTolerance && wanted != "0";
     throw InputError(
         row.location,
         what + (is_sign ? " has a negative probability" : fmt::format(" sums to {:.8g}, not {}", sum, wanted)),
@@ -101,9 +101,9 @@ void add_chain_row(ChainFile& chain, const MatrixRow& row, size_t from, std::opt
 }
 
 ChainFile numbered_chain(size_t states, const SourceLocation& location) {
-  if (states == 0 || states > kChainStates)
+  if (states == 0 || states > kMaxChainStates)
     throw InputError(location, "the chain has " + format_count(states, "state"),
-                     "Give it from 1 to " + format_count(kChainStates, "state") + ".");
+                     "Give it from 1 to " + format_count(kMaxChainStates, "state") + ".");
   ChainFile chain;
   for (size_t state = 0; state < states; ++state) chain.states.push_back(std::to_string(state));
   return chain;
@@ -171,14 +171,15 @@ void name_chain_states(ChainFile& chain, const MatrixRow& names) {
 
 std::vector<double> chain_initial(const ChainFile& chain, const YamlNode& initial) {
   if (initial.kind == YamlNode::Kind::kValue) return start_in_state(chain, initial.text, initial.location);
-  std::vector<double> shares = chain_numbers(chain_list(initial, "initial"), "initial");
-  const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
-  if (shares.size() != chain.states.size() || std::abs(sum - 1) > kRowSlack)
-    throw InputError(initial.location,
-                     fmt::format("initial has {} and sums to {:.8g}", format_count(shares.size(), "number"), sum),
-                     fmt::format("Name a state, or list {} probabilities that sum to 1.", chain.states.size()));
-  for (double& share : shares) share /= sum;
-  return shares;
+  std::vector<double> probabilities = chain_numbers(chain_list(initial, "initial"), "initial");
+  const double sum = std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+  if (probabilities.size() != chain.states.size() || std::abs(sum - 1) > kRowSumTolerance)
+    throw InputError(
+        initial.location,
+        fmt::format("initial has {} and sums to {:.8g}", format_count(probabilities.size(), "number"), sum),
+        fmt::format("Name a state, or list {} probabilities that sum to 1.", chain.states.size()));
+  for (double& probability : probabilities) probability /= sum;
+  return probabilities;
 }
 
 std::optional<bool> declared_continuous(const YamlNode* type) {
@@ -197,7 +198,7 @@ ChainFile keyed_chain(const YamlNode& root) {
     const auto key = std::find(keys.begin(), keys.end(), child.key);
     if (key == keys.end())
       throw InputError(child.location, in_quotes(child.key) + " is not a key of a chain", suggest(child.key, keys));
-    if (key < std::find(keys.begin(), keys.end(), "birth")) matrices.push_back(&child);
+    if (*key == "matrix" || *key == "transitions" || *key == "generator" || *key == "rates") matrices.push_back(&child);
   }
   const std::optional<bool> continuous = declared_continuous(root.find("type"));
   const YamlNode* births = root.find("birth");
@@ -212,7 +213,7 @@ ChainFile keyed_chain(const YamlNode& root) {
 
 ChainFile parse_chain(const std::string& text, const std::string& source) {
   const SourceLocation top{source, 1};
-  if (!is_chain_tree(text, source)) {
+  if (!is_yaml_chain(text, source)) {
     const MatrixText matrix = read_csv_matrix(text, source);
     ChainFile chain = matrix_chain(matrix.rows, std::nullopt, top);
     if (!matrix.names.empty()) name_chain_states(chain, {matrix.names, matrix.rows.front().location});
@@ -226,8 +227,8 @@ ChainFile parse_chain(const std::string& text, const std::string& source) {
   if (const YamlNode* time = root.find("time")) {
     const MatrixRow times =
         time->kind == YamlNode::Kind::kValue ? MatrixRow{{time->text}, {}} : chain_list(*time, "time");
-    if (times.cells.size() > kChainTimes)
-      throw InputError(time->location, "there are too many times", fmt::format("Give at most {}.", kChainTimes));
+    if (times.cells.size() > kMaxChainTimes)
+      throw InputError(time->location, "there are too many times", fmt::format("Give at most {}.", kMaxChainTimes));
     for (const std::string& cell : times.cells) chain.times.push_back(parse_chain_time(chain, cell, time->location));
   }
   return chain;

@@ -6,35 +6,36 @@
 
 #include "core/error.h"
 
+// Reads the input of `linklab markov`. Invalid input gives an InputError that names the line.
 namespace linklab {
 
-inline constexpr size_t kChainStates = 200'000;
-inline constexpr size_t kChainTimes = 100;
+inline constexpr size_t kMaxChainStates = 200'000;
+inline constexpr size_t kMaxChainTimes = 100;
 
-struct ChainMove {
+struct ChainTransition {
   size_t from = 0;
   size_t to = 0;
-  // A rate in continuous time, or else a probability.
+  // The transition's rate in continuous time, or its probability in discrete time.
   double value = 0;
 };
 
-// A Markov chain as a user describes it, checked.
+// A validated Markov chain, with the user's names for its states.
 struct ChainFile {
   bool continuous = true;
   std::vector<std::string> states;
-  std::vector<ChainMove> moves;
-  // Empty if the file gives none.
+  std::vector<ChainTransition> moves;
+  // The initial distribution, which is empty if the file gives none.
   std::vector<double> initial;
   std::vector<double> times;
 };
 
-// From YAML, JSON or CSV, told apart by the file's ending, or else by the text.
+// Parses YAML, JSON or CSV. The format is chosen by the file's extension, or else by its text.
 ChainFile parse_chain(const std::string& text, const std::string& source);
 
-// Seconds or steps, as the chain counts time.
+// Parses a time: seconds for a continuous-time chain, and steps for a discrete-time one.
 double parse_chain_time(const ChainFile& chain, std::string_view text, const SourceLocation& location);
 
-// The distribution that is certain of the named state.
+// Returns the distribution that gives the named state probability 1.
 std::vector<double> start_in_state(const ChainFile& chain, const std::string& name, const SourceLocation& location);
 
 }  // namespace linklab

@@ -39,7 +39,7 @@ char matrix_separator(const std::string& text, const std::vector<std::string>& l
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
   std::vector<std::string> lines = split(text, '\n');
   for (std::string& line : lines) {
-    if (is_remark(line)) line.clear();
+    if (is_comment_line(line)) line.clear();
   }
   const char separator = matrix_separator(text, lines);
   std::vector<MatrixRow> rows;
@@ -55,7 +55,7 @@ std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& 
   return rows;
 }
 
-// Only numbers that count up by one pass for names, so that a matrix that is not square stays an error.
+// Numbers are taken as state names only if they count up by one, so that a matrix that is not square remains an error.
 bool counts_up(const std::vector<std::string>& cells) {
   const std::optional<double> first = plain_number(cells.front());
   if (!first || *first != std::floor(*first) || cells.size() < 2) return false;
@@ -71,29 +71,29 @@ std::vector<std::string> picked(const std::vector<std::string>& cells, const std
   return some;
 }
 
-// Where the header names the states in another order than the rows do.
+// Reorders the columns if the header lists the states in a different order from the rows.
 void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
   std::map<std::string, size_t> column_of;
   for (const std::string& name : header) column_of.emplace(name, column_of.size());
   if (column_of.size() != header.size() || header.size() != matrix.names.size()) return;
   for (size_t column = 0; column < header.size(); ++column) column_of.emplace(lower_case(header[column]), column);
   std::vector<size_t> columns;
-  const MatrixRow* stranger = nullptr;
+  const MatrixRow* unmatched_row = nullptr;
   bool goes_by_position = true;
   for (size_t row = 0; row < matrix.names.size(); ++row) {
     const std::string& name = matrix.names[row];
     const auto found = column_of.find(column_of.contains(name) ? name : lower_case(name));
     if (found == column_of.end()) {
-      stranger = &matrix.rows[row];
+      unmatched_row = &matrix.rows[row];
     } else {
       columns.push_back(found->second);
       goes_by_position = goes_by_position && found->second == row;
     }
   }
-  if (goes_by_position || (stranger != nullptr && counts_up(header))) return;
-  if (stranger != nullptr) {
-    const std::string& name = matrix.names[stranger - matrix.rows.data()];
-    throw InputError(stranger->location, "the header has no column for the state " + in_quotes(name),
+  if (goes_by_position || (unmatched_row != nullptr && counts_up(header))) return;
+  if (unmatched_row != nullptr) {
+    const std::string& name = matrix.names[unmatched_row - matrix.rows.data()];
+    throw InputError(unmatched_row->location, "the header has no column for the state " + in_quotes(name),
                      suggest(name, header));
   }
   for (MatrixRow& row : matrix.rows) {
@@ -101,7 +101,7 @@ void match_columns(const std::vector<std::string>& header, MatrixText& matrix) {
   }
 }
 
-// A row as wide as the last is no title, so a bad cell in it gets named.
+// A row as wide as the last one counts as data, not as a title, so that a bad cell in it is reported.
 bool starts_matrix(const MatrixRow& row, size_t width) {
   const auto numbers = static_cast<size_t>(std::count_if(row.cells.begin(), row.cells.end(), is_matrix_number));
   return numbers > 0 && (2 * numbers >= row.cells.size() || row.cells.size() == width);

@@ -7,6 +7,8 @@
 
 #include "core/error.h"
 
+// Finds a square matrix in CSV text, such as a spreadsheet's export. The cells stay text, and chain_file.h validates
+// them.
 namespace linklab {
 
 struct MatrixRow {
@@ -20,10 +22,11 @@ struct MatrixText {
   std::vector<std::string> names;
 };
 
-// A finite number of either sign, a fraction such as 1/3 or a percentage; or none.
+// Parses a finite number of either sign, a fraction such as 1/3, or a percentage. Returns nothing for other text.
 std::optional<double> matrix_number(std::string_view text);
 
-// Finds the separator, and takes off titles, a header row and a column of labels.
+// Detects the separator, and strips titles, a header row and a column of labels. Throws InputError if there is no
+// matrix.
 MatrixText read_csv_matrix(const std::string& text, const std::string& source);
 
 }  // namespace linklab

@@ -8,81 +8,81 @@
 
 #include "core/random/random.h"
 #include "core/text/text.h"
-#include "scenario/formats/netem/netem_words.h"
+#include "scenario/formats/netem/netem_tokens.h"
 
 namespace linklab {
 namespace {
 
-// How often a smoothed chance really hits. No simple formula gives it.
-double true_share(SmoothedChance odds) {
+// Estimates by sampling how often a correlated event really occurs, since no simple formula gives it.
+double effective_probability(SmoothedChance event) {
   constexpr int kDraws = 400'000;
   Random random(0, "", "smoothing");
   double number = 0.5;
   int hits = 0;
   for (int i = 0; i < kDraws; ++i) {
-    number = std::lerp(random.uniform(), number, odds.smoothing);
-    hits += number < odds.chance ? 1 : 0;
+    number = std::lerp(random.uniform(), number, event.smoothing);
+    hits += number < event.chance ? 1 : 0;
   }
   return static_cast<double>(hits) / kDraws;
 }
 
-SmoothedChance read_chance(NetemWords& words, const std::string& what, Netem& netem) {
-  SmoothedChance odds{words.share(what)};
-  odds.smoothing = words.share_or(what, 0);
-  if (odds.smoothing > 0 && odds.chance > 0 && odds.chance < 1) {
-    const double percent = 100 * true_share(odds);
+SmoothedChance read_probability(NetemTokens& words, const std::string& what, Netem& netem) {
+  SmoothedChance event{words.percentage(what)};
+  event.smoothing = words.percentage_or(what, 0);
+  if (event.smoothing > 0 && event.chance > 0 && event.chance < 1) {
+    const double percent = 100 * effective_probability(event);
     netem.warnings.push_back(
         fmt::format("as in netem, the correlation in '{0} {1:g}% {2:g}%' changes the rate: it is really {3}.{4}", what,
-                    100 * odds.chance, 100 * odds.smoothing,
+                    100 * event.chance, 100 * event.smoothing,
                     percent < 0.005 ? "under 0.01%" : "about " + format_fixed(percent, decimals_for(percent, 2)) + "%",
                     what == "loss" ? " For bursts of a known rate, use 'loss gemodel'." : ""));
   }
-  return odds;
+  return event;
 }
 
-LossStates read_gemodel(NetemWords& words) {
+LossStates read_gemodel(NetemTokens& words) {
   LossStates states;
-  states.moves[0][1] = words.share("loss gemodel");
-  states.moves[1][0] = words.share_or("loss gemodel", 1 - states.moves[0][1]);
-  states.loss[1] = words.share_or("loss gemodel", 1);
-  states.loss[0] = words.share_or("loss gemodel", 0);
+  states.moves[0][1] = words.percentage("loss gemodel");
+  states.moves[1][0] = words.percentage_or("loss gemodel", 1 - states.moves[0][1]);
+  states.loss[1] = words.percentage_or("loss gemodel", 1);
+  states.loss[0] = words.percentage_or("loss gemodel", 0);
   return states;
 }
 
 // netem counts the states from 1.
-LossStates read_four_states(NetemWords& words) {
+LossStates read_four_states(NetemTokens& words) {
   LossStates states{.loss = {0, 0, 1, 1}};
   auto& moves = states.moves;
-  moves[0][2] = words.share("loss state");
-  moves[2][0] = words.share_or("loss state", 1 - moves[0][2]);
-  moves[2][1] = words.share_or("loss state", 0);
-  moves[1][2] = words.share_or("loss state", 1);
-  moves[0][3] = words.share_or("loss state", 0);
+  moves[0][2] = words.percentage("loss state");
+  moves[2][0] = words.percentage_or("loss state", 1 - moves[0][2]);
+  moves[2][1] = words.percentage_or("loss state", 0);
+  moves[1][2] = words.percentage_or("loss state", 1);
+  moves[0][3] = words.percentage_or("loss state", 0);
   moves[3][0] = 1;
   if (std::max(moves[0][2] + moves[0][3], moves[2][0] + moves[2][1]) <= 1 + 1e-9) return states;
-  throw words.error("in 'loss state', the ways out of a state add up to over 100%",
+  throw words.error("in 'loss state', the probabilities of leaving a state add up to over 100%",
                     "Keep p13 + p14 and p31 + p32 within 100%.");
 }
 
-void read_netem_loss(NetemWords& words, Netem& netem) {
+void read_netem_loss(NetemTokens& words, Netem& netem) {
   if (words.take_if("gemodel")) {
     netem.loss_states = read_gemodel(words);
   } else if (words.take_if("state")) {
     netem.loss_states = read_four_states(words);
   } else {
     words.take_if("random");
-    netem.loss = read_chance(words, "loss", netem);
+    netem.loss = read_probability(words, "loss", netem);
   }
 }
 
-void read_netem_delay(NetemWords& words, Netem& netem) {
+void read_netem_delay(NetemTokens& words, Netem& netem) {
   netem.delay = words.time("delay");
   if (!words.has_number()) return;
   netem.jitter = words.time("delay");
-  netem.jitter_correlation = words.share_or("delay", 0);
+  netem.jitter_correlation = words.percentage_or("delay", 0);
 }
 
-void read_jitter_law(NetemWords& words, Netem& netem) {
+void read_jitter_distribution(NetemTokens& words, Netem& netem) {
   using enum Netem::Jitter;
   constexpr auto kDistributions = std::to_array<std::pair<std::string_view, Netem::Jitter>>(
       {{"uniform", kUniform}, {"normal", kNormal}, {"pareto", kPareto}, {"paretonormal", kParetoNormal}});
@@ -98,7 +98,7 @@ void read_jitter_law(NetemWords& words, Netem& netem) {
   throw words.error("there is no distribution " + in_quotes(word), suggest(word, names));
 }
 
-void read_netem_rate(NetemWords& words, Netem& netem) {
+void read_netem_rate(NetemTokens& words, Netem& netem) {
   const Bandwidth rate = words.rate(netem.warnings);
   if (rate.value > 0) netem.rate = rate;
   if (words.has_number()) netem.overhead = words.overhead();
@@ -109,22 +109,23 @@ void read_netem_rate(NetemWords& words, Netem& netem) {
 
 struct NetemKeyword {
   std::string_view word;
-  void (*read)(NetemWords&, Netem&);
+  void (*read)(NetemTokens&, Netem&);
 };
 constexpr std::array<NetemKeyword, 10> kNetemKeywords = {{
     {"delay", read_netem_delay},
-    {"distribution", read_jitter_law},
+    {"distribution", read_jitter_distribution},
     {"rate", read_netem_rate},
-    {"limit", [](NetemWords& words, Netem& netem) { netem.limit = words.count("limit"); }},
+    {"limit", [](NetemTokens& words, Netem& netem) { netem.limit = words.count("limit"); }},
     {"loss", read_netem_loss},
-    {"corrupt", [](NetemWords& words, Netem& netem) { netem.corrupt = read_chance(words, "corrupt", netem); }},
-    {"duplicate", [](NetemWords& words, Netem& netem) { netem.duplicate = read_chance(words, "duplicate", netem); }},
-    {"reorder", [](NetemWords& words, Netem& netem) { netem.reorder = read_chance(words, "reorder", netem); }},
-    {"gap", [](NetemWords& words, Netem& netem) { netem.gap = words.count("gap"); }},
-    {"seed", [](NetemWords& words, Netem& netem) { netem.seed = words.count("seed"); }},
+    {"corrupt", [](NetemTokens& words, Netem& netem) { netem.corrupt = read_probability(words, "corrupt", netem); }},
+    {"duplicate",
+     [](NetemTokens& words, Netem& netem) { netem.duplicate = read_probability(words, "duplicate", netem); }},
+    {"reorder", [](NetemTokens& words, Netem& netem) { netem.reorder = read_probability(words, "reorder", netem); }},
+    {"gap", [](NetemTokens& words, Netem& netem) { netem.gap = words.count("gap"); }},
+    {"seed", [](NetemTokens& words, Netem& netem) { netem.seed = words.count("seed"); }},
 }};
 
-const NetemKeyword& take_keyword(NetemWords& words) {
+const NetemKeyword& take_keyword(NetemTokens& words) {
   const bool is_amount = words.has_number();
   std::string word = words.take();
   if (word == "latency") word = "delay";
@@ -135,13 +136,13 @@ const NetemKeyword& take_keyword(NetemWords& words) {
     throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
   if (word == "ecn") throw words.error("'ecn' is not supported: packets are dropped, never marked", "Leave it out.");
   if (is_amount)
-    throw words.error(in_quotes(word) + " is one amount too many", "Put a word such as 'delay' or 'loss' before it.");
+    throw words.error(in_quotes(word) + " is one value too many", "Put an option such as 'delay' or 'loss' before it.");
   std::vector<std::string> known;
   for (const NetemKeyword& other : kNetemKeywords) known.emplace_back(other.word);
-  throw words.error(in_quotes(word) + " is not one of netem's words", suggest(word, known));
+  throw words.error(in_quotes(word) + " is not a netem option", suggest(word, known));
 }
 
-void check_netem(const NetemWords& words, const std::set<std::string_view>& given, Netem& netem) {
+void check_netem(const NetemTokens& words, const std::set<std::string_view>& given, Netem& netem) {
   if (netem.limit == 0U)
     throw words.error("'limit 0' would drop every packet", "Give at least 1, or write 'loss 100%'.");
   if (given.contains("distribution") && netem.jitter == Seconds())
@@ -153,13 +154,13 @@ void check_netem(const NetemWords& words, const std::set<std::string_view>& give
   if (netem.jitter > Seconds() && !netem.rate)
     netem.warnings.emplace_back("as in netem, jitter reorders packets. To keep their order, add a 'rate'.");
   if (netem.limit && netem.delay > Seconds())
-    netem.warnings.emplace_back("'limit' counts the queue alone here, and not the packets that sit out their delay.");
+    netem.warnings.emplace_back("'limit' counts only queued packets here, not those that are being delayed.");
 }
 
 }  // namespace
 
 Netem parse_netem(const std::string& words, const SourceLocation& location) {
-  NetemWords rest(words, location);
+  NetemTokens rest(words, location);
   Netem netem;
   std::set<std::string_view> given;
   while (!rest.at_end()) {

@@ -8,24 +8,26 @@
 #include "core/error.h"
 #include "core/units.h"
 
+// Parses the options of Linux's netem queueing discipline, as described in tc-netem(8).
 namespace linklab {
 
-// A chance in netem's way: `smoothing` mixes the last random number into the next, which also changes how often it
-// hits.
+// A probability with netem's correlation. The previous random number is mixed into the next with the weight
+// `smoothing`, which also changes how often the event occurs.
 struct SmoothedChance {
   double chance = 0;
   double smoothing = 0;
 };
 
-// A Markov chain that takes one step with each packet, from state 0. The new state says how likely the packet is lost.
+// A Markov loss model. It starts in state 0 and takes one step per packet. The new state gives the packet's loss
+// probability.
 struct LossStates {
   static constexpr size_t kCount = 4;
-  // What a row leaves over is the chance of staying.
+  // The transition probabilities. The remainder of each row is the probability of staying in the state.
   std::array<std::array<double, kCount>, kCount> moves{};
   std::array<double, kCount> loss{};
 };
 
-// What netem's words say.
+// The parsed options. Those that were not given are empty or zero.
 struct Netem {
   enum class Jitter { kUniform, kNormal, kPareto, kParetoNormal };
 
@@ -43,7 +45,7 @@ struct Netem {
   SmoothedChance reorder;
   uint64_t gap = 0;
   std::optional<uint64_t> seed;
-  // Where the words do what few expect.
+  // Warnings about options whose effect often surprises users.
   std::vector<std::string> warnings;
 
   bool varies_delay() const { return jitter > Seconds() || reorder.chance > 0; }
@@ -52,7 +54,8 @@ struct Netem {
 
 inline constexpr uint64_t kNetemLimit = 1000;
 
-// The words may follow the rest of a `tc` command.
+// Parses the options, which may be preceded by the rest of a `tc` command. Throws InputError for an invalid or
+// unsupported option.
 Netem parse_netem(const std::string& words, const SourceLocation& location);
 
 }  // namespace linklab

@@ -9,8 +9,8 @@
 namespace linklab {
 namespace {
 
-// Neighbouring sizes are pooled at their mean once there are too many, since a law is copied and summed often.
-Distribution law_of_sizes(const std::vector<Replay::Entry>& packets) {
+// Neighbouring sizes are pooled at their mean once there are too many, since a distribution is copied and summed often.
+Distribution size_distribution(const std::vector<Replay::Entry>& packets) {
   constexpr size_t kMaxBranches = 2048;
   std::vector<double> sizes;
   sizes.reserve(packets.size());
@@ -68,7 +68,7 @@ Replay ReplayBuilder::finish(Time rebase_from) {
     replay_.checksum = mix_checksum(replay_.checksum, packet.at.count());
     replay_.checksum = mix_checksum(replay_.checksum, std::bit_cast<uint64_t>(packet.size.value));
   }
-  replay_.sizes = {law_of_sizes(packets)};
+  replay_.sizes = {size_distribution(packets)};
   return std::move(replay_);
 }
 

@@ -8,6 +8,8 @@
 #include "core/error.h"
 #include "core/random/distribution.h"
 
+// Reads the packet times and sizes that a `replay` sender sends, from pcap, pcapng or CSV. The readers throw InputError
+// for a malformed or empty file.
 namespace linklab {
 
 // The packets of a capture or a CSV file.
@@ -20,20 +22,20 @@ struct Replay {
     Bits size;
   };
 
-  // In order of time; never empty.
+  // The packets in order of time. There is at least one.
   std::vector<Entry> packets;
-  // It has the exact mean, even where the sizes are too many to list.
+  // The distribution of sizes. Its mean is exact, even where there are too many sizes to list.
   SizeDistribution sizes;
   Bits total_size;
   size_t max_at_once = 0;
   // Whether the file ends in the middle of a record.
   bool is_cut_off = false;
-  // What was taken for granted in reading it, if anything.
+  // Describes any guess that the reader had to make, for a warning.
   std::string assumption;
   uint64_t checksum = 0;
 
   Time span() const { return packets.back().at - packets.front().at; }
-  // Packets that all come at once count as coming in a second.
+  // Returns the mean time between packets. If all arrive at the same instant, they count as arriving within one second.
   Seconds mean_gap() const;
 };
 
@@ -45,7 +47,7 @@ class ReplayBuilder {
   void add(Time at, Bits size);
   void note_cut_off() { replay_.is_cut_off = true; }
   void note_assumption(std::string words) { replay_.assumption = std::move(words); }
-  // If the first packet comes at `rebase_from` or later, all move so that it comes at 0.
+  // Sorts the packets. If the first is at `rebase_from` or later, all times are shifted so that it is at 0.
   Replay finish(Time rebase_from = Time::min());
 
  private:

@@ -27,7 +27,7 @@ bool is_gap_heading(const std::string& heading) {
   return heading_has(heading, {"delta", "gap", "interval", "inter", "interarrival", "iat"});
 }
 
-// The earlier of the words wins.
+// Finds a column by its heading. Words earlier in the list take precedence.
 std::optional<size_t> column_named(const std::vector<std::string>& cells, HeaderWords words) {
   for (const std::string_view word : words) {
     for (size_t i = 0; i < cells.size(); ++i) {

@@ -6,9 +6,10 @@
 #include "core/error.h"
 #include "core/units.h"
 
+// Interprets the header row of a replay CSV file.
 namespace linklab {
 
-// Where a CSV keeps time and size, and the units of its bare numbers.
+// The columns that hold time and size, and the units of numbers that have none.
 struct ReplayColumns {
   size_t time = 0;
   size_t size = 1;
@@ -20,7 +21,7 @@ struct ReplayColumns {
 // Whether one cell names a time and another a size.
 bool names_replay_columns(const std::vector<std::string>& cells);
 
-// Two columns need no names that are known: time then comes first.
+// Finds the columns by their names. If there are just two and neither name is known, time comes first.
 ReplayColumns read_replay_header(const std::vector<std::string>& cells, const SourceLocation& location);
 
 }  // namespace linklab

@@ -14,18 +14,18 @@
 namespace linklab {
 namespace {
 
-// Times that start this late, three years in, are dates.
+// Times that start this late (about three years) are taken as Unix timestamps.
 constexpr Time kEarliestDate = std::chrono::seconds(100'000'000);
 constexpr long double kLatestDateNanos = 8e18L;
 constexpr Bits kLargestReplayedSize = bytes(4e9);
 
-// A number, perhaps with a unit.
+// Returns true for a number with an optional unit.
 bool looks_like_amount(const std::string& cell) {
   const std::string_view number = std::string_view(cell).substr(0, cell.find_first_not_of("0123456789.,+-eE"));
   return number.find_first_of("0123456789") != std::string_view::npos && cell.size() - number.size() <= 6;
 }
 
-// Such as 1,500: one to three digits, the mark, and three more.
+// Returns true for text such as 1,500: one to three digits, the mark, and three more digits.
 bool may_group_thousands(const std::string& cell, char mark) {
   const size_t at = cell.find_first_not_of("0123456789");
   if (at == 0 || at > 3 || cell[at] != mark || cell.front() == '0') return false;
@@ -35,22 +35,22 @@ bool may_group_thousands(const std::string& cell, char mark) {
 class ReplayCsvReader {
  public:
   ReplayCsvReader(std::string_view text, const std::string& source)
-      : rest_(text), separator_(csv_separator(text)), place_{source}, builder_(source) {}
+      : rest_(text), separator_(csv_separator(text)), location_{source}, builder_(source) {}
 
   Replay read() {
     while (!rest_.empty()) {
-      ++place_.line;
+      ++location_.line;
       const std::string_view line = take_line(rest_);
-      const bool is_comment = is_remark(line);
+      const bool is_comment = is_comment_line(line);
       const Cells cells = cells_of(is_comment ? trim(line).substr(1) : line);
       if (cells.empty()) continue;
       if (!has_rows_ && names_replay_columns(cells)) {
-        columns_ = read_replay_header(cells, place_);
+        columns_ = read_replay_header(cells, location_);
       } else if (!is_comment) {
         take_row(cells);
       }
     }
-    if (!columns_) settle_columns();
+    if (!columns_) choose_default_columns();
     return builder_.finish(kEarliestDate);
   }
 
@@ -71,14 +71,14 @@ class ReplayCsvReader {
   void take_row(const Cells& cells) {
     if (!columns_ && std::ranges::count_if(cells, looks_like_amount) < 2) {
       title_ = cells;
-      title_place_ = place_;
+      title_location_ = location_;
       return;
     }
-    if (!columns_) settle_columns();
-    if (has_rows_ || !take_units(cells)) add_packet(cells, place_);
+    if (!columns_) choose_default_columns();
+    if (has_rows_ || !take_units(cells)) add_packet(cells, location_);
   }
 
-  // A row under the header, such as `ms,B` or `[s],-`.
+  // Reads a row of units under the header, such as `ms,B` or `[s],-`. Returns false for any other row.
   bool take_units(const Cells& cells) {
     if (cells.size() <= std::max(columns_->time, columns_->size)) return false;
     const auto unit_in = [&](size_t column) {
@@ -90,20 +90,21 @@ class ReplayCsvReader {
     const std::string size = unit_in(columns_->size);
     if ((time + size).find_first_of("0123456789") != std::string::npos) return false;
     if (!time.empty())
-      columns_->time_unit = to_time(Seconds(parse_quantity("1" + time, Dimension::kTime, place_, "the unit of time")));
+      columns_->time_unit =
+          to_time(Seconds(parse_quantity("1" + time, Dimension::kTime, location_, "the unit of time")));
     if (!size.empty())
-      columns_->size_unit = Bits(parse_quantity("1" + size, Dimension::kSize, place_, "the unit of size"));
+      columns_->size_unit = Bits(parse_quantity("1" + size, Dimension::kSize, location_, "the unit of size"));
     has_rows_ = true;
     return true;
   }
 
   // The row above the first packet is a title, a header in other words, or a packet with a mistake in it.
-  void settle_columns() {
+  void choose_default_columns() {
     columns_.emplace();
     if (std::ranges::any_of(title_, looks_like_amount)) {
-      add_packet(title_, title_place_);
+      add_packet(title_, title_location_);
     } else if (title_.size() > 1) {
-      columns_ = read_replay_header(title_, title_place_);
+      columns_ = read_replay_header(title_, title_location_);
       builder_.note_assumption(
           fmt::format("{} is taken as the time, and {} as the size. Name them `time` and `size` to be sure",
                       in_quotes(title_[columns_->time]), in_quotes(title_[columns_->size])));
@@ -133,8 +134,8 @@ class ReplayCsvReader {
   }
 
   static InputError ambiguous(const std::string& cell, const SourceLocation& location) {
-    return {location, in_quotes(cell) + " is ambiguous: its mark may set off thousands or decimals",
-            "Write thousands without a mark (1500), and decimals with more or fewer than three digits (1.5)."};
+    return {location, in_quotes(cell) + " is ambiguous: its separator could mark thousands or decimals",
+            "Write thousands without a separator (1500), and decimals with more or fewer than three digits (1.5)."};
   }
 
   Time read_time(const std::string& cell, const SourceLocation& location) const {
@@ -169,12 +170,12 @@ class ReplayCsvReader {
 
   std::string_view rest_;
   char separator_;
-  SourceLocation place_;
+  SourceLocation location_;
   ReplayBuilder builder_;
   std::optional<ReplayColumns> columns_;
   bool has_rows_ = false;
   Cells title_;
-  SourceLocation title_place_;
+  SourceLocation title_location_;
 };
 
 }  // namespace

@@ -9,7 +9,8 @@
 namespace linklab {
 namespace {
 
-// libpcap refuses a file whose interfaces differ in link type or snap length, though times and lengths need neither.
+// Reads pcapng directly. libpcap rejects files whose interfaces differ in link type or snapshot length, although a
+// replay needs neither.
 class PcapngReader {
  public:
   PcapngReader(std::istream& file, const std::string& source) : file_(file), source_(source), builder_(source) {}
@@ -35,7 +36,7 @@ class PcapngReader {
     kEnhancedPacket = 6,
     kSection = 0x0a0d0d0a
   };
-  // A block's type and its length, which stands at both ends.
+  // The bytes that frame a block: its type, and its length at both ends.
   static constexpr size_t kFrameBytes = 12;
   static constexpr size_t kMaxBlockBytes = 128 << 20;
   static constexpr size_t kMaxInterfaces = 1'000'000;
@@ -66,7 +67,7 @@ class PcapngReader {
     return !file_.read(block_.data() + filled, static_cast<std::streamsize>(size - filled)).fail();
   }
 
-  // False if the file ends inside it.
+  // Reads the next block. Returns false if the file ends inside it.
   bool load_block() {
     block_.clear();
     if (!fill_to(kFrameBytes)) return false;
@@ -136,7 +137,8 @@ class PcapngReader {
     builder_.add(*last_time_, bytes(static_cast<double>(number(24, 4))));
   }
 
-  // It has no time of its own, so it comes with the packet before it, or else with the first that has one.
+  // A Simple Packet Block has no timestamp. It gets that of the previous packet, or else that of the first packet that
+  // has one.
   void take_simple_packet() {
     if (block_.size() < kFrameBytes + 4) throw damaged("a packet has no length");
     untimed_.push_back(bytes(static_cast<double>(number(8, 4))));

@@ -1,4 +1,4 @@
-#include "cli/point_store.h"
+#include "cli/sweep_run_store.h"
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
@@ -27,11 +27,11 @@ std::optional<result::Result> read_point(const std::filesystem::path& path) {
 
 }  // namespace
 
-PointStore::PointStore(const std::filesystem::path& folder, const result::Runs& outline)
+SweepRunStore::SweepRunStore(const std::filesystem::path& folder, const result::Runs& outline)
     : points_(folder / kPointsFolder) {
   make_folder(points_);
   save_file(folder / kOutlineFile, to_json(outline));
-  // Drafts that a killed process left. A fresh one may be another shard's.
+  // Remove temporary files that a killed process left behind. A recent one may still be in use by another shard.
   for (const auto& entry : std::filesystem::directory_iterator(points_)) {
     if (entry.path().extension() != ".part") continue;
     std::error_code gone;
@@ -41,13 +41,14 @@ PointStore::PointStore(const std::filesystem::path& folder, const result::Runs& 
   }
 }
 
-// By what it is and not by its place in the grid, so that a sweep can grow.
-std::filesystem::path PointStore::path_of(const result::Result& run) const {
+// The file is named after the run's settings, not its position in the grid, so that values can be added to a sweep
+// later.
+std::filesystem::path SweepRunStore::path_of(const result::Result& run) const {
   static const Crc kHash(find_crc("CRC-64/XZ", {}));
   return points_ / fmt::format("{:016x}-{}.json", kHash.of(run.settings()), run.replication());
 }
 
-std::optional<result::Result> PointStore::find(const result::Result& wanted) const {
+std::optional<result::Result> SweepRunStore::find(const result::Result& wanted) const {
   if (!has(wanted)) return std::nullopt;
   std::optional<result::Result> saved = read_point(path_of(wanted));
   if (!saved || is_same_experiment(*saved, wanted)) return saved;
@@ -55,14 +56,14 @@ std::optional<result::Result> PointStore::find(const result::Result& wanted) con
                    "Name another folder, or remove this one first.");
 }
 
-size_t PointStore::count() const {
+size_t SweepRunStore::count() const {
   return std::ranges::count_if(std::filesystem::directory_iterator(points_),
                                [](const auto& entry) { return entry.path().extension() == ".json"; });
 }
 
-void PointStore::keep(const result::Result& run) const { save_file(path_of(run), to_json(run)); }
+void SweepRunStore::save(const result::Result& run) const { save_file(path_of(run), to_json(run)); }
 
-result::Runs PointStore::gather(const std::filesystem::path& folder) {
+result::Runs SweepRunStore::gather(const std::filesystem::path& folder) {
   Document outline = read_document(folder / kOutlineFile);
   if (!std::holds_alternative<result::Runs>(outline))
     throw InputError({printable((folder / kOutlineFile).string())}, "this is not a sweep", "Run the sweep again.");

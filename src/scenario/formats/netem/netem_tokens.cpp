@@ -1,4 +1,4 @@
-#include "scenario/formats/netem/netem_words.h"
+#include "scenario/formats/netem/netem_tokens.h"
 
 #include <fmt/format.h>
 
@@ -22,7 +22,7 @@ const TcUnits kTcTimes = {{"s", 1},        {"sec", 1},   {"secs", 1},    {"ms", 
 const TcUnits kTcPrefixes = {{"", 1},        {"k", 1e3},     {"m", 1e6},     {"g", 1e9},    {"t", 1e12},
                              {"ki", 0x1p10}, {"mi", 0x1p20}, {"gi", 0x1p30}, {"ti", 0x1p40}};
 
-// In bits a second.
+// Returns the size of a rate unit in bits per second.
 std::optional<double> tc_rate_unit(std::string_view unit) {
   if (unit.empty()) return 1;
   for (const std::string_view ending : {"bit", "bit/s", "bps"}) {
@@ -39,7 +39,7 @@ bool is_tc_unit(const std::string& word) {
 
 }  // namespace
 
-NetemWords::NetemWords(const std::string& text, SourceLocation location) : place_(std::move(location)) {
+NetemTokens::NetemTokens(const std::string& text, SourceLocation location) : location_(std::move(location)) {
   std::string plain = lower_case(text);
   for (const std::string_view space : {"\u00a0", "\u202f", "\\\n"}) {
     for (size_t at = 0; (at = plain.find(space, at)) != std::string::npos;)
@@ -50,7 +50,7 @@ NetemWords::NetemWords(const std::string& text, SourceLocation location) : place
   const auto name = std::ranges::find(words_, "netem");
   if (name == words_.end()) return;
   words_.erase(words_.begin(), name + 1);
-  // As `tc qdisc show` prints it.
+  // Skip the handle and the device, so that a line printed by `tc qdisc show` is accepted.
   if (peek().ends_with(':')) take();
   take_if("root");
   while (take_if("dev") || take_if("parent") || take_if("refcnt")) {
@@ -59,9 +59,9 @@ NetemWords::NetemWords(const std::string& text, SourceLocation location) : place
   }
 }
 
-bool NetemWords::has_number() const { return peek().find_first_of("0123456789.-+") == 0; }
+bool NetemTokens::has_number() const { return peek().find_first_of("0123456789.-+") == 0; }
 
-NetemWords::Amount NetemWords::amount(const std::string& what, const std::string& example) {
+NetemTokens::Amount NetemTokens::amount(const std::string& what, const std::string& example) {
   const std::string fix = fmt::format("Write, for instance, {} {}.", what, example);
   if (!has_number())
     throw error(fmt::format("'{}' needs an amount{}", what, at_end() ? "" : ", not " + in_quotes(peek())), fix);
@@ -75,7 +75,7 @@ NetemWords::Amount NetemWords::amount(const std::string& what, const std::string
   return amount;
 }
 
-Seconds NetemWords::time(const std::string& what) {
+Seconds NetemTokens::time(const std::string& what) {
   const Amount time = amount(what, "100ms");
   if (time.unit.empty() && time.number == 0) return {};
   const auto unit = kTcTimes.find(time.unit);
@@ -91,7 +91,7 @@ Seconds NetemWords::time(const std::string& what) {
   return value;
 }
 
-Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
+Bandwidth NetemTokens::rate(std::vector<std::string>& warnings) {
   const Amount rate = amount("rate", "10mbit");
   const std::optional<double> unit = tc_rate_unit(rate.unit);
   if (!unit) throw error(in_quotes(rate.text) + " is not a rate", "Give it in bit, kbit, mbit or gbit.");
@@ -106,19 +106,19 @@ Bandwidth NetemWords::rate(std::vector<std::string>& warnings) {
   return value;
 }
 
-double NetemWords::share(const std::string& what) {
-  const Amount share = amount(what, "1%");
-  if ((share.unit.empty() || share.unit == "%") && share.number <= 100) return share.number / 100;
-  throw error(fmt::format("{} is not a percentage for '{}'", in_quotes(share.text), what),
+double NetemTokens::percentage(const std::string& what) {
+  const Amount percentage = amount(what, "1%");
+  if ((percentage.unit.empty() || percentage.unit == "%") && percentage.number <= 100) return percentage.number / 100;
+  throw error(fmt::format("{} is not a percentage for '{}'", in_quotes(percentage.text), what),
               "Give from 0% to 100%, with a decimal point.");
 }
 
-uint64_t NetemWords::count(const std::string& what) {
+uint64_t NetemTokens::count(const std::string& what) {
   if (!has_number()) throw error("'" + what + "' needs a whole number", "Write, for instance, " + what + " 100.");
-  return parse_count(take(), place_, "'" + what + "'");
+  return parse_count(take(), location_, "'" + what + "'");
 }
 
-Bits NetemWords::overhead() {
+Bits NetemTokens::overhead() {
   const std::string text = take();
   const std::optional<double> number = plain_number(text);
   if (number && *number == std::floor(*number) && std::abs(*number) <= 65'535) return bytes(*number);

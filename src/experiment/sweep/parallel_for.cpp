@@ -1,4 +1,4 @@
-#include "experiment/sweep/workers.h"
+#include "experiment/sweep/parallel_for.h"
 
 #include <sched.h>
 
@@ -17,11 +17,11 @@ size_t usable_cores() {
                                                          : std::max(1U, std::thread::hardware_concurrency());
 }
 
-void share_out(size_t count, size_t jobs, const std::function<void(size_t index)>& work) {
+void parallel_for(size_t count, size_t jobs, const std::function<void(size_t index)>& work) {
   std::atomic<size_t> next = 0;
   std::exception_ptr failure;
   std::once_flag failed;
-  const auto take_turns = [&] {
+  const auto run_jobs = [&] {
     try {
       for (size_t index = next++; index < count; index = next++) work(index);
     } catch (...) {
@@ -31,11 +31,11 @@ void share_out(size_t count, size_t jobs, const std::function<void(size_t index)
   };
   std::vector<std::jthread> others;
   try {
-    while (others.size() + 1 < std::min(jobs, count)) others.emplace_back(take_turns);
+    while (others.size() + 1 < std::min(jobs, count)) others.emplace_back(run_jobs);
   } catch (const std::system_error&) {
     // The threads that could be started do all the work.
   }
-  take_turns();
+  run_jobs();
   others.clear();
   if (failure) std::rethrow_exception(failure);
 }

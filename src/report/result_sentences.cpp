@@ -1,4 +1,4 @@
-#include "report/run_words.h"
+#include "report/result_sentences.h"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 namespace linklab {
 
 std::string describe_conditions(const result::Result& result) {
-  if (!result.has_clock()) return "theory alone";
+  if (!result.has_clock()) return "theory only";
   const std::string warm_up =
       result.warmup() > 0 ? fmt::format(", of which {} warm-up", format_time(Seconds(result.warmup()))) : "";
   return fmt::format("{} on the {} clock{}, seed {}", format_time(Seconds(result.elapsed())), result.clock(), warm_up,
@@ -35,7 +35,7 @@ std::string describe_fidelity(const result::Result& result) {
   if (result.total().delivered() > 0) {
     const double model = result.total().model_delay().measured();
     text += fmt::format(
-        " the host added {} a packet{}; median {}, 99th percentile {}.", format_time(Seconds(fidelity.error_mean())),
+        " the host added {} per packet{}; median {}, 99th percentile {}.", format_time(Seconds(fidelity.error_mean())),
         model > 0 ? fmt::format(" ({} of the delay)", format_percent(fidelity.error_mean() / model)) : "",
         format_time(Seconds(fidelity.error_p50())), format_time(Seconds(fidelity.error_p99())));
   }
@@ -43,7 +43,7 @@ std::string describe_fidelity(const result::Result& result) {
                       fidelity.host_drops() > 0 ? format_count(fidelity.host_drops()) : "none",
                       format_count(fidelity.datagrams(), "datagram"));
   if (fidelity.strangers() > 0)
-    text += fmt::format(" {} from strangers were ignored.", format_count(fidelity.strangers()));
+    text += fmt::format(" {} from unknown senders were ignored.", format_count(fidelity.strangers()));
   return text;
 }
 
@@ -56,7 +56,7 @@ std::string describe_solution(const result::Solution& solution) {
                                solution.exact() ? "" : ", by an approximate formula"));
 }
 
-std::string describe_mishaps(const result::Service& service) {
+std::string describe_failures(const result::Service& service) {
   std::string text =
       fmt::format("{} {}", format_count(service.crashes()), service.crashes() == 1 ? "crash" : "crashes");
   if (service.replication() == "primary_backup")
@@ -66,8 +66,8 @@ std::string describe_mishaps(const result::Service& service) {
                       format_count(service.duplicates(), "duplicate"));
   if (service.misordered() > 0) text += fmt::format(", {} out of order", format_count(service.misordered()));
   if (service.split_brain() > 0)
-    text += fmt::format("; two primaries for {}, with {} fenced off", format_time(Seconds(service.split_brain())),
-                        format_count(service.fenced(), "datagram"));
+    text += fmt::format("; two primaries for {}, with {} rejected by fencing",
+                        format_time(Seconds(service.split_brain())), format_count(service.fenced(), "datagram"));
   return text + ".";
 }
 

@@ -9,28 +9,31 @@
 
 namespace linklab {
 
-// Hands out netem's words one by one, and reads amounts in tc's units, which are not quite those of a scenario.
-class NetemWords {
+// Splits netem options into tokens, and reads values in tc's units, which differ slightly from those of a scenario. The
+// methods that read a value consume it, and throw InputError if it is invalid.
+class NetemTokens {
  public:
-  NetemWords(const std::string& text, SourceLocation location);
+  NetemTokens(const std::string& text, SourceLocation location);
 
   bool at_end() const { return next_ == words_.size(); }
-  // In lower case, or empty at the end.
+  // Returns the next token in lower case, or an empty string at the end.
   std::string peek() const { return at_end() ? "" : words_[next_]; }
   std::string take() { return at_end() ? "" : words_[next_++]; }
   bool take_if(std::string_view word) { return peek() == word && !take().empty(); }
   bool has_number() const;
 
-  // `what` is the word that the amount belongs to.
+  // `what` names the option that the value belongs to, for error messages.
   Seconds time(const std::string& what);
   Bandwidth rate(std::vector<std::string>& warnings);
-  double share(const std::string& what);
-  double share_or(const std::string& what, double usual) { return has_number() ? share(what) : usual; }
+  double percentage(const std::string& what);
+  double percentage_or(const std::string& what, double default_value) {
+    return has_number() ? percentage(what) : default_value;
+  }
   uint64_t count(const std::string& what);
-  // A whole number of bytes, of either sign.
+  // Reads a whole number of bytes, which may be negative.
   Bits overhead();
 
-  InputError error(const std::string& cause, const std::string& fix) const { return {place_, cause, fix}; }
+  InputError error(const std::string& cause, const std::string& fix) const { return {location_, cause, fix}; }
 
  private:
   struct Amount {
@@ -42,7 +45,7 @@ class NetemWords {
 
   std::vector<std::string> words_;
   size_t next_ = 0;
-  SourceLocation place_;
+  SourceLocation location_;
 };
 
 }  // namespace linklab

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "result.pb.h"
+
+// Writes the sentences about a result that the terminal summary and the HTML report share. They are plain text, without
+// line breaks.
+namespace linklab {
+
+// Returns text such as "10 s on the real clock, seed 1", or "theory only" for a prediction.
+std::string describe_conditions(const result::Result& result);
+std::string describe_counts(const result::Flow& total);
+// Describes the emulation error. Returns an empty string unless the run used the real clock.
+std::string describe_fidelity(const result::Result& result);
+// Says why the predicted delay is approximate or missing.
+std::string describe_inexact_reason(const result::Flow& total);
+// Describes a service's crashes and takeovers, and the messages that they affected.
+std::string describe_failures(const result::Service& service);
+std::string describe_solution(const result::Solution& solution);
+
+}  // namespace linklab
