@@ -49,7 +49,7 @@ void add_law_check(RowList& rows, const std::string& name, const result::Law& ch
 }
 
 // Adds the link's measured impairments beside the configured ones.
-void add_faults(RowList& rows, const result::Link& link, const std::string& prefix) {
+void add_impairments(RowList& rows, const result::Link& link, const std::string& prefix) {
   rows.add(prefix + "loss rate", link.loss(), Measure::kPercent);
   rows.add(prefix + "mean loss burst length", link.burst_length(), Measure::kNumber);
   rows.add(prefix + "bit error rate", link.bit_error_rate(), Measure::kNumber);
@@ -62,9 +62,9 @@ void add_link(RowList& rows, const result::Link& link) {
   rows.add_if_nonzero("  utilization", link.utilization(), Measure::kPercent);
   rows.add_if_nonzero("  number in system", link.in_system(), Measure::kNumber);
   if (!link.has_slot()) {
-    rows.add_if_nonzero("    seen by arrivals", link.seen_on_arrival(), Measure::kNumber);
+    rows.add_if_nonzero("  number seen by arrivals", link.seen_on_arrival(), Measure::kNumber);
     rows.add_if_nonzero("  probability of waiting", link.wait_probability(), Measure::kPercent);
-    rows.add_if_nonzero("    mean wait if waiting", link.wait_if_waiting(), Measure::kTime);
+    rows.add_if_nonzero("  mean wait if waiting", link.wait_if_waiting(), Measure::kTime);
   }
   rows.add_if_nonzero("  blocking probability", link.blocking(), Measure::kPercent);
   const std::string per = contention_period(link);
@@ -74,7 +74,7 @@ void add_link(RowList& rows, const result::Link& link) {
   if (link.equilibria_size() == 1)
     rows.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
   rows.add("  queue growth rate", link.growth(), Measure::kRate);
-  add_faults(rows, link, "  ");
+  add_impairments(rows, link, "  ");
   if (!is_nonzero(link.in_system())) return;
   add_law_check(rows, "Little's law", link.littles_law(),
                 link.has_attempts() ? "entry rate × time in system" : "throughput × delay");
@@ -113,7 +113,7 @@ std::vector<MetricRow> metric_rows(const result::Result& result) {
     add_link(rows, result.links(0));
   if (result.links_size() > 1) {
     for (const result::Link* link : busiest_links(result, kMaxListed))
-      add_faults(rows, *link, printable(link->name()) + ": ");
+      add_impairments(rows, *link, printable(link->name()) + ": ");
   }
   return rows.all;
 }

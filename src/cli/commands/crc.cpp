@@ -141,7 +141,7 @@ int run_crc(const Arguments& arguments) {
 
 Command crc_command() {
   return {"crc",
-          "Compute a CRC, show its long division, or find its Hamming distance",
+          "Compute a CRC, its long division or Hamming distance",
           {{"NAME", "", "A catalogue name, '{width: 8, poly: 0x07}', or a generator such as 1011"},
            {"FILE", "", "The input file (default: standard input); with --explain, a bit string"},
            {"--text", "TEXT", "Compute the CRC of this text"},

@@ -40,7 +40,7 @@ int show_examples(const Arguments& arguments) {
 
 Command examples_command() {
   return {"examples",
-          "List the bundled scenarios, or print one to start from",
+          "List the bundled scenarios, or print one to edit",
           {{"NAME", "", "The scenario to print"}},
           "  linklab examples\n"
           "  linklab examples mm1 > mine.yaml",

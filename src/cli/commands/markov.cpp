@@ -176,7 +176,7 @@ int run_markov(const Arguments& arguments) {
 
 Command markov_command() {
   return {"markov",
-          "Solve a Markov chain, in the long run and at given times",
+          "Solve a Markov chain, in steady state and over time",
           {{"FILE", "", "A matrix, or birth and death rates; - is stdin", Parameter::Count::kOne},
            {"--time", "T", "Also solve at T steps or seconds; repeatable", Parameter::Count::kAny},
            {"--start", "STATE", "The initial state (default: `initial`, or else the first state)"},

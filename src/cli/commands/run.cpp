@@ -42,7 +42,7 @@ int run(const Arguments& arguments) {
 }  // namespace
 
 Command run_command() {
-  return {"run", "Run a scenario and compare the measurements with theory",
+  return {"run", "Run a scenario and compare its results with theory",
           scenario_argument() + run_parameters(Clock::kReal) + scenario_parameters() + Recording::parameters() +
               std::vector<Parameter>{{"--timeline", "STEP", "Record each queue's length at this interval"},
                                      {"--replications", "N", "Average the timeline over N independent runs"}},

@@ -173,11 +173,13 @@ Command sweep_command() {
       {"--replications", "N", "Independent runs at each point (default: 1)"},
       {"--jobs", "N", "Parallel runs on the virtual clock (default: one per core)"},
       {"--shard", "I/N|auto", "Do only part I of N, counting from 0; auto takes both from Slurm or Open MPI"}};
-  return {"sweep", "Run every combination of settings and plot the results",
+  return {"sweep", "Run every combination of settings and plot the curves",
           scenario_argument() + own + run_parameters(Clock::kVirtual) + scenario_parameters(),
           "  linklab sweep mm1 --vary load=0.1:0.9:0.1 --packets 1e6\n"
-          "  linklab sweep multiplexing --vary load=0.1:0.9:0.1 --vary line.access=statistical,fdm,tdm --out curves\n"
-          "  mpirun -n 8 linklab sweep mm1 --vary load=0.5:0.99:0.01 --replications 20 --shard auto --out many",
+          "  linklab sweep multiplexing --vary load=0.1:0.9:0.1 \\\n"
+          "    --vary line.access=statistical,fdm,tdm --out curves\n"
+          "  mpirun -n 8 linklab sweep mm1 --vary load=0.5:0.99:0.01 \\\n"
+          "    --replications 20 --shard auto --out many",
           run_sweep};
 }
 

@@ -116,9 +116,9 @@ Chart senders_chart(const result::Result& result) {
 }
 
 // Plots each mean at the midpoint of its interval.
-std::vector<Datum> over_time(const result::Course& course, const Numbers& means) {
-  std::vector<Datum> data = zipped(course.time(), means);
-  double start = course.start();
+std::vector<Datum> over_time(const result::Course& series, const Numbers& means) {
+  std::vector<Datum> data = zipped(series.time(), means);
+  double start = series.start();
   for (Datum& datum : data) datum.x = (datum.x + std::exchange(start, datum.x)) / 2;
   return data;
 }
@@ -133,21 +133,21 @@ Chart time_series_frame(const result::Result& result, const std::string& name, c
   return chart;
 }
 
-void add_time_series(Chart& chart, const result::Course& course, const Numbers& means, const result::Metric& steady,
+void add_time_series(Chart& chart, const result::Course& series, const Numbers& means, const result::Metric& steady,
                      const std::string& link_name = "") {
-  const std::vector<Datum> data = over_time(course, means);
+  const std::vector<Datum> data = over_time(series, means);
   if (std::ranges::none_of(data, [](const Datum& datum) { return datum.y > 0; })) return;
   const size_t style = chart.series.size() / 2;
   const double steady_state =
       steady.has_predicted() && !is_prediction_off_scale(steady) ? steady.predicted() : kUnknown;
-  const double end = *course.time().rbegin();
+  const double end = *series.time().rbegin();
   chart.series.push_back({link_name.empty() ? "measured" : link_name, Mark::kLine, style, data});
   chart.series.push_back({link_name.empty() ? "theory's steady state" : link_name,
                           Mark::kDashes,
                           link_name.empty() ? 1 : style,
-                          {{course.start(), steady_state}, {end, steady_state}}});
+                          {{series.start(), steady_state}, {end, steady_state}}});
   if (!link_name.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
-  chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(course.time(0) - course.start())));
+  chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(series.time(0) - series.start())));
   if (link_name.empty() && is_prediction_off_scale(steady)) chart.caption += off_scale_note(steady, chart.y.measure);
 }
 
@@ -171,7 +171,7 @@ Chart tail_frame() {
   return {.name = "delay-tail",
           .title = "Tail of the delay",
           .x = {"Delay", Measure::kTime},
-          .y = {.title = "Fraction of packets with a longer delay", .is_log = true}};
+          .y = {.title = "Fraction with a longer delay", .is_log = true}};
 }
 
 std::vector<Chart> delay_charts(const result::Result& result) {
@@ -215,7 +215,7 @@ Chart emulation_error_chart(const result::Fidelity& fidelity) {
           .title = "Delay added by the host",
           .caption = "Each packet's delay on the wall clock minus its delay in the model.",
           .x = {.title = "Emulation error", .measure = Measure::kTime, .is_log = true},
-          .y = {.title = "Fraction of packets with a larger error", .is_log = true},
+          .y = {.title = "Fraction with a larger error", .is_log = true},
           .series = {{"", Mark::kLine, 0, zipped(fidelity.tail().time(), fidelity.tail().measured())}}};
 }
 
