@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/text/text.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

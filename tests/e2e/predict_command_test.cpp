@@ -3,8 +3,8 @@
 #include <cmath>
 #include <string>
 
-#include "helpers/json_fixtures.h"
-#include "support.h"
+#include "support/json_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,5 +1,5 @@
 #include "net/io/event_loop.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,6 +1,6 @@
 #include <regex>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

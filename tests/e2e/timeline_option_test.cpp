@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "helpers/json_fixtures.h"
-#include "support.h"
+#include "support/json_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -5,7 +5,7 @@
 #include "core/text/files.h"
 #include "core/text/text.h"
 #include "scenario/bundled.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -10,8 +10,8 @@
 #include "coding/crc/crc_catalogue.h"
 #include "coding/crc/crc_distance.h"
 #include "core/random/random.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

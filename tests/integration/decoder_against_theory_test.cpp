@@ -7,8 +7,8 @@
 
 #include "coding/frame_code.h"
 #include "core/random/random.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 #include "theory/errors/frame_errors.h"
 
 namespace linklab {

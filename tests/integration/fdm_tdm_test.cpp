@@ -1,7 +1,7 @@
 #include <string>
 
-#include "helpers/delivery_times.h"
-#include "support.h"
+#include "support/delivery_times.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

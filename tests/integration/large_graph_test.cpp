@@ -1,7 +1,7 @@
 #include <cstdint>
 
 #include "maths/graph.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "maths/markov.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <string>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

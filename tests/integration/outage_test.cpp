@@ -3,8 +3,8 @@
 #include <string>
 #include <utility>
 
-#include "helpers/service_fixtures.h"
-#include "support.h"
+#include "support/service_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

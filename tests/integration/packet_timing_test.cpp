@@ -2,7 +2,7 @@
 #include <string>
 #include <tuple>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -7,7 +7,7 @@
 #include "net/io/datagram_io.h"
 #include "net/proxy/udp_relay.h"
 #include "scenario/load.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {
@@ -220,7 +220,7 @@ TEST(Proxy, RunsClientsAsStationsBesideCrossTraffic) {
 TEST(Proxy, SavesTheRoutesAndStationsThatItGaveTheRealSenders) {
   const Scenario scenario = relay_scenario("links: [{name: up, to: mid}, {name: mid, to: down}, {name: down}]");
   EXPECT_EQ(json_at(scenario.json, "senders.0"),
-            R"({"name": "client", "arrivals": "real", "route": ["up", "mid", "outside"], "count": 8})");
+            R"({"name": "client", "arrivals": "real", "route": ["up", "mid", "outside"], "count": "8"})");
   EXPECT_EQ(load(scenario.json).senders[0].route, scenario.senders[0].route);
   EXPECT_EQ(relay_scenario(scenario.json).json, scenario.json);
 }

@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

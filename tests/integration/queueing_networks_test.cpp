@@ -1,6 +1,6 @@
 #include <string>
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

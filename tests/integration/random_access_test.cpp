@@ -4,8 +4,8 @@
 #include <numbers>
 #include <string>
 
-#include "helpers/delivery_times.h"
-#include "support.h"
+#include "support/delivery_times.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,7 +1,7 @@
 #include "engine/virtual_driver.h"
 #include "model/model.h"
-#include "random_scenario.h"
-#include "support.h"
+#include "support/random_scenario.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,6 +1,6 @@
 #include "model/model.h"
 #include "net/real_time_driver.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

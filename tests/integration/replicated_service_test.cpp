@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "helpers/service_fixtures.h"
-#include "support.h"
+#include "support/service_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/random/random.h"
 #include "engine/engine.h"
 #include "model/model.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

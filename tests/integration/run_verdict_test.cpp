@@ -1,6 +1,6 @@
 
 #include "core/limits.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/random/random.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "support.h"
+#include "support/support.h"
 #include "theory/queues/transient.h"
 
 namespace linklab {

@@ -1,5 +1,5 @@
 
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

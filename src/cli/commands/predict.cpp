@@ -11,7 +11,7 @@ namespace {
 
 int print_prediction(const Arguments& arguments) {
   if (arguments.has("--solve") != arguments.has("--for")) {
-    throw InputError({"linklab predict"}, "--solve and --for go together",
+    throw InputError({"linklab predict"}, "--solve and --for must be used together",
                      "Write, for instance, --solve line.bandwidth --for 'total.delay<=2ms'.");
   }
   const result::Result result =
@@ -19,19 +19,21 @@ int print_prediction(const Arguments& arguments) {
                                            arguments.one("--solve"), arguments.one("--for"))
                                : predict_scenario(scenario_from(arguments));
   const auto folder = claim_folder(arguments, result);
-  if (folder) save(*folder, result);
-  print(arguments.has("--json") ? to_json(result) : summarize(result));
+  try_each({[&] {
+              if (folder) save(*folder, result);
+            },
+            [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
   return kDone;
 }
 
 }  // namespace
 
 Command predict_command() {
-  return {"predict", "Print theory alone, at once",
+  return {"predict", "Print what theory predicts, without a run",
           scenario_argument() + scenario_parameters() +
               std::vector<Parameter>{
                   {"--solve", "PATH", "Find the servers, bandwidth, buffer or load that just meets a target"},
-                  {"--for", "TARGET", "That target, as NODE.FIGURE<=VALUE"},
+                  {"--for", "TARGET", "The target for --solve, as NODE.METRIC<=VALUE"},
                   out_parameter()},
           "  linklab predict mm1\n"
           "  linklab predict M/M/2/5 --arrival-rate 3/s --service-rate 2/s\n"

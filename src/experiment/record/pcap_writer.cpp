@@ -1,9 +1,14 @@
 #include "experiment/record/pcap_writer.h"
 
+#include <pcap/pcap.h>
+
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include <new>
 #include <tuple>
 
+#include "core/error.h"
 #include "core/network/real_headers.h"
 
 namespace linklab {
@@ -13,14 +18,14 @@ constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kUdpHeaderBytes = 8;
 constexpr size_t kMaxUdpPayloadBytes = 65'535 - kIpv4HeaderBytes - kUdpHeaderBytes;
 
-// Highest byte first, which suits both IP and a pcap file.
+// Encodes a value in network byte order.
 std::string big_endian(uint64_t value, int width) {
   std::string text;
   for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) text += static_cast<char>(value >> shift);
   return text;
 }
 
-// RFC 1071. Each part but the last has an even length.
+// Computes the Internet checksum (RFC 1071). Every part but the last must have an even length.
 uint16_t internet_checksum(std::initializer_list<std::string_view> parts) {
   uint64_t sum = 0;
   for (const std::string_view part : parts) {
@@ -34,7 +39,8 @@ std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t seque
   constexpr uint32_t kFirstStationAddress = 0x0a000001;  // 10.0.0.1
   constexpr uint32_t kReceiverAddress = 0xc0000201;      // 192.0.2.1
   constexpr uint32_t kFirstSenderPort = 50'000;
-  // Wireshark takes any bytes for Echo. On a port that it does not know, it guesses, and calls random bytes malformed.
+  // Wireshark accepts any payload on the Echo port. On an unknown port it guesses the protocol, and may report random
+  // bytes as malformed.
   constexpr uint32_t kEchoPort = 7;
   constexpr uint32_t kUdp = 17;
   constexpr uint32_t kTimeToLive = 64;
@@ -50,28 +56,43 @@ std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t seque
       big_endian(kFirstSenderPort + sender, 2) + big_endian(kEchoPort, 2) + big_endian(udp_length, 2);
   const uint16_t udp_checksum =
       internet_checksum({addresses, big_endian(kUdp, 2), big_endian(udp_length, 2), udp, payload});
-  // To UDP, zero would mean no checksum.
+  // In UDP a checksum of zero means that there is none, so zero is sent as all ones (RFC 768).
   return ip + big_endian(internet_checksum({ip, addresses}), 2) + addresses + udp +
          big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
+}
+
+// libpcap writes to a C stream and ignores write errors. This stream passes its bytes to `file`, which keeps the first
+// error for its commit.
+std::FILE* stream_into(OutputFile& file) {
+  const auto forward = [](void* target, const char* data, size_t size) {
+    static_cast<OutputFile*>(target)->write({data, size});
+    return static_cast<ssize_t>(size);
+  };
+  std::FILE* const stream = fopencookie(&file, "w", {.write = forward});
+  if (stream == nullptr) throw std::bad_alloc();
+  return stream;
 }
 
 }  // namespace
 
 PcapWriter::PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip)
     : file_(path), real_packets_are_ip_(real_packets_are_ip) {
-  constexpr uint32_t kNanosecondMagic = 0xa1b23c4d;
-  constexpr uint32_t kVersion = 0x0002'0004;
-  constexpr uint32_t kSnapLength = 262'144;
-  constexpr uint32_t kRawIp = 101;
+  constexpr int kSnapLength = 262'144;
   for (const SenderSpec& sender : scenario.senders) is_real_.push_back(sender.is_real());
-  for (const uint32_t word : {kNanosecondMagic, kVersion, 0U, 0U, kSnapLength, kRawIp})
-    file_.write(big_endian(word, 4));
+  const std::unique_ptr<pcap_t, decltype(&pcap_close)> format(
+      pcap_open_dead_with_tstamp_precision(DLT_RAW, kSnapLength, PCAP_TSTAMP_PRECISION_NANO), pcap_close);
+  if (!format) throw std::bad_alloc();
+  dumper_.reset(pcap_dump_fopen(format.get(), stream_into(file_)));
+  if (!dumper_) throw RunError(std::string("the capture cannot be started: ") + pcap_geterr(format.get()));
 }
+
+void PcapWriter::CloseDumper::operator()(pcap_dumper* dumper) const { pcap_dump_close(dumper); }
 
 void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
   if (reason) return;
   const bool is_real = is_real_[packet.sender];
-  // What fills the datagram of an unframed packet on the real clock is not the packet's own.
+  // A generated packet has no contents of its own unless it is framed. On the real clock its datagram holds only
+  // padding.
   const bool has_bytes = is_real || packet.frame_bits > 0;
   const double length = std::min<double>(std::ceil(in_bytes(packet.size)), kMaxUdpPayloadBytes);
   deliveries_.push_back(
@@ -93,6 +114,7 @@ void PcapWriter::write_until(Time time) {
 
 void PcapWriter::commit() {
   write_until(kNever);
+  dumper_.reset();
   file_.commit();
 }
 
@@ -104,9 +126,11 @@ void PcapWriter::write(Delivery& delivery) {
     packet.insert(0, ip_and_udp_headers(delivery.sender, delivery.station, delivery.sequence, packet));
   }
   const int64_t nanos = delivery.arrived.count();
-  file_.write(big_endian(nanos / kNanosInSecond, 4) + big_endian(nanos % kNanosInSecond, 4) +
-              big_endian(packet.size(), 4) + big_endian(packet.size(), 4));
-  file_.write(packet);
+  const auto length = static_cast<bpf_u_int32>(packet.size());
+  // With nanosecond precision, libpcap takes nanoseconds in the field for microseconds.
+  const pcap_pkthdr header{
+      .ts = {.tv_sec = nanos / kNanosInSecond, .tv_usec = nanos % kNanosInSecond}, .caplen = length, .len = length};
+  pcap_dump(reinterpret_cast<u_char*>(dumper_.get()), &header, reinterpret_cast<const u_char*>(packet.data()));
 }
 
 }  // namespace linklab

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -7,12 +8,15 @@
 #include "experiment/record/recorder.h"
 #include "scenario/spec/scenario.h"
 
+struct pcap_dumper;
+
 namespace linklab {
 
-// Writes --pcap: the delivered packets in order of arrival, as raw IP with nanosecond times.
+// Writes the capture for --pcap: the delivered packets in order of arrival, as raw IP with nanosecond timestamps. The
+// file appears only on commit, which reports any write error.
 class PcapWriter final : public Recorder {
  public:
-  // Unless `real_packets_are_ip`, a real program's packet is a UDP payload like any other.
+  // If `real_packets_are_ip`, real programs' packets are written unchanged. All other packets get IPv4 and UDP headers.
   PcapWriter(const std::string& path, const Scenario& scenario, bool real_packets_are_ip);
 
   void born(const Packet& /*packet*/) override {}
@@ -35,7 +39,13 @@ class PcapWriter final : public Recorder {
 
   void write(Delivery& delivery);
 
+  struct CloseDumper {
+    void operator()(pcap_dumper* dumper) const;
+  };
+
   OutputFile file_;
+  // The dumper writes into `file_`, so it is declared after it and closed before it.
+  std::unique_ptr<pcap_dumper, CloseDumper> dumper_;
   std::vector<bool> is_real_;
   bool real_packets_are_ip_;
   std::vector<Delivery> deliveries_;

@@ -5,8 +5,8 @@
 
 #include "coding/frame_code.h"
 #include "core/random/random.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "engine/engine.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

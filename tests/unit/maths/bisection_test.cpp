@@ -1,7 +1,7 @@
 #include <numbers>
 
 #include "maths/bisection.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

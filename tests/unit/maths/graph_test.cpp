@@ -1,6 +1,6 @@
 
 #include "maths/graph.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

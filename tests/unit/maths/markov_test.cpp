@@ -4,7 +4,7 @@
 
 #include "core/random/random.h"
 #include "maths/markov.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "maths/special.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

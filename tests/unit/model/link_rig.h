@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "model/model.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 

@@ -1,7 +1,7 @@
 
 #include "coding/crc/crc_distance.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

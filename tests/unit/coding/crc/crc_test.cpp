@@ -6,8 +6,8 @@
 #include "coding/crc/crc_catalogue.h"
 #include "coding/crc/long_division.h"
 #include "core/random/random.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,5 +1,5 @@
 #include "experiment/run/checkup.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,7 +1,7 @@
 #include "model/access/pseudo_bayesian.h"
 #include "model/access/random_backoff.h"
 #include "model/access/tree_splitting.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -1,6 +1,6 @@
 #include "net/io/datagram_io.h"
 #include "net/io/event_loop.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

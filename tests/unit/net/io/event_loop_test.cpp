@@ -1,7 +1,7 @@
 #include <sys/eventfd.h>
 
 #include "net/io/event_loop.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

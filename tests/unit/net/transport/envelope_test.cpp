@@ -3,7 +3,7 @@
 #include "model/arq/arq_header.h"
 #include "model/replication/headers.h"
 #include "net/io/datagram_io.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "core/random/random.h"
 #include "stats/estimation/estimate.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "core/random/random.h"
 #include "stats/estimation/histogram.h"
-#include "support.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "maths/linear.h"
-#include "support.h"
+#include "support/support.h"
 #include "theory/access/backlog_chain.h"
 
 namespace linklab {

@@ -1,7 +1,7 @@
 
 #include "theory/errors/frame_errors.h"
-#include "helpers/code_fixtures.h"
-#include "support.h"
+#include "support/code_fixtures.h"
+#include "support/support.h"
 
 namespace linklab {
 namespace {

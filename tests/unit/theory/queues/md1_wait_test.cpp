@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "support.h"
+#include "support/support.h"
 #include "theory/queues/md1_wait.h"
 
 namespace linklab {

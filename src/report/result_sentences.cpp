@@ -1,0 +1,74 @@
+#include "report/result_sentences.h"
+
+#include <fmt/format.h>
+
+#include "core/text/text.h"
+
+namespace linklab {
+
+std::string describe_conditions(const result::Result& result) {
+  if (!result.has_clock()) return "theory only";
+  const std::string warm_up =
+      result.warmup() > 0 ? fmt::format(", of which {} warm-up", format_time(Seconds(result.warmup()))) : "";
+  return fmt::format("{} on the {} clock{}, seed {}", format_time(Seconds(result.elapsed())), result.clock(), warm_up,
+                     result.seed());
+}
+
+std::string describe_counts(const result::Flow& total) {
+  std::string counts =
+      fmt::format("{} sent, {} delivered", format_count(total.sent(), "packet"), format_count(total.delivered()));
+  if (total.in_flight() > 0) counts += fmt::format(", {} in flight", format_count(total.in_flight()));
+  const auto& reasons = *result::Dropped::descriptor();
+  for (int i = 0; i < reasons.field_count(); ++i) {
+    const uint64_t dropped = result::Dropped::GetReflection()->GetUInt64(total.dropped(), reasons.field(i));
+    if (dropped > 0) counts += fmt::format(", {} dropped ({})", format_count(dropped), reasons.field(i)->name());
+  }
+  if (total.retransmissions() > 0) counts += "; " + format_count(total.retransmissions(), "retransmission");
+  if (total.duplicates() > 0) counts += "; " + format_count(total.duplicates(), "duplicate");
+  return counts;
+}
+
+std::string describe_fidelity(const result::Result& result) {
+  if (result.clock() != "real") return "";
+  const result::Fidelity& fidelity = result.fidelity();
+  std::string text = "Emulation error:";
+  if (result.total().delivered() > 0) {
+    const double model = result.total().model_delay().measured();
+    text += fmt::format(
+        " the host added {} per packet{}; median {}, 99th percentile {}.", format_time(Seconds(fidelity.error_mean())),
+        model > 0 ? fmt::format(" ({} of the delay)", format_percent(fidelity.error_mean() / model)) : "",
+        format_time(Seconds(fidelity.error_p50())), format_time(Seconds(fidelity.error_p99())));
+  }
+  text += fmt::format(" {} dropped {} of {}.", result.total().delivered() > 0 ? "It" : "the host",
+                      fidelity.host_drops() > 0 ? format_count(fidelity.host_drops()) : "none",
+                      format_count(fidelity.datagrams(), "datagram"));
+  if (fidelity.strangers() > 0)
+    text += fmt::format(" {} from unknown senders were ignored.", format_count(fidelity.strangers()));
+  return text;
+}
+
+std::string describe_inexact_reason(const result::Flow& total) {
+  return fmt::format("Delay {}: {}.", total.has_delay() ? "is approximate" : "has no model", total.note());
+}
+
+std::string describe_solution(const result::Solution& solution) {
+  return printable(fmt::format("{}={} meets {}{}.", solution.path(), solution.value(), solution.goal(),
+                               solution.exact() ? "" : ", by an approximate formula"));
+}
+
+std::string describe_failures(const result::Service& service) {
+  std::string text =
+      fmt::format("{} {}", format_count(service.crashes()), service.crashes() == 1 ? "crash" : "crashes");
+  if (service.replication() == "primary_backup")
+    text += fmt::format(", {} ({} false)", format_count(service.takeovers(), "takeover"),
+                        format_count(service.false_takeovers()));
+  text += fmt::format("; {} lost, {} dropped", format_count(service.lost(), "message"),
+                      format_count(service.duplicates(), "duplicate"));
+  if (service.misordered() > 0) text += fmt::format(", {} out of order", format_count(service.misordered()));
+  if (service.split_brain() > 0)
+    text += fmt::format("; two primaries for {}, with {} rejected by fencing",
+                        format_time(Seconds(service.split_brain())), format_count(service.fenced(), "datagram"));
+  return text + ".";
+}
+
+}  // namespace linklab
