@@ -49,7 +49,7 @@ const char* encoding_of(std::string_view bytes) {
 }
 
 RunError write_error(const std::string& name, int error) {
-  const char* advice = error == ENOSPC || error == EDQUOT ? "\n  Free some space, and run the command again." : "";
+  std::string advice = error == ENOSPC || error == EDQUOT ? "\n  Free some space, and run the command again." : "";
   if (error == EMFILE) advice = std::string("\n  ") + kOpenFilesAdvice;
   return RunError(fmt::format("{} was not written: {}{}", name, std::strerror(error), advice));
 }

@@ -15,11 +15,13 @@
 namespace linklab {
 namespace {
 
+// One link's number in system at one point in time, over all replications.
 struct Moment {
   Sample in_system;
   std::map<uint32_t, double> runs_in_state;
 };
 
+// One link's timeline, averaged over the replications.
 struct Ensemble {
   std::vector<Moment> moments;
   Sample time_average;
@@ -35,7 +37,7 @@ struct Ensemble {
   }
 };
 
-// Wilson's interval, which holds for shares near 0 and 1.
+// Wilson's interval, which also holds for proportions near 0 and 1.
 void describe_share(double hits, double tries, result::Metric& metric) {
   constexpr double kZ = 1.959964;
   const double centre = (hits + kZ * kZ / 2) / (tries + kZ * kZ);
@@ -75,7 +77,7 @@ void check_size(const Scenario& scenario, Time step) {
 }  // namespace
 
 uint64_t replication_seed(uint64_t seed, uint64_t replication) {
-  // Below 2^53, so that every reader of JSON keeps it whole.
+  // The seed stays below 2^53, so that every JSON reader can hold it exactly.
   return replication == 0 ? seed : Random(seed, "", "replications").branch(replication).bits() >> 11;
 }
 
