@@ -113,7 +113,9 @@ class Link : public Node {
   void on_change_or_failure(Time now);
   void find_next_change_or_failure();
   void reschedule() {
-    set_due(std::min({timer_, processing_.next_due(), propagation_.next_due(), change_or_failure_due_}));
+    // This runs twice per packet, and GCC compiles std::min of a list to a loop over the stack.
+    set_due(
+        std::min(std::min(timer_, change_or_failure_due_), std::min(processing_.next_due(), propagation_.next_due())));
   }
 
   Context& context_;
