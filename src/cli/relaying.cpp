@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <spdlog/spdlog.h>
 #include "cli/common.h"
 #include "cli/recording.h"
 #include "core/text/files.h"
@@ -16,16 +17,25 @@ std::vector<Parameter> relay_parameters() {
              {"--down", "'WORDS'", "The link from server to client", Parameter::Count::kAny},
              {"--seed", "N", "Fixes every random draw (1)"},
              {"--duration", "TIME", "End after that long"},
+             {"--quiet", "", "Print no summary, and leave standard output to the client"},
+             {"--check", "", "Exit with status 1 if the verdict is `distorted`"},
              out_parameter()} +
          scenario_parameters() + Recording::parameters();
 }
 
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
                              uint32_t max_clients) {
+  if (arguments.has("--quiet") && arguments.has("--json")) {
+    throw InputError({"--quiet and --json"}, "one prints no result, and the other prints all of it",
+                     "Keep one of them. With --quiet, --out DIR saves the result.");
+  }
   std::vector<Setting> settings;
   for (const std::string way : {"up", "down"}) {
     const std::string option = "--" + way;
-    const std::string words = fmt::format("{}", fmt::join(arguments.all(option), " "));
+    std::string words;
+    // A comment ends with its option.
+    for (const std::string& part : arguments.all(option))
+      words += (words.empty() ? "" : words.find('#') == std::string::npos ? " " : "\n") + part;
     if (!trim(words).empty()) settings.push_back({way + ".netem", words, {option}});
   }
   std::ranges::copy(settings_from(arguments), std::back_inserter(settings));
@@ -44,6 +54,12 @@ result::Result intended_relay(const Arguments& arguments, const Scenario& scenar
     for (const std::string& word : words) intent.add_programs(decode_text(word, name));
   }
   return intent;
+}
+
+bool passes_check(const Arguments& arguments, const result::Result& result) {
+  if (result.verdict() != "distorted") return true;
+  if (arguments.has("--quiet")) spdlog::warn("the run is distorted. {}", result.message());
+  return !arguments.has("--check");
 }
 
 }  // namespace linklab

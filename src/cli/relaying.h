@@ -17,4 +17,7 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
 // The fields that tell this result apart from one for other links or programs, before the run has begun.
 result::Result intended_relay(const Arguments& arguments, const Scenario& scenario);
 
+// Returns false if --check is given and the run is distorted. Under --quiet, it warns of a distorted run.
+bool passes_check(const Arguments& arguments, const result::Result& result);
+
 }  // namespace linklab

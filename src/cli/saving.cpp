@@ -122,7 +122,9 @@ void put_out(const Arguments& arguments, const result::Result& result, Recording
             [&] {
               if (folder) save(*folder, result);
             },
-            [&] { print(arguments.has("--json") ? to_json(result) : summarize(result)); }});
+            [&] {
+              if (!arguments.has("--quiet")) print(arguments.has("--json") ? to_json(result) : summarize(result));
+            }});
 }
 
 }  // namespace linklab

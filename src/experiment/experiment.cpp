@@ -38,6 +38,16 @@ void describe_run(const Measurement& run, result::Result& result) {
   fidelity.set_strangers(run.host.strangers);
 }
 
+// Theory does not know what real programs will send, so for them the measured utilization decides.
+void name_bottleneck(bool by_measurement, result::Result& result) {
+  const auto load_of = [&](const result::Link& link) {
+    if (link.offered_load() <= 0) return -1.0;
+    return by_measurement ? link.utilization().measured() : link.offered_load();
+  };
+  const auto busiest = std::ranges::max_element(result.links(), {}, load_of);
+  if (busiest != result.links().end() && load_of(*busiest) >= 0) result.set_bottleneck(busiest->name());
+}
+
 }  // namespace
 
 result::Host describe_host() {
@@ -69,8 +79,7 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
   for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(inputs, i, *result.add_senders());
   for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(inputs, i, *result.add_links());
   for (size_t i = 0; i < scenario.services.size(); ++i) describe_service(inputs, i, *result.add_services());
-  const auto busiest = std::ranges::max_element(result.links(), {}, &result::Link::offered_load);
-  if (busiest != result.links().end() && busiest->offered_load() > 0) result.set_bottleneck(busiest->name());
+  name_bottleneck(scenario.has_real_senders() && run != nullptr, result);
   if (detail == Detail::kFull) {
     describe_series(inputs, result);
     describe_nodes(scenario, result);

@@ -22,6 +22,10 @@ class Ingress {
     // It tells a client apart from earlier clients that had the same station.
     uint64_t client = 0;
     std::span<const char> bytes;
+    uint64_t flow = 0;
+    uint8_t traffic_class = 0;
+    // How long the packet may have waited before `at`, because the host kept linklab from reading it.
+    Time unnoticed{};
   };
 
   virtual ~Ingress() = default;
@@ -49,8 +53,12 @@ class Gateway {
   // Hands the first of these packets to its program, and as many after it as can share the system call.
   // Returns how many it handed over, or 0 if the host refused the first.
   virtual size_t send(std::span<Hop* const> hops) = 0;
+  // Whether the time that `send` takes is the receiving side's own work, which is no part of the emulation error.
+  virtual bool delivers_at_start_of_send() const { return false; }
   // Whether the programs have finished.
   virtual bool is_over(Time /*now*/) { return false; }
+  // How long the run may go on after its duration, so that the programs can finish.
+  virtual Time overtime() const { return {}; }
 
   // A packet is held from its arrival until it is delivered or dropped.
   void hold(const Ingress::Arrival& arrival) {

@@ -28,7 +28,7 @@ TEST(ProxyCommand, ShowsIrttTheDelayAndLossThatWereSet) {
   const Outcome ran = shell(R"sh(
     port_in() { for i in $(seq 2000); do grep -soP '127.0.0.1:\K\d+' $1 && break; sleep 0.01; done; }
     irtt server -b 127.0.0.1:0 -i 0 > server 2>&1 & server=$!
-    linklab proxy --listen 0 --to $(port_in server) --up 'delay 30ms loss 20% seed 2' --down 'delay 10ms' --json > proxy.json 2> proxy & proxy=$!
+    linklab proxy --listen 0 --to $(port_in server) --up 'delay 30ms loss 20% seed 2' --down 'delay 10ms' --pcap p.pcap --json > proxy.json 2> proxy & proxy=$!
     irtt client -Q -i 4ms -d 2s --wait=500ms -o irtt.json 127.0.0.1:$(port_in proxy)
     kill $server $proxy; wait)sh",
                             folder);
@@ -40,6 +40,11 @@ TEST(ProxyCommand, ShowsIrttTheDelayAndLossThatWereSet) {
   EXPECT_NEAR(stat("upstream_loss_percent"), 20, 7);
   EXPECT_EQ(stat("downstream_loss_percent"), 0);
   EXPECT_EQ(json_at(folder.read("proxy.json"), "clients.seen"), "1");
+  EXPECT_EQ(
+      shell("tshark -r p.pcap -T fields -E separator=, -e ip.src -e udp.srcport -e ip.dst -e udp.dstport | sort -u",
+            folder)
+          .out,
+      "10.0.0.2,50000,192.0.2.1,7\n192.0.2.1,7,10.0.0.2,50000\n");
 }
 
 }  // namespace

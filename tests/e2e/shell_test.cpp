@@ -1,25 +1,8 @@
-#include <regex>
 
-#include "support/support.h"
+#include "support/shell_fixture.h"
 
 namespace linklab {
 namespace {
-
-// The least of many round trips, and a rate far below the host's, hold however busy it is.
-class Shell : public testing::Test {
- protected:
-  void SetUp() override {
-    if (shell("test -w /dev/net/tun && { unshare -np -f true || unshare -rnp -f true; }").status != 0)
-      GTEST_SKIP() << "this host denies TUN devices or namespaces";
-  }
-
-  static double number_after(const std::string& text, const std::string& pattern) {
-    std::smatch match;
-    return std::regex_search(text, match, std::regex(pattern + "([0-9.]+)")) ? std::stod(match[1]) : -1;
-  }
-
-  TempFolder folder;
-};
 
 // `shell` lends the run a network namespace of its own, so the kernel's counters hold no other program's datagrams.
 TEST_F(Shell, LetsTheKernelCountTwoDatagramsForEachPacketOfARealRun) {
@@ -110,11 +93,92 @@ TEST_F(Shell, ShowsIperfTheLossOverUdp) {
   EXPECT_NEAR(std::stod(json_at(folder.read("iperf.json"), "end.sum_received.lost_percent")), 10, 3.5);
 }
 
+TEST_F(Shell, NamesTheLinkThatWasBusyAsTheBottleneck) {
+  const Outcome ran = shell(
+      "linklab shell --up 'rate 5mbit' --down 'rate 10mbit' --json --server 'iperf3 -s' -- iperf3 -c 10.0.0.1 -R -t 1");
+  EXPECT_EQ(json_at(ran.out, "bottleneck"), "down") << ran.err;
+}
+
+// The upload keeps 100 packets in the queue, which take 240 ms.
+TEST_F(Shell, GivesAPingBesideAnUploadAQueueOfItsOwnUnderDrr) {
+  const Outcome ran = shell(
+      "linklab shell --up 'rate 5mbit limit 100' --set up.discipline=drr --server 'iperf3 -s' -- "
+      "sh -c 'iperf3 -c 10.0.0.1 -u -b 8M -t 2 >&2 & sleep 1; ping -q -c 10 -i 0.05 10.0.0.1; wait'");
+  EXPECT_THAT(ran.out, HasSubstr(" 0% packet loss"));
+  EXPECT_LT(number_after(ran.out, "mdev = "), 20);
+}
+
+TEST_F(Shell, CallsARunDistortedInWhichItWasStopped) {
+  const Outcome ran = shell(
+      "linklab shell --check --json -- sh -c 'ping -c 1 10.0.0.1; touch up; until [ -e stopped ]; do sleep 0.01; done; "
+      "ping -c 1 10.0.0.1' & "
+      "until [ -e up ]; do sleep 0.01; done; kill -STOP $!; touch stopped; sleep 0.8; kill -CONT $!; wait $!");
+  EXPECT_EQ(json_at(ran.out, "verdict"), "distorted");
+  EXPECT_GT(std::stod(json_at(ran.out, "fidelity.error_max")), 0.5);
+  EXPECT_EQ(ran.status, 1);
+}
+
+TEST_F(Shell, LeavesStandardOutputToTheClientWhenQuiet) {
+  const Outcome ran = shell("linklab shell --quiet --wait 0s --server 'echo server' -- sh -c 'sleep 0.1; echo body'");
+  EXPECT_EQ(ran.out, "body\n");
+  EXPECT_THAT(ran.err, HasSubstr("no packet crossed"));
+  EXPECT_EQ(shell("linklab shell --quiet --json -- true").status, 2);
+}
+
+TEST_F(Shell, SaysWhenTheServerListensOnLoopbackOnly) {
+  const auto warnings = [](const std::string& address) {
+    return shell("linklab shell --server 'iperf3 -s -B " + address + "' -- ping -c 1 10.0.0.1").err;
+  };
+  EXPECT_THAT(warnings("127.0.0.1"), HasSubstr("loopback address only"));
+  EXPECT_THAT(warnings("10.0.0.1"), Not(HasSubstr("warning")));
+}
+
+// The client counts its signals, and then needs the links and the server for its goodbye.
+TEST_F(Shell, SignalsTheClientOnceAndKeepsTheLinksUpForItsGoodbye) {
+  folder.write("client.py", R"(import os, signal, subprocess, time
+signals = []
+signal.signal(signal.SIGINT, lambda *_: signals.append(1))
+open("ready", "w").close()
+while not signals: time.sleep(0.01)
+time.sleep(0.4)
+goodbye = subprocess.run("ping -c 1 -W 2 10.0.0.1 >&2", shell=True).returncode
+print(len(signals), goodbye, os.path.exists("server-signalled"))
+)");
+  const std::string run =
+      "rm -f ready server-signalled; set -m; linklab shell --quiet --wait 0s --up 'delay 10ms' "
+      "--server 'trap \"touch server-signalled; exit\" INT TERM; sleep 100 & wait' ";
+  const std::string client = " -- python3 client.py </dev/null & until [ -e ready ]; do sleep 0.01; done; ";
+  EXPECT_EQ(shell(run + "--duration 2s" + client + "wait", folder).out, "1 0 False\n");
+  EXPECT_EQ(shell(run + client + "kill -INT $!; wait", folder).out, "1 0 False\n");
+  EXPECT_EQ(shell(run + client + "kill -INT -- -$!; wait", folder).out, "1 0 False\n");
+  const Outcome stubborn = shell("linklab shell --duration 0.3s --grace 0.2s -- sh -c 'trap \"\" INT; sleep 100'");
+  EXPECT_EQ(stubborn.status, 137);
+  EXPECT_THAT(stubborn.err, HasSubstr("--grace"));
+}
+
+TEST_F(Shell, LeavesCtrlCToAnInteractiveClient) {
+  folder.write("terminal.py", R"(import os, pty, time
+pid, terminal = pty.fork()
+if pid == 0: os.execvp("linklab", "linklab shell --quiet --grace 0.1s -- python3 -q -i".split())
+def read_until(text):
+    seen = b""
+    while text not in seen: seen += os.read(terminal, 1000)
+read_until(b">>>")
+time.sleep(0.2)
+os.write(terminal, b"\x03")
+read_until(b"KeyboardInterrupt")
+time.sleep(0.5)
+os.write(terminal, b"import os; os._exit(40 + os.system('ping -c 1 -W 2 10.0.0.1 >/dev/null'))\n")
+print(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
+)");
+  EXPECT_EQ(shell("timeout 30 python3 terminal.py", folder).out, "40\n");
+}
+
 TEST_F(Shell, PassesOnWordsAndTheExitStatus) {
   const Outcome ran =
       shell(R"sh(linklab shell --json -- sh -c 'printf "<%s>" "$@"; exit 7' - '[a,b]' --json '' '$(x)')sh");
   EXPECT_EQ(ran.status, 7);
-  EXPECT_EQ(ran.err, "<[a,b]><--json><><$(x)>");
+  EXPECT_THAT(ran.err, testing::StartsWith("<[a,b]><--json><><$(x)>warning: no packet crossed"));
   EXPECT_EQ(json_at(ran.out, "complete"), "true");
   EXPECT_EQ(shell("linklab shell -- no-such-program").status, 127);
   EXPECT_EQ(shell("linklab shell -- sh -c 'kill -9 $$'").status, 137);

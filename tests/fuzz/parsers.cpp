@@ -79,7 +79,7 @@ void fuzz_netem(const std::string& bytes) {
 
 void fuzz_trace(const std::string& bytes) {
   const DeliveryTrace trace = parse_delivery_trace(decode_text(bytes, "input"), "input");
-  require(std::ranges::is_sorted(trace.chances) && trace.period() > Time());
+  require(std::ranges::is_sorted(trace.opportunities) && trace.period() > Time());
 }
 
 void check_replay(const Replay& replay) {

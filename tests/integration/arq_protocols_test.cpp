@@ -84,5 +84,19 @@ TEST(ArqProtocols, BothClocksAgree) {
   expect_clocks_agree("weak-crc", {"duration=100ms"});
 }
 
+// A CRC of 3 bits accepts one in eight acknowledgements whose bits are all random. A flag would reject them all.
+TEST(Arq, ChecksAcknowledgementsWithTheSendersCrc) {
+  const std::string text = R"(
+senders: [{name: source, arrivals: saturated, size: 100B, crc: CRC-3/GSM, to: line,
+           arq: {protocol: stop_and_wait, timeout: 10ms, ack_size: 20B, ack_route: [back]}}]
+links:
+  - {name: line, bandwidth: 1Mbit/s, to: sink}
+  - {name: back, bandwidth: 1Mbit/s, bit_error_rate: 0.5}
+receivers: [{name: sink}])";
+  const result::Result run = simulate(text, {"duration=300s"});
+  EXPECT_NEAR(static_cast<double>(run.total().retransmissions()) / static_cast<double>(run.total().delivered()), 7,
+              0.4);
+}
+
 }  // namespace
 }  // namespace linklab

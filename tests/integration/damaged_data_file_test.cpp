@@ -28,7 +28,7 @@ TEST_F(DamagedDataFile, IsReadOrRejected) {
     try {
       if (round % 4 == 0) {
         const auto read = open_delivery_trace(file(content), {});
-        EXPECT_TRUE(std::ranges::is_sorted(read->chances) && read->period() > Time());
+        EXPECT_TRUE(std::ranges::is_sorted(read->opportunities) && read->period() > Time());
       } else {
         const TimesAndSizes packets = packets_in(content);
         EXPECT_TRUE(std::ranges::is_sorted(packets, {}, &TimesAndSizes::value_type::first) && packets.at(0).first >= 0);

@@ -80,14 +80,20 @@ TEST(NetemLink, LostPacketsUseNoBandwidth) {
 }
 
 TEST(NetemLink, JitterHasItsSpreadAndCorrelation) {
-  for (const auto& [words, deviation, correlation] :
-       std::vector<std::tuple<std::string, double, double>>{{"", 10 / std::sqrt(3), 0},
-                                                            {"25%", 10 / std::sqrt(3), 0.25},
-                                                            {"distribution normal", 10, 0},
-                                                            {"distribution pareto", 10, 0},
-                                                            {"distribution paretonormal", 10, 0}}) {
+  for (const auto& [words, deviation, correlation] : std::vector<std::tuple<std::string, double, double>>{
+           {"", 10 / std::sqrt(3), 0},
+           {"25%", 10 / std::sqrt(3), 0.25},
+           {"distribution normal", 10, 0},
+           // These are the deviations of the tables that iproute2 installs.
+           {"distribution pareto", 8.2, 0},
+           {"distribution paretonormal", 8.3, 0}}) {
     const std::vector<double> delays = delays_of(through_netem("delay 100ms 10ms " + words, "1ms", 20'000));
-    EXPECT_NEAR(std::reduce(delays.begin(), delays.end()) / 20'000, 100, 0.3) << words;
+    EXPECT_NEAR(std::reduce(delays.begin(), delays.end()) / 20'000, 100,
+                words.find("pareto") == std::string::npos ? 0.3 : 0.5)
+        << words;
+    if (words.find("pareto") != std::string::npos) {
+      EXPECT_THAT(std::ranges::max(delays), AllOf(testing::Gt(138), testing::Le(140)));
+    }
     EXPECT_NEAR(std::sqrt(covariance_at(delays, 100, 0)), deviation, 0.4) << words;
     EXPECT_NEAR(covariance_at(delays, 100, 1) / covariance_at(delays, 100, 0), correlation, 0.03) << words;
   }
@@ -99,6 +105,22 @@ TEST(NetemLink, JitterHasItsSpreadAndCorrelation) {
 TEST(NetemLink, GapReordersEveryNthPacket) {
   EXPECT_THAT(delays_of(through_netem("delay 10ms reorder 100% gap 3", "1ms", 7)),
               ElementsAre(10, 10, 0, 10, 10, 0, 10));
+}
+
+TEST(NetemLink, AReorderedPacketSkipsTheQueueOfARate) {
+  // Each packet takes 100 ms at this rate, and every third one is reordered.
+  EXPECT_THAT(delays_of(through_netem("delay 10ms rate 8kbit reorder 100% gap 3", "1ms", 4)),
+              ElementsAre(110, 209, 0, 307));
+}
+
+// In netem, a duplication cancels a loss. Otherwise the copy enters anew, and takes its own chances.
+TEST(NetemLink, ADuplicateCanBeLostAndCorruptedToo) {
+  EXPECT_NEAR(loss_rate("loss 50% duplicate 100%"), 0, 1e-9);
+  const auto run = simulate(one_link("arrivals: 1ms", "netem: loss 50% duplicate 100%"), {"packets=40000"});
+  EXPECT_NEAR(static_cast<double>(run.total().duplicates()) / 40'000, 0.25, 0.01);
+  const auto damaged =
+      simulate(one_link("arrivals: 1ms, crc: CRC-32", "netem: corrupt 100% duplicate 100%"), {"packets=500"});
+  EXPECT_EQ(damaged.total().dropped().corrupt(), 500U);
 }
 
 TEST(NetemLink, SeedFixesEveryDraw) {

@@ -68,5 +68,17 @@ TEST(Outages, AtRandomGiveTheAvailabilityOfTheory) {
   EXPECT_NEAR(backups.availability().measured(), backups.availability().predicted(), 0.003);
 }
 
+TEST(Outage, TheUtilizationLawCountsTransmissionsThatAFailureCutShort) {
+  for (const std::string link :
+       {"", ", servers: 2", ", discipline: lifo", ", discipline: processor_sharing", ", access: fdm"}) {
+    const auto run = simulate("faults: [{node: line, mtbf: 100ms, mttr: 50ms}]\n" +
+                                  one_link("arrivals: {poisson: 50/s}, size: 125B", "bandwidth: 100kbit/s" + link),
+                              {"duration=1000s"});
+    const result::Law& law = run.links(0).utilization_law();
+    EXPECT_TRUE(law.holds()) << link;
+    EXPECT_TRUE(is_near(law.derived(), law.counted(), 0.002)) << link;
+  }
+}
+
 }  // namespace
 }  // namespace linklab

@@ -123,6 +123,34 @@ TEST(Proxy, GivesEachClientItsOwnRepliesAndTakesThemFromTheServerAlone) {
   EXPECT_EQ(rig.finish().total().sent(), 6U);
 }
 
+void expect_traffic_class_is_kept(const std::string& near, const std::string& far) {
+  Peer server(far);
+  Peer client(near);
+  ProxyRig rig(netem_up("delay 1ms"), server, near);
+  rig.start();
+  DatagramIo io;
+  Endpoint destination = rig.relay.address();
+  for (const auto& [from, to, traffic_class] :
+       {std::tuple(&client, &server, 0xba), std::tuple(&server, &client, 0x23)}) {
+    DatagramIo::enable_metadata(to->socket.get(), to->address);
+    const int family = from->address.storage.sin6_family;
+    setsockopt(from->socket.get(), family == AF_INET ? SOL_IP : SOL_IPV6, family == AF_INET ? IP_TOS : IPV6_TCLASS,
+               &traffic_class, sizeof traffic_class);
+    from->send(destination, "marked");
+    pollfd waiting{to->socket.get(), POLLIN, 0};
+    poll(&waiting, 1, 20'000);
+    const auto datagrams = io.receive(to->socket.get());
+    ASSERT_EQ(datagrams.size(), 1U);
+    EXPECT_EQ(datagrams[0].metadata->traffic_class, traffic_class);
+    destination = datagrams[0].metadata->from;
+  }
+}
+
+TEST(Proxy, KeepsTheDscpAndEcnBitsBothWays) {
+  expect_traffic_class_is_kept("0", "0");
+  if (has_ipv6()) expect_traffic_class_is_kept("[::1]:0", "0");
+}
+
 TEST(Proxy, OutlivesItsServer) {
   std::optional<Peer> server(std::in_place);
   const std::string address = server->address.text();
@@ -134,10 +162,11 @@ TEST(Proxy, OutlivesItsServer) {
   server.emplace(address);
   client.send(rig.relay.address(), "again");
   std::string heard;
-  while ((heard = server->receive()) == "unheard") {
-  }
+  uint64_t heard_late = 0;
+  while ((heard = server->receive()) == "unheard") ++heard_late;
   EXPECT_EQ(heard, "again");
   EXPECT_EQ(rig.finish().total().delivered(), 21U);
+  EXPECT_EQ(rig.relay.counts().unreachable, 20 - heard_late);
 }
 
 TEST(Proxy, CapsItsClientsAndLetsIdleOnesExpire) {
@@ -171,8 +200,7 @@ TEST(Proxy, ASeedRepeatsTheLossesAndDamageIsOneBit) {
     for (std::string text; (text = server.receive(0)) != "nothing";) {
       int bits = 0;
       for (const char byte : text) bits += std::popcount(static_cast<uint8_t>(byte));
-      // A copy follows its original, and is unharmed.
-      EXPECT_EQ(bits, !seen.empty() && seen.back().first == text.size() ? 0 : 1);
+      EXPECT_EQ(bits, 1);
       seen.emplace_back(text.size(), bits);
     }
     return seen;

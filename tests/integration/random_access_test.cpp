@@ -108,5 +108,14 @@ TEST(RandomAccess, LongPacketsAreDroppedAsOversize) {
   EXPECT_TRUE(is_near(static_cast<double>(total.dropped().oversize()), 1e5 * std::exp(-2), 0.03));
 }
 
+TEST(Csma, AStationDoesNotDeferToItsOwnPacket) {
+  const auto run = simulate(one_link("arrivals: {poisson: 400/s}, size: 125B",
+                                     "bandwidth: 1Mbit/s, access: csma, retry: 0.1, propagation: 10us"),
+                            {"duration=100s"});
+  EXPECT_TRUE(is_near(run.total().throughput().measured(), 400, 0.02));
+  // Alone, it is an M/D/1 queue: 1 ms of transmission, a third of that in waiting, and the propagation.
+  EXPECT_TRUE(is_near(run.total().delay().measured(), 1.3433e-3, 0.02));
+}
+
 }  // namespace
 }  // namespace linklab

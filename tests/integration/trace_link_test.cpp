@@ -12,10 +12,10 @@ namespace {
 using TraceLink = DataFileTest;
 
 TEST_F(TraceLink, PacketsShareOrSpanDeliveryOpportunities) {
-  // The chances are at 2, 2, 5, 7, 7, 10, 12, 12, 15 ms.
+  // Each packet is charged 4 bytes more, and an opportunity holds 1,504. They are at 2, 2, 5, 7, 7, 10, 12, 12, 15 ms.
   const std::string packets = "0,1000\n0,1000\n0,1000\n0,1\n0.006,0\n0.008,4000\n0.0121,100\n86400.0001,1\n";
   EXPECT_THAT(deliveries(replay(packets), trace("2\n2\n5\n")),
-              ElementsAre(2000, 2000, 2000, 5000, 7000, 12000, 15000, 86'400'002'000));
+              ElementsAre(2000, 2000, 5000, 5000, 7000, 12000, 15000, 86'400'002'000));
   EXPECT_THAT(deliveries(replay("0.001,1500\n0.001,1500\n0.001,1500\n"), trace("0\r\n\r\n1\r\n")),
               ElementsAre(2000, 2000, 3000));
 }
@@ -29,6 +29,13 @@ TEST_F(TraceLink, HonoursOtherLinkKeys) {
   EXPECT_THAT(deliveries(burst, link + ", loss: 100%"), ElementsAre(-1, -1, -1));
   const auto codel = simulate(one_link("arrivals: 0.9ms, size: 1500B", link + ", discipline: codel"), {"duration=2s"});
   EXPECT_GT(codel.total().dropped().aqm(), 0);
+}
+
+TEST_F(TraceLink, TakesNetemsOverheadButNotItsDefaultLimit) {
+  const std::string link = trace("1");
+  EXPECT_THAT(deliveries(replay("0,1500\n0,1500\n"), link + ", netem: rate 0 32"), ElementsAre(2000, 3000));
+  const auto burst = simulate(one_link("arrivals: 1us, size: 1500B", link + ", netem: delay 20ms"), {"packets=3000"});
+  EXPECT_EQ(burst.total().delivered(), 3000U);
 }
 
 TEST_F(TraceLink, MatchesAReferenceImplementation) {
@@ -46,11 +53,12 @@ TEST_F(TraceLink, MatchesAReferenceImplementation) {
     for (int64_t micros = 0; waiting.size() < 30; micros += 500 * random.below(8)) {
       waiting.emplace_back(micros, 250 * random.below(16));
       rows += fmt::format("{}us,{}\n", micros, waiting.back().second);
+      waiting.back().second += 4;
     }
     std::vector<int64_t> expected;
     for (size_t i = 0; !waiting.empty(); ++i) {
       const int64_t now = chances[i % chances.size()] + period * static_cast<int64_t>(i / chances.size());
-      for (int64_t left = 1500; !waiting.empty() && waiting.front().first < now; waiting.pop_front()) {
+      for (int64_t left = 1504; !waiting.empty() && waiting.front().first < now; waiting.pop_front()) {
         left -= waiting.front().second;
         waiting.front().second = -left;
         if (left < 0) break;

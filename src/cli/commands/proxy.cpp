@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <spdlog/spdlog.h>
 #include "cli/common.h"
 #include "cli/console.h"
 #include "cli/recording.h"
@@ -40,9 +41,13 @@ int run_proxy(const Arguments& arguments) {
   clients.set_seen(relay.counts().clients);
   clients.set_expired(relay.counts().expired);
   clients.set_refused_datagrams(relay.counts().refused);
+  clients.set_unreachable_datagrams(relay.counts().unreachable);
+  if (clients.seen() == 0)
+    spdlog::warn("no packet crossed the links. A client must send UDP to {}.", relay.address().text());
   *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
-  return exit_status(arguments, options, true);
+  // Ctrl-C is the usual way to end a proxy, so it must not hide a failed check.
+  return passes_check(arguments, result) ? exit_status(arguments, options, true) : kFailed;
 }
 
 }  // namespace

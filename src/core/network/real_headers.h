@@ -1,15 +1,22 @@
 #pragma once
 
+#include "core/network/ip_header.h"
+#include "core/network/packet.h"
 #include "core/network/protocol_header.h"
 
 namespace linklab {
 
 // The headers that pass between the real-time driver and the senders that stand for real programs.
 
-// Goes with a real program's packet. It tells the client apart from earlier clients that had the same station.
+// Goes with a real program's packet.
 struct RealClientHeader {
   static constexpr ProtocolId kId = ProtocolId::kRealClient;
+  // It tells the client apart from earlier clients that had the same station.
   uint64_t client = 0;
+  // A hash of the packet's addresses, protocol and ports, where a station can have several flows.
+  uint64_t flow = 0;
+  // The DSCP and ECN bits with which the packet came.
+  uint64_t traffic_class = 0;
 };
 
 // Tells a sender that the host dropped some of its packets before linklab could read them.
@@ -17,5 +24,11 @@ struct HostDropsHeader {
   static constexpr ProtocolId kId = ProtocolId::kHostDrops;
   uint64_t count = 0;
 };
+
+// The DSCP and ECN bits with which a real program's packet leaves, including any mark that a queue has set.
+inline uint8_t outgoing_traffic_class(const Packet& packet) {
+  const auto original = static_cast<uint8_t>(packet.protocol.get<RealClientHeader>().traffic_class);
+  return packet.ecn == Ecn::kCongestionExperienced ? original | kEcnMask : original;
+}
 
 }  // namespace linklab

@@ -215,10 +215,10 @@ class LinkMetrics {
 
     result::Law& busy = *link_.mutable_utilization_law();
     busy.set_counted(total(kBusy) / span / spec_.channels());
-    busy.set_derived(total(kTransmission) / span / spec_.channels());
-    const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), total(kTransmission));
-    busy.set_holds(std::abs(total(kBusy) - total(kTransmission)) <=
-                   0.001 * total(kBusy) + at_the_ends + std::abs(total(kAgeGrowth)));
+    const double served = total(kTransmission) + total(kAbortedTransmission);
+    busy.set_derived(served / span / spec_.channels());
+    const double at_the_ends = 20 * (1 + total(kBusy) / span) / packets_ * std::max(total(kBusy), served);
+    busy.set_holds(std::abs(total(kBusy) - served) <= 0.001 * total(kBusy) + at_the_ends + std::abs(total(kAgeGrowth)));
   }
 
   const ResultInputs& inputs_;

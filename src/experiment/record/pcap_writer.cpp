@@ -10,6 +10,7 @@
 
 #include "core/error.h"
 #include "core/network/real_headers.h"
+#include "net/gateway.h"
 
 namespace linklab {
 namespace {
@@ -33,32 +34,6 @@ uint16_t internet_checksum(std::initializer_list<std::string_view> parts) {
   }
   while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
   return static_cast<uint16_t>(~sum);
-}
-
-std::string ip_and_udp_headers(uint32_t sender, uint32_t station, uint64_t sequence, std::string_view payload) {
-  constexpr uint32_t kFirstStationAddress = 0x0a000001;  // 10.0.0.1
-  constexpr uint32_t kReceiverAddress = 0xc0000201;      // 192.0.2.1
-  constexpr uint32_t kFirstSenderPort = 50'000;
-  // Wireshark accepts any payload on the Echo port. On an unknown port it guesses the protocol, and may report random
-  // bytes as malformed.
-  constexpr uint32_t kEchoPort = 7;
-  constexpr uint32_t kUdp = 17;
-  constexpr uint32_t kTimeToLive = 64;
-  constexpr uint32_t kVersionAndHeaderLength = 0x4500;
-  constexpr uint32_t kDoNotFragment = 0x4000;
-
-  const size_t udp_length = kUdpHeaderBytes + payload.size();
-  const std::string addresses = big_endian(kFirstStationAddress + station, 4) + big_endian(kReceiverAddress, 4);
-  const std::string ip = big_endian(kVersionAndHeaderLength, 2) + big_endian(kIpv4HeaderBytes + udp_length, 2) +
-                         big_endian(sequence, 2) + big_endian(kDoNotFragment, 2) + big_endian(kTimeToLive, 1) +
-                         big_endian(kUdp, 1);
-  const std::string udp =
-      big_endian(kFirstSenderPort + sender, 2) + big_endian(kEchoPort, 2) + big_endian(udp_length, 2);
-  const uint16_t udp_checksum =
-      internet_checksum({addresses, big_endian(kUdp, 2), big_endian(udp_length, 2), udp, payload});
-  // In UDP a checksum of zero means that there is none, so zero is sent as all ones (RFC 768).
-  return ip + big_endian(internet_checksum({ip, addresses}), 2) + addresses + udp +
-         big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
 }
 
 // libpcap writes to a C stream and ignores write errors. This stream passes its bytes to `file`, which keeps the first
@@ -100,6 +75,8 @@ void PcapWriter::settled(const Packet& packet, Time now, std::optional<DropReaso
        .sender = packet.sender,
        .station = is_real ? static_cast<uint32_t>(packet.protocol.get<RealClientHeader>().client) : packet.station,
        .sequence = packet.sequence,
+       .is_reply = is_real && packet.sender == kDown,
+       .traffic_class = is_real ? outgoing_traffic_class(packet) : uint8_t{0},
        .length = static_cast<size_t>(length),
        .payload = has_bytes ? packet.payload : ""});
 }
@@ -118,12 +95,42 @@ void PcapWriter::commit() {
   file_.commit();
 }
 
+std::string PcapWriter::ip_and_udp_headers(const Delivery& delivery, std::string_view payload) {
+  constexpr uint32_t kFirstStationAddress = 0x0a000001;  // 10.0.0.1
+  constexpr uint32_t kReceiverAddress = 0xc0000201;      // 192.0.2.1
+  constexpr uint32_t kFirstSenderPort = 50'000;
+  // Wireshark accepts any payload on the Echo port. On an unknown port it guesses the protocol, and may report random
+  // bytes as malformed.
+  constexpr uint32_t kEchoPort = 7;
+  constexpr uint32_t kUdp = 17;
+  constexpr uint32_t kTimeToLive = 64;
+  constexpr uint32_t kVersionAndHeaderLength = 0x4500;
+  constexpr uint32_t kDoNotFragment = 0x4000;
+
+  const size_t udp_length = kUdpHeaderBytes + payload.size();
+  const auto in_order = [&](uint32_t of_station, uint32_t of_receiver, int width) {
+    if (delivery.is_reply) std::swap(of_station, of_receiver);
+    return big_endian(of_station, width) + big_endian(of_receiver, width);
+  };
+  const std::string addresses = in_order(kFirstStationAddress + delivery.station, kReceiverAddress, 4);
+  const std::string ip = big_endian(kVersionAndHeaderLength | delivery.traffic_class, 2) +
+                         big_endian(kIpv4HeaderBytes + udp_length, 2) + big_endian(delivery.sequence, 2) +
+                         big_endian(kDoNotFragment, 2) + big_endian(kTimeToLive, 1) + big_endian(kUdp, 1);
+  const std::string udp = in_order(kFirstSenderPort + (delivery.is_reply ? kUp : delivery.sender), kEchoPort, 2) +
+                          big_endian(udp_length, 2);
+  const uint16_t udp_checksum =
+      internet_checksum({addresses, big_endian(kUdp, 2), big_endian(udp_length, 2), udp, payload});
+  // In UDP a checksum of zero means that there is none, so zero is sent as all ones (RFC 768).
+  return ip + big_endian(internet_checksum({ip, addresses}), 2) + addresses + udp +
+         big_endian(udp_checksum == 0 ? 0xffff : udp_checksum, 2);
+}
+
 void PcapWriter::write(Delivery& delivery) {
   constexpr int64_t kNanosInSecond = 1'000'000'000;
   std::string packet = std::move(delivery.payload);
   if (!real_packets_are_ip_ || !is_real_[delivery.sender]) {
     packet.resize(delivery.length);
-    packet.insert(0, ip_and_udp_headers(delivery.sender, delivery.station, delivery.sequence, packet));
+    packet.insert(0, ip_and_udp_headers(delivery, packet));
   }
   const int64_t nanos = delivery.arrived.count();
   const auto length = static_cast<bpf_u_int32>(packet.size());

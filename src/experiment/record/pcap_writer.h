@@ -32,11 +32,15 @@ class PcapWriter final : public Recorder {
     uint32_t sender = 0;
     uint32_t station = 0;
     uint64_t sequence = 0;
+    // A real server's reply has the addresses and ports of its client's datagrams, the other way round.
+    bool is_reply = false;
+    uint8_t traffic_class = 0;
     // Zeros fill the payload up to this length.
     size_t length = 0;
     std::string payload;
   };
 
+  static std::string ip_and_udp_headers(const Delivery& delivery, std::string_view payload);
   void write(Delivery& delivery);
 
   struct CloseDumper {

@@ -15,13 +15,19 @@ namespace {
 
 using namespace std::chrono_literals;
 
+RunLength with_overtime(RunLength length, const Gateway* gateway) {
+  if (gateway != nullptr && length.duration)
+    length.duration = std::min(*length.duration + gateway->overtime(), kLongestTime);
+  return length;
+}
+
 // Takes a driver through the time slices of a run, and decides when the run is over. Whatever can be decided at the end
 // of a slice is decided there, in model time, so that both clocks stop at the same packet.
 class RunController {
  public:
   RunController(const Scenario& scenario, const RunOptions& options, Measurement& measurement)
       : scenario_(scenario),
-        length_(scenario.length),
+        length_(with_overtime(scenario.length, options.gateway)),
         options_(options),
         measurement_(measurement),
         meters_(*measurement.meters),
@@ -83,8 +89,9 @@ class RunController {
   }
 
   std::optional<Ending> reason_to_stop_early() {
+    const bool is_over = driver_->is_over();
     if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
-    if (driver_->is_over()) return Ending::kFinished;
+    if (is_over) return Ending::kFinished;
     if (model_.network().pool.in_use() > max_in_flight_) return Ending::kTooManyInFlight;
     // A host that has only stalled briefly gets 250 ms to catch up.
     const Time lag = driver_->lag();
@@ -137,7 +144,7 @@ class RunController {
   }
 
   const Scenario& scenario_;
-  const RunLength& length_;
+  RunLength length_;
   const RunOptions& options_;
   Measurement& measurement_;
   RunMeters& meters_;

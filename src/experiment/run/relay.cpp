@@ -101,9 +101,8 @@ void compare_with_mm1(const Scenario& scenario, const Measurement& run, Directio
     const Rate arrivals(traffic.rate() * own / packets +
                         (arrived - own) / (sums.total(all, LinkSum::kSpan) * kNanosecond));
     const double load = arrivals * transmission;
-    predicted += (transmission * (load / (1 - load)) +
-                  link.transmission_time(bytes(traffic.size_mean()) + (link.netem ? link.netem->overhead : Bits()))) *
-                 visits[step];
+    predicted +=
+        (transmission * (load / (1 - load)) + link.transmission_time(bytes(traffic.size_mean()))) * visits[step];
     if (load <= traffic.load()) continue;
     traffic.set_link(link.name);
     traffic.set_load(load);

@@ -53,10 +53,18 @@ std::optional<Conclusion> find_distortion(const ResultInputs& inputs) {
   const Seconds added = run.meters->mean_error();
   const Seconds model(sums.total(all, FlowSum::kModelDelay) * kNanosecond /
                       std::max(1.0, sums.total(all, FlowSum::kDelivered)));
-  const bool slowed = added > model * 0.05 && added > Seconds(50e-6);
+  const Seconds longest = run.meters->errors().max();
+  const bool has_programs = inputs.scenario.has_real_senders();
+  const bool stalled = has_programs && longest > std::max(model * 0.05, Seconds(50e-3));
+  // Real programs often send a few packets with long pauses. Each then finds the host asleep, and one unlucky packet
+  // can dominate the mean.
+  const double delivered = std::max(1.0, sums.total(all, FlowSum::kDelivered));
+  const bool slowed = stalled || (has_programs ? added - longest / delivered > std::max(model * 0.05, Seconds(250e-6))
+                                               : added > std::max(model * 0.05, Seconds(50e-6)));
   if (!slowed && run.host.drops == 0 && run.ending != Ending::kHostTooSlow) return std::nullopt;
 
   std::string cause = fmt::format("added {} to a mean delay of {}", format_time(added), format_time(model));
+  if (stalled) cause = "stalled, and held packets back for up to " + format_time(longest);
   if (run.host.drops > 0) cause = "dropped " + format_count(run.host.drops, "datagram");
   std::string advice = "Stop other busy programs, scale all rates and bandwidths down together";
   const Seconds wall = to_seconds(run.elapsed + run.lag);
@@ -68,7 +76,7 @@ std::optional<Conclusion> find_distortion(const ResultInputs& inputs) {
   }
   if (fell_behind || to_seconds(run.host.spare) < wall * 0.05)
     advice = fmt::format("Keep the rate under about {}", format_rate(to_two_digits(held / 2)));
-  if (inputs.scenario.has_real_senders()) {
+  if (has_programs) {
     if (fell_behind) cause = "fell behind by " + format_time(to_seconds(run.lag));
     return Conclusion{Verdict::kDistorted,
                       fmt::format("The host {}, so the programs did not see the links alone. Stop other busy "

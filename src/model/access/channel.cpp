@@ -3,14 +3,17 @@
 namespace linklab {
 
 void Channel::on_packet(Packet& attempt, Time now) {
-  if (is_sensed_busy(now)) {
+  if (is_sensed_busy(attempt, now)) {
     send_feedback(attempt, ChannelState::kSensedBusy, now);
     return;
   }
   const Time end = now + attempt.service_time;
   intact_ = on_air_.empty() ? &attempt : nullptr;
   on_air_.push(end, &attempt);
-  if (sensing_delay_) approaching_.push(now + *sensing_delay_, std::min(end, kLongestTime) + *sensing_delay_);
+  if (sensing_delay_) {
+    approaching_.push(now + *sensing_delay_,
+                      {std::min(end, kLongestTime) + *sensing_delay_, {attempt.sender, attempt.station}});
+  }
   set_due(on_air_.next_due());
 }
 
@@ -20,9 +23,15 @@ void Channel::on_due(Time now) {
   set_due(on_air_.next_due());
 }
 
-bool Channel::is_sensed_busy(Time now) {
-  while (approaching_.next_due() <= now) heard_until_ = std::max(heard_until_, approaching_.pop());
-  return now < heard_until_;
+bool Channel::is_sensed_busy(const Packet& attempt, Time now) {
+  while (approaching_.next_due() <= now) {
+    Signal signal = approaching_.pop();
+    if (signal.heard_until > longest_.heard_until) std::swap(signal, longest_);
+    if (signal.sender_and_station != longest_.sender_and_station)
+      others_heard_until_ = std::max(others_heard_until_, signal.heard_until);
+  }
+  const bool is_own = longest_.sender_and_station == std::pair(attempt.sender, attempt.station);
+  return now < (is_own ? others_heard_until_ : longest_.heard_until);
 }
 
 // Only a successful attempt brings its bytes through the channel.

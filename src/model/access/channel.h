@@ -6,7 +6,7 @@
 namespace linklab {
 
 // The medium that stations contend for. It returns each attempt with its outcome when the attempt's last bit has been
-// sent. Attempts that overlap in model time all collide. With carrier sense, an attempt that hears another transmission
+// sent. Attempts that overlap in model time all collide. With carrier sense, an attempt that hears another station
 // is returned at once.
 class Channel final : public Node {
  public:
@@ -16,9 +16,15 @@ class Channel final : public Node {
       : context_(context), self_(self), stations_(stations), sensing_delay_(sensing_delay) {}
 
  private:
+  // A station's transmission, and when the others stop hearing it.
+  struct Signal {
+    Time heard_until{};
+    std::pair<uint32_t, uint32_t> sender_and_station;
+  };
+
   void on_packet(Packet& attempt, Time now) override;
   void on_due(Time now) override;
-  bool is_sensed_busy(Time now);
+  bool is_sensed_busy(const Packet& attempt, Time now);
   void send_feedback(Packet& attempt, ChannelState outcome, Time now);
 
   Context& context_;
@@ -28,9 +34,12 @@ class Channel final : public Node {
   TimedQueue<Packet*> on_air_;
   // The attempt on the air that nothing has overlapped so far. There cannot be two.
   const Packet* intact_ = nullptr;
-  // Transmissions that nobody hears yet, by when they will be heard. The value is when they will stop being heard.
-  TimedQueue<Time> approaching_;
-  Time heard_until_{};
+  // Transmissions that nobody hears yet, by when they will be heard.
+  TimedQueue<Signal> approaching_;
+  // A station does not hear its own signal. So it keeps the signal that lasts longest, and the longest from any other
+  // station.
+  Signal longest_;
+  Time others_heard_until_{};
 };
 
 }  // namespace linklab

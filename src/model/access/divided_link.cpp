@@ -26,7 +26,7 @@ void DividedLink::on_timer(Time now) {
 void DividedLink::on_failure(Time now) {
   departures_.drain([&](const Departure& departure) {
     *departure.station = {};
-    drop_in_outage(*departure.packet, now);
+    drop_in_outage(*departure.packet, now, std::max(now - departure.first_bit, Time()));
   });
   active_stations_ = 0;
   update(now);

@@ -1,9 +1,9 @@
 #include "model/arq/arq_receiver.h"
 
-#include <cmath>
 #include <deque>
 #include <memory_resource>
 
+#include "model/arq/ack_framing.h"
 #include "model/arq/arq_header.h"
 
 namespace linklab {
@@ -12,7 +12,7 @@ namespace {
 class ArqReceiver final : public Node {
  public:
   ArqReceiver(Context& context, uint32_t sender)
-      : context_(context), sender_(sender), arq_(*context.scenario().senders[sender].arq) {
+      : context_(context), sender_(sender), arq_(*context.scenario().senders[sender].arq), framing_(arq_) {
     std::vector<NodeId> way_back = arq_.ack_route;
     way_back.push_back(sender);
     ack_route_ = context.add_route(arq_.receiver, way_back);
@@ -67,10 +67,7 @@ class ArqReceiver final : public Node {
     ack.sender = sender_;
     ack.station = station;
     ack.protocol.set(ArqHeader{frame_number});
-    ack.size = arq_.ack_size;
-    ack.payload_bytes = static_cast<uint16_t>(std::ceil(in_bytes(ack.size)));
-    ack.frame_bits = 8U * ack.payload_bytes;
-    ack.payload.assign(ack.payload_bytes, '\0');
+    framing_.build(ack, frame_number);
     ack.route = ack_route_;
     context_.send(arq_.receiver, context_.next_on_route(ack), ack, now);
   }
@@ -78,6 +75,7 @@ class ArqReceiver final : public Node {
   Context& context_;
   uint32_t sender_;
   const Arq& arq_;
+  AckFraming framing_;
   uint32_t ack_route_ = 0;
   std::pmr::unsynchronized_pool_resource memory_;
   std::vector<Station> stations_;

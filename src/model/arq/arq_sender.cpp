@@ -8,6 +8,7 @@ ArqSender::ArqSender(Context& context, uint32_t index)
     : context_(context),
       spec_(context.scenario().senders[index]),
       arq_(*spec_.arq),
+      acks_(arq_),
       source_(context, index),
       deadlines_(spec_.count) {
   const bool saturated = spec_.arrivals.kind == Arrivals::Kind::kSaturated;
@@ -22,7 +23,7 @@ ArqSender::ArqSender(Context& context, uint32_t index)
 }
 
 void ArqSender::on_packet(Packet& ack, Time now) {
-  if (!ack.damaged) {
+  if (acks_.passes_check(ack)) {
     Station& station = stations_[ack.station];
     const uint64_t number = ack.protocol.get<ArqHeader>().frame_number;
     if (arq_.protocol == Arq::Protocol::kSelectiveRepeat) {

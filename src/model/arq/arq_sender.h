@@ -8,6 +8,7 @@
 
 #include "core/containers/deadline_tree.h"
 #include "core/network/packet_queue.h"
+#include "model/arq/ack_framing.h"
 #include "model/traffic/arrival_process.h"
 #include "model/traffic/packet_source.h"
 
@@ -56,6 +57,7 @@ class ArqSender final : public Node {
   Context& context_;
   const SenderSpec& spec_;
   const Arq& arq_;
+  AckFraming acks_;
   // It is null for a saturated sender.
   std::unique_ptr<ArrivalProcess> arrivals_;
   PacketSource source_;

@@ -2,25 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace linklab {
 namespace {
 
-// A Pareto distribution of shape 3 with its far tail cut off, as in netem's table, scaled to mean 0 and deviation 1.
-double standard_pareto(Random& random) {
-  constexpr double kCut = 4.5;
-  constexpr double kMean = 1.5 - 1 / (2 * kCut * kCut);
-  constexpr double kVariance = 3 - 2 / kCut - kMean * kMean;
-  return (std::min(std::exp(random.exponential() / 3), kCut) - kMean) / std::sqrt(kVariance);
-}
+// netem's tables hold multiples of the jitter, in a format that ends at 4.
+constexpr double kTableLimit = 4;
+
+// The value of netem's `pareto` table that is exceeded with that probability. The table is a Pareto distribution of
+// shape 3, centred and scaled by 4/3. Cutting its tail leaves a standard deviation of 0.82.
+double pareto_quantile(double tail) { return std::min((1 / std::cbrt(tail) - 1.5) * 4 / 3, kTableLimit); }
 
 }  // namespace
 
-std::optional<Seconds> NetemDelay::draw(const Netem& netem) {
-  if (++since_reordering_ >= netem.gap && reorderings_.happens(netem.reorder)) {
-    since_reordering_ = 0;
-    return std::nullopt;
-  }
+bool NetemDelay::reorders(const Netem& netem) {
+  if (++since_reordering_ < netem.gap || !reorderings_.happens(netem.reorder)) return false;
+  since_reordering_ = 0;
+  return true;
+}
+
+Seconds NetemDelay::draw(const Netem& netem) {
   // Repeating the previous draw with this probability gives that correlation, and leaves the distribution unchanged.
   if (!jitter_ || !jitters_.chance(netem.jitter_correlation)) jitter_ = draw_jitter(netem.jitter_distribution);
   return std::max(Seconds(), *netem.delay + netem.jitter * *jitter_);
@@ -29,8 +31,10 @@ std::optional<Seconds> NetemDelay::draw(const Netem& netem) {
 double NetemDelay::draw_jitter(Netem::Jitter distribution) {
   if (distribution == Netem::Jitter::kUniform) return 2 * jitters_.uniform() - 1;
   if (distribution == Netem::Jitter::kNormal) return jitters_.normal();
-  const double pareto = standard_pareto(jitters_);
-  return distribution == Netem::Jitter::kPareto ? pareto : (jitters_.normal() + 3 * pareto) / std::sqrt(10);
+  if (distribution == Netem::Jitter::kPareto) return pareto_quantile(std::exp(-jitters_.exponential()));
+  // The `paretonormal` table mixes the two values of the same rank, and not two independent draws.
+  const double normal = std::clamp(jitters_.normal(), -kTableLimit, kTableLimit);
+  return (normal + 3 * pareto_quantile(std::erfc(normal / std::numbers::sqrt2) / 2)) / 4;
 }
 
 }  // namespace linklab

@@ -13,8 +13,9 @@ class NetemDelay {
   NetemDelay(uint64_t seed, std::string_view name)
       : reorderings_(Random(seed, name, "netem reorder")), jitters_(seed, name, "netem jitter") {}
 
-  // Returns nothing for a packet that is reordered, and so skips the delay.
-  std::optional<Seconds> draw(const Netem& netem);
+  // Whether the next packet is reordered, and so skips the delay. If not, `draw` gives its delay.
+  bool reorders(const Netem& netem);
+  Seconds draw(const Netem& netem);
 
  private:
   double draw_jitter(Netem::Jitter distribution);

@@ -5,7 +5,8 @@
 namespace linklab {
 namespace {
 
-// netem decides both at once, so a packet that is duplicated and also lost goes on as one packet.
+// netem decides both at once, so a packet that is duplicated and also lost goes on as one packet. A copy enters netem
+// anew, and so may be lost or corrupted itself.
 class NetemLossAndDuplication final : public Impairment {
  public:
   NetemLossAndDuplication(const std::optional<Netem>& netem, Random losses, Random duplicates)
@@ -16,6 +17,8 @@ class NetemLossAndDuplication final : public Impairment {
     if (is_duplicated == is_lost()) return Action::kPass;
     return is_duplicated ? Action::kDuplicate : Action::kDrop;
   }
+
+  Action apply_to_copy(Packet& /*copy*/) override { return is_lost() ? Action::kDrop : Action::kPass; }
 
  private:
   bool is_lost() {
@@ -49,6 +52,8 @@ class NetemCorruption final : public Impairment {
     packet.damaged = true;
     return Action::kPass;
   }
+
+  Action apply_to_copy(Packet& copy) override { return apply(copy); }
 
  private:
   const std::optional<Netem>& netem_;

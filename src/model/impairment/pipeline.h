@@ -16,6 +16,8 @@ class Impairment {
   virtual ~Impairment() = default;
   // It may also damage the packet.
   virtual Action apply(Packet& packet) = 0;
+  // The same for a copy that the pipeline has made. It must not duplicate again.
+  virtual Action apply_to_copy(Packet& /*copy*/) { return Action::kPass; }
 };
 
 // Takes a packet through a series of impairments.
@@ -29,13 +31,15 @@ class ImpairmentPipeline {
     Packet* copy = nullptr;
   };
 
-  // At most one of the stages may duplicate. The copy skips the stages after that one.
+  // At most one of the stages may duplicate. The copy is made there, and then meets every stage as a copy.
   ImpairmentPipeline(Context& context, NodeId link, Stages stages)
       : context_(context), link_(link), stages_(std::move(stages)) {}
 
   Output run(Packet& packet, Time now);
 
  private:
+  bool passes_as_copy(Packet& copy, Time now);
+
   Context& context_;
   NodeId link_;
   Stages stages_;

@@ -12,7 +12,8 @@ class SingleFifoLink final : public Link {
  public:
   SingleFifoLink(Context& context, size_t index)
       : Link(context, index),
-        queue_({context.scenario(), parameters().queueing, context.stream(name(), "discipline"),
+        queue_({context.scenario(), parameters().queueing, parameters().bandwidth.has_value(),
+                context.stream(name(), "discipline"),
                 [this](Packet& packet, DropReason reason, bool /*was_admitted*/, Time now) {
                   block(packet, reason, now);
                 }}) {}
@@ -36,7 +37,8 @@ class SingleFifoLink final : public Link {
   }
 
   void on_failure(Time now) override {
-    for (; sending_ != nullptr; start_next(now)) drop_in_outage(*sending_, now);
+    for (; sending_ != nullptr; start_next(now))
+      drop_in_outage(*sending_, now, sending_->service_time - (timer() - now));
     meter().occupy(now, 0, 0);
   }
 

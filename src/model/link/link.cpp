@@ -41,7 +41,7 @@ void Link::schedule_change(Time at, LinkParameters parameters) {
 void Link::apply_parameters() {
   const std::optional<Netem>& netem = parameters_.netem;
   time_per_bit_ = parameters_.bandwidth ? Bits(1) / *parameters_.bandwidth : Seconds();
-  overhead_ = netem ? netem->overhead : Bits();
+  overhead_ = parameters_.overhead;
   has_wire_impairments_ = parameters_.impairments.any();
   has_netem_or_outages_ = netem || outages_;
   processing_.set_delay(parameters_.processing, parameters_.reorder);
@@ -57,7 +57,11 @@ void Link::apply_parameters() {
   // With a rate, netem delays a packet before it transmits it, and keeps the order.
   DelayLine& line = netem->rate ? processing_ : propagation_;
   line.set_sampler(
-      [this](const Packet& packet) { return impairments_for(packet).netem_delay->draw(*parameters_.netem); },
+      [this](const Packet& packet) -> std::optional<Seconds> {
+        NetemDelay& delay = *impairments_for(packet).netem_delay;
+        if (!reorders_past_queue() && delay.reorders(*parameters_.netem)) return std::nullopt;
+        return delay.draw(*parameters_.netem);
+      },
       !netem->rate);
 }
 
@@ -83,8 +87,25 @@ void Link::impair_and_process(Packet& packet, Time now) {
   if (is_lost_in_outage(packet, now)) return;
   const auto [original, copy] =
       parameters_.netem ? impairments_for(packet).before_queue->run(packet, now) : ImpairmentPipeline::Output{&packet};
-  if (original != nullptr) process(*original, now);
-  if (copy != nullptr) process(*copy, now);
+  if (original != nullptr) reorder_or_process(*original, now);
+  if (copy != nullptr) reorder_or_process(*copy, now);
+}
+
+// With a rate, the queue is netem's own. A reordered packet then needs room in it, but leaves at once, and is not
+// charged to the rate. Stations that share a medium cannot skip it in that way.
+bool Link::reorders_past_queue() const {
+  const std::optional<Netem>& netem = parameters_.netem;
+  return netem && netem->rate && netem->reorder.chance > 0 && access().is_statistical();
+}
+
+void Link::reorder_or_process(Packet& packet, Time now) {
+  if (!reorders_past_queue() || !impairments_for(packet).netem_delay->reorders(*parameters_.netem)) {
+    process(packet, now);
+    return;
+  }
+  const bool has_room = meter_.present() < parameters_.queueing.capacity();
+  meter_.arrived(now);
+  has_room ? transmitted(packet, Time(), now) : block(packet, DropReason::kQueueFull, now);
 }
 
 void Link::impair_and_propagate(Packet& packet, Time now) {

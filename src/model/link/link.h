@@ -37,10 +37,13 @@ class Link : public Node {
 
   // The link has one timer. kNever stops it.
   void set_timer(Time due) { timer_ = due; }
+  Time timer() const { return timer_; }
 
+  // The packet's size with the link's overhead.
+  Bits charged_size(const Packet& packet) const { return std::max(Bits(), packet.size + overhead_); }
   // How long the packet takes at the link's full speed. On a link with a `service` time, each call draws anew.
   Seconds transmission_of(const Packet& packet) {
-    return parameters_.bandwidth ? time_per_bit_ * std::max(0.0, (packet.size + overhead_).value)
+    return parameters_.bandwidth ? time_per_bit_ * charged_size(packet).value
                                  : parameters_.service.draw(service_random_);
   }
 
@@ -53,11 +56,15 @@ class Link : public Node {
     has_wire_impairments_ ? impair_and_propagate(packet, now) : propagate(packet, now);
   }
 
-  // Drops a packet that the queue did not admit.
+  // Drops a packet that the queue did not admit, or pushed out for lack of room.
   void block(Packet& packet, DropReason reason, Time now);
   // Drops a packet that the queue had admitted.
   void drop_held(Packet& packet, DropReason reason, Time now);
-  void drop_in_outage(Packet& packet, Time now) { drop_held(packet, DropReason::kNodeDown, now); }
+  // `served` is the part of its transmission time that the packet has already had.
+  void drop_in_outage(Packet& packet, Time now, Time served = {}) {
+    meter_.sums.add(LinkSum::kAbortedTransmission, in_nanos(served));
+    drop_held(packet, DropReason::kNodeDown, now);
+  }
 
   // The number that the packet's station has at this link. Statistical multiplexing does not number stations.
   uint32_t station_of(const Packet& packet) const { return spec_.access.first_station[packet.sender] + packet.station; }
@@ -87,6 +94,8 @@ class Link : public Node {
 
   // The stages, in the order in which a packet meets them.
   void impair_and_process(Packet& packet, Time now);
+  void reorder_or_process(Packet& packet, Time now);
+  bool reorders_past_queue() const;
   void process(Packet& packet, Time now) {
     if (processing_.takes_time()) {
       packet.parts.processing += processing_.push(packet, now);

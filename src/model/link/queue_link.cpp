@@ -5,8 +5,8 @@ namespace linklab {
 QueueLink::QueueLink(Context& context, size_t index, DisciplineFactory make_discipline)
     : Link(context, index),
       queue_(parameters().queueing),
-      discipline_(make_discipline({context.scenario(), queue_, context.stream(name(), "discipline"),
-                                   std::bind_front(&QueueLink::on_drop, this)})) {
+      discipline_(make_discipline({context.scenario(), queue_, parameters().bandwidth.has_value(),
+                                   context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this)})) {
   for (uint32_t server = 0; server < queue_.speeds.size(); ++server) idle_servers_.push(server);
   if (trace() != nullptr) trace_.emplace(*trace());
 }
@@ -30,7 +30,11 @@ void QueueLink::on_timer(Time now) {
 }
 
 void QueueLink::on_failure(Time now) {
-  while (!transmissions_.empty()) drop_in_outage(end_first_transmission(), now);
+  while (!transmissions_.empty()) {
+    const Time time_left = transmissions_.top().end - now;
+    Packet& packet = end_first_transmission();
+    drop_in_outage(packet, now, packet.service_time - time_left);
+  }
   is_failing_ = true;
   while (Packet* const packet = discipline_->depart(now)) drop_in_outage(*packet, now);
   is_failing_ = false;
@@ -38,7 +42,13 @@ void QueueLink::on_failure(Time now) {
 }
 
 void QueueLink::on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now) {
-  was_admitted ? drop_held(packet, is_failing_ ? DropReason::kNodeDown : reason, now) : block(packet, reason, now);
+  if (is_failing_) {
+    drop_in_outage(packet, now);
+  } else if (was_admitted && reason != DropReason::kQueueFull) {
+    drop_held(packet, reason, now);
+  } else {
+    block(packet, reason, now);
+  }
 }
 
 Packet& QueueLink::end_first_transmission() {
@@ -58,7 +68,7 @@ void QueueLink::start_next(Time now) {
     idle_servers_.pop();
     transmission = transmission / queue_.speeds[server];
   }
-  packet->service_time = trace_ ? trace_->send(packet->size, now) - now : round_(transmission);
+  packet->service_time = trace_ ? trace_->send(charged_size(*packet), now) - now : round_(transmission);
   transmissions_.push({now + packet->service_time, started_++, packet, server});
 }
 

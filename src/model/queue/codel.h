@@ -14,16 +14,18 @@ class Codel final : public Discipline {
   explicit Codel(const DisciplineSetup& setup)
       : Discipline(setup),
         target_(setup.queue.discipline.time("target")),
-        interval_(setup.queue.discipline.time("interval")) {}
+        interval_(setup.queue.discipline.time("interval")),
+        counts_bytes_(setup.has_bandwidth) {}
 
  private:
+  static constexpr Bits kMtu = bytes(1500);
+
   void enqueue(Packet& packet, Time now) override {
     if (!has_room_for(packet)) {
       drop(packet, DropReason::kQueueFull, now);
       return;
     }
     queue_.push_back(packet);
-    largest_ = std::max(largest_, packet.size);
   }
 
   Packet* dequeue(Time now) override {
@@ -53,10 +55,12 @@ class Codel final : public Discipline {
   // The RFC's control law.
   Time drop_spacing() const { return nearest_time(in_nanos(interval_) / std::sqrt(static_cast<double>(count_))); }
 
-  // A packet is never dropped with one MTU or less behind it, so a drop never leaves the link idle.
+  // A packet is never dropped with one MTU or less behind it, so a drop never leaves the link idle. Without a
+  // bandwidth, one packet stands for the MTU.
   Packet* take_head(Time now) {
     Packet& packet = queue_.pop_front();
-    const bool is_good = now - packet.entered < target_ || queue_.empty() || waiting_size() - packet.size <= largest_;
+    const bool is_short = counts_bytes_ ? waiting_size() - packet.size <= kMtu : waiting_packets() <= 2;
+    const bool is_good = now - packet.entered < target_ || queue_.empty() || is_short;
     ok_to_drop_ = !is_good && now >= first_above_time_;
     if (is_good || first_above_time_ == kNever) first_above_time_ = is_good ? kNever : now + interval_;
     return &packet;
@@ -64,8 +68,8 @@ class Codel final : public Discipline {
 
   Time target_;
   Time interval_;
+  bool counts_bytes_;
   PacketQueue queue_;
-  Bits largest_;
   // When the sojourn time will have been above the target for a whole interval.
   Time first_above_time_ = kNever;
   Time drop_next_{};

@@ -13,6 +13,8 @@ struct DisciplineSetup {
   const Scenario& scenario;
   // `queue.discipline` has the values of the discipline's own keys. The buffer's limits may change during the run.
   const QueueSpec& queue;
+  // It is false on a link with a `service` time, where a packet's size says nothing about its transmission time.
+  bool has_bandwidth = true;
   // A random stream for the discipline alone.
   Random random;
   // The link's way to dispose of a dropped packet. `was_admitted` is false for a packet that is dropped as it arrives.

@@ -51,10 +51,11 @@ class PreemptivePriorityLink final : public Link {
   }
 
   void on_failure(Time now) override {
-    for (auto* jobs : {&served_, &waiting_}) {
-      for (const auto& [rank, job] : *jobs) drop_in_outage(*job.packet, now);
-      jobs->clear();
-    }
+    for (const auto& [rank, job] : served_)
+      drop_in_outage(*job.packet, now, job.packet->service_time - (job.time - now));
+    for (const auto& [rank, job] : waiting_) drop_in_outage(*job.packet, now, job.packet->service_time - job.time);
+    served_.clear();
+    waiting_.clear();
     ends_.clear();
     fill_servers(now);
   }

@@ -33,7 +33,9 @@ class ProcessorSharingLink final : public Link {
   }
 
   void on_failure(Time now) override {
-    for (const auto& [finish, packet] : jobs_) drop_in_outage(*packet, now);
+    catch_up(now);
+    for (const auto& [finish, packet] : jobs_)
+      drop_in_outage(*packet, now, packet->service_time - nearest_time(std::max(0.0, finish - virtual_time_)));
     jobs_.clear();
     update(now);
   }

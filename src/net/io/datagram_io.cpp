@@ -4,6 +4,7 @@
 #include <netinet/udp.h>
 #include <poll.h>
 
+#include <linux/errqueue.h>
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
@@ -11,7 +12,8 @@
 namespace linklab {
 namespace {
 
-constexpr size_t kMaxSegments = 64;
+// Older kernels refuse a run of 64.
+constexpr size_t kMaxSegments = 63;
 // Copying this much padding for each datagram of a run still costs far less than sending it singly.
 constexpr size_t kMaxMeanPadding = 1024;
 constexpr std::array<char, kLargestDatagram> kZeros{};
@@ -53,6 +55,12 @@ void append_source(msghdr& header, const DatagramIo::LocalAddress& from) {
   if (from.family == AF_INET6) append_control(header, SOL_IPV6, IPV6_PKTINFO, in6_pktinfo{from.v6, 0});
 }
 
+// Each IP version ignores the other's option, and an IPv6 socket may send either.
+void append_traffic_class(msghdr& header, int traffic_class) {
+  append_control(header, SOL_IP, IP_TOS, traffic_class);
+  append_control(header, SOL_IPV6, IPV6_TCLASS, traffic_class);
+}
+
 template <class Data>
 Data data_of(const cmsghdr& control) {
   Data data{};
@@ -71,6 +79,10 @@ size_t read_controls(msghdr& header, DatagramIo::Metadata& metadata) {
     } else if (is(SOL_SOCKET, SCM_TIMESTAMPNS)) {
       const auto stamp = data_of<timespec>(*control);
       metadata.calendar_time = std::chrono::seconds(stamp.tv_sec) + Time(stamp.tv_nsec);
+    } else if (is(SOL_IP, IP_TOS)) {
+      metadata.traffic_class = data_of<uint8_t>(*control);
+    } else if (is(SOL_IPV6, IPV6_TCLASS)) {
+      metadata.traffic_class = static_cast<uint8_t>(data_of<int>(*control));
     } else if (is(SOL_IP, IP_PKTINFO)) {
       metadata.to = {.family = AF_INET, .v4 = data_of<in_pktinfo>(*control).ipi_spec_dst};
     } else if (is(SOL_IPV6, IPV6_PKTINFO)) {
@@ -114,9 +126,30 @@ uint32_t DatagramIo::count_drops(int socket) {
 
 void DatagramIo::enable_metadata(int socket, const Endpoint& local_address) {
   set_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  set_option(socket, SOL_IP, IP_RECVTOS, 1);
+  set_option(socket, SOL_IPV6, IPV6_RECVTCLASS, 1);
   if (!local_address.is_any()) return;
   const bool is_v6 = local_address.storage.sin6_family == AF_INET6;
   set_option(socket, is_v6 ? SOL_IPV6 : SOL_IP, is_v6 ? IPV6_RECVPKTINFO : IP_PKTINFO, 1);
+}
+
+void DatagramIo::keep_errors(int socket) {
+  set_option(socket, SOL_IP, IP_RECVERR, 1);
+  set_option(socket, SOL_IPV6, IPV6_RECVERR, 1);
+}
+
+uint64_t DatagramIo::take_unreachable_errors(int socket) {
+  for (uint64_t count = 0;;) {
+    alignas(cmsghdr) std::array<char, 512> buffer{};
+    msghdr header{.msg_control = buffer.data(), .msg_controllen = buffer.size()};
+    if (recvmsg(socket, &header, MSG_ERRQUEUE | MSG_DONTWAIT) < 0) return count;
+    for (cmsghdr* control = CMSG_FIRSTHDR(&header); control != nullptr; control = CMSG_NXTHDR(&header, control)) {
+      const bool is_error = (control->cmsg_level == SOL_IP && control->cmsg_type == IP_RECVERR) ||
+                            (control->cmsg_level == SOL_IPV6 && control->cmsg_type == IPV6_RECVERR);
+      const uint32_t error = is_error ? data_of<sock_extended_err>(*control).ee_errno : 0;
+      if (error == ECONNREFUSED || error == EHOSTUNREACH || error == ENETUNREACH) ++count;
+    }
+  }
 }
 
 // A segment size of zero changes nothing. It only shows whether the kernel knows the option.
@@ -175,6 +208,7 @@ size_t DatagramIo::plan_messages(std::span<const Outgoing> datagrams, Offload of
       header.msg_namelen = first.to->length;
     }
     if (first.from != nullptr) append_source(header, *first.from);
+    if (first.traffic_class != 0) append_traffic_class(header, first.traffic_class);
     if (run.count > 1) append_control(header, SOL_UDP, UDP_SEGMENT, static_cast<uint16_t>(run.segment_size));
     datagrams = datagrams.subspan(run.count);
   }
@@ -188,7 +222,8 @@ size_t DatagramIo::send(int socket, std::span<const Outgoing> datagrams) {
 
 size_t DatagramIo::send(int socket, std::span<const Outgoing> datagrams, Offload& offload) {
   // The plain call takes a tenth less time for one datagram, and at low rates that time is the whole emulation error.
-  if (const Outgoing& only = datagrams.front(); datagrams.size() == 1 && only.to != nullptr && only.from == nullptr)
+  if (const Outgoing& only = datagrams.front();
+      datagrams.size() == 1 && only.to != nullptr && only.from == nullptr && only.traffic_class == 0)
     return sendto(socket, only.bytes.data(), only.bytes.size(), 0, only.to->get(), only.to->length) >= 0 ? 1 : 0;
 
   datagrams = datagrams.first(std::min(datagrams.size(), kMaxSent));
@@ -221,6 +256,7 @@ std::span<const DatagramIo::Incoming> DatagramIo::receive(int socket, size_t max
     Metadata& metadata = receive_slots_[i].metadata;
     metadata.calendar_time = {};
     metadata.to = {};
+    metadata.traffic_class = 0;
     const size_t segment_size = read_controls(receive_headers_[i].msg_hdr, metadata);
     std::span<const char> rest(static_cast<const char*>(receive_slots_[i].data.iov_base), receive_headers_[i].msg_len);
     for (; segment_size > 0 && rest.size() > segment_size; rest = rest.subspan(segment_size))

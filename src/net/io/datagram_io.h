@@ -46,6 +46,8 @@ class DatagramIo {
     // When the kernel received the datagram, on the calendar clock. It is zero if the kernel did not say.
     Time calendar_time{};
     LocalAddress to;
+    // The DSCP and ECN bits of the IP header.
+    uint8_t traffic_class = 0;
   };
 
   struct Incoming {
@@ -58,6 +60,7 @@ class DatagramIo {
     // Both may be null on a connected socket. Without `from`, the kernel chooses the source address.
     const Endpoint* to = nullptr;
     const LocalAddress* from = nullptr;
+    uint8_t traffic_class = 0;
   };
 
   DatagramIo();
@@ -68,6 +71,10 @@ class DatagramIo {
   // The number of datagrams that the kernel has dropped because the socket's buffer was full.
   static uint32_t count_drops(int socket);
   static void enable_metadata(int socket, const Endpoint& local_address);
+  // Makes the kernel keep the ICMP errors that the socket's datagrams cause. They must then be taken with the next
+  // call, which returns how many said that a port or host cannot be reached.
+  static void keep_errors(int socket);
+  static uint64_t take_unreachable_errors(int socket);
   static bool enable_offloads(int socket);
   // Enables the offloads, and tries them on a run that the socket sends to itself. Some sandboxes accept the socket
   // options and then ignore them.

@@ -13,6 +13,13 @@ namespace linklab {
 // asio::signal_set would bring back the default action when its loop ends, while results are still being written.
 const std::atomic<bool>& catch_interrupts();
 
+// How many of those signals have come, and how many of them were Ctrl-C typed at the terminal.
+struct InterruptCounts {
+  unsigned all = 0;
+  unsigned typed = 0;
+};
+InterruptCounts count_interrupts();
+
 // Returns an eventfd that becomes readable with each such signal. It is invalid if no descriptor is free.
 Descriptor open_interrupt_event();
 

@@ -50,7 +50,15 @@ void UdpRelay::start_reading(Ingress& ingress) {
   expiry_timer_.watch([this] { expire_idle_clients(ingress_->clock().now()); });
 }
 
+void UdpRelay::count_unreachable(const Socket& upstream) {
+  const uint64_t count = DatagramIo::take_unreachable_errors(upstream.handle.descriptor());
+  if (count > 0 && counts_.unreachable == 0)
+    spdlog::warn("nothing listens at {}. Start the server, or correct --to.", options_.server.text());
+  counts_.unreachable += count;
+}
+
 void UdpRelay::report_host_drops(Socket& socket, Direction direction) {
+  if (direction == kDown) count_unreachable(socket);
   const uint32_t drops = DatagramIo::count_drops(socket.handle.descriptor());
   ingress_->count_host_drops(direction, drops - std::exchange(socket.drops, drops));
 }
@@ -62,16 +70,17 @@ void UdpRelay::report_host_drops() {
   }
 }
 
-// Reading also clears the error that a server which is down leaves on its socket.
 void UdpRelay::read(Socket& socket, std::optional<uint32_t> station) {
   const Direction direction = station ? kDown : kUp;
   const auto datagrams = io_.receive(socket.handle.descriptor());
+  if (datagrams.empty() && direction == kDown) count_unreachable(socket);
   timestamps_.compare_clocks(ingress_->clock());
   for (const auto& [bytes, metadata] : datagrams) {
     const Time at = socket.latest_arrival =
         std::max(socket.latest_arrival, timestamps_.arrival(metadata->calendar_time));
     if (direction == kUp) station = station_of(*metadata, at);
-    if (station) ingress_->receive({at, direction, *station, clients_[*station]->number, bytes});
+    if (station)
+      ingress_->receive({at, direction, *station, clients_[*station]->number, bytes, 0, metadata->traffic_class});
   }
   if (datagrams.size() < DatagramIo::kMaxReceived) return;
   report_host_drops(socket, direction);
@@ -109,6 +118,7 @@ std::optional<uint32_t> UdpRelay::admit(const DatagramIo::Metadata& datagram, Ti
   EventLoop::Handle upstream = loop().connect_udp(options_.server);
   if (!upstream) return std::nullopt;
   prepare_socket(upstream, options_.server);
+  DatagramIo::keep_errors(upstream.descriptor());
   upstream.watch([this, station] { read(clients_[station]->upstream, station); });
   if (vacant_.erase(station) == 0) clients_.emplace_back();
   clients_[station] = {datagram.from, datagram.to, ++counts_.clients, now, {std::move(upstream)}};
@@ -146,8 +156,8 @@ size_t UdpRelay::send(std::span<Hop* const> hops) {
     const int own_socket = (is_reply ? listener_ : client->upstream).handle.descriptor();
     if (!outgoing_.empty() && own_socket != socket) break;
     socket = own_socket;
-    outgoing_.push_back(
-        {packet.payload, is_reply ? &client->address : nullptr, is_reply ? &client->reply_from : nullptr});
+    outgoing_.push_back({packet.payload, is_reply ? &client->address : nullptr,
+                         is_reply ? &client->reply_from : nullptr, outgoing_traffic_class(packet)});
   }
   // A connected socket may fail once with the error of an earlier datagram, without sending this one.
   constexpr int kTries = 3;

@@ -26,6 +26,8 @@ class UdpRelay final : public Gateway {
     uint64_t clients = 0;
     uint64_t expired = 0;
     uint64_t refused = 0;
+    // Datagrams that were answered with an ICMP error in place of reaching the server.
+    uint64_t unreachable = 0;
   };
 
   explicit UdpRelay(const Options& options);
@@ -61,6 +63,7 @@ class UdpRelay final : public Gateway {
   // `station` is absent for the listening socket.
   void read(Socket& socket, std::optional<uint32_t> station);
   void report_host_drops(Socket& socket, Direction direction);
+  void count_unreachable(const Socket& upstream);
   std::optional<uint32_t> station_of(const DatagramIo::Metadata& datagram, Time now);
   std::optional<uint32_t> admit(const DatagramIo::Metadata& datagram, Time now);
   void expire_idle_clients(Time now);

@@ -11,6 +11,7 @@
 #include <iterator>
 #include <sstream>
 
+#include <arpa/inet.h>
 #include "net/shell/supervisor.h"
 
 namespace linklab {
@@ -25,6 +26,15 @@ std::vector<std::vector<std::string>> read_net_table(pid_t process, std::string_
     rows.emplace_back(std::istream_iterator<std::string>(words), std::istream_iterator<std::string>());
   }
   return rows;
+}
+
+// The tables give an address as words of 32 bits in hexadecimal, in the host's byte order, and then a colon and a port.
+bool is_loopback_entry(const std::string& entry) {
+  std::vector<uint32_t> words;
+  for (size_t at = 0; at + 8 <= entry.find(':') && at + 8 <= entry.size(); at += 8)
+    words.push_back(ntohl(static_cast<uint32_t>(std::stoul(entry.substr(at, 8), nullptr, 16))));
+  const bool is_ipv4 = words.size() == 1 || (words.size() == 4 && words[0] == 0 && words[2] == 0xffff);
+  return is_ipv4 ? words.back() >> 24 == 127 : words == std::vector<uint32_t>{0, 0, 0, 1};
 }
 
 }  // namespace
@@ -62,6 +72,8 @@ NetNamespace::NetNamespace(EventLoop& loop, const Options& options, const NetNam
 
 void NetNamespace::start() { send(channel_.descriptor(), "", 1, MSG_NOSIGNAL); }
 
+void NetNamespace::ask_to_stop() { send(channel_.descriptor(), "", 1, MSG_NOSIGNAL); }
+
 void NetNamespace::stop() {
   if (supervisor_ <= 0) return;
   shutdown(channel_.descriptor(), SHUT_WR);
@@ -84,13 +96,18 @@ void NetNamespace::read_status() {
   status_ = status_.value_or(128 + SIGKILL);
 }
 
-bool NetNamespace::has_listener() const {
-  const auto has_state = [&](std::string_view table, std::string_view state) {
-    return std::ranges::any_of(read_net_table(supervisor_, table),
-                               [&](const auto& row) { return row.size() > 3 && row[3] == state; });
-  };
-  // In these tables, state 0A is a listening TCP socket, and 07 is a UDP socket that is bound but not connected.
-  return has_state("tcp", "0A") || has_state("tcp6", "0A") || has_state("udp", "07") || has_state("udp6", "07");
+NetNamespace::Listeners NetNamespace::listeners() const {
+  Listeners found = Listeners::kNone;
+  for (const std::string_view table : {"tcp", "tcp6", "udp", "udp6"}) {
+    // State 0A is a listening TCP socket, and 07 is a UDP socket that is bound but not connected.
+    const std::string_view listening = table.starts_with("tcp") ? "0A" : "07";
+    for (const auto& row : read_net_table(supervisor_, table)) {
+      if (row.size() <= 3 || row[3] != listening) continue;
+      if (!is_loopback_entry(row[1])) return Listeners::kReachable;
+      found = Listeners::kOnLoopbackOnly;
+    }
+  }
+  return found;
 }
 
 uint64_t NetNamespace::count_drops() const {

@@ -35,7 +35,9 @@ class NetNamespace {
   ~NetNamespace() { stop(); }
 
   void start();
-  // Signals its processes to stop, and kills them after a second.
+  // Sends its processes the stop signal, unless they have just got a signal from elsewhere.
+  void ask_to_stop();
+  // Ends its processes. If they have not been asked to stop, they get the signal and a second.
   void stop();
 
   EventLoop::Handle& tun() { return tun_; }
@@ -44,7 +46,9 @@ class NetNamespace {
   // Whether all that the command started has ended too.
   bool is_empty() const { return is_empty_; }
 
-  bool has_listener() const;
+  enum class Listeners { kNone, kOnLoopbackOnly, kReachable };
+  // Where its TCP and UDP sockets listen.
+  Listeners listeners() const;
   // Packets that the TUN device dropped because they were not read in time.
   uint64_t count_drops() const;
 

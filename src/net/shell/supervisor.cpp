@@ -15,6 +15,7 @@
 #include <fstream>
 
 #include "core/text/text.h"
+#include "net/clock/wall_clock.h"
 
 namespace linklab {
 namespace {
@@ -65,7 +66,11 @@ void enter_namespaces() {
   sigemptyset(&none);
   for (const int signal : {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_DFL);
   sigprocmask(SIG_SETMASK, &none, nullptr);
-  if (!options.reads_input) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  if (!options.reads_input) {
+    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    // A session of its own keeps Ctrl-C from reaching it.
+    setsid();
+  }
   if (options.prints_to_stderr) dup2(STDERR_FILENO, STDOUT_FILENO);
   setenv("LINKLAB_PEER", options.peer.v4.c_str(), 1);
   setenv("LINKLAB_PEER6", options.peer.v6.c_str(), 1);
@@ -96,6 +101,42 @@ void show_own_devices() {
     mount(fmt::format("/proc/self/fd/{}", groups.get()).c_str(), "/sys/fs/cgroup", nullptr, MS_BIND | MS_REC, nullptr);
 }
 
+// Sends the stop signal to the processes of the namespace, but never a second one.
+class StopSignal {
+ public:
+  explicit StopSignal(const NetNamespace::Options& options) : options_(options) {
+    sigset_t watched;
+    sigemptyset(&watched);
+    for (const int signal : {SIGCHLD, SIGINT, SIGTERM, SIGHUP}) sigaddset(&watched, signal);
+    descriptor_ = signalfd(-1, &watched, SFD_NONBLOCK);
+  }
+
+  int descriptor() const { return descriptor_; }
+  bool was_sent() const { return was_sent_; }
+
+  // Init is in linklab's process group. So if it gets a signal, a command that has stayed in that group has it too.
+  void read_signals() {
+    for (signalfd_siginfo signal{}; read(descriptor_, &signal, sizeof signal) > 0;) {
+      if (signal.ssi_signo != SIGCHLD && options_.reads_input) group_signalled_ = clock_.now();
+    }
+  }
+
+  void send() {
+    if (std::exchange(was_sent_, true)) return;
+    read_signals();
+    const bool has_it_already = clock_.now() - group_signalled_ < std::chrono::milliseconds(250);
+    // Outside a process namespace, this would reach every process of the user.
+    if (!has_it_already && getpid() == 1) kill(-1, options_.stop_signal);
+  }
+
+ private:
+  const NetNamespace::Options& options_;
+  WallClock clock_;
+  int descriptor_ = -1;
+  Time group_signalled_ = -kLongestTime;
+  bool was_sent_ = false;
+};
+
 [[noreturn]] void run_init(const NetNamespace::Options& options, int channel) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   // New mounts make `ps`, /proc/$$ and /sys/class/net show these namespaces. Some containers forbid them, and most
@@ -110,22 +151,24 @@ void show_own_devices() {
   if (command == 0) exec_command(options);
   if (command < 0) send_status(channel, {SupervisorStatus::Kind::kCommandExited, options.command.empty() ? 0 : 126});
 
-  sigset_t children;
-  sigemptyset(&children);
-  sigaddset(&children, SIGCHLD);
-  std::array<pollfd, 2> waits = {{{channel, POLLIN, 0}, {signalfd(-1, &children, SFD_NONBLOCK), POLLIN, 0}}};
-  for (bool any_left = true; waits[0].revents == 0; poll(waits.data(), waits.size(), -1)) {
-    signalfd_siginfo ignored{};
-    while (read(waits[1].fd, &ignored, sizeof ignored) > 0) {
-    }
+  StopSignal stop(options);
+  std::array<pollfd, 2> waits = {{{channel, POLLIN, 0}, {stop.descriptor(), POLLIN, 0}}};
+  for (bool any_left = true;; poll(waits.data(), waits.size(), -1)) {
+    stop.read_signals();
     if (any_left && !reap(command, channel)) {
       any_left = false;
       send_status(channel, {SupervisorStatus::Kind::kEmpty});
     }
+    if (waits[0].revents == 0) continue;
+    if (read(channel, &go, 1) != 1) break;
+    // Programs such as `timeout` signal linklab first, and its process group a moment later.
+    poll(nullptr, 0, 20);
+    stop.send();
   }
-  // Outside a process namespace, this would reach every process of the user.
-  if (getpid() == 1) kill(-1, options.stop_signal);
-  for (int waited = 0; reap(command, channel) && waited < 1000; waited += 2) poll(nullptr, 0, 2);
+  // Processes that were asked to stop earlier have had their time.
+  const int wait_millis = stop.was_sent() ? 0 : 1000;
+  stop.send();
+  for (int waited = 0; reap(command, channel) && waited < wait_millis; waited += 2) poll(nullptr, 0, 2);
   _exit(0);
 }
 

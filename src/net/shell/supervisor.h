@@ -8,8 +8,8 @@
 // process in there, which starts the command and reaps children. When init exits, the kernel kills whatever is left.
 namespace linklab {
 
-// What these processes report to linklab. In the other direction, linklab sends one byte to start the command, and
-// closes its end of the channel to stop everything.
+// What these processes report to linklab. In the other direction, linklab sends one byte to start the command, may send
+// another to ask it to stop, and closes its end of the channel to end everything.
 struct SupervisorStatus {
   enum class Kind { kReady, kFailed, kCommandExited, kEmpty };
 

@@ -29,9 +29,11 @@ void GatewayTransport::receive(const Arrival& arrival) {
   if (packet.payload.capacity() > 2 * arrival.bytes.size() + 2048) packet.payload.shrink_to_fit();
   packet.payload.assign(arrival.bytes.data(), arrival.bytes.size());
   packet.station = arrival.station;
-  packet.protocol.set(RealClientHeader{arrival.client});
+  packet.protocol.set(RealClientHeader{arrival.client, arrival.flow, arrival.traffic_class});
+  if (const uint8_t ecn = arrival.traffic_class & kEcnMask; ecn != 0)
+    packet.ecn = ecn == kEcnMask ? Ecn::kCongestionExperienced : Ecn::kCapable;
   const Time at = std::max(arrival.at, horizon_ + Time(1));
-  packet.lateness = at - std::max(arrival.at, Time());
+  packet.lateness = at - std::max(arrival.at, Time()) + arrival.unnoticed;
   engine_->inject({at, &packet, arrival.direction, arrival.direction});
   gateway_.hold(arrival);
   ++counts_.datagrams;
@@ -70,8 +72,9 @@ void GatewayTransport::carry(std::span<Hop> hops) {
 
 void GatewayTransport::hand_to_programs() {
   for (std::span<Hop* const> rest = leaving_; !rest.empty();) {
+    const Time start = clock_.now();
     const size_t sent = gateway_.send(rest);
-    const Time now = clock_.now();
+    const Time now = gateway_.delivers_at_start_of_send() ? start : clock_.now();
     for (Hop* hop : rest.first(sent)) hop->packet->lateness += now - hop->at;
     if (sent == 0) {
       network_.on_host_drop(*rest.front());

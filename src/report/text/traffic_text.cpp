@@ -41,6 +41,10 @@ std::vector<std::string> describe_traffic(const result::Result& result) {
       fmt::format("Clients: {} seen, {} expired", format_count(clients.seen()), format_count(clients.expired()));
   if (clients.refused_datagrams() > 0)
     text += fmt::format("; {} from further clients refused", format_count(clients.refused_datagrams(), "datagram"));
+  if (clients.unreachable_datagrams() > 0) {
+    text += fmt::format(". {} crossed the links but found no server listening",
+                        format_count(clients.unreachable_datagrams(), "datagram"));
+  }
   paragraphs.push_back(text + ".");
   return paragraphs;
 }

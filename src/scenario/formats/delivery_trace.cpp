@@ -41,20 +41,20 @@ DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& sou
     const std::string_view line = trim(take_line(text));
     if (line.empty() || is_comment_line(line)) continue;
     const Time opportunity = read_opportunity(line, location);
-    if (!trace.chances.empty() && opportunity < trace.chances.back()) {
+    if (!trace.opportunities.empty() && opportunity < trace.opportunities.back()) {
       throw InputError(location,
                        fmt::format("the time goes back from {} to {} ms", trace.period().count() / 1'000'000, line),
                        "The times of a trace never decrease: put the lines in order.");
     }
-    if (trace.chances.size() == DeliveryTrace::kMaxOpportunities) {
+    if (trace.opportunities.size() == DeliveryTrace::kMaxOpportunities) {
       throw InputError(
           location, "the trace is longer than the limit of " + format_count(DeliveryTrace::kMaxOpportunities, "line"),
           "Keep its first part: a trace repeats.");
     }
-    trace.chances.push_back(opportunity);
+    trace.opportunities.push_back(opportunity);
     trace.checksum = mix_checksum(trace.checksum, opportunity.count());
   }
-  if (trace.chances.empty())
+  if (trace.opportunities.empty())
     throw InputError({source}, "the trace is empty", "Write a millisecond on each line: the file `1` is 12 Mbit/s.");
   if (trace.period() == Time()) {
     throw InputError({source}, "every time in the trace is zero, so it would repeat without time passing",

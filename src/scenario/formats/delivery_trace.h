@@ -8,19 +8,23 @@
 
 namespace linklab {
 
-// A Mahimahi trace: the times of a link's delivery opportunities, each of which can carry 1,500 bytes. The trace
-// repeats, with its last time as the period.
+// A Mahimahi trace: the times of a link's delivery opportunities, each of which can carry one packet of 1,500 bytes.
+// The trace repeats, with its last time as the period.
 struct DeliveryTrace {
-  static constexpr Bits kChanceSize = bytes(1500);
+  // Mahimahi counts the 4 bytes that a TUN device puts before each packet, and makes an opportunity that much larger.
+  static constexpr Bits kPacketOverhead = bytes(4);
+  static constexpr Bits kMtu = bytes(1500);
+  static constexpr Bits kOpportunitySize = bytes(1504);
   static constexpr size_t kMaxOpportunities = 20'000'000;
 
   // The times never decrease, and the last is above zero.
-  std::vector<Time> chances;
+  std::vector<Time> opportunities;
   uint64_t checksum = 0;
 
-  Time period() const { return chances.back(); }
+  Time period() const { return opportunities.back(); }
+  // The rate at which it carries packets of the MTU.
   Bandwidth mean_rate() const {
-    return Bandwidth(kChanceSize.value * static_cast<double>(chances.size()) / to_seconds(period()).value);
+    return Bandwidth(kMtu.value * static_cast<double>(opportunities.size()) / to_seconds(period()).value);
   }
   std::string mean_rate_text() const;
 };

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/limits.h"
 #include "core/text/text.h"
@@ -20,6 +21,19 @@ void read_acks(const Reader& reader, const schema::Arq& message, const Scenario&
                        "acknowledgements have no station at " + in_quotes(link.name) + ", which is shared by stations",
                        "Route them over links without an 'access'.");
   }
+}
+
+void frame_acks(const SenderSpec& sender, Arq& arq, Scenario& scenario) {
+  const auto ack_bytes = static_cast<uint16_t>(std::ceil(in_bytes(arq.ack_size)));
+  const int crc_bytes = sender.code.crc ? (sender.code.crc->width + 7) / 8 : 0;
+  const bool fits = crc_bytes <= ack_bytes;
+  if (fits) arq.ack_code.crc = sender.code.crc;
+  arq.ack_payload_bytes = static_cast<uint16_t>(fits ? ack_bytes - crc_bytes : ack_bytes);
+  const auto damages = [&](NodeId node) { return scenario.links[scenario.link_index(node)].damages(); };
+  if (fits || std::ranges::none_of(arq.ack_route, damages)) return;
+  scenario.warnings.push_back(
+      printable(sender.name) +
+      ": 'ack_size' is too small for the CRC, so every damaged acknowledgement is taken as detected");
 }
 
 Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& scenario, const SenderSpec& sender) {
@@ -72,7 +86,8 @@ void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& s
       throw InputError(sender.location, "more stations use ARQ than the limit of " + format_count(limits::kArqStations),
                        "Lower 'count'.");
     }
-    const Arq& arq = sender.arq.emplace(read_one(reader, message.senders(i).arq(), scenario, sender));
+    Arq& arq = sender.arq.emplace(read_one(reader, message.senders(i).arq(), scenario, sender));
+    frame_acks(sender, arq, scenario);
     if (sender.arrivals.kind != Arrivals::Kind::kSaturated) continue;
     sender.arrivals.gaps.distribution =
         Distribution::constant(std::max(arq.pace(sender.length.mean()), arq.round_trip / arq.window).value);

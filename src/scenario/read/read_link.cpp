@@ -102,13 +102,20 @@ void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec)
                        "netem's varying delay comes before its rate, and so takes the place of 'processing'",
                        "Add that time to the delay.");
   if (netem.rate) spec.bandwidth = netem.rate;
+  if (netem.overhead != Bits() && !spec.bandwidth && !link.has_trace())
+    netem.warnings.emplace_back("the overhead after 'rate' has no effect, since the link has no bandwidth.");
+  spec.overhead = netem.overhead;
   if (netem.delay) {
     spec.propagation.distribution = Distribution();
     TimeDistribution& delay = netem.varies_delay() && netem.rate ? spec.processing : spec.propagation;
     delay.distribution = Distribution::constant(netem.delay->value);
   }
   QueueSpec& queueing = spec.queueing;
-  if ((netem.limit || !queueing.is_limited()) && !queueing.has_infinite_servers()) {
+  // The queue of a trace is Mahimahi's, which is unlimited by default.
+  const bool takes_default_limit = !queueing.is_limited() && !link.has_trace();
+  if (netem.limit && queueing.has_infinite_servers())
+    netem.warnings.emplace_back("'limit' has no effect, since no packet waits for infinite servers.");
+  if ((netem.limit || takes_default_limit) && !queueing.has_infinite_servers()) {
     const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
     queueing.buffer_packets = limit - std::min<uint64_t>(limit, queueing.servers);
     queueing.buffer_size.reset();
@@ -136,6 +143,7 @@ void read_trace(const Reader& reader, const schema::Link& link, LinkSpec& spec) 
   }
   spec.trace = open_delivery_trace(link.trace(), reader.location(link, "trace"));
   spec.bandwidth = spec.trace->mean_rate();
+  spec.overhead += DeliveryTrace::kPacketOverhead;
   spec.no_formula_reason = "the speed follows a trace, with a mean rate of " + spec.trace->mean_rate_text();
 }
 

@@ -86,13 +86,15 @@ struct ImpairmentSpec {
 struct LinkParameters {
   // For a link that follows a trace, this is the mean rate.
   std::optional<Bandwidth> bandwidth;
+  // What each packet is charged beyond its size. It may be negative.
+  Bits overhead;
   TimeDistribution service;
   TimeDistribution processing;
   TimeDistribution propagation;
   bool reorder = false;
   QueueSpec queueing;
   ImpairmentSpec impairments;
-  // The parts of netem's words that the fields above cannot express: jitter, reordering, overhead, and impairments
+  // The parts of netem's words that the fields above cannot express: jitter, reordering, and impairments
   // before the queue.
   std::optional<Netem> netem;
 
@@ -113,12 +115,12 @@ struct LinkSpec : LinkParameters {
   bool names_access = false;
   Target to;
 
-  // How long a packet of that sender takes at the link's full speed.
+  // How long a packet of that sender takes at the link's full speed. With an overhead, only the mean is right.
   TimeDistribution transmission(const SenderSpec& sender) const;
   // The number of equal parts into which its speed is divided. A station has one of them.
   uint32_t divisions() const { return access.method.is_divided ? access.stations : 1; }
   // The mean time to transmit a packet of that size at full speed.
-  Seconds transmission_time(Bits size) const { return bandwidth ? size / *bandwidth : service.mean(); }
+  Seconds transmission_time(Bits size) const;
   // The mean time that a packet of that size takes through the whole link when the link is otherwise idle.
   Seconds crossing_time(Bits size) const {
     return processing.mean() + transmission_time(size) * divisions() + propagation.mean();

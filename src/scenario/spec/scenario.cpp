@@ -37,7 +37,17 @@ double Algorithm::number(std::string_view key) const {
 double QueueSpec::total_speed() const { return speeds.empty() ? servers : std::reduce(speeds.begin(), speeds.end()); }
 
 TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
-  return bandwidth ? TimeDistribution{sender.length.distribution.scaled(1 / bandwidth->value)} : service;
+  if (!bandwidth) return service;
+  const Bits size = sender.length.mean();
+  const bool is_charged_by_size = (overhead == Bits() && !trace) || size == Bits();
+  return {sender.length.distribution.scaled(is_charged_by_size ? 1 / bandwidth->value
+                                                               : transmission_time(size).value / size.value)};
+}
+
+Seconds LinkSpec::transmission_time(Bits size) const {
+  if (!bandwidth) return service.mean();
+  const double share = trace ? DeliveryTrace::kMtu / DeliveryTrace::kOpportunitySize : 1;
+  return std::max(Bits(), size + overhead) * share / *bandwidth;
 }
 
 bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }

@@ -45,6 +45,9 @@ struct Arq {
   Seconds timeout;
   std::vector<NodeId> ack_route;
   Bits ack_size;
+  // An acknowledgement ends with the sender's CRC, if that fits into its size. The rest is its payload.
+  CodeSpec ack_code;
+  uint16_t ack_payload_bytes = 0;
   NodeId receiver = 0;
   // The round-trip time of a frame of mean length, without queueing.
   Seconds round_trip;

@@ -25,6 +25,8 @@ enum class LinkSum {
   kWaited,
   kWait,
   kTransmission,
+  // The time spent on transmissions that a failure cut short.
+  kAbortedTransmission,
   // The time spent transmitting, for links whose utilization does not follow from the number of packets in service.
   kTransmitting,
   kAbandoned,
@@ -86,7 +88,7 @@ class LinkMeter {
     sums.add(LinkSum::kSeenByArrivals, static_cast<double>(present_++));
     entry_times_ += now.count();
   }
-  // A blocked packet is dropped on arrival, and an abandoned one after it was admitted.
+  // A blocked packet is dropped on arrival or for lack of room, and an abandoned one later for another reason.
   void blocked(Time entered, Time now) { dropped(LinkSum::kBlocked, entered, now); }
   void abandoned(Time entered, Time now) { dropped(LinkSum::kAbandoned, entered, now); }
 

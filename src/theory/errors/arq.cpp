@@ -6,6 +6,7 @@
 
 #include "core/text/text.h"
 #include "theory/algorithm_traits.h"
+#include "theory/errors/frame_errors.h"
 #include "theory/errors/impairments.h"
 
 namespace linklab {
@@ -79,6 +80,11 @@ class RoundTrip {
   const Arq& arq_;
 };
 
+double share_of_acks_rejected(const Arq& arq, double bit_error_rate) {
+  const FrameOutcomes acks = predict_frame_outcomes(arq.ack_code, arq.ack_payload_bytes, bit_error_rate);
+  return arq.ack_code.is_plain() ? acks.corrupted : acks.rejected;
+}
+
 // The mean time that a saturated sender spends on each packet.
 struct Cycle {
   Seconds time;
@@ -135,8 +141,7 @@ FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, siz
   FlowPrediction flow{.rate_accuracy = RateAccuracy::kUnknown, .sent = spec.rate()};
   const FramePrediction frames = predict_frames(spec, trip.out.bit_error_rate);
   const double arrives = trip.out.survival * (1 - frames.rejected);
-  const double returns =
-      trip.back.survival * std::pow(1 - trip.back.bit_error_rate, 8 * std::ceil(in_bytes(spec.arq->ack_size)));
+  const double returns = trip.back.survival * (1 - share_of_acks_rejected(*spec.arq, trip.back.bit_error_rate));
   if (!trip.broken_assumption.empty() || arrives * returns <= 0) {
     flow.inexact_reason = trip.broken_assumption.empty()
                               ? "no frame is ever acknowledged"

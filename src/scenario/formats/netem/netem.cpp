@@ -9,6 +9,7 @@
 #include "core/random/random.h"
 #include "core/text/text.h"
 #include "scenario/formats/netem/netem_tokens.h"
+#include "scenario/formats/netem/tc_script.h"
 
 namespace linklab {
 namespace {
@@ -40,24 +41,33 @@ SmoothedChance read_probability(NetemTokens& words, const std::string& what, Net
   return event;
 }
 
+// `tc qdisc show` prints each parameter's name before its value.
+double read_loss_parameter(NetemTokens& words, const std::string& model, std::string_view name,
+                           std::optional<double> default_value = std::nullopt) {
+  if (words.take_if(name) || !default_value) return words.percentage(model);
+  return words.peek().starts_with("1-") ? *default_value : words.percentage_or(model, *default_value);
+}
+
 LossStates read_gemodel(NetemTokens& words) {
+  const std::string model = "loss gemodel";
   LossStates states;
-  states.moves[0][1] = words.percentage("loss gemodel");
-  states.moves[1][0] = words.percentage_or("loss gemodel", 1 - states.moves[0][1]);
-  states.loss[1] = words.percentage_or("loss gemodel", 1);
-  states.loss[0] = words.percentage_or("loss gemodel", 0);
+  states.moves[0][1] = read_loss_parameter(words, model, "p");
+  states.moves[1][0] = read_loss_parameter(words, model, "r", 1 - states.moves[0][1]);
+  states.loss[1] = read_loss_parameter(words, model, "1-h", 1);
+  states.loss[0] = read_loss_parameter(words, model, "1-k", 0);
   return states;
 }
 
 // netem counts the states from 1.
 LossStates read_four_states(NetemTokens& words) {
+  const std::string model = "loss state";
   LossStates states{.loss = {0, 0, 1, 1}};
   auto& moves = states.moves;
-  moves[0][2] = words.percentage("loss state");
-  moves[2][0] = words.percentage_or("loss state", 1 - moves[0][2]);
-  moves[2][1] = words.percentage_or("loss state", 0);
-  moves[1][2] = words.percentage_or("loss state", 1);
-  moves[0][3] = words.percentage_or("loss state", 0);
+  moves[0][2] = read_loss_parameter(words, model, "p13");
+  moves[2][0] = read_loss_parameter(words, model, "p31", 1 - moves[0][2]);
+  moves[2][1] = read_loss_parameter(words, model, "p32", 0);
+  moves[1][2] = read_loss_parameter(words, model, "p23", 1);
+  moves[0][3] = read_loss_parameter(words, model, "p14", 0);
   moves[3][0] = 1;
   if (std::max(moves[0][2] + moves[0][3], moves[2][0] + moves[2][1]) <= 1 + 1e-9) return states;
   throw words.error("in 'loss state', the probabilities of leaving a state add up to over 100%",
@@ -101,8 +111,10 @@ void read_jitter_distribution(NetemTokens& words, Netem& netem) {
 void read_netem_rate(NetemTokens& words, Netem& netem) {
   const Bandwidth rate = words.rate(netem.warnings);
   if (rate.value > 0) netem.rate = rate;
-  if (words.has_number()) netem.overhead = words.overhead();
-  if (words.has_number())
+  if (words.take_if("packetoverhead") || words.has_number()) netem.overhead = words.overhead();
+  // A cell size and a cell overhead of zero ask for nothing.
+  if (words.take_if("0")) words.take_if("0");
+  if (words.has_number() || words.peek() == "cellsize" || words.peek() == "celloverhead")
     throw words.error("cell sizes after 'rate' are not supported",
                       "Fold the cells' cost into the rate or the overhead.");
 }
@@ -115,7 +127,7 @@ constexpr std::array<NetemKeyword, 10> kNetemKeywords = {{
     {"delay", read_netem_delay},
     {"distribution", read_jitter_distribution},
     {"rate", read_netem_rate},
-    {"limit", [](NetemTokens& words, Netem& netem) { netem.limit = words.count("limit"); }},
+    {"limit", [](NetemTokens& words, Netem& netem) { netem.limit = words.limit(); }},
     {"loss", read_netem_loss},
     {"corrupt", [](NetemTokens& words, Netem& netem) { netem.corrupt = read_probability(words, "corrupt", netem); }},
     {"duplicate",
@@ -125,13 +137,19 @@ constexpr std::array<NetemKeyword, 10> kNetemKeywords = {{
     {"seed", [](NetemTokens& words, Netem& netem) { netem.seed = words.count("seed"); }},
 }};
 
-const NetemKeyword& take_keyword(NetemTokens& words) {
-  const bool is_amount = words.has_number();
-  std::string word = words.take();
+// tc accepts the beginning of a keyword, as in `dist normal`. From three letters on, that is unambiguous.
+const NetemKeyword* find_keyword(std::string_view word) {
   if (word == "latency") word = "delay";
   if (word == "drop") word = "loss";
-  const auto* const keyword = std::ranges::find(kNetemKeywords, word, &NetemKeyword::word);
-  if (keyword != kNetemKeywords.end()) return *keyword;
+  const auto* const keyword =
+      std::ranges::find_if(kNetemKeywords, [&](const NetemKeyword& one) { return one.word.starts_with(word); });
+  return word.size() >= 3 && keyword != kNetemKeywords.end() ? keyword : nullptr;
+}
+
+const NetemKeyword& take_keyword(NetemTokens& words) {
+  const bool is_amount = words.has_number();
+  const std::string word = words.take();
+  if (const NetemKeyword* keyword = find_keyword(word)) return *keyword;
   if (word == "slot")
     throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
   if (word == "ecn") throw words.error("'ecn' is not supported: packets are dropped, never marked", "Leave it out.");
@@ -151,17 +169,25 @@ void check_netem(const NetemTokens& words, const std::set<std::string_view>& giv
     throw words.error("'reorder' lets packets skip the delay, but there is none", "Add, for instance, delay 10ms.");
   if (netem.gap > 0 && !given.contains("reorder"))
     throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
-  if (netem.jitter > Seconds() && !netem.rate)
-    netem.warnings.emplace_back("as in netem, jitter reorders packets. To keep their order, add a 'rate'.");
+  if (netem.jitter > Seconds()) {
+    netem.warnings.emplace_back(netem.rate
+                                    ? "as in netem, 'rate' keeps packets in order, so each waits for slower ones "
+                                      "before it. With jitter, that raises the mean delay."
+                                    : "as in netem, jitter reorders packets. A 'rate' would keep their order, but also "
+                                      "raise the mean delay, since each packet would wait for slower ones before it.");
+  }
   if (netem.limit && netem.delay > Seconds())
     netem.warnings.emplace_back("'limit' counts only queued packets here, not those that are being delayed.");
 }
 
 }  // namespace
 
+bool is_netem_option(std::string_view word) { return find_keyword(word) != nullptr || word == "slot" || word == "ecn"; }
+
 Netem parse_netem(const std::string& words, const SourceLocation& location) {
-  NetemTokens rest(words, location);
-  Netem netem;
+  TcScript script = read_tc_script(words, location);
+  NetemTokens rest(std::move(script.netem_words), location);
+  Netem netem{.warnings = std::move(script.warnings)};
   std::set<std::string_view> given;
   while (!rest.at_end()) {
     const NetemKeyword& keyword = take_keyword(rest);

@@ -54,7 +54,9 @@ struct Netem {
 
 inline constexpr uint64_t kNetemLimit = 1000;
 
-// Parses the options, which may be preceded by the rest of a `tc` command. Throws InputError for an invalid or
+bool is_netem_option(std::string_view word);
+
+// Parses the options, which may stand in whole `tc` commands. Throws InputError for an invalid or
 // unsupported option.
 Netem parse_netem(const std::string& words, const SourceLocation& location);
 

@@ -6,7 +6,6 @@
 #include <charconv>
 #include <cmath>
 #include <map>
-#include <sstream>
 
 #include "core/text/text.h"
 #include "scenario/schema/quantity.h"
@@ -38,26 +37,6 @@ bool is_tc_unit(const std::string& word) {
 }
 
 }  // namespace
-
-NetemTokens::NetemTokens(const std::string& text, SourceLocation location) : location_(std::move(location)) {
-  std::string plain = lower_case(text);
-  for (const std::string_view space : {"\u00a0", "\u202f", "\\\n"}) {
-    for (size_t at = 0; (at = plain.find(space, at)) != std::string::npos;)
-      plain.replace(at, space.size(), space.size(), ' ');
-  }
-  std::istringstream stream(plain);
-  for (std::string word; stream >> word;) words_.push_back(word);
-  const auto name = std::ranges::find(words_, "netem");
-  if (name == words_.end()) return;
-  words_.erase(words_.begin(), name + 1);
-  // Skip the handle and the device, so that a line printed by `tc qdisc show` is accepted.
-  if (peek().ends_with(':')) take();
-  take_if("root");
-  while (take_if("dev") || take_if("parent") || take_if("refcnt")) {
-    take();
-    take_if("root");
-  }
-}
 
 bool NetemTokens::has_number() const { return peek().find_first_of("0123456789.-+") == 0; }
 
@@ -116,6 +95,21 @@ double NetemTokens::percentage(const std::string& what) {
 uint64_t NetemTokens::count(const std::string& what) {
   if (!has_number()) throw error("'" + what + "' needs a whole number", "Write, for instance, " + what + " 100.");
   return parse_count(take(), location_, "'" + what + "'");
+}
+
+// tc reads a limit as it reads a size, so its k is 1,024.
+uint64_t NetemTokens::limit() {
+  for (const auto& [suffix, factor] :
+       {std::pair("k", 0x1p10), {"kb", 0x1p10}, {"m", 0x1p20}, {"mb", 0x1p20}, {"g", 0x1p30}, {"gb", 0x1p30}}) {
+    const std::string text = peek();
+    if (!has_number() || !text.ends_with(suffix)) continue;
+    const std::optional<double> number = plain_number(text.substr(0, text.size() - std::string_view(suffix).size()));
+    if (!number || *number < 0 || *number * factor > UINT32_MAX)
+      throw error(in_quotes(text) + " is not a limit", "Give a number of packets, such as 1000 or 10k.");
+    take();
+    return static_cast<uint64_t>(*number * factor);
+  }
+  return count("limit");
 }
 
 Bits NetemTokens::overhead() {

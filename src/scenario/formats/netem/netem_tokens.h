@@ -9,11 +9,12 @@
 
 namespace linklab {
 
-// Splits netem options into tokens, and reads values in tc's units, which differ slightly from those of a scenario. The
+// Steps through netem's options, and reads values in tc's units, which differ slightly from those of a scenario. The
 // methods that read a value consume it, and throw InputError if it is invalid.
 class NetemTokens {
  public:
-  NetemTokens(const std::string& text, SourceLocation location);
+  NetemTokens(std::vector<std::string> words, SourceLocation location)
+      : words_(std::move(words)), location_(std::move(location)) {}
 
   bool at_end() const { return next_ == words_.size(); }
   // Returns the next token in lower case, or an empty string at the end.
@@ -30,6 +31,7 @@ class NetemTokens {
     return has_number() ? percentage(what) : default_value;
   }
   uint64_t count(const std::string& what);
+  uint64_t limit();
   // Reads a whole number of bytes, which may be negative.
   Bits overhead();
 

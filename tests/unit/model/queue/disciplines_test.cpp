@@ -64,6 +64,24 @@ TEST(CodelQueue, DropsAtTheTimesOfTheControlLaw) {
   EXPECT_THAT(drops, ElementsAre("11 aqm at 11000", "22 aqm at 21000", "31 aqm at 29000"));
 }
 
+TEST(DeficitRoundRobin, DropsFromTheLongestQueueWhenTheBufferIsFull) {
+  LinkRig rig("discipline: drr, quantum: 10B, buffer: 3");
+  rig.feed(0, 10).feed(1, 10).feed(2, 10).feed(3, 10).feed(4, 10, 1).feed(5, 10);
+  EXPECT_THAT(rig.events(), ElementsAre("3 queue_full at 4", "5 queue_full at 5", "0 leaves at 10", "1 leaves at 20",
+                                        "4 leaves at 30", "2 leaves at 40"));
+}
+
+TEST(Codel, ForgetsAGiantPacket) {
+  const auto drops = [](double first_size) {
+    LinkRig rig("discipline: codel");
+    rig.feed(0, first_size);
+    for (int i = 0; i < 300; ++i) rig.feed(100'000 + 50 * i, 100);
+    return std::vector(rig.events().begin() + 1, rig.events().end());
+  };
+  EXPECT_THAT(drops(100), testing::Contains(HasSubstr("aqm")));
+  EXPECT_EQ(drops(65'000), drops(100));
+}
+
 TEST(EveryDiscipline, AdmitsOnlyToAnIdleServerIfThereIsNoBuffer) {
   const std::vector<std::string> names = link_key_choices("discipline");
   EXPECT_THAT(names, testing::Contains("fifo"));
@@ -120,7 +138,7 @@ TEST(DisciplineInterface, LetsADisciplineDropOrMarkThePacketsThatItHolds) {
     EXPECT_TRUE(was_admitted);
     dropped.push_back(&packet);
   };
-  MarkingHeadDrop discipline({scenario, queue, Random(1, "test", "discipline"), on_drop});
+  MarkingHeadDrop discipline({scenario, queue, true, Random(1, "test", "discipline"), on_drop});
   std::array<Packet, 3> packets;
   packets[1].ecn = Ecn::kCapable;
   for (Packet& packet : packets) EXPECT_TRUE(discipline.arrive(packet, false, Time()));

@@ -41,6 +41,48 @@ TEST(NetemParser, RejectsInvalidOptionsWithTheCause) {
     EXPECT_THAT(netem_refusal(words), AllOf(HasSubstr("--up"), HasSubstr(cause))) << words;
 }
 
+TEST(NetemParser, AcceptsWhatTcPrintsAndWhatScriptsAdd) {
+  const Netem shown = netem_of(
+      "qdisc netem 8001: root refcnt 2 limit 10k loss gemodel p 1% r 10% 1-h 70% 1-k 0.1% rate 1Mbit packetoverhead "
+      "28");
+  EXPECT_EQ(std::tuple(shown.limit, shown.overhead), std::tuple(10'240U, bytes(28)));
+  const LossStates& states = *shown.loss_states;
+  EXPECT_EQ(std::tuple(states.moves[0][1], states.moves[1][0], states.loss[1], states.loss[0]),
+            std::tuple(0.01, 0.1, 0.7, 0.001));
+  for (const std::string words :
+       {"delay 5ms;", "delay 5ms # was 10ms", "delay 5ms 2>/dev/null", "# tc qdisc add dev lo root netem delay 5ms",
+        "tc qdisc del dev lo root 2> /dev/null || true\ntc qdisc add dev lo root \\\n netem delay 5ms"})
+    EXPECT_EQ(netem_of(words).delay, Seconds(0.005)) << words;
+}
+
+TEST(NetemParser, RefusesOtherQdiscsByName) {
+  EXPECT_THAT(
+      netem_refusal("tc qdisc add dev lo root handle 1: hfsc && tc qdisc add dev lo parent 1:1 netem delay 10ms"),
+      HasSubstr("'hfsc'"));
+  EXPECT_THAT(netem_refusal("netem delay 10ms; tc qdisc add dev lo parent 1: cake"), HasSubstr("'cake'"));
+  EXPECT_THAT(netem_refusal("tc qdisc add dev a root netem delay 1ms; tc qdisc add dev b root netem loss 1%"),
+              HasSubstr("two devices"));
+}
+
+// Wherever an option stands among the words of commands, it is either applied or the whole text is refused.
+TEST(NetemParser, NeverDropsAnOptionSilently) {
+  Random random(1, "test", "tc");
+  int accepted = 0;
+  for (int round = 0; round < 3000; ++round) {
+    std::vector<std::string> parts;
+    for (uint32_t n = random.below(4); n > 0; --n)
+      parts.push_back(pick(random, {"netem", "tc qdisc add dev lo root netem", "sudo", ";", "&&", "\n", "delay 1ms",
+                                    "tc qdisc del dev lo root", "tc qdisc show", "true", "docker exec web"}));
+    parts.insert(parts.begin() + random.below(parts.size() + 1), "loss 100%");
+    std::string words;
+    for (const std::string& part : parts) words += part + " ";
+    if (netem_refusal(words) != "accepted") continue;
+    ++accepted;
+    EXPECT_EQ(netem_of(words).loss.chance, 1) << words;
+  }
+  EXPECT_GT(accepted, 500);
+}
+
 TEST(NetemParser, ReportsOverriddenKeys) {
   EXPECT_THAT(load(one_link("arrivals: 1ms", "bandwidth: 1Mbit, netem: rate 2mbit")).warnings,
               ElementsAre(HasSubstr("'bandwidth' has no effect")));
