@@ -14,6 +14,7 @@ namespace linklab {
 // VisitPrediction for each input. Each is defined in the file of its name, under queues/ or access/.
 using Formula = std::optional<Solution>(const LinkLoad& offered);
 
+// NOLINTBEGIN(readability-redundant-declaration): a batched build may have seen the definitions already.
 Formula solve_unused_link;
 Formula solve_fdm;
 Formula solve_tdm;
@@ -31,6 +32,7 @@ Formula solve_unequal_servers;
 Formula solve_finite_approximation;
 Formula solve_mg1;
 Formula solve_ggc_approximation;
+// NOLINTEND(readability-redundant-declaration)
 
 namespace {
 

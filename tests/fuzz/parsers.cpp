@@ -15,6 +15,7 @@
 #include "core/text/text.h"
 #include "engine/engine.h"
 #include "model/model.h"
+#include "net/io/datagram_io.h"
 #include "net/transport/envelope.h"
 #include "report/data/json.h"
 #include "report/data/json_reader.h"
@@ -60,7 +61,7 @@ void fuzz_model(const std::string& bytes) {
   Model model(scenario, meters);
   Engine engine(model.network(), nullptr);
   const FlowCounts& counts = meters.total().counts;
-  for (int i = 0; i < 30 && counts.sent < 200; ++i) engine.sweep(kLongestTime);
+  for (int i = 0; i < 30 && counts.sent < 200; ++i) engine.advance_until(kLongestTime);
   require(counts.delivered + counts.all_dropped() <= counts.sent);
 }
 

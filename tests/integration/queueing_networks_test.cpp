@@ -21,7 +21,7 @@ receivers: [{name: sink}])");
 
 TEST(QueueingNetworks, ShortestQueueBeatsRoundRobinWhichBeatsRandom) {
   const auto delay = [](const std::string& balance) {
-    const result::Metric metric = simulate("balancer", {"packets=2e5", "source.balance=" + balance}).total().delay();
+    result::Metric metric = simulate("balancer", {"packets=2e5", "source.balance=" + balance}).total().delay();
     EXPECT_TRUE(metric.has_low() && metric.has_high()) << balance;
     return metric;
   };

@@ -2,7 +2,7 @@
 
 namespace linklab {
 
-Receiver::Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>> endpoints)
+Receiver::Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>>&& endpoints)
     : context_(context), self_(self), deadlines_(endpoints.size()) {
   for (auto& [sender, endpoint] : endpoints) {
     endpoint_of_sender_[sender] = endpoints_.size();

@@ -11,7 +11,7 @@ namespace linklab {
 class Receiver final : public Node {
  public:
   // The key of each endpoint is the sender that it serves.
-  Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>> endpoints);
+  Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>>&& endpoints);
 
   [[gnu::flatten]] void run(Batch& batch) override;
 

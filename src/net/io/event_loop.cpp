@@ -108,6 +108,7 @@ EventLoop::Handle& EventLoop::Handle::operator=(Handle&& other) noexcept {
   return *this;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): emptying a variant cannot throw.
 EventLoop::Handle::~Handle() {
   if (!source_) return;
   stop_watching();

@@ -23,7 +23,7 @@ class EventLoop {
     Handle() = default;
     Handle(Handle&& other) noexcept = default;
     Handle& operator=(Handle&& other) noexcept;
-    ~Handle();
+    ~Handle();  // NOLINT(bugprone-exception-escape)
 
     explicit operator bool() const { return source_ != nullptr; }
     int descriptor() const { return descriptor_; }

@@ -115,7 +115,7 @@ class TcScriptReader {
         !script_.netem_words.empty() && abbreviates(script_.netem_words.back(), "distribution");
     if (is_qdisc_name(word) && !is_distribution && !(header_ && header_->deletes)) refuse_qdisc(word);
     if (!header_ && (is_tc_program(word) || is_among(word, {"sudo", "qdisc", "dev", "root", "netem"})))
-      header_.emplace();
+      header_ = Header();
     if (header_) {
       read_header_word(word);
     } else {
