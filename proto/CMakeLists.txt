@@ -1,5 +1,5 @@
 add_custom_target(generated_code)
-foreach(name scenario wire result)
+foreach(name scenario wire control result)
   set(out ${CMAKE_CURRENT_BINARY_DIR}/${name})
   file(MAKE_DIRECTORY ${out})
   add_custom_command(

@@ -6,9 +6,10 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
   libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev)
-package_packages=(dpkg-dev file)
+package_packages=(dpkg-dev file patchelf)
 unit_test_packages=(libgtest-dev libgmock-dev)
 test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema
+  jq procps iproute2 nftables faketime openssh-server openssh-client
   "${package_packages[@]}")
 sanitizer_packages=(clang-16 libclang-rt-16-dev)
 bench_packages=(libbenchmark-dev zlib1g-dev)
@@ -36,8 +37,8 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
   # Debian starts these as network services. The tests start their own, on loopback.
   for package in "${missing[@]}"; do
-    [[ -d /run/systemd/system && " irtt slurmctld slurmd munge " == *" $package "* ]] || continue
-    "${as_root[@]}" systemctl disable --now "$package" >&2 </dev/null || true
+    [[ -d /run/systemd/system && " irtt openssh-server slurmctld slurmd munge " == *" $package "* ]] || continue
+    "${as_root[@]}" systemctl disable --now "${package/openssh-server/ssh}" >&2 </dev/null || true
   done
 }
 

@@ -70,6 +70,7 @@ Command doctor_command();
 Command examples_command();
 Command schema_command();
 Command manual_command();
+Command agent_command();
 std::vector<Command> all_commands();
 
 inline constexpr const char* kProgramSummary =

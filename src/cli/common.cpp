@@ -9,9 +9,29 @@
 #include "cli/console.h"
 #include "cli/saving.h"
 #include "core/text/text.h"
+#include "process/placement.h"
 #include "scenario/formats/kendall.h"
 
 namespace linklab {
+namespace {
+
+void read_process_options(const Arguments& arguments, RunOptions& options) {
+  for (const char* option : {"--remote-program", "--start-timeout"}) {
+    if (arguments.has(option) && !arguments.has("--machine"))
+      throw InputError({option}, "this option is for other machines", "Add --machine, or leave it out.");
+  }
+  if (!arguments.has("--processes") && !arguments.has("--machine")) return;
+  options.processes = {parse_machines(arguments.all("--machine")), arguments.one_or("--remote-program", "")};
+  if (arguments.has("--start-timeout"))
+    options.processes->start_timeout = time_option(arguments, "--start-timeout", "");
+  for (const char* option : {"--machine", "--remote-program"}) {
+    for (const std::string& value : arguments.all(option))
+      options.placement.insert(options.placement.end(), {option, value});
+  }
+  if (options.placement.empty()) options.placement = {"--processes"};
+}
+
+}  // namespace
 
 std::vector<Parameter> operator+(std::vector<Parameter> first, const std::vector<Parameter>& second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -42,7 +62,15 @@ std::vector<Parameter> run_parameters(Clock default_clock) {
           {"--precision", "FRACTION", "Run until the mean delay has this relative precision, such as 1%"},
           out_parameter(),
           {"--check", "", "Exit with status 1 unless the verdict is `agrees`"},
-          {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"}};
+          {"--no-offload", "", "Send each datagram by itself, without GSO and GRO"},
+          {"--processes", "", "Run each node in a process of its own, so that the real paths between them count"},
+          {"--machine", "'NAME=ADDRESS via COMMAND'",
+           "Run the nodes with `machine: NAME` at ADDRESS, started with COMMAND (default: ssh ADDRESS); repeatable, "
+           "and implies --processes",
+           Parameter::Count::kAny},
+          {"--remote-program", "PATH",
+           "Where linklab is on other machines (default: its path here, or else the PATH there)"},
+          {"--start-timeout", "TIME", "How long a machine may take to start linklab (default: 8s)"}};
 }
 
 std::vector<Setting> settings_from(const Arguments& arguments) {
@@ -98,12 +126,18 @@ Scenario scenario_from(const Arguments& arguments) {
 RunOptions run_options_from(const Arguments& arguments, Clock default_clock) {
   RunOptions options{
       .clock = default_clock, .interrupted = &catch_interrupts(), .offload = !arguments.has("--no-offload")};
-  if (!arguments.has("--clock")) return options;
-  const std::string clock = lower_case(arguments.one("--clock"));
+  read_process_options(arguments, options);
+  const std::string clock =
+      lower_case(arguments.one_or("--clock", options.processes ? "real" : name_of(default_clock)));
   if (clock != "real" && clock != "virtual") {
     throw InputError({"--clock"}, "there is no clock " + in_quotes(clock), suggest(clock, {"real", "virtual"}));
   }
   options.clock = clock == "real" ? Clock::kReal : Clock::kVirtual;
+  if (options.processes && options.clock == Clock::kVirtual) {
+    throw InputError({options.placement.front()},
+                     "processes exchange real datagrams, so they cannot run on the virtual clock",
+                     "Leave out this option or --clock virtual.");
+  }
   return options;
 }
 
@@ -138,11 +172,22 @@ Time time_option(const Arguments& arguments, const std::string& option, const st
       Seconds(parse_quantity(arguments.one_or(option, default_value), Dimension::kTime, {option}, "the time")));
 }
 
-result::Result intended_run(const Scenario& scenario, Clock clock) {
+result::Result intended_run(const Scenario& scenario, const RunOptions& options) {
   result::Result identity;
-  identity.set_clock(name_of(clock));
+  identity.set_clock(name_of(options.clock));
+  for (const std::string& word : options.placement) identity.add_placement(word);
   identity.set_scenario(scenario.json);
   return identity;
+}
+
+void announce_processes(const Scenario& scenario, const RunOptions& options) {
+  if (!options.processes) return;
+  for (const std::string& sentence : describe_plan(scenario, options.processes->machines)) spdlog::info("{}", sentence);
+}
+
+// Ctrl-C also reaches commands such as srun, and their end is then no failure.
+void raise_failure(const result::Result& run, const RunOptions& options) {
+  if (run.has_failure() && !options.interrupted->load()) throw RunError(run.failure());
 }
 
 bool all_agree(const result::Runs& runs) {

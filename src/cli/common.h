@@ -19,7 +19,7 @@ std::vector<Parameter> scenario_argument(Parameter::Count count = Parameter::Cou
 // Declares --set and --json.
 std::vector<Parameter> scenario_parameters();
 Parameter out_parameter();
-// Declares --clock, --seed, the options for the run's length, --out, --check and --no-offload.
+// Declares --clock, --seed, the options for the run's length, --out, --check, --no-offload and those for processes.
 std::vector<Parameter> run_parameters(Clock default_clock);
 
 // Returns every --set, followed by the options that are shorthand for a key, such as --seed.
@@ -37,8 +37,12 @@ const std::string& output_path(const Arguments& arguments, const std::string& op
 // Reads an option that takes a whole number from 1 to `max`.
 uint64_t count_option(const Arguments& arguments, const std::string& option, uint64_t default_value, uint64_t max);
 Time time_option(const Arguments& arguments, const std::string& option, const std::string& default_value);
-// Returns a result with only the clock and the scenario, which together identify a run.
-result::Result intended_run(const Scenario& scenario, Clock clock);
+// Returns a result with only the clock, the placement and the scenario, which together identify a run.
+result::Result intended_run(const Scenario& scenario, const RunOptions& options);
+// Tells the user which nodes will share a process. Throws InputError if the scenario does not fit the machines.
+void announce_processes(const Scenario& scenario, const RunOptions& options);
+// Throws RunError if a process of the run died or went silent. Call it once the results are out.
+void raise_failure(const result::Result& run, const RunOptions& options);
 bool all_agree(const result::Runs& runs);
 // Calls every function and then rethrows the first exception, so that one failed output does not prevent the others.
 void try_each(const std::vector<std::function<void()>>& outputs);

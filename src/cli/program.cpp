@@ -141,7 +141,7 @@ int dispatch(int argc, const char* const* argv) {
 std::vector<Command> all_commands() {
   return {run_command(),      predict_command(), compare_command(), sweep_command(), report_command(),
           proxy_command(),    shell_command(),   markov_command(),  crc_command(),   doctor_command(),
-          examples_command(), schema_command(),  manual_command()};
+          examples_command(), schema_command(),  manual_command(),  agent_command()};
 }
 
 int run_program(int argc, const char* const* argv) {

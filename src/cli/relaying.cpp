@@ -46,7 +46,7 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
 }
 
 result::Result intended_relay(const Arguments& arguments, const Scenario& scenario) {
-  result::Result intent = intended_run(scenario, Clock::kReal);
+  result::Result intent = intended_run(scenario, {.clock = Clock::kReal});
   for (const std::string name : {"--listen", "--to", "--server", kAfterDashes}) {
     if (arguments.has(name)) intent.add_programs(name);
     const std::vector<std::string> words =

@@ -22,7 +22,8 @@ namespace linklab {
 namespace {
 
 bool is_same_run(const result::Result& a, const result::Result& b) {
-  return a.clock() == b.clock() && a.scenario() == b.scenario() && std::ranges::equal(a.programs(), b.programs());
+  return a.clock() == b.clock() && a.scenario() == b.scenario() && std::ranges::equal(a.programs(), b.programs()) &&
+         std::ranges::equal(a.placement(), b.placement());
 }
 
 // Returns true if the file is missing or empty, or has the marker text near its start.

@@ -38,6 +38,12 @@ void describe_run(const Measurement& run, result::Result& result) {
   fidelity.set_strangers(run.host.strangers);
 }
 
+// Theory would predict no delay and no loss, which says nothing about a real path.
+Prediction without_theory(const Scenario& scenario) {
+  const FlowPrediction none{.inexact_reason = "the scenario has no link, so the run measures the real path alone"};
+  return {.total = none, .senders = std::vector(scenario.senders.size(), none)};
+}
+
 // Theory does not know what real programs will send, so for them the measured utilization decides.
 void name_bottleneck(bool by_measurement, result::Result& result) {
   const auto load_of = [&](const result::Link& link) {
@@ -71,7 +77,7 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
   *result.mutable_host() = describe_host();
   if (run != nullptr) describe_run(*run, result);
 
-  const Prediction prediction = predict(scenario);
+  const Prediction prediction = measures_path_only(scenario, run) ? without_theory(scenario) : predict(scenario);
   Judge judge(!scenario.has_real_senders() && !scenario.has_scripted_faults());
   const ResultInputs inputs{scenario, prediction, run, judge};
   describe_flow(inputs, std::nullopt, *result.mutable_total());
@@ -84,6 +90,7 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
     describe_series(inputs, result);
     describe_nodes(scenario, result);
   }
+  describe_processes(inputs, result);
   conclude(inputs, result);
   return result;
 }

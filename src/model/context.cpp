@@ -11,16 +11,16 @@ Context::Context(const Scenario& scenario, Network& network, RunMeters& meters)
 void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
   const bool is_only_copy = packet.is_data() && !packet.has_copies;
   if (is_only_copy) meters_.dropped(packet, reason, now);
-  release(at, packet, is_only_copy || (packet.has_copies && duplicates_.remove_copy(packet, reason, now)), now);
+  release(at, packet, is_only_copy || (packet.has_copies && copies_->remove_copy(packet, reason, now)), now);
 }
 
 Packet& Context::duplicate(Packet& packet) {
-  if (packet.is_data()) duplicates_.add_copy(packet);
+  if (packet.is_data()) copies_->add_copy(packet);
   return network_.pool.copy(packet);
 }
 
 void Context::discard(NodeId at, Packet& packet, Time now) {
-  release(at, packet, packet.has_copies && duplicates_.remove_copy(packet, std::nullopt, now), now);
+  release(at, packet, packet.has_copies && copies_->remove_copy(packet, std::nullopt, now), now);
 }
 
 void Context::discard_duplicate(Packet& packet) {

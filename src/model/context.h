@@ -37,7 +37,7 @@ class Context {
 
   void deliver(NodeId at, Packet& packet, Time now) {
     if (!packet.has_copies) meters_.delivered(packet, now);
-    release(at, packet, !packet.has_copies || duplicates_.deliver(packet, now), now);
+    release(at, packet, !packet.has_copies || copies_->deliver(packet, now), now);
   }
 
   // The drop is counted only if no other copy is under way and the sender has not kept the original.
@@ -49,6 +49,9 @@ class Context {
   // Frees a packet that the receiver already has, and counts it as a duplicate.
   void discard_duplicate(Packet& packet);
 
+  // A process that holds only some of the nodes cannot count the copies itself.
+  void report_copies_to(CopyObserver& observer) { copies_ = &observer; }
+
   // Adds a node that the scenario does not name, such as a channel, which exchanges packets with its owner. Its
   // constructor gets the context, its own id and these arguments.
   template <class Helper, class... Arguments>
@@ -57,6 +60,7 @@ class Context {
     network_.nodes.emplace_back();
     network_.nodes[id] = std::make_unique<Helper>(*this, id, std::forward<Arguments>(arguments)...);
     couple(owner, id);
+    network_.helpers.emplace_back(id, owner);
     return id;
   }
 
@@ -83,6 +87,7 @@ class Context {
   std::vector<uint8_t> has_think_time_;
   std::vector<NodeId> routes_ = {0};
   DuplicateTracker duplicates_{scenario_, meters_};
+  CopyObserver* copies_ = &duplicates_;
 };
 
 }  // namespace linklab

@@ -11,19 +11,26 @@
 
 namespace linklab {
 
-// Makes sure that a data packet which a link or a service has copied is counted once, as delivered or as dropped.
-class DuplicateTracker {
+// Is told what happens to the copies of a data packet that a link or a service has copied.
+class CopyObserver {
+ public:
+  virtual ~CopyObserver() = default;
+  virtual void add_copy(Packet& packet) = 0;
+  // The next two calls each remove one copy, and return whether that is known to have settled the packet.
+  virtual bool deliver(const Packet& packet, Time now) = 0;
+  virtual bool remove_copy(const Packet& packet, std::optional<DropReason> reason, Time now) = 0;
+};
+
+// Makes sure that such a packet is counted once, as delivered or as dropped.
+class DuplicateTracker final : public CopyObserver {
  public:
   DuplicateTracker(const Scenario& scenario, RunMeters& meters) : scenario_(scenario), meters_(meters) {}
 
-  void add_copy(Packet& packet);
-
-  // The next two calls each remove one copy, and return whether that settled the packet.
-
+  void add_copy(Packet& packet) override;
   // A packet is delivered when its first copy arrives. A service's message is delivered once every subscriber has it.
-  bool deliver(const Packet& packet, Time now);
+  bool deliver(const Packet& packet, Time now) override;
   // A packet is dropped only when its last copy is gone. The reason is that of the last copy that had one.
-  bool remove_copy(const Packet& packet, std::optional<DropReason> reason, Time now);
+  bool remove_copy(const Packet& packet, std::optional<DropReason> reason, Time now) override;
 
  private:
   struct Copies {

@@ -14,6 +14,8 @@ class Model {
   Model(const Scenario& scenario, RunMeters& meters);
 
   Network& network() { return network_; }
+  Context& context() { return context_; }
+  Cluster& cluster(size_t service) { return clusters_[service]; }
   Link& link(size_t index) { return *links_[index]; }
 
  private:

@@ -10,31 +10,44 @@ RealTimeDriver::RealTimeDriver(Network& network, const SocketOptions& options,
       own_loop_(programs ? nullptr : std::make_unique<EventLoop>()),
       loop_(programs ? gateway_->loop() : *own_loop_),
       sockets_(network, loop_, clock_, options),
-      real_packets_(programs ? std::make_unique<GatewayTransport>(network, sockets_, clock_, *programs) : nullptr),
-      engine_(network, programs ? static_cast<Transport*>(real_packets_.get()) : &sockets_),
+      boundary_(programs ? std::make_unique<GatewayTransport>(network, sockets_, clock_, *programs) : nullptr),
+      engine_(network, programs ? static_cast<Transport*>(boundary_.get()) : &sockets_),
       pacer_(loop_, clock_, programs ? Pacer::Input::kUrgent : Pacer::Input::kCanWait) {
   for (NodeId node = 0; node < network.nodes.size(); ++node)
     spdlog::debug("node {} is at {}", node, sockets_.address_of(node).text());
-  if (real_packets_) real_packets_->start(engine_);
+  if (boundary_) boundary_->start(engine_);
   clock_.start();
 }
 
-void RealTimeDriver::step(Time limit) {
-  const Time wall = pacer_.wait_until(std::min(engine_.next_due(), limit));
+RealTimeDriver::RealTimeDriver(Network& network, const SocketOptions& options, const Peers& peers)
+    : loop_(*peers.loop),
+      sockets_(network, loop_, clock_, options),
+      boundary_(std::make_unique<PeerTransport>(network, sockets_, clock_, peers, options.offload)),
+      engine_(network, boundary_.get()),
+      pacer_(loop_, clock_, Pacer::Input::kUrgent) {
+  boundary_->start(engine_);
+  clock_.start(peers.start);
+}
+
+Time RealTimeDriver::wait(Time limit) {
+  wall_ = pacer_.wait_until(std::min(engine_.next_due(), limit));
   loop_.dispatch();
-  const Time horizon = std::min(wall, limit);
-  engine_.advance_until(real_packets_ ? real_packets_->advance_horizon(horizon) : horizon);
-  lag_ = wall - engine_.now();
+  return wall_;
+}
+
+void RealTimeDriver::catch_up(Time horizon) {
+  engine_.advance_until(boundary_ ? boundary_->advance_horizon(horizon) : horizon);
 }
 
 HostCounts RealTimeDriver::host_counts() {
   sockets_.drain_sockets();
   HostCounts counts = sockets_.counts();
   counts.spare = pacer_.idle_time();
-  if (real_packets_) {
-    const HostCounts real = real_packets_->counts();
-    counts.datagrams += real.datagrams;
-    counts.drops += real.drops;
+  if (boundary_) {
+    const HostCounts crossing = boundary_->counts();
+    counts.datagrams += crossing.datagrams;
+    counts.drops += crossing.drops;
+    counts.strangers += crossing.strangers;
   }
   return counts;
 }

@@ -29,6 +29,7 @@ void add_flow(RowList& rows, const result::Flow& flow) {
   rows.add_if_nonzero("  queueing", flow.queueing(), Measure::kTime);
   rows.add_if_nonzero("  transmission", flow.transmission(), Measure::kTime);
   rows.add_if_nonzero("  propagation", flow.propagation(), Measure::kTime);
+  rows.add("  real paths", flow.path(), Measure::kTime);
   rows.add("Median delay", flow.delay_p50(), Measure::kTime);
   rows.add("99th percentile", flow.delay_p99(), Measure::kTime);
   rows.add("Throughput", flow.throughput(), Measure::kRate);
@@ -126,6 +127,10 @@ std::vector<const result::Flow*> slowest_senders(const result::Result& result, s
   return top_ranked(result.senders(), max, [](const result::Flow& flow) {
     return std::max(flow.delay().measured(), flow.delay().predicted());
   });
+}
+
+std::vector<const result::Path*> slowest_paths(const result::Result& result, size_t max) {
+  return top_ranked(result.paths(), max, [](const result::Path& path) { return path.delay().measured(); });
 }
 
 std::string contention_period(const result::Link& link) {

@@ -26,6 +26,7 @@ std::vector<MetricRow> metric_rows(const result::Result& result);
 // These return all nodes in scenario order if there are at most `max`, and otherwise the `max` that rank highest.
 std::vector<const result::Link*> busiest_links(const result::Result& result, size_t max);
 std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max);
+std::vector<const result::Path*> slowest_paths(const result::Result& result, size_t max);
 
 inline bool is_nonzero(const result::Metric& metric) { return metric.measured() > 0 || metric.predicted() > 0; }
 // Returns the unit of time in which a contention link counts attempts: "slot" or "packet time".

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+#include <map>
+#include <set>
 #include "core/text/text.h"
 
 namespace linklab {
@@ -69,6 +72,33 @@ std::string describe_failures(const result::Service& service) {
     text += fmt::format("; two primaries for {}, with {} rejected by fencing",
                         format_time(Seconds(service.split_brain())), format_count(service.fenced(), "datagram"));
   return text + ".";
+}
+
+std::vector<std::string> describe_placement(const result::Result& result) {
+  std::map<std::string, std::vector<const result::Process*>> machines;
+  for (const result::Process& process : result.processes()) machines[process.machine()].push_back(&process);
+  std::vector<std::string> paragraphs;
+  for (const auto& [name, processes] : machines) {
+    const result::Process& first = *processes.front();
+    std::set<std::string> nodes;
+    for (const result::Process* process : processes) nodes.insert(process->nodes().begin(), process->nodes().end());
+    std::string& text = paragraphs.emplace_back(
+        fmt::format("Machine {} ran {} in {} {}.", in_quotes(name), format_count(nodes.size(), "node"),
+                    format_count(processes.size()), processes.size() == 1 ? "process" : "processes"));
+    if (first.clock_uncertainty() <= 0) continue;
+    const std::string uncertainty = format_time(Seconds(first.clock_uncertainty()));
+    text += std::abs(first.clock_offset()) <= first.clock_uncertainty()
+                ? fmt::format(" Its clock agreed with this one to within {}", uncertainty)
+                : fmt::format(" Its clock was {} {}, and was corrected to within {}",
+                              format_time(Seconds(std::abs(first.clock_offset()))),
+                              first.clock_offset() > 0 ? "ahead" : "behind", uncertainty);
+    // A smaller drift could be due to the uncertainty alone.
+    const bool drifts = std::abs(first.clock_drift()) * result.elapsed() > 2 * first.clock_uncertainty();
+    text += drifts ? fmt::format("; it {} {} per second.", first.clock_drift() > 0 ? "gained" : "lost",
+                                 format_time(Seconds(std::abs(first.clock_drift()))))
+                   : ".";
+  }
+  return paragraphs;
 }
 
 }  // namespace linklab

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include <vector>
 #include "result.pb.h"
 
 // Writes the sentences about a result that the terminal summary and the HTML report share. They are plain text, without
@@ -18,5 +19,8 @@ std::string describe_inexact_reason(const result::Flow& total);
 // Describes a service's crashes and takeovers, and the messages that they affected.
 std::string describe_failures(const result::Service& service);
 std::string describe_solution(const result::Solution& solution);
+
+// Paragraphs on where a run's processes ran and how their clocks differed. There are none for a run in one process.
+std::vector<std::string> describe_placement(const result::Result& result);
 
 }  // namespace linklab

@@ -94,6 +94,21 @@ void choose_framing(Scenario& scenario) {
   }
 }
 
+void read_machines(const schema::Scenario& message, Scenario& scenario) {
+  const auto add = [&](const auto& nodes) {
+    for (const auto& node : nodes) scenario.machines.push_back(node.machine());
+  };
+  add(message.senders());
+  add(message.links());
+  add(message.receivers());
+  add(message.services());
+  scenario.machines.resize(scenario.nodes);
+  for (const ServiceSpec& service : scenario.services) {
+    for (const ServiceSpec::Replica& replica : service.replicas)
+      scenario.machines[replica.node] = scenario.machines[service.node];
+  }
+}
+
 void add_if_absent(YamlNode& tree, const std::string& key, const std::string& text, bool is_literal) {
   if (tree.find(key) != nullptr) return;
   tree.children.insert(tree.children.begin(), {YamlNode::Kind::kValue, key, text, is_literal, {}, {}});
@@ -137,6 +152,7 @@ Scenario read_scenario(YamlNode& document, const std::string& default_name, cons
   read_arq(reader, message, scenario);
   read_services(reader, message, scenario);
   read_faults(reader, message, scenario);
+  read_machines(message, scenario);
   choose_framing(scenario);
   const std::string files_checksum = review_files(reader, message, scenario);
   for (const LinkSpec& link : scenario.links) {

@@ -58,6 +58,8 @@ TEST(Manual, ScenarioPageExamplesWork) { expect_unprivileged_examples_work("docs
 
 TEST(Manual, TracePageExamplesWork) { expect_unprivileged_examples_work("docs/traces.md", 2); }
 
+TEST(Manual, ProcessPageExamplesWork) { expect_unprivileged_examples_work("docs/processes.md", 2); }
+
 TEST(Manual, ShellExamplesWork) {
   std::vector<std::string> lines;
   for (const char* page : {"README.md", "docs/tour.md"})

@@ -35,5 +35,16 @@ TEST(Packaging, DebianPackageIsComplete) {
               AllOf(testing::ContainsRegex("^linklab [0-9]+\\.[0-9]+\\.[0-9]+\n"), HasSubstr("Verdict")));
 }
 
+// The root holds nothing but the tarball, glibc and /proc.
+TEST(Packaging, TheTarballRunsInARootThatHasOnlyGlibc) {
+  if (kIsSanitized || shell("unshare -rmpf true").status != 0) GTEST_SKIP() << "it needs a plain build, and namespaces";
+  const Outcome ran = shell("set -e; mkdir -p root/proc; tar -C root --strip-components 1 -xf \"$('" LINKLAB_ROOT
+                            "/tools/make-tarball' '" LINKLAB_PROGRAM R"sh(' .)"
+cp -L --parents $(ldd root/bin/linklab | grep -oE '/\S*/(ld-linux\S*|libc\.so\S*|libm\.so\S*)') root
+unshare -rmpf --mount-proc=root/proc chroot root /bin/linklab run mm1 --processes --packets 100 --json)sh");
+  ASSERT_EQ(ran.status, 0) << ran.err;
+  EXPECT_EQ(json_at(ran.out, "total.delivered"), "100");
+}
+
 }  // namespace
 }  // namespace linklab

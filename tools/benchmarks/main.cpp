@@ -43,6 +43,7 @@ bool measure(const Row& row, int rounds) {
 int run(std::span<char*> words) {
   std::vector<Row> rows = real_clock_rows();
   std::ranges::copy(proxy_rows(), std::back_inserter(rows));
+  std::ranges::copy(process_rows(), std::back_inserter(rows));
   std::ranges::copy(virtual_clock_rows(), std::back_inserter(rows));
   std::vector<Row> chosen;
   int rounds = kUsualRounds;
@@ -52,7 +53,7 @@ int run(std::span<char*> words) {
       chosen.push_back(*row);
     } else if (std::sscanf(word.c_str(), "--rounds=%3d", &rounds) != 1 || rounds < 1) {
       fmt::print(stderr, "usage: tools/bench [--rounds={}] [ROW...]\n", kUsualRounds);
-      for (const Row& known : rows) fmt::print(stderr, "  {:<12}{}\n", known.name, known.title);
+      for (const Row& known : rows) fmt::print(stderr, "  {:<18}{}\n", known.name, known.title);
       return word == "--help" ? 0 : 2;
     }
   }

@@ -102,22 +102,24 @@ int compare(const Arguments& arguments) {
   }
   warn_of(contenders.front().scenario);
   RunOptions options = run_options_from(arguments, Clock::kReal);
+  announce_processes(contenders.front().scenario, options);
   result::Runs identity;
   identity.set_complete(true);
-  for (const Contender& contender : contenders) *identity.add_runs() = intended_run(contender.scenario, options.clock);
+  for (const Contender& contender : contenders) *identity.add_runs() = intended_run(contender.scenario, options);
   const auto folder = claim_folder(arguments, identity);
   std::vector<Measurement> runs;
   for (const Contender& contender : contenders) {
     ProgressBar bar(std::to_string(runs.size() + 1) + "/" + std::to_string(contenders.size()) + " " + contender.label);
     options.progress = &bar.progress();
     runs.push_back(measure(contender.scenario, options));
-    if (options.interrupted->load()) break;
+    if (options.interrupted->load() || runs.back().ending == Ending::kProcessFailed) break;
   }
   const result::Runs comparison = compare_runs(contenders, std::move(runs));
   try_each({[&] {
               if (folder) save(*folder, comparison);
             },
             [&] { print(arguments.has("--json") ? to_json(comparison) : summarize_comparison(comparison)); }});
+  for (const result::Result& run : comparison.runs()) raise_failure(run, options);
   return exit_status(arguments, options, all_agree(comparison));
 }
 

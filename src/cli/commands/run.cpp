@@ -28,7 +28,8 @@ result::Result run_once_or_with_timeline(const Arguments& arguments, const Scena
 int run(const Arguments& arguments) {
   const Scenario scenario = scenario_from(arguments);
   RunOptions options = run_options_from(arguments, Clock::kReal);
-  const auto folder = claim_folder(arguments, intended_run(scenario, options.clock));
+  announce_processes(scenario, options);
+  const auto folder = claim_folder(arguments, intended_run(scenario, options));
   Recording recording(arguments, scenario, options);
   const result::Result result = [&] {
     ProgressBar bar(scenario.name);
@@ -36,6 +37,7 @@ int run(const Arguments& arguments) {
     return run_once_or_with_timeline(arguments, scenario, options);
   }();
   put_out(arguments, result, recording, folder);
+  raise_failure(result, options);
   return exit_status(arguments, options, result.verdict() == "agrees");
 }
 

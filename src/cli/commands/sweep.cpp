@@ -71,6 +71,7 @@ class SweepRunner {
       RunOptions options = options_;
       options.progress = &bar.progress(index);
       result::Result result = run_scenario(sweep_.scenario_of(runs[index]), options);
+      raise_failure(result, options_);
       sweep_.label(runs[index], result);
       options.progress->share = 1;
       // A run that Ctrl-C interrupted is shown but not saved, so the next sweep repeats it.
@@ -106,7 +107,7 @@ class SweepRunner {
 
  private:
   result::Result identity_of(size_t run) const {
-    result::Result identity = intended_run(sweep_.scenario_of(run), options_.clock);
+    result::Result identity = intended_run(sweep_.scenario_of(run), options_);
     sweep_.label(run, identity);
     return identity;
   }
@@ -145,6 +146,7 @@ int run_sweep(const Arguments& arguments) {
               options.clock);
   const std::optional<std::filesystem::path> folder = claim_folder(arguments, sweep.outline());
   warn_of(sweep.scenario_of(0));
+  announce_processes(sweep.scenario_of(0), options);
   if (!sweep.warning().empty()) spdlog::warn("{}", sweep.warning());
   sweep.predict_curves(jobs, options);
   std::optional<SweepRunStore> store;

@@ -92,6 +92,8 @@ struct Network {
   std::vector<std::unique_ptr<Node>> nodes;
   // An edge leads from a node to one that it sends to. Nodes that share state have edges both ways.
   std::vector<std::pair<NodeId, NodeId>> edges;
+  // Each node that the scenario does not name, such as a channel, and the node that it belongs to.
+  std::vector<std::pair<NodeId, NodeId>> helpers;
   // A driver calls this with a data packet whose datagram the host dropped.
   std::function<void(const Hop&)> on_host_drop;
 };

@@ -45,7 +45,9 @@ const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) return "UTF-16";
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
   // Text in a Windows code page is almost never valid UTF-8.
-  return convert(bytes, "UTF-8", "UTF-16LE") ? "UTF-8" : "CP1252";
+  // UTF-16 is the stricter test, but it needs one of glibc's modules, which a minimal system may lack.
+  static const char* const kWide = convert("a", "UTF-8", "UTF-16LE") ? "UTF-16LE" : "UCS-4";
+  return convert(bytes, "UTF-8", kWide) ? "UTF-8" : "CP1252";
 }
 
 RunError write_error(const std::string& name, int error) {

@@ -25,6 +25,7 @@ class FlowMetrics {
     const RunMeters& meters = *inputs.run->meters;
     meter_ = sender ? &meters.sender(*sender) : &meters.total();
     steady_ = inputs.run->steady;
+    clock_uncertainty_ = end_to_end_uncertainty(inputs, sender);
     packets_ = meter_->sums.total(steady_.settled, FlowSum::kDelivered);
     rounding_ = kNanosecond * static_cast<double>(2 + 3 * inputs.scenario.links.size());
   }
@@ -39,6 +40,8 @@ class FlowMetrics {
     add_mean(&Flow::mutable_queueing, "queueing delay", FlowSum::kQueueing, theory_.queueing);
     add_mean(&Flow::mutable_transmission, "transmission delay", FlowSum::kTransmission, theory_.transmission);
     add_mean(&Flow::mutable_propagation, "propagation delay", FlowSum::kPropagation, theory_.propagation);
+    if (inputs_.run != nullptr && inputs_.run->processes)
+      add_mean(&Flow::mutable_path, "delay on real paths", FlowSum::kPath, std::nullopt);
     add_rates();
     add_frames();
   }
@@ -79,6 +82,8 @@ class FlowMetrics {
       const auto total = [&](FlowSum of) { return meter_->sums.total(steady_.settled, of); };
       comparison.tolerance += (total(FlowSum::kDelay) - total(FlowSum::kModelDelay)) * kNanosecond / packets_;
     }
+    if (sum == FlowSum::kDelay || sum == FlowSum::kPath)
+      comparison.measured = widened(comparison.measured, clock_uncertainty_);
     add(field, comparison);
   }
 
@@ -97,12 +102,12 @@ class FlowMetrics {
     for (const auto& [field, what, share] : kPercentiles) {
       MetricComparison comparison{.what = what,
                                   .scale = Scale::kTime,
-                                  .measured = estimate_quantile(slices, all, share),
+                                  .measured = widened(estimate_quantile(slices, all, share), clock_uncertainty_),
                                   .exact = theory_.inexact_reason.empty()};
       if (theory_.distribution)
         comparison.predicted = theory_.distribution.quantile(share, theory_.delay().value_or(Seconds())).value;
       if (comparison.measured) {
-        const Seconds added = inputs_.run->meters->errors().quantile(1 - (1 - share) / 100);
+        const Seconds added = inputs_.run->meters->additions().quantile(1 - (1 - share) / 100);
         comparison.tolerance = rounding_ + comparison.measured->value / 128 + added.value;
         // The accuracy of a percentile depends on the number of packets above it.
         comparison.packets = packets_ * std::min(1.0, 30 * (1 - share));
@@ -175,6 +180,7 @@ class FlowMetrics {
   SteadyState steady_;
   double packets_ = 0;
   double rounding_ = 0;
+  Time clock_uncertainty_{};
 };
 
 }  // namespace

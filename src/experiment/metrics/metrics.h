@@ -33,6 +33,16 @@ void describe_series(const ResultInputs& inputs, result::Result& result);
 // Adds the topology that the report draws.
 void describe_nodes(const Scenario& scenario, result::Result& result);
 
+// Adds the processes and the real paths between them, if there are any. The topology must be described first.
+void describe_processes(const ResultInputs& inputs, result::Result& result);
+// The largest error that the machines' clocks can leave in the delay of one sender's packets, or of all packets.
+Time end_to_end_uncertainty(const ResultInputs& inputs, std::optional<size_t> sender);
+inline bool measures_path_only(const Scenario& scenario, const Measurement* run) {
+  return run != nullptr && run->processes && scenario.links.empty() && scenario.services.empty();
+}
+// Widens the interval of a time by the uncertainty of the clocks that measured it.
+std::optional<Estimate> widened(std::optional<Estimate> time, Time uncertainty);
+
 template <class Unit>
 std::optional<double> plain(const std::optional<Unit>& amount) {
   return amount ? std::optional(amount->value) : std::nullopt;

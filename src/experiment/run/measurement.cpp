@@ -9,6 +9,7 @@
 #include "experiment/run/run_bounds.h"
 #include "model/model.h"
 #include "net/real_time_driver.h"
+#include "stats/meters/slice_schedule.h"
 
 namespace linklab {
 namespace {
@@ -39,17 +40,13 @@ class RunController {
     driver_ = make_driver();
     if (options_.on_start) options_.on_start();
     const Time origin = scenario_.warm_up.value_or(Time());
+    SliceSchedule slices(first_slice_length(scenario_), origin, length_.duration);
     if (origin > Time()) {
-      run_slice(origin);
+      run_slice(slices.next_end());
       meters_.forget_slices();
     }
-    for (Seconds slice = first_slice_length(scenario_); !ending_;) {
-      const size_t count = meters_.slices() + 1;
-      Time end = std::min(origin + to_time(slice * static_cast<double>(count)), kLongestTime);
-      if (length_.duration && to_seconds(*length_.duration - end) < slice / 2) end = *length_.duration;
-      run_slice(end);
-      if (meters_.slices() < count) slice = slice * 2;
-    }
+    while (!ending_) run_slice(slices.next_end());
+    if (processes_ != nullptr) measurement_.processes = processes_->record();
     measurement_.ending = *ending_;
     measurement_.elapsed = meters_.edge(meters_.slices());
     measurement_.lag = driver_->lag();
@@ -59,6 +56,18 @@ class RunController {
 
  private:
   std::unique_ptr<Driver> make_driver() {
+    std::vector<PacketObserver*> observers(options_.recorders.begin(), options_.recorders.end());
+    if (options_.observer != nullptr) observers.push_back(options_.observer);
+    if (options_.processes) {
+      auto driver =
+          ProcessDriver::start(model_, {*options_.processes, first_slice_length(scenario_), max_in_flight_,
+                                        options_.offload, options_.timeline_step, observers, options_.interrupted});
+      processes_ = driver.get();
+      return driver;
+    }
+    for (PacketObserver* observer : observers) meters_.watch(*observer);
+    for (size_t i = 0; i < scenario_.links.size() && options_.timeline_step; ++i)
+      meters_.link(i).keep_timeline(*options_.timeline_step);
     if (options_.clock == Clock::kVirtual) return std::make_unique<VirtualDriver>(model_.network());
     std::optional<RealPrograms> programs;
     // Real packets are dropped a little before the limit on packets in flight, so that they never end the run.
@@ -88,11 +97,19 @@ class RunController {
     report_progress();
   }
 
+  std::optional<Ending> reason_to_abort() {
+    if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
+    if (processes_ != nullptr && processes_->has_failed()) return Ending::kProcessFailed;
+    const size_t held = processes_ != nullptr ? processes_->packets_held() : model_.network().pool.in_use();
+    is_full_ = is_full_ || held > max_in_flight_;
+    return is_full_ ? std::optional(Ending::kTooManyInFlight) : std::nullopt;
+  }
+
   std::optional<Ending> reason_to_stop_early() {
     const bool is_over = driver_->is_over();
-    if (options_.interrupted != nullptr && options_.interrupted->load()) return Ending::kInterrupted;
+    if (const std::optional<Ending> reason = reason_to_abort())
+      return processes_ == nullptr || processes_->wind_down() ? reason : std::nullopt;
     if (is_over) return Ending::kFinished;
-    if (model_.network().pool.in_use() > max_in_flight_) return Ending::kTooManyInFlight;
     // A host that has only stalled briefly gets 250 ms to catch up.
     const Time lag = driver_->lag();
     const Time wall = driver_->now() + lag;
@@ -150,7 +167,10 @@ class RunController {
   RunMeters& meters_;
   Model model_;
   std::unique_ptr<Driver> driver_;
+  // It is the same driver, if the nodes run in processes of their own.
+  ProcessDriver* processes_ = nullptr;
   size_t max_in_flight_;
+  bool is_full_ = false;
   Time stall_timeout_;
   Time overdue_since_ = kNever;
   double precision_share_ = 0;
@@ -165,12 +185,9 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
   Measurement measurement{
       .clock = options.clock,
       .meters = std::make_unique<RunMeters>(scenario.stations(), scenario.links.size(), scenario.services.size(),
-                                            options.clock == Clock::kReal),
-      .all_started = when_all_have_started(scenario)};
-  for (Recorder* recorder : options.recorders) measurement.meters->watch(*recorder);
-  if (options.observer != nullptr) measurement.meters->watch(*options.observer);
-  for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)
-    measurement.meters->link(i).keep_timeline(*options.timeline_step);
+                                            options.clock == Clock::kReal && !options.processes),
+      .all_started = when_all_have_started(scenario),
+      .placement = options.placement};
   RunController(scenario, options, measurement).run();
   return measurement;
 }

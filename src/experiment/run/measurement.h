@@ -4,6 +4,7 @@
 
 #include "engine/driver.h"
 #include "experiment/run/options.h"
+#include "process/process_driver.h"
 #include "scenario/spec/scenario.h"
 #include "stats/estimation/steady_state.h"
 
@@ -16,6 +17,7 @@ enum class Ending {
   kStalled,
   kPrecisionNotReached,
   kHostTooSlow,
+  kProcessFailed,
   kEndOfTime,
 };
 
@@ -31,6 +33,9 @@ struct Measurement {
   // When the last sender began.
   Time all_started{};
   HostCounts host;
+  // These are set if the nodes ran in processes of their own.
+  std::optional<ProcessRecord> processes;
+  std::vector<std::string> placement;
 };
 
 Measurement measure(const Scenario& scenario, const RunOptions& options);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/units.h"
+#include "process/process_options.h"
 
 namespace linklab {
 
@@ -41,6 +42,9 @@ struct RunOptions {
   bool ends_on_time = true;
   // If it is set, links record their queue length at every multiple of this time.
   std::optional<Time> timeline_step;
+  // If it is set, each node runs in a process of its own. `placement` has the options that asked for that.
+  std::optional<ProcessOptions> processes;
+  std::vector<std::string> placement;
 };
 
 }  // namespace linklab

@@ -97,7 +97,8 @@ result::Result run_with_timeline(const Scenario& scenario, RunOptions options, T
     for (size_t i = 0; i < ensembles.size(); ++i) ensembles[i].add(*run.meters, run.meters->links()[i]);
     if (progress != nullptr) progress->share = static_cast<double>(done + 1) / static_cast<double>(replications);
     if (run.ending != Ending::kFinished) result.set_complete(false);
-    interrupted = run.ending == Ending::kInterrupted;
+    if (run.ending == Ending::kProcessFailed) result.set_failure(run.processes->failure);
+    interrupted = run.ending == Ending::kInterrupted || result.has_failure();
   }
   result.set_replications(done);
   for (size_t i = 0; i < ensembles.size(); ++i) {

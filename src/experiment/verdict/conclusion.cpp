@@ -51,16 +51,17 @@ std::optional<Conclusion> find_distortion(const ResultInputs& inputs) {
   const auto& sums = run.meters->total().sums;
   const Window all{0, run.meters->slices()};
   const Seconds added = run.meters->mean_error();
-  const Seconds model(sums.total(all, FlowSum::kModelDelay) * kNanosecond /
+  const Seconds model((sums.total(all, FlowSum::kModelDelay) + sums.total(all, FlowSum::kPath)) * kNanosecond /
                       std::max(1.0, sums.total(all, FlowSum::kDelivered)));
   const Seconds longest = run.meters->errors().max();
   const bool has_programs = inputs.scenario.has_real_senders();
   const bool stalled = has_programs && longest > std::max(model * 0.05, Seconds(50e-3));
   // Real programs often send a few packets with long pauses. Each then finds the host asleep, and one unlucky packet
-  // can dominate the mean.
+  // can dominate the mean. The same holds for nodes in processes of their own.
   const double delivered = std::max(1.0, sums.total(all, FlowSum::kDelivered));
-  const bool slowed = stalled || (has_programs ? added - longest / delivered > std::max(model * 0.05, Seconds(250e-6))
-                                               : added > std::max(model * 0.05, Seconds(50e-6)));
+  const bool slowed =
+      stalled || (has_programs || run.processes ? added - longest / delivered > std::max(model * 0.05, Seconds(250e-6))
+                                                : added > std::max(model * 0.05, Seconds(50e-6)));
   if (!slowed && run.host.drops == 0 && run.ending != Ending::kHostTooSlow) return std::nullopt;
 
   std::string cause = fmt::format("added {} to a mean delay of {}", format_time(added), format_time(model));
@@ -251,10 +252,31 @@ std::string explain_ending(const Measurement& run) {
                                                    : format_count(limits::kPrecisionPackets, "packet"));
     case Ending::kHostTooSlow:
       return fmt::format(" The run was stopped after {} of model time.", when);
+    case Ending::kProcessFailed:
+      return fmt::format(" The run failed after {}: {}.", when, split(run.processes->failure, '\n').front());
     case Ending::kEndOfTime:
       break;
   }
   return fmt::format(" The run stopped at the limit of {}.", when);
+}
+
+// Says how the real paths between processes can make a run differ from theory, or nothing if they cannot. A Poisson
+// stream stays Poisson when each packet is delayed at random, so there they mostly just add their own delay.
+std::string effect_of_paths(const ResultInputs& inputs) {
+  const Scenario& scenario = inputs.scenario;
+  if (!inputs.run->processes) return "";
+  uint64_t lost = 0;
+  for (const auto& [ends, path] : inputs.run->meters->paths()) lost += path.lost;
+  if (lost > 0) return "it leaves out the real paths, which lost " + format_count(lost, "datagram");
+  const bool is_open_poisson =
+      scenario.services.empty() && std::ranges::all_of(scenario.senders, [](const SenderSpec& sender) {
+        return sender.arrivals.is_poisson() && !sender.arq;
+      });
+  // Packets that are held up for as long as the gaps between them arrive in bunches.
+  const Histogram& added = inputs.run->meters->additions();
+  const bool are_bunched = scenario.total_rate() * (added.quantile(0.99) - added.quantile(0.01)) > 0.5;
+  if ((is_open_poisson && !are_bunched) || scenario.against_mm1) return "";
+  return "it leaves out the delays between processes, which lengthen round trips and shift packets against each other";
 }
 
 // Theory describes the time after all senders have started.
@@ -274,6 +296,7 @@ void conclude(const ResultInputs& inputs, result::Result& result) {
     const std::optional<Conclusion> distortion = find_distortion(inputs);
     const MinSampleSize min_sample = min_sample_for(inputs);
     inputs.judge.decide(min_sample, distortion.has_value());
+    if (const std::string effect = effect_of_paths(inputs); !effect.empty()) inputs.judge.excuse_differences(effect);
     if (distortion) conclusion = distortion;
     if (!conclusion) conclusion = compare_with_theory(inputs, min_sample, result);
     conclusion->message += explain_ending(*inputs.run);

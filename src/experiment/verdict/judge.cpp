@@ -131,4 +131,15 @@ void Judge::decide(const MinSampleSize& min_sample, bool distorted) {
   }
 }
 
+void Judge::excuse_differences(const std::string& reason) {
+  for (MetricComparison& comparison : comparisons_) {
+    if (comparison.verdict != Verdict::kDiffers) continue;
+    comparison.verdict = Verdict::kApproximate;
+    comparison.exact = false;
+    comparison.inexact_reason = reason;
+    comparison.metric->set_approximate(true);
+    comparison.metric->set_verdict(name_of(comparison.verdict));
+  }
+}
+
 }  // namespace linklab

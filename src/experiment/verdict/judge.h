@@ -64,6 +64,9 @@ class Judge {
   // Gives every metric its verdict. If the run is distorted, a difference is attributed to the host and not to theory.
   void decide(const MinSampleSize& min_sample, bool distorted);
 
+  // Call this after `decide` if the run had an effect that theory leaves out. Predictions that the run differs from
+  // then count as approximate, for that reason.
+  void excuse_differences(const std::string& reason);
   const std::vector<MetricComparison>& comparisons() const { return comparisons_; }
 
  private:

@@ -74,7 +74,7 @@ class ActiveReplica final : public Replica {
     silent_peers_ = static_cast<ReplicaSet>((1U << spec().replicas.size()) - 1 - only_replica(index()));
     if (silent_peers_ == 0) return;
     catch_up_deadline_ = now + (spec().replica_route.empty() ? Time(1) : spec().timeout);
-    if (!spec().replica_route.empty()) cluster().note_catching_up(index(), true, now);
+    if (!spec().replica_route.empty()) note(Change::kCatchingUp, now, 1);
     for (uint32_t peer = 0; peer < spec().replicas.size(); ++peer) {
       if (peer != index()) send_control(peer, Type::kJoin, now);
     }
@@ -84,7 +84,7 @@ class ActiveReplica final : public Replica {
     catch_up_deadline_ = kNever;
     next_position_ = from;
     if (from) discard_before(*from, now);
-    cluster().note_catching_up(index(), false, now);
+    note(Change::kCatchingUp, now, 0);
   }
 
   void send_control(uint32_t peer, Type type, Time now) {

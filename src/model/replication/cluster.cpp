@@ -55,49 +55,4 @@ void Cluster::send_to_subscribers(NodeId from, Packet& message, Time now) {
   context_.discard(from, message, now);
 }
 
-void Cluster::note_crash(uint32_t replica, Time now) {
-  meter_.crashed(now);
-  down_ |= only_replica(replica);
-  if ((primaries_ & only_replica(replica)) != 0) primary_crashed_ = now;
-  note_role(replica, std::nullopt, now);
-}
-
-void Cluster::note_recovery(uint32_t replica, Time now) {
-  down_ &= static_cast<ReplicaSet>(~only_replica(replica));
-  update_meter(now);
-}
-
-void Cluster::note_catching_up(uint32_t replica, bool is_catching_up, Time now) {
-  catching_up_ =
-      static_cast<ReplicaSet>((catching_up_ & ~only_replica(replica)) | (is_catching_up ? only_replica(replica) : 0));
-  update_meter(now);
-}
-
-void Cluster::note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now) {
-  primaries_ =
-      static_cast<ReplicaSet>(backups ? primaries_ | only_replica(replica) : primaries_ & ~only_replica(replica));
-  backups_of_[replica] = backups.value_or(0);
-  if (backups) primary_crashed_ = kNever;
-  update_meter(now);
-}
-
-void Cluster::note_takeover(bool was_up_to_date, Time now) {
-  ++meter_.counts.takeovers;
-  if (primaries_ != 0) {
-    ++meter_.counts.false_takeovers;
-  } else if (was_up_to_date && primary_crashed_ != kNever) {
-    meter_.sums.add(ServiceSum::kDetections);
-    meter_.sums.add(ServiceSum::kDetectionTime, in_nanos(now - primary_crashed_));
-  }
-}
-
-// A primary that still waits for a dead backup serves nobody.
-void Cluster::update_meter(Time now) {
-  bool serves = spec_.replication != Replication::kPrimaryBackup &&
-                static_cast<size_t>(std::popcount<ReplicaSet>(down_ | catching_up_)) < spec_.replicas.size();
-  for (uint32_t i = 0; i < spec_.replicas.size(); ++i)
-    serves = serves || ((primaries_ & only_replica(i)) != 0 && (backups_of_[i] & down_) == 0);
-  meter_.set_state(now, serves, std::popcount(primaries_) > 1);
-}
-
 }  // namespace linklab

@@ -2,8 +2,10 @@
 
 #include <vector>
 
+#include <functional>
 #include "model/context.h"
 #include "model/replication/headers.h"
+#include "model/replication/service_monitor.h"
 
 namespace linklab {
 
@@ -29,26 +31,18 @@ class Cluster {
   // Each subscriber gets a copy, and the message itself is discarded.
   void send_to_subscribers(NodeId from, Packet& message, Time now);
 
-  void note_crash(uint32_t replica, Time now);
-  void note_recovery(uint32_t replica, Time now);
-  void note_catching_up(uint32_t replica, bool is_catching_up, Time now);
-  // A primary passes the backups that it waits for. Any other replica passes nothing.
-  void note_role(uint32_t replica, std::optional<ReplicaSet> backups, Time now);
-  void note_takeover(bool was_up_to_date, Time now);
+  void note(const ReplicaEvent& event, Time now) { on_event_(event, now); }
+  // Events go to the monitor, unless the replica's process sends them to a monitor elsewhere.
+  void report_events_to(std::function<void(const ReplicaEvent&, Time)> observer) { on_event_ = std::move(observer); }
 
  private:
-  void update_meter(Time now);
-
   Context& context_;
   const ServiceSpec& spec_;
   ServiceMeter& meter_;
   std::vector<uint32_t> replica_routes_;
   std::map<uint32_t, uint32_t> ack_routes_;
-  ReplicaSet down_ = 0;
-  ReplicaSet catching_up_ = 0;
-  ReplicaSet primaries_ = 0;
-  std::array<ReplicaSet, kMaxReplicas> backups_of_{};
-  Time primary_crashed_{};
+  ServiceMonitor monitor_{spec_, meter_};
+  std::function<void(const ReplicaEvent&, Time)> on_event_ = std::bind_front(&ServiceMonitor::apply, &monitor_);
 };
 
 }  // namespace linklab

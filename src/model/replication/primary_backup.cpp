@@ -80,7 +80,7 @@ class PrimaryOrBackup final : public Replica {
       for_each_in(view_, [&](uint32_t peer) {
         if (backups_[peer].last_heard + spec().timeout <= now) view_ ^= only_replica(peer);
       });
-      cluster().note_role(index(), view_, now);
+      note(Change::kIsPrimary, now, view_);
       commit(now);
     }
   }
@@ -108,7 +108,7 @@ class PrimaryOrBackup final : public Replica {
 
   // A deposed primary may drop its queue, because publishers resend whatever it has not acknowledged.
   void follow(uint64_t epoch, Time now) {
-    if (is_primary_) cluster().note_role(index(), std::nullopt, now);
+    if (is_primary_) note(Change::kSteppedDown, now);
     drop_queue(now);
     reset(epoch, now);
     await_heartbeat(false, now);
@@ -145,7 +145,7 @@ class PrimaryOrBackup final : public Replica {
 
   // The epoch is made from the time, so it is higher than any epoch that the replica has forgotten in a crash.
   void take_over(Time now) {
-    cluster().note_takeover(is_up_to_date_, now);
+    note(Change::kTookOver, now, is_up_to_date_ ? 1 : 0);
     epoch_ = std::max<uint64_t>(now / std::chrono::microseconds(1), epoch_ / kMaxReplicas + 1) * kMaxReplicas + index();
     // The backups that should have taken over first have not done so, and are taken to be down too.
     view_ &= static_cast<ReplicaSet>(is_up_to_date_ ? ~(2U * only_replica(index()) - 1) : 0);
@@ -167,7 +167,7 @@ class PrimaryOrBackup final : public Replica {
     is_primary_ = true;
     timer_ = now;
     backups_.fill({0, now});
-    cluster().note_role(index(), view_, now);
+    note(Change::kIsPrimary, now, view_);
   }
 
   void accept(Packet& message, Time now) {
@@ -200,7 +200,7 @@ class PrimaryOrBackup final : public Replica {
     backups_[peer] = {answer.acknowledged, now};
     if ((view_ & only_replica(peer)) == 0) {
       view_ |= only_replica(peer);
-      cluster().note_role(index(), view_, now);
+      note(Change::kIsPrimary, now, view_);
       for (const auto& [position, message] : log_) replicate(peer, position, *message, now);
       send_heartbeat(peer, now);
     } else {

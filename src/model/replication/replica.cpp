@@ -8,6 +8,22 @@ Replica::Replica(Cluster& cluster, uint32_t index)
       outages_(spec().replicas[index].faults, context().stream(spec().name, "faults").branch(index)),
       service_random_(context().stream(spec().name, "service").branch(index)) {}
 
+Time Replica::next_recovery() const {
+  Outages future = outages_;
+  Time at{};
+  while (future.is_down() && (at = future.next_change()) != kNever) future.advance(at);
+  return at;
+}
+
+// The faults are followed one by one, because Outages would skip a long gap and then draw different times.
+void Replica::restart(Time crashed_at, uint64_t incarnation) {
+  while (outages_.next_change() <= crashed_at) outages_.advance(outages_.next_change());
+  service_random_ =
+      context().stream(spec().name, "service after a restart").branch(incarnation * kMaxReplicas + index_);
+  on_crash(crashed_at);
+  reschedule(crashed_at);
+}
+
 void Replica::on_packet(Packet& packet, Time now) {
   // Without replication there is no sequencer or Publisher to count the messages, so the replica does.
   if (spec().replication == Replication::kNone) {
@@ -39,9 +55,9 @@ void Replica::crash_or_recover(Time now) {
   if (outages_.is_down() == was_down) return;
   if (was_down) {
     on_recovery(now);
-    cluster_.note_recovery(index_, now);
+    note(Change::kRecovered, now);
   } else {
-    cluster_.note_crash(index_, now);
+    note(Change::kCrashed, now);
     drop_queue(now);
     on_crash(now);
   }

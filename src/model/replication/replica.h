@@ -14,7 +14,14 @@ class Replica : public Node {
  public:
   Replica(Cluster& cluster, uint32_t index);
 
+  bool is_down() const { return outages_.is_down(); }
+  // When a replica that is down will be up again.
+  Time next_recovery() const;
+  // Puts a newly built replica into the state of one that was down at that time. A new process starts this way.
+  void restart(Time crashed_at, uint64_t incarnation);
+
  protected:
+  using Change = ReplicaEvent::Change;
   // The key is a message's position in the order of service.
   using Messages = std::pmr::map<uint64_t, Packet*>;
 
@@ -39,6 +46,7 @@ class Replica : public Node {
   // A subclass's constructor must end with this call.
   void reschedule(Time now);
 
+  void note(Change change, Time now, uint16_t value = 0) { cluster_.note({change, index_, value}, now); }
   Cluster& cluster() { return cluster_; }
   Context& context() { return cluster_.context(); }
   const ServiceSpec& spec() const { return cluster_.spec(); }

@@ -10,7 +10,7 @@ namespace linklab {
 // The monotonic clock, counted from the start of the run.
 class WallClock {
  public:
-  void start() { start_ = std::chrono::steady_clock::now(); }
+  void start(std::chrono::steady_clock::time_point moment = std::chrono::steady_clock::now()) { start_ = moment; }
   Time now() const { return std::chrono::steady_clock::now() - start_; }
   std::chrono::steady_clock::time_point moment(Time time) const { return start_ + time; }
 

@@ -68,4 +68,23 @@ Endpoint parse_endpoint(const std::string& text, const SourceLocation& location)
   return endpoint;
 }
 
+bool Endpoint::operator==(const Endpoint& other) const {
+  if (length != other.length || port() != other.port()) return false;
+  return is_v6() ? to_asio(*this) == to_asio(other)
+                 : std::memcmp(get(), other.get(), offsetof(sockaddr_in, sin_zero)) == 0;
+}
+
+std::optional<Endpoint> local_address_towards(const Endpoint& peer) {
+  constexpr uint16_t kAnyPort = 9;
+  asio::io_context io;
+  asio::ip::udp::socket socket(io);
+  asio::error_code error;
+  socket.connect({to_asio(peer).address(), kAnyPort}, error);
+  if (error) return std::nullopt;
+  Endpoint local = peer;
+  std::memcpy(local.get(), socket.local_endpoint().data(), local.length);
+  local.storage.sin6_port = 0;
+  return local;
+}
+
 }  // namespace linklab

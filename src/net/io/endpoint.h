@@ -4,6 +4,7 @@
 
 #include <string>
 
+#include <optional>
 #include "core/error.h"
 
 namespace linklab {
@@ -23,9 +24,14 @@ struct Endpoint {
   bool is_any() const;
   // "127.0.0.1:9000" or "[::1]:9000".
   std::string text() const;
+  bool is_v6() const { return storage.sin6_family == AF_INET6; }
+  bool operator==(const Endpoint& other) const;
 };
 
 // Parses "HOST:PORT" or "[IPV6]:PORT". A port alone means that port on 127.0.0.1.
 Endpoint parse_endpoint(const std::string& text, const SourceLocation& location);
+
+// The address of this machine from which datagrams to `peer` would leave, with port 0. It sends nothing.
+std::optional<Endpoint> local_address_towards(const Endpoint& peer);
 
 }  // namespace linklab

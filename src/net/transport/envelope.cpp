@@ -50,7 +50,7 @@ EnvelopeCodec::EnvelopeCodec(uint32_t run_id)
 
 EnvelopeCodec::~EnvelopeCodec() = default;
 
-size_t EnvelopeCodec::encode(const Hop& hop, uint32_t serial, char* out) {
+size_t EnvelopeCodec::encode(const Hop& hop, uint32_t serial, char* out, std::optional<uint32_t> incarnation) {
   Packet& packet = *hop.packet;
   wire::Envelope& envelope = *outgoing_;
   envelope.Clear();
@@ -74,6 +74,10 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint32_t serial, char* out) {
   }
   if (packet.channel != ChannelState::kNone) envelope.set_air_time(packet.service_time.count());
   if (!packet.protocol.empty()) envelope.mutable_protocol_header()->assign(packet.protocol.bytes());
+  if (incarnation) {
+    envelope.set_incarnation(*incarnation % kIncarnations);
+    envelope.set_lateness(static_cast<uint32_t>(std::clamp<int64_t>(packet.lateness.count(), 0, UINT32_MAX)));
+  }
   if (packet.payload.empty()) {
     const double length = std::min(std::ceil(in_bytes(packet.size)), static_cast<double>(limits::kFrameBytes));
     packet.payload.assign(filler_, 0, static_cast<size_t>(length));
@@ -114,5 +118,16 @@ Time EnvelopeCodec::read(Packet& packet) {
   packet.payload.swap(*envelope.mutable_payload());
   return Time(envelope.at());
 }
+
+std::string EnvelopeCodec::encode_probe() const {
+  wire::Envelope envelope;
+  envelope.set_run_id(run_id_);
+  const auto size = static_cast<Length>(envelope.ByteSizeLong());
+  return std::string(reinterpret_cast<const char*>(&size), sizeof size) + envelope.SerializeAsString();
+}
+
+bool EnvelopeCodec::is_probe() const { return !incoming_->has_at(); }
+uint32_t EnvelopeCodec::incarnation() const { return incoming_->incarnation(); }
+Time EnvelopeCodec::lateness() const { return Time(incoming_->lateness()); }
 
 }  // namespace linklab

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "net/gateway.h"
+#include "net/transport/boundary_transport.h"
 #include "net/transport/socket_transport.h"
 
 namespace linklab {
@@ -19,18 +20,14 @@ struct RealPrograms {
 // Carries the packets of real programs. Their first and last hops are the programs' own datagrams or IP packets.
 // Between links they are handed over in memory, because the largest would not fit in a datagram with an envelope.
 // All other packets, such as cross traffic, go through the SocketTransport.
-class GatewayTransport final : public Transport, private Ingress {
+class GatewayTransport final : public BoundaryTransport, private Ingress {
  public:
   GatewayTransport(Network& network, SocketTransport& sockets, const WallClock& clock, const RealPrograms& programs);
 
-  // From now on, the event loop's callbacks inject real packets into that engine.
-  void start(Engine& engine);
-  // Call this after each dispatch. Returns how far the engine may go towards `wanted` without passing unread packets.
-  Time advance_horizon(Time wanted);
-
+  void start(Engine& engine) override;
+  Time advance_horizon(Time wanted) override;
   void carry(std::span<Hop> hops) override;
-  // The datagrams of real programs, and those of them that the host dropped.
-  HostCounts counts();
+  HostCounts counts() override;
 
  private:
   const WallClock& clock() const override { return clock_; }

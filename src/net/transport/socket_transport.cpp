@@ -33,6 +33,7 @@ SocketTransport::SocketTransport(Network& network, EventLoop& loop, const WallCl
       timeout_(kDeliveryTimeout) {
   for (NodeId node = 0; node < network.nodes.size(); ++node) {
     Socket& socket = sockets_.emplace_back(Socket{.address = Endpoint::loopback()});
+    if (options.only_nodes && std::ranges::count(*options.only_nodes, node) == 0) continue;
     socket.handle = loop.bind_udp(socket.address);
     if (!socket.handle) {
       throw system_failure("open a socket on 127.0.0.1 for each node",
@@ -40,8 +41,8 @@ SocketTransport::SocketTransport(Network& network, EventLoop& loop, const WallCl
     }
     const int descriptor = socket.handle.descriptor();
     if (offload_.works)
-      offload_.works =
-          node == 0 ? io_.probe_offloads(descriptor, socket.address) : DatagramIo::enable_offloads(descriptor);
+      offload_.works = receive_buffer_ == 0 ? io_.probe_offloads(descriptor, socket.address)
+                                            : DatagramIo::enable_offloads(descriptor);
     receive_buffer_ = DatagramIo::set_receive_buffer(descriptor, options.receive_buffer);
     socket.handle.watch([this, node] { drain_socket(node); });
   }
@@ -162,7 +163,9 @@ void SocketTransport::drain_socket(NodeId node) {
 }
 
 void SocketTransport::drain_sockets() {
-  for (NodeId node = 0; node < sockets_.size(); ++node) drain_socket(node);
+  for (NodeId node = 0; node < sockets_.size(); ++node) {
+    if (sockets_[node].handle) drain_socket(node);
+  }
 }
 
 }  // namespace linklab

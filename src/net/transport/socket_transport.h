@@ -12,6 +12,8 @@ namespace linklab {
 struct SocketOptions {
   bool offload = true;
   size_t receive_buffer = kReceiveBuffer;
+  // If it is set, only these nodes get a socket.
+  std::optional<std::vector<NodeId>> only_nodes;
 };
 
 // Gives every node a UDP socket on loopback, and makes every hop a datagram from one socket to another.

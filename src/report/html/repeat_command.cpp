@@ -34,11 +34,18 @@ std::string with_inline_scenario(const std::string& command, std::string scenari
 
 std::string clock_option(const std::string& clock) { return clock.empty() ? "" : " --clock " + shell_word(clock); }
 
+std::string placement_options(const result::Result& run) {
+  std::string options;
+  for (const std::string& word : run.placement()) options += " " + shell_word(word);
+  return options;
+}
+
 std::string sweep_command(const result::Runs& sweep) {
   std::string command = "sweep -";
   for (const result::Axis& axis : sweep.axes())
     command += " --vary " + shell_word(fmt::format("{}={}", axis.path(), fmt::join(axis.values(), ",")));
   command += fmt::format(" --replications {}{}", std::max(1U, sweep.replications()), clock_option(sweep.clock()));
+  if (!sweep.runs().empty()) command += placement_options(sweep.runs(0));
   return with_inline_scenario(command, sweep.scenario());
 }
 
@@ -68,7 +75,7 @@ std::string repeat_command(const result::Result& result) {
     for (const std::string& word : result.programs()) relay += " " + shell_word(word);
     return with_inline_scenario(relay, result.scenario());
   }
-  std::string command = "run -" + clock_option(result.clock());
+  std::string command = "run -" + clock_option(result.clock()) + placement_options(result);
   if (!result.links().empty() && result.links(0).timeline_size() > 1) {
     command += fmt::format(" --timeline {:.0f}ns --replications {}", result.links(0).timeline(1).time() * 1e9,
                            std::max<uint64_t>(1, result.replications()));
@@ -82,8 +89,9 @@ std::string repeat_command(const result::Runs& runs) {
       runs.runs_size() <= kMaxCommands ? single_varied_setting(runs) : std::nullopt;
   if (variation) {
     const result::Result& first = runs.runs(0);
-    return with_inline_scenario("compare - --vary " + shell_word(*variation) + clock_option(first.clock()),
-                                first.scenario());
+    return with_inline_scenario(
+        "compare - --vary " + shell_word(*variation) + clock_option(first.clock()) + placement_options(first),
+        first.scenario());
   }
   std::string commands;
   for (int i = 0; i < std::min(runs.runs_size(), kMaxCommands); ++i) commands += repeat_command(runs.runs(i));

@@ -59,6 +59,19 @@ std::string links_table(const result::Result& result) {
   return table.html() + truncation_note(kMaxNodeRows, result.links_size(), "busiest", "links");
 }
 
+std::string processes_part(const result::Result& result) {
+  std::string html;
+  for (const std::string& text : describe_placement(result)) html += paragraph(text);
+  if (result.paths().empty()) return html;
+  HtmlTable table({"Real path", "One-way delay", "Arrived", "Lost", "Reordered"});
+  for (const result::Path* path : slowest_paths(result, kMaxNodeRows)) {
+    table.add(path->from() + " → " + path->to(),
+              {measured_cell(path->delay(), Measure::kTime), format_count(path->arrived()), format_count(path->lost()),
+               format_count(path->reordered())});
+  }
+  return html + table.html() + truncation_note(kMaxNodeRows, result.paths_size(), "slowest", "paths");
+}
+
 }  // namespace
 
 std::string run_section(const result::Result& result) {
@@ -70,6 +83,7 @@ std::string run_section(const result::Result& result) {
   return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
          titled(result.has_clock() ? "Measurements and theory" : "Theory",
                 metrics_table(result) + senders_table(result) + links_table(result)) +
+         titled("Processes and real paths", processes_part(result)) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +
          titled("State probabilities", draw_all(state_charts(result))) +
          titled("Over time", draw_all(time_series_charts(result))) + titled("Emulation error", fidelity) +

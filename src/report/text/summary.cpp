@@ -8,6 +8,7 @@
 #include "report/metric_rows.h"
 #include "report/metric_text.h"
 #include "report/result_sentences.h"
+#include "report/text/process_text.h"
 #include "report/text/table.h"
 #include "report/text/traffic_text.h"
 
@@ -106,13 +107,15 @@ std::string summarize(const result::Result& result) {
   std::string text = wrap(printable(result.name()) + ": " + describe_conditions(result));
   if (result.has_clock()) text += wrap(describe_counts(result.total()));
   const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
-  text += (has_metrics ? "\n" + metric_table(result) : "") + list_senders(result) + list_links(result);
+  text +=
+      (has_metrics ? "\n" + metric_table(result) : "") + list_senders(result) + list_links(result) + list_paths(result);
   const std::string histogram = draw_histogram(result.total());
   const std::string timeline = draw_timeline(result);
   text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;
 
   std::string closing;
   for (const std::string& paragraph : describe_traffic(result)) closing += wrap(paragraph, 2);
+  for (const std::string& paragraph : describe_placement(result)) closing += wrap(paragraph, 2);
   if (result.clock() == "real") closing += wrap(describe_fidelity(result), 2);
   if (result.has_verdict()) {
     closing += fmt::format("Verdict: {}\n{}", verdict_label(result.verdict()), wrap("  " + result.message(), 2));

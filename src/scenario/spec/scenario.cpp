@@ -77,4 +77,16 @@ std::vector<uint32_t> Scenario::stations() const {
   return counts;
 }
 
+std::string Scenario::node_name(NodeId node) const {
+  if (node < link_node(0)) return senders[node].name;
+  if (is_link(node)) return links[link_index(node)].name;
+  if (!is_service(node)) return receivers[node - receiver_node(0)].name;
+  for (const ServiceSpec& service : services) {
+    const auto replica = std::ranges::find(service.replicas, node, &ServiceSpec::Replica::node);
+    if (replica != service.replicas.end() && service.replication != Replication::kNone)
+      return service.name + "/" + std::to_string(replica - service.replicas.begin());
+  }
+  return services[node - service_node(0)].name;
+}
+
 }  // namespace linklab

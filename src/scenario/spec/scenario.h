@@ -39,6 +39,8 @@ struct Scenario {
   std::vector<ReceiverSpec> receivers;
   std::vector<ServiceSpec> services;
   size_t nodes = 0;
+  // The `machine` key of each node, which may be empty.
+  std::vector<std::string> machines;
   // The scenario as JSON, which loads to the same scenario again.
   std::string json;
   // The paths that its `trace` and `replay` keys name.
@@ -53,6 +55,9 @@ struct Scenario {
   bool is_service(NodeId node) const { return node >= service_node(0); }
   bool is_link(NodeId node) const { return node >= link_node(0) && node < receiver_node(0); }
   size_t link_index(NodeId node) const { return node - senders.size(); }
+  // A replica is named after its service, as in "broker/0".
+  std::string node_name(NodeId node) const;
+
   bool has_real_senders() const;
   bool has_scripted_faults() const;
   Rate total_rate() const;

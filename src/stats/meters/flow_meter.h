@@ -23,6 +23,8 @@ enum class FlowSum {
   kQueueing,
   kTransmission,
   kPropagation,
+  // The time on real paths between processes.
+  kPath,
   // The bits of payload that arrived intact.
   kBits,
   kFrames,

@@ -25,6 +25,12 @@ void StateTimes::halve() {
   });
 }
 
+void StateTimes::add_slice(std::span<const double> times, double span) {
+  open_.resize(std::max(open_.size(), times.size()));
+  for (size_t count = 1; count < times.size(); ++count) open_[count] += times[count];
+  since_ += nearest_time(span - (times.empty() ? 0 : times.front()));
+}
+
 size_t StateTimes::seen(Window window) const {
   size_t max = 0;
   for (size_t i = window.first; i < window.last; ++i) max = std::max(max, slices_[i].size());
@@ -46,6 +52,30 @@ void LinkMeter::close_slice(Time now) {
   sums.add(LinkSum::kAgeGrowth, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
   sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
   sums.close_slice();
+}
+
+std::optional<LinkIncrement> LinkMeter::take_increment(Time now) {
+  close_slice(now);
+  LinkIncrement increment{.states = states.last_slice(), .timeline = std::exchange(timeline_, {})};
+  if (is_contended) increment.backlog = backlog.last_slice();
+  bool was_used = !increment.timeline.empty();
+  for (size_t i = 0; i < static_cast<size_t>(LinkSum::kCount); ++i) {
+    const auto field = static_cast<LinkSum>(i);
+    increment.sums.push_back(sums.at(0, field));
+    was_used = was_used || (field != LinkSum::kSpan && increment.sums.back() != 0);
+  }
+  forget_slices();
+  return was_used ? std::optional(std::move(increment)) : std::nullopt;
+}
+
+// The span is left out, because this meter measures its own when the slice closes.
+void LinkMeter::add_increment(const LinkIncrement& increment) {
+  const double span = increment.sums.at(static_cast<size_t>(LinkSum::kSpan));
+  sums.add_all(increment.sums);
+  sums.add(LinkSum::kSpan, -span);
+  states.add_slice(increment.states, span);
+  if (is_contended) backlog.add_slice(increment.backlog, span);
+  timeline_.insert(timeline_.end(), increment.timeline.begin(), increment.timeline.end());
 }
 
 void LinkMeter::halve() {

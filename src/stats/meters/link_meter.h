@@ -66,6 +66,10 @@ class StateTimes {
   void halve();
   void forget_slices() { slices_.clear(); }
 
+  // Adds a slice of that length from another process. The time at zero is left for `close_slice` to fill in.
+  void add_slice(std::span<const double> times, double span);
+  const std::vector<double>& last_slice() const { return slices_.back(); }
+
   // One more than the highest value seen.
   size_t seen(Window window) const;
   double time_at(size_t slice, size_t count) const { return count < slices_[slice].size() ? slices_[slice][count] : 0; }
@@ -77,6 +81,14 @@ class StateTimes {
   uint32_t count_ = 0;
   std::vector<double> open_;
   std::vector<std::vector<double>> slices_;
+};
+
+// What a link's meter has measured in a stretch of time, on its way from the link's own process to the coordinator.
+struct LinkIncrement {
+  std::vector<double> sums;
+  std::vector<double> states;
+  std::vector<double> backlog;
+  std::vector<uint32_t> timeline;
 };
 
 // Measures a queue in two independent ways: by integrating the number of packets over time, and by timing each packet.
@@ -113,6 +125,10 @@ class LinkMeter {
   void close_slice(Time now);
   void halve();
   void forget_slices();
+
+  // The link's own process calls the first in place of `close_slice`. It returns nothing if the link was unused.
+  std::optional<LinkIncrement> take_increment(Time now);
+  void add_increment(const LinkIncrement& increment);
 
   uint64_t present() const { return present_; }
   // The number in the system at time zero and after each step.

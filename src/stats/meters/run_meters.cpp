@@ -20,6 +20,18 @@ RunMeters::RunMeters(const std::vector<uint32_t>& stations, size_t links, size_t
   for (const uint32_t count : stations) deliveries_.emplace_back(count);
 }
 
+void RunMeters::split_lateness(const Packet& packet, Time by_hosts) {
+  add_error(by_hosts);
+  additions_.add(packet.lateness);
+  for_flows_of(packet, [&](FlowMeter& flow) { flow.sums.add(FlowSum::kPath, in_nanos(packet.lateness - by_hosts)); });
+}
+
+PathMeter& RunMeters::path(NodeId from, NodeId to) {
+  const auto [entry, is_new] = paths_.try_emplace({from, to});
+  for (size_t i = 0; is_new && i < slices(); ++i) entry->second.sums.close_slice();
+  return entry->second;
+}
+
 std::optional<double> RunMeters::fairness() const {
   double stations = 0;
   double squares = 0;
@@ -41,12 +53,14 @@ void RunMeters::close_slice(Time now, bool is_last) {
   for (FlowMeter& sender : senders_) sender.close_slice(span, is_last);
   for (LinkMeter& link : links_) link.close_slice(now);
   for (ServiceMeter& service : services_) service.close_slice(now);
+  for (auto& [ends, path] : paths_) path.sums.close_slice();
   if (is_last || slices() < kMaxSlices) return;
 
   total_.halve();
   for (FlowMeter& sender : senders_) sender.halve();
   for (LinkMeter& link : links_) link.halve();
   for (ServiceMeter& service : services_) service.sums.halve();
+  for (auto& [ends, path] : paths_) path.sums.halve();
   for (size_t i = 1; i <= kMaxSlices / 2; ++i) edges_[i] = edges_[2 * i];
   edges_.resize(kMaxSlices / 2 + 1);
 }
@@ -57,6 +71,7 @@ void RunMeters::forget_slices() {
   for (FlowMeter& sender : senders_) sender.forget_slices();
   for (LinkMeter& link : links_) link.forget_slices();
   for (ServiceMeter& service : services_) service.sums.forget_slices();
+  for (auto& [ends, path] : paths_) path.sums.forget_slices();
 }
 
 }  // namespace linklab

@@ -3,9 +3,12 @@
 #include <optional>
 #include <vector>
 
+#include <map>
+#include "core/network/node.h"
 #include "core/network/packet.h"
 #include "stats/meters/flow_meter.h"
 #include "stats/meters/link_meter.h"
+#include "stats/meters/path_meter.h"
 #include "stats/meters/service_meter.h"
 
 namespace linklab {
@@ -38,12 +41,13 @@ class RunMeters {
   void delivered(const Packet& packet, Time now) {
     for_flows_of(packet, [&](FlowMeter& flow) { flow.delivered(packet, now); });
     ++deliveries_[packet.sender][packet.station];
-    if (wall_clock_) {
-      errors_.add(packet.lateness);
-      error_sum_ += in_nanos(packet.lateness);
-    }
+    if (wall_clock_) add_error(packet.lateness);
     settled(packet, now, std::nullopt);
   }
+
+  // Between processes, a delivered packet's lateness includes its time on real paths. This call then takes the place of
+  // `wall_clock`, and says how much of the lateness was the hosts' own.
+  void split_lateness(const Packet& packet, Time by_hosts);
 
   void repeated(const Packet& packet, Time now) {
     for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.duplicates; });
@@ -80,10 +84,15 @@ class RunMeters {
 
   const FlowMeter& total() const { return total_; }
   const FlowMeter& sender(size_t index) const { return senders_.empty() ? total_ : senders_[index]; }
+  FlowMeter& sender(size_t index) { return senders_.empty() ? total_ : senders_[index]; }
   LinkMeter& link(size_t index) { return links_[index]; }
   const std::vector<LinkMeter>& links() const { return links_; }
   ServiceMeter& service(size_t index) { return services_[index]; }
   const std::vector<ServiceMeter>& services() const { return services_; }
+  // A path's meter is made when it is first asked for.
+  PathMeter& path(NodeId from, NodeId to);
+  const std::map<std::pair<NodeId, NodeId>, PathMeter>& paths() const { return paths_; }
+
   Time last_created() const { return last_created_; }
   Time last_settled() const { return last_settled_; }
   // Jain's index of the stations' deliveries over the whole run: 1 if they are equal, 1/m if one has all.
@@ -92,7 +101,15 @@ class RunMeters {
   const Histogram& errors() const { return errors_; }
   Seconds mean_error() const { return Seconds(error_sum_ / 1e9 / std::max(1.0, errors_.count())); }
 
+  // What the hosts and the real paths added together.
+  const Histogram& additions() const { return wall_clock_ ? errors_ : additions_; }
+
  private:
+  void add_error(Time error) {
+    errors_.add(error);
+    error_sum_ += in_nanos(error);
+  }
+
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
     last_settled_ = std::max(last_settled_, now);
     for (PacketObserver* observer : observers_) observer->settled(packet, now, reason);
@@ -108,6 +125,8 @@ class RunMeters {
   Time last_created_{};
   Time last_settled_{};
   bool wall_clock_;
+  std::map<std::pair<NodeId, NodeId>, PathMeter> paths_;
+  Histogram additions_;
   Histogram errors_;
   double error_sum_ = 0;
 };

@@ -7,6 +7,8 @@
 #include <optional>
 #include <vector>
 
+#include <span>
+#include <utility>
 #include "stats/estimation/estimate.h"
 
 namespace linklab {
@@ -35,6 +37,15 @@ template <class Field>
 class SliceSums {
  public:
   void add(Field field, double amount = 1) { open_[index(field)] += amount; }
+
+  // These two move the sums of the open slice from one process to another.
+  std::vector<double> take_open() {
+    const Sums taken = std::exchange(open_, {});
+    return {taken.begin(), taken.end()};
+  }
+  void add_all(std::span<const double> amounts) {
+    for (size_t i = 0; i < std::min(amounts.size(), open_.size()); ++i) open_[i] += amounts[i];
+  }
 
   void close_slice() {
     slices_.push_back(open_);
