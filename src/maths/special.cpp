@@ -23,6 +23,12 @@ double regularized_gamma_q(double shape, double x) {
   return boost::math::gamma_q(shape, x, policies::make_policy(policies::overflow_error<policies::ignore_error>()));
 }
 
+double regularized_gamma_p(double shape, double x) {
+  if (std::isinf(x)) return 1;
+  namespace policies = boost::math::policies;
+  return boost::math::gamma_p(shape, x, policies::make_policy(policies::overflow_error<policies::ignore_error>()));
+}
+
 double log_factorial(double n) {
   int sign = 0;
   return lgamma_r(n + 1, &sign);

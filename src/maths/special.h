@@ -13,6 +13,9 @@ double student_critical(double degrees, double probability);
 // distribution with scale 1.
 double regularized_gamma_q(double shape, double x);
 
+// 1 - Q(shape, x), which keeps its precision where it is tiny.
+double regularized_gamma_p(double shape, double x);
+
 // The natural logarithm of n!. Unlike std::lgamma, it is safe to call from any thread.
 double log_factorial(double n);
 

@@ -41,9 +41,19 @@ void read_length(const Reader& reader, const schema::Scenario& message, Scenario
 
 void apply_load(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   // This also refuses any path that does not end at a receiver.
-  const std::vector<double> loads = offered_loads(scenario);
+  std::vector<double> loads = offered_loads(scenario);
   if (!message.has_load()) return;
+  bool has_infinite_servers = false;
+  for (size_t i = 0; i < loads.size(); ++i) {
+    if (scenario.links[i].queueing.has_infinite_servers() && std::exchange(loads[i], 0) > 0)
+      has_infinite_servers = true;
+  }
   const double busiest = loads.empty() ? 0 : std::ranges::max(loads);
+  if (busiest == 0 && has_infinite_servers) {
+    throw reader.error(message, "load",
+                       "'load' is a share of the servers, but the links that take time have infinitely many",
+                       "Remove 'load' and set the senders' rates, or give a link a number of 'servers'.");
+  }
   if (busiest == 0) {
     throw reader.error(message, "load", "no link that packets reach takes any time, so none has a load",
                        "Give a link a 'bandwidth' or a 'service', or remove 'load'.");

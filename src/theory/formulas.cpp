@@ -19,6 +19,8 @@ Formula solve_fdm;
 Formula solve_tdm;
 Formula solve_contention;
 Formula solve_no_waiting;
+Formula solve_equivalent_queue;
+Formula solve_enough_servers;
 Formula solve_periodic_batches;
 Formula solve_periodic;
 Formula solve_codel;
@@ -28,8 +30,14 @@ Formula solve_overloaded;
 Formula solve_mm1;
 Formula solve_mmck;
 Formula solve_unequal_servers;
-Formula solve_finite_approximation;
+Formula solve_dd1k;
+Formula solve_mg1k;
+Formula solve_gm1;
+Formula solve_map_g1;
+Formula solve_map_mck;
+Formula solve_large_buffer;
 Formula solve_mg1;
+Formula solve_tandem;
 Formula solve_ggc_approximation;
 
 namespace {
@@ -48,7 +56,7 @@ struct FormulaRow {
 };
 
 // The first row that gives an answer wins. Rows after `solve_overloaded` may assume that an unlimited queue is stable,
-// if that row lists their discipline.
+// if that row lists their discipline. Rows after `solve_large_buffer` see only unlimited queues.
 std::vector<FormulaRow> make_formula_table() {
   using Access = AccessMethod;
   using Queue = DisciplineKind;
@@ -66,6 +74,8 @@ std::vector<FormulaRow> make_formula_table() {
       {solve_tdm, {Access::kTdm}, {Queue::kFifo}},
       {solve_contention, {Access::kAloha, Access::kSlottedAloha, Access::kTree, Access::kCsma}, {Queue::kFifo}},
       {solve_no_waiting, one_queue, built_in_disciplines},
+      {solve_equivalent_queue, one_queue, schedulers},
+      {solve_enough_servers, one_queue, built_in_disciplines},
       {solve_periodic_batches, one_queue, {Queue::kFifo}},
       {solve_periodic, one_queue, schedulers},
       {solve_codel, one_queue, {Queue::kCodel}},
@@ -75,8 +85,14 @@ std::vector<FormulaRow> make_formula_table() {
       {solve_mm1, one_queue, {Queue::kFifo}},
       {solve_mmck, one_queue, {Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kProcessorSharing, Queue::kDrr}},
       {solve_unequal_servers, one_queue, {Queue::kFifo, Queue::kLifo}},
-      {solve_finite_approximation, one_queue, schedulers},
+      {solve_dd1k, one_queue, {Queue::kFifo}},
+      {solve_mg1k, one_queue, {Queue::kFifo, Queue::kLifo, Queue::kPriority}},
+      {solve_gm1, one_queue, {Queue::kFifo, Queue::kLifo, Queue::kProcessorSharing}},
+      {solve_map_g1, one_queue, {Queue::kFifo}},
+      {solve_map_mck, one_queue, {Queue::kFifo}},
+      {solve_large_buffer, one_queue, schedulers},
       {solve_mg1, one_queue, {Queue::kFifo, Queue::kLifo}},
+      {solve_tandem, one_queue, {Queue::kFifo}},
       {solve_ggc_approximation, one_queue, schedulers},
   };
 }
@@ -128,13 +144,15 @@ void derive_link_totals(const LinkLoad& offered, Solution& solution) {
     link.stable = link.stable && visit.stable;
   }
   if (!link.stable) {
-    link.growth = growth;
+    if (link.rate_accuracy != RateAccuracy::kUnknown) link.growth = growth;
     return;
   }
   if (link.rate_accuracy == RateAccuracy::kUnknown) return;
   link.throughput = carried;
   if (offered.link->access.is_contention() && !link.successes) link.successes = carried * offered.link->access.slot;
-  if (!link.utilization) link.utilization = sending / offered.link->queueing.total_speed();
+  // With unequal servers, the utilization depends on which of them the packets get.
+  if (!link.utilization && offered.link->queueing.speeds.empty())
+    link.utilization = sending / offered.link->queueing.total_speed();
   if (carried.value == 0) return;
   if (!link.blocking) link.blocking = std::max(0.0, 1 - carried / offered.stream.rate);
   if (!waiting) return;
@@ -164,6 +182,15 @@ std::string why_no_formula(const LinkSpec& link) {
   return link.no_formula_reason.empty() ? why_not_listed(link) : link.no_formula_reason;
 }
 
+std::string why_no_formula(const Scenario& scenario, const LinkSpec& link) {
+  return scenario.against_mm1 && scenario.services.empty() ? why_not_listed(link) : why_no_formula(link);
+}
+
+std::string why_no_formula(const Scenario& scenario, const SenderSpec& sender) {
+  const bool has_mean_rate = sender.arrivals.replay && sender.arrivals.replay->span() > Time();
+  return scenario.against_mm1 && has_mean_rate ? "" : sender.no_formula_reason;
+}
+
 Solution solve(const LinkLoad& offered) {
   Solution solution = apply_first_formula(offered);
   LinkPrediction& link = solution.link;
@@ -176,6 +203,15 @@ Solution solve(const LinkLoad& offered) {
     link.relaxation_packets =
         (offered.stream.variability + offered.transmission_variability()) / std::pow(1 - *link.utilization, 2);
   }
+  return solution;
+}
+
+Solution solve_with_queue(const LinkLoad& offered, const QueueSpec& queueing) {
+  LinkSpec link = *offered.link;
+  link.queueing = queueing;
+  const LinkLoad changed{&link, offered.inputs, offered.stream};
+  Solution solution = solve(changed);
+  if (solution.link.model == changed.kendall()) solution.link.model = offered.kendall();
   return solution;
 }
 

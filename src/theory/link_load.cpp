@@ -50,7 +50,7 @@ bool LinkLoad::is_exponential() const { return kendall_letter(common_distributio
 bool LinkLoad::is_constant() const { return kendall_letter(common_distribution()) == "D"; }
 
 std::string LinkLoad::why_not_poisson() const {
-  if (link->bandwidth && !stream.lengths_used_at.empty()) {
+  if (has_correlated_lengths()) {
     return "packets keep the length that they had at " + in_quotes(stream.lengths_used_at) +
            ", so lengths and arrival times are correlated";
   }

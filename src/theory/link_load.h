@@ -13,6 +13,9 @@ namespace linklab {
 // Loads and times that differ by less than this fraction are taken as equal.
 inline constexpr double kLoadRounding = 1e-12;
 
+// A queue that blocks less than this share of its arrivals behaves like an unlimited one.
+inline constexpr double kNegligibleBlocking = 1e-12;
+
 // The packets of one sender that reach a link.
 struct Input {
   const SenderSpec* sender = nullptr;
@@ -45,6 +48,10 @@ struct LinkLoad {
   bool is_constant() const;
   // The offered load in erlangs: the arrival rate times the mean transmission time.
   double load() const { return stream.rate * mean_transmission(); }
+  // Whether an earlier link has tied the arrival times to the lengths, which decide the transmission times here.
+  bool has_correlated_lengths() const { return link->bandwidth && !stream.lengths_used_at.empty() && !is_constant(); }
+  // Whether the arrivals are Poisson, and independent of the transmission times.
+  bool is_poisson() const { return stream.is_poisson() && !has_correlated_lengths(); }
   // Why the arrivals are not Poisson with independent transmission times. It is empty if they are.
   std::string why_not_poisson() const;
   // The queue in Kendall notation, such as "M/D/1", and the part of that after the two distributions, such as "/1".
@@ -52,6 +59,15 @@ struct LinkLoad {
   std::string kendall_tail() const;
   // One prediction for each input, all with this mean wait.
   std::vector<VisitPrediction> visits_waiting(std::optional<Seconds> wait) const;
+};
+
+// A FIFO server that drops nothing, as it is seen from the next link.
+struct PreviousQueue {
+  const LinkSpec* link = nullptr;
+  std::vector<Input> inputs;
+  Stream arrivals;
+  // The exact mean wait of each input.
+  std::vector<Seconds> waits;
 };
 
 // A formula's answer: the link's metrics, and what is known about its departures.

@@ -64,9 +64,9 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
 FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index,
                               std::vector<LinkPrediction>& links) {
   const SenderSpec& sender = scenario.senders[index];
-  std::string no_formula_reason = sender.no_formula_reason;
+  std::string no_formula_reason = why_no_formula(scenario, sender);
   const auto pass = [&](const LinkSpec& link) {
-    const std::string reason = why_no_formula(link);
+    const std::string reason = why_no_formula(scenario, link);
     if (no_formula_reason.empty() && !reason.empty()) no_formula_reason = "at " + in_quotes(link.name) + ", " + reason;
   };
   for (const RoutingChain::Step& step : traffic.route(index).routing.steps()) pass(scenario.links[step.link]);
@@ -176,6 +176,8 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction = predict_network(scenario);
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
+  if (scenario.against_mm1 && !prediction.total.delay() && prediction.total.stable)
+    prediction.total.inexact_reason += ", so it cannot be compared with M/M/1 as asked";
   prediction.fairness = predict_fairness(scenario, prediction);
   MinSampleSize& min_sample = prediction.min_sample;
   const auto allow_for = [&](double relaxation_packets) {

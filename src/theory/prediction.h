@@ -92,6 +92,9 @@ struct LinkPrediction {
   // Whether `theory: M/M/1` treats the link as M/M/1 although it is not. The run is then judged as if the prediction
   // were exact.
   bool is_forced_mm1 = false;
+  // Whether the packets that it blocks may be longer or shorter than the rest, since an earlier link has tied their
+  // arrival times to their lengths.
+  bool blocks_by_length = false;
   RateAccuracy rate_accuracy = RateAccuracy::kExact;
   double offered_load = 0;
   // For a link without a formula, the load that is certain to reach it.

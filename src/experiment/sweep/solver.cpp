@@ -71,6 +71,12 @@ const result::Metric& find_metric(const result::Result& result, const Goal& goal
                        : suggest(goal.metric, names));
 }
 
+// The nearest number with that many significant digits, moved by some steps of its last digit.
+double rounded(double value, int digits, int steps) {
+  const double step = std::pow(10, std::floor(std::log10(value)) + 1 - digits);
+  return std::stod(fmt::format("{:.{}g}", (std::round(value / step) + steps) * step, digits));
+}
+
 class Search {
  public:
   Search(const ScenarioSource& source, std::vector<Setting> settings, const std::string& path, const std::string& goal)
@@ -124,7 +130,31 @@ class Search {
     const auto is_narrow = [&](Bracket range) {
       return allowed(range.high) - allowed(range.low) <= (is_integer_ ? 1 : 1e-10 * meeting_end(range));
     };
-    return meeting_end(bisect(is_below, {std::min(meets, misses), std::max(meets, misses)}, is_narrow));
+    const Bracket found = bisect(is_below, {std::min(meets, misses), std::max(meets, misses)}, is_narrow);
+    check_is_known_beyond(allowed(low_meets ? found.high : found.low), meeting_end(found));
+    return is_integer_ ? meeting_end(found) : with_few_digits(meeting_end(found), low_meets);
+  }
+
+  // The search may have stopped where theory stops, which says nothing about the goal.
+  void check_is_known_beyond(double beyond, double found) {
+    if (!is_met(beyond).has_value()) return;
+    const result::Result result = predict_at(beyond);
+    if (find_metric(result, goal_).has_predicted() || result.verdict() == "unstable") return;
+    throw InputError(
+        settings_.back().location,
+        fmt::format("the goal is met at {}, but theory has no prediction beyond that, so it cannot find the limit",
+                    text_of(is_integer_ ? found : rounded(found, 3, 0))),
+        "Measure it instead: `linklab sweep` runs the scenario for a range of values.");
+  }
+
+  // Rounds to seven significant digits, towards the side that meets the goal. More are kept only if those miss it.
+  double with_few_digits(double value, bool low_meets) {
+    for (int digits = 7; digits < 12; ++digits) {
+      for (const int steps : {0, low_meets ? -1 : 1}) {
+        if (is_met(rounded(value, digits, steps)).value_or(false)) return rounded(value, digits, steps);
+      }
+    }
+    return value;
   }
 
   // A goal such as a high throughput may be met only just before the queue turns unstable and the metric loses its
@@ -154,8 +184,9 @@ class Search {
       return std::nullopt;
     }
     const result::Metric& metric = find_metric(result, goal_);
-    const bool met = metric.has_predicted() &&
-                     (goal_.at_most ? metric.predicted() <= goal_.value : metric.predicted() >= goal_.value);
+    // A value that meets the goal exactly must not miss it by a rounding error.
+    const double excess = (metric.predicted() - goal_.value) * (goal_.at_most ? 1 : -1);
+    const bool met = metric.has_predicted() && excess <= 1e-13 * goal_.value;
     if (metric.has_predicted()) last_known_ = value;
     if (met && !min_met_) min_met_ = value;
     return met;

@@ -139,7 +139,9 @@ class Ranking {
       const result::Metric& theirs = metric(run, criterion);
       const result::Metric& of_best = metric(best(), criterion);
       if (!theirs.has_predicted() || !of_best.has_predicted()) return;
-      out.set_predicted(theirs.predicted() - of_best.predicted());
+      // Two formulas for the same value differ in their last digits.
+      const double gap = theirs.predicted() - of_best.predicted();
+      out.set_predicted(std::abs(gap) <= 1e-9 * std::abs(of_best.predicted()) ? 0 : gap);
       if (theirs.approximate() || of_best.approximate()) out.set_approximate(true);
     };
     fill(*difference.mutable_delay(), Criterion::kDelay);

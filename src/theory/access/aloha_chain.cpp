@@ -89,6 +89,10 @@ std::optional<Solution> solve_backlog_chain(const LinkLoad& offered) {
   const auto is_unusual = [&](const Input& input) {
     return std::abs(input.station.rate * access.slot / arrivals - 1) > 1e-9;
   };
+  const auto is_far_off = [&](const Input& input) {
+    return std::abs(std::log(input.station.rate * access.slot / arrivals)) > std::log(1.5);
+  };
+  if (std::ranges::any_of(offered.inputs, is_far_off)) return std::nullopt;
   if (std::ranges::any_of(offered.inputs, is_unusual)) {
     link.inexact_reason = "the backlog chain assumes that all stations have the same rate";
     link.rate_accuracy = RateAccuracy::kApproximate;

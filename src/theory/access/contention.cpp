@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
 #include "core/text/text.h"
@@ -16,12 +16,37 @@ std::string name_of(const AccessSpec& access) {
   return access.method == AccessMethod::kTree ? "tree" : access.method.label;
 }
 
+// Collisions are about as likely as with Poisson arrivals if each station sends rarely, without bursts, and
+// independently of the others. That is not known of packets that have crossed an earlier link.
+bool is_nearly_poisson(const LinkLoad& offered) {
+  constexpr double kMaxPerStation = 0.05;
+  return offered.stream.is_poisson() || std::ranges::all_of(offered.inputs, [&](const Input& input) {
+           const Stream& station = input.station;
+           return station.is_poisson() ||
+                  (station.gaps && station.variability > 0.01 && station.max_variability <= 1 &&
+                   station.max_together == 1 && station.rate * offered.link->access.slot <= kMaxPerStation);
+         });
+}
+
+// Whether no station has more than a small part of the traffic.
+bool has_many_stations(const LinkLoad& offered) {
+  constexpr double kManyStations = 20;
+  return std::ranges::all_of(offered.inputs, [&](const Input& input) {
+    return input.station.rate * kManyStations <= offered.stream.rate * (1 + kLoadRounding);
+  });
+}
+
 // Returns the assumption, other than Poisson arrivals, that this link breaks. It is empty if all hold.
 std::string broken_assumption(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
   if (offered.link->queueing.is_limited()) return "no formula here covers contention with finite queues";
   if (offered.stream.is_deterministic) return "whether periodic stations collide depends on their phases";
   if (offered.longest_transmission() > access.slot * kSlotRounding) return "some packets are too long for the slot";
+  const bool drops = access.retry == Retry::kGiveUp || !access.buffered;
+  if (drops && !is_nearly_poisson(offered))
+    return offered.why_not_poisson() + ", and collisions depend on their timing";
+  if (drops && access.method == AccessMethod::kCsma && !has_many_stations(offered))
+    return "the formula for CSMA needs many stations, none of which sends more than 5% of the packets";
   const bool fills_slot = offered.is_constant() && offered.mean_transmission() * kSlotRounding >= access.slot;
   return access.is_slotted() || fills_slot ? ""
                                            : "without slots, the formulas need every packet to take one packet time";
@@ -59,12 +84,14 @@ double max_infinite_population_throughput(const LinkSpec& link) {
 std::optional<Solution> solve_contention(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
 
+  // A station that has the channel to itself never collides, so its retry rule does not matter.
+  const bool is_alone = access.stations == 1 && access.buffered && access.method != AccessMethod::kCsma;
   std::optional<Solution> solution;
   if (const std::string reason = broken_assumption(offered); !reason.empty()) {
     solution = Solution{{.inexact_reason = reason,
                          .rate_accuracy = RateAccuracy::kUnknown,
                          .visits = offered.visits_waiting(std::nullopt)}};
-  } else if (access.retry == Retry::kGiveUp) {
+  } else if (access.retry == Retry::kGiveUp || (is_alone && offered.stream.is_poisson())) {
     solution = solve_without_retries(offered);
   } else {
     solution = solve_backlog_chain(offered);
@@ -76,6 +103,9 @@ std::optional<Solution> solve_contention(const LinkLoad& offered) {
   // If nothing is dropped, the throughput equals the arrival rate for any arrival process.
   if (const std::string reason = offered.why_not_poisson(); !reason.empty() && link.inexact_reason.empty())
     link.inexact_reason = reason;
+  if (!is_nearly_poisson(offered)) {
+    for (VisitPrediction& visit : link.visits) visit.wait.reset();
+  }
   if (!offered.stream.is_poisson() && solution->drops_waiting_packets)
     link.rate_accuracy = less_accurate(link.rate_accuracy, RateAccuracy::kApproximate);
   return solution;
@@ -119,11 +149,11 @@ Solution solve_without_retries(const LinkLoad& offered) {
   if (senses) {
     link.inexact_reason = "Kleinrock and Tobagi's throughput assumes infinitely many stations";
     link.rate_accuracy = RateAccuracy::kApproximate;
-  } else {
+  } else if (access.stations > 1) {
     link.remark = fmt::format("infinitely many stations would carry G·e^(−{}G) = {:.4g}",
                               access.is_slotted() ? "" : "2", limit_throughput);
   }
-  link.capacity = max_infinite_population_throughput(*offered.link);
+  if (has_many_stations(offered)) link.capacity = max_infinite_population_throughput(*offered.link);
   return solution;
 }
 

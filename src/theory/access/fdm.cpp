@@ -18,12 +18,15 @@ std::optional<Solution> solve_fdm(const LinkLoad& offered) {
 
   LinkSpec channel = *offered.link;
   channel.access = {};
+  if (channel.bandwidth) channel.bandwidth = *channel.bandwidth / access.stations;
   Solution solution{.keeps_poisson = true};
   LinkPrediction& link = solution.link;
   std::string kind;
   link.wait_probability = 0;
   for (const Input& input : offered.inputs) {
-    const Input alone{input.sender, input.station.rate, {input.transmission.distribution.scaled(access.stations)}};
+    SenderSpec sender = *input.sender;
+    sender.count = 1;
+    const Input alone{&sender, input.station.rate, {input.transmission.distribution.scaled(access.stations)}};
     const Solution one = solve({&channel, {alone}, input.station});
     link.visits.push_back(one.link.visits.front());
     link.relaxation_packets += input.sender->count * one.link.relaxation_packets;

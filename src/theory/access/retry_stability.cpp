@@ -64,23 +64,30 @@ struct Saturation {
   double stable_below = 0;
   double unstable_from = 0;
   bool exact = false;
+  // Whether `throughput` is close to the truth. If not, it is only a rate that the stations are likely to carry.
+  bool is_known = true;
 };
 
 Saturation saturate(const LinkSpec& link, double stations) {
   const AccessSpec& access = link.access;
   const auto exactly = [](double throughput) { return Saturation{throughput, throughput, throughput, true}; };
-  if (stations == 1 && access.method != AccessMethod::kCsma) return exactly(1);
+  if (stations == 1) return exactly(1);
   if (access.method == AccessMethod::kTree) return exactly(stations / tree_slots(stations));
   if (access.is_slotted() && access.retry == Retry::kProbability)
     return exactly(saturated_with_fixed_retry(stations, access.retry_probability));
-  if (access.retry == Retry::kPseudoBayesian) return {1 / e, 1 / e, std::pow(1 - 1 / stations, stations - 1), false};
-  // With few stations, one can capture the channel, which the fixed point does not model.
   constexpr double kManyStations = 100;
+  if (access.retry == Retry::kPseudoBayesian)
+    return {1 / e, 1 / e, std::pow(1 - 1 / stations, stations - 1), false, stations >= 3};
+  // A station that has just succeeded sends again at once, and may keep the channel for as long as it has packets. The
+  // fixed point does not model that capture. Carrier sensing always allows it, and exponential backoff does so until
+  // the stations outnumber the slots of the longest window.
   const double throughput = saturated_with_backoff(link, stations);
-  const double bound =
-      access.retry == Retry::kProbability ? 1.2 * throughput : 1.05 * max_infinite_population_throughput(link);
-  const double among_few = access.retry == Retry::kProbability && stations >= 10 ? std::max(4 * throughput, 1e-3) : 1;
-  return {throughput, 0, std::min(stations < kManyStations ? among_few : bound, 1.0), false};
+  const bool doubles = access.retry == Retry::kBinaryExponential;
+  if (access.method == AccessMethod::kCsma || (doubles && stations < (2U << kMaxDoublings)))
+    return {throughput, 0, 1, false, false};
+  const double bound = doubles ? 1.05 * max_infinite_population_throughput(link) : 1.2 * throughput;
+  const double among_few = stations >= 10 ? std::max(4 * throughput, 1e-3) : 1;
+  return {throughput, 0, std::min(stations < kManyStations ? among_few : bound, 1.0), false, stations >= kManyStations};
 }
 
 // Bertsekas and Gallager's approximation of the wait, in slots.
@@ -100,6 +107,18 @@ std::vector<std::pair<double, double>> busiest_groups(const LinkLoad& offered) {
   return groups;
 }
 
+// The approximation gives every packet a station of its own, so it needs stations that seldom hold two.
+void add_pseudo_bayesian_wait(const LinkLoad& offered, LinkPrediction& link) {
+  constexpr double kMaxPacketsPerStation = 0.02;
+  const double wait = pseudo_bayesian_wait(arrivals_per_slot(offered));
+  if (busiest_groups(offered).front().first * (wait + 1) > kMaxPacketsPerStation) {
+    link.inexact_reason = "the formula for the pseudo-Bayesian delay needs more stations to share this load";
+    return;
+  }
+  link.inexact_reason = "the pseudo-Bayesian delay is Bertsekas and Gallager's approximation for many stations";
+  link.visits = offered.visits_waiting(offered.link->access.slot * wait);
+}
+
 bool is_overloaded(const LinkLoad& offered) {
   return arrivals_per_slot(offered) >= 1 || std::ranges::any_of(busiest_groups(offered), [&](const auto& group) {
            return group.first * group.second >= saturate(*offered.link, group.second).unstable_from;
@@ -113,30 +132,34 @@ Solution solve_with_retries(const LinkLoad& offered) {
   const double load = arrivals_per_slot(offered);
   const Saturation full = saturate(*offered.link, access.stations);
   const double heaviest = busiest_groups(offered).front().first * access.stations;
-  Solution solution{
-      {.inexact_reason = "no formula gives the delay under this retry rule", .capacity = full.throughput}};
+  Solution solution{{.inexact_reason = "no formula gives the delay under this retry rule"}};
   LinkPrediction& link = solution.link;
   link.visits = offered.visits_waiting(std::nullopt);
-  link.remark = fmt::format("with every queue full it carries {}{} packets per {}", full.exact ? "" : "about ",
-                            format_number(full.throughput), access.is_slotted() ? "slot" : "packet time");
-  if (access.retry == Retry::kPseudoBayesian && load < 1 / e) {
-    link.inexact_reason = "the pseudo-Bayesian delay is Bertsekas and Gallager's approximation for many stations";
-    link.visits = offered.visits_waiting(access.slot * pseudo_bayesian_wait(load));
+  const std::string unit = access.is_slotted() ? "slot" : "packet time";
+  if (full.is_known) {
+    link.capacity = full.throughput;
+    link.remark = fmt::format("with every queue full it carries {}{} packets per {}", full.exact ? "" : "about ",
+                              format_number(full.throughput), unit);
   }
+  if (access.retry == Retry::kPseudoBayesian && load < 1 / e) add_pseudo_bayesian_wait(offered, link);
 
   if (!access.buffered) {
     // Arrivals at a busy station are lost, which matters little when there are many stations.
     constexpr double kManyStations = 100;
     const bool is_steady = access.method == AccessMethod::kTree || access.retry == Retry::kPseudoBayesian;
-    link.rate_accuracy =
-        access.stations >= kManyStations && is_steady ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
+    link.rate_accuracy = access.stations >= kManyStations && is_steady && heaviest <= 2 * load
+                             ? RateAccuracy::kApproximate
+                             : RateAccuracy::kUnknown;
     for (VisitPrediction& visit : link.visits) visit.carried = std::min(1.0, full.throughput / load);
     solution.drops_waiting_packets = true;
   } else if (is_overloaded(offered)) {
     link.inexact_reason.clear();
-    link.remark = fmt::format("it is offered {}, but {}", format_number(load), link.remark);
-    link.rate_accuracy =
-        full.exact && heaviest <= load * (1 + 1e-9) ? RateAccuracy::kExact : RateAccuracy::kApproximate;
+    link.remark = full.is_known ? fmt::format("it is offered {}, but {}", format_number(load), link.remark)
+                                : fmt::format("it is offered {} packets per {}, which is more than it can carry",
+                                              format_number(load), unit);
+    // If some stations are much busier than others, only some of the queues fill.
+    link.rate_accuracy = full.is_known && heaviest <= load * 1.2 ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
+    if (full.exact && heaviest <= load * (1 + 1e-9)) link.rate_accuracy = RateAccuracy::kExact;
     for (VisitPrediction& visit : link.visits)
       visit = {.stable = false, .carried = std::min(1.0, full.throughput / load)};
     if (access.retry == Retry::kProbability && load < max_infinite_population_throughput(*offered.link)) {

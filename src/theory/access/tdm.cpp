@@ -14,6 +14,7 @@
 #include "theory/access/station_overload.h"
 #include "theory/link_load.h"
 #include "theory/queues/md1_wait.h"
+#include "theory/queues/wait_range.h"
 
 namespace linklab {
 namespace {
@@ -62,10 +63,18 @@ void wait_periodically(const LinkLoad& offered, const Input& input, VisitPredict
   const Seconds gap(input.station.gaps->mean());
   const int64_t lattice = std::gcd(to_time(gap).count(), to_time(frame).count());
   constexpr int64_t kMaxPhases = 1000;
-  visit.wait = frame / 2;
   if (!input.phase || !is_whole_nanoseconds(gap) || !is_whole_nanoseconds(access.slot) ||
       to_time(frame).count() > kMaxPhases * lattice) {
-    visit.inexact_reason = "the wait of a periodic station depends on its phase";
+    // The phase shifts the mean by up to half the spacing. Stations with random starts average that out.
+    int64_t phases = 1;
+    while (phases < kMaxPhases && std::abs(std::remainder(gap / frame * static_cast<double>(phases), 1)) > 1e-3)
+      ++phases;
+    const bool is_spread =
+        input.sender->start.mean() * std::sqrt(input.sender->start.distribution.variability()) > frame / 4;
+    const Seconds doubt =
+        frame / (2 * static_cast<double>(phases) * (is_spread ? std::max(1.0, std::sqrt(input.sender->count) / 2) : 1));
+    set_approximate_wait(visit, {frame / 2 - doubt, frame / 2, frame / 2 + doubt},
+                         "the wait of a periodic station depends on its phase");
     return;
   }
   double offsets = 0;
@@ -106,7 +115,16 @@ VisitPrediction visit_slots(const LinkLoad& offered, const Input& input, double&
   if (!std::isfinite(variability))
     return {.transmission = visit.transmission,
             .inexact_reason = "the variance of packet lengths or interarrival times is infinite"};
-  visit.wait = frame * slots.mean * (load / (1 - load) * variability / 2) + frame / 2;
+  const QueueMoments queue{1, load, frame * slots.mean, std::max(0.0, slots.square / (slots.mean * slots.mean) - 1)};
+  visit.wait = poisson_wait(queue) + frame / 2;
+  if (!visit.inexact_reason.empty()) {
+    WaitRange range = estimate_wait(queue, input.station).shifted(frame / 2);
+    // Arrivals that keep to a grid of times may always just catch their slot, or always just miss it.
+    if (input.station.min_variability < 0.01 ||
+        input.sender->arrivals.gaps.distribution.shape() == Distribution::Shape::kDiscrete)
+      range = {range.low - frame / 2, range.best, range.high + frame / 2};
+    set_approximate_wait(visit, range, visit.inexact_reason);
+  }
   if (time.is_constant() && input.station.is_poisson())
     visit.distribution = slotted_delay_distribution(load, frame * slots.mean, frame, visit.transmission);
   relaxation_packets += input.sender->count * variability / std::pow(1 - load, 2);

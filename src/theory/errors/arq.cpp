@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/text/text.h"
 #include "theory/algorithm_traits.h"
 #include "theory/errors/impairments.h"
+#include "theory/queues/wait_range.h"
 
 namespace linklab {
 namespace {
@@ -83,30 +85,67 @@ class RoundTrip {
 struct Cycle {
   Seconds time;
   std::string inexact_reason;
+  // Whether an approximate time is close enough to show.
+  bool is_reliable = true;
 };
+
+// The times of one frame: its transmission, its round trip, and how long its loss goes unnoticed.
+struct FrameTimes {
+  Seconds frame;
+  Seconds round_trip;
+  Seconds noticed;
+};
+
+// The window cannot move past a frame until that has got through. So a window's worth of frames takes as long as the
+// unluckiest of them, or else as long as it takes to transmit them all with their retries.
+Cycle selective_repeat_cycle(const Arq& arq, const FrameTimes& times, double success) {
+  const double window = arq.window;
+  const Seconds sending = times.frame * (window / success);
+  Seconds stalled = std::max(times.round_trip - sending, Seconds());
+  double stall_probability = 0;
+  constexpr int kMaxRetries = 100'000;
+  for (int retries = 1; retries < kMaxRetries; ++retries) {
+    const double needed = -std::expm1(window * std::log1p(-std::pow(1 - success, retries)));
+    const Seconds done = times.round_trip + times.noticed * retries;
+    stalled += std::clamp(done - sending, Seconds(), times.noticed) * needed;
+    if (done > times.frame * window) stall_probability = std::max(stall_probability, needed);
+    if (needed < 1e-12 && done > sending) break;
+  }
+  if (stall_probability < 1e-6) return {times.frame / success};
+  return {(sending + stalled) / window, "the time for which the window stalls on lost frames is estimated",
+          success >= 0.5};
+}
+
+// Between two losses, the sender has a geometric number of frames accepted. If the window does not fill the round trip,
+// it also pauses after each whole window.
+Cycle go_back_n_cycle(const Arq& arq, const FrameTimes& times, double arrives, double returns) {
+  // A lost acknowledgement matters only if all that follow it before the timeout are lost too.
+  const double later = std::min(std::ceil((arq.timeout - times.round_trip) / times.frame) - 1, arq.window - 1.0);
+  const auto time_with = [&](double success) {
+    const double per_frame = 1 / success - 1;
+    const double pauses = success < 1 ? per_frame / std::expm1(-std::log(success) * arq.window) : 1.0 / arq.window;
+    return times.frame + std::max(times.round_trip - times.frame * arq.window, Seconds()) * pauses +
+           times.noticed * per_frame;
+  };
+  if (returns == 1) return {time_with(arrives)};
+  const Seconds best = time_with(arrives * (1 - std::pow(1 - returns, later + 1)));
+  const bool is_reliable =
+      time_with(arrives * returns) < best * (1 + kMaxApproximationError) ||
+      (returns >= 0.8 && later >= 2 && times.frame * arq.window >= times.round_trip + times.frame * 2);
+  return {best, "the formula assumes that a later acknowledgement makes up for a lost one", is_reliable};
+}
 
 // `arrives` and `returns` are the probabilities that a frame and its acknowledgement get through.
 Cycle time_per_packet(const Arq& arq, Seconds frame, Seconds round_trip, double arrives, double returns) {
   const double failures = 1 / (arrives * returns) - 1;
-  const Seconds window_time = frame * arq.window;
   if (arq.window == 1) return {round_trip + arq.timeout * failures};
-  const Seconds unhindered = std::max(frame, round_trip / arq.window);
-  if (failures == 0) return {unhindered};
-  const bool fills_pipe = window_time * kSlotRounding >= round_trip;
+  if (failures == 0) return {std::max(frame, round_trip / arq.window)};
   // A timer that expires during a transmission is acted on when that transmission ends.
   const Seconds noticed =
-      window_time > arq.timeout ? frame * std::ceil(arq.timeout / frame / kSlotRounding) : arq.timeout;
-
-  if (arq.protocol == Arq::Protocol::kSelectiveRepeat) {
-    const double tries_in_window = std::floor((window_time - round_trip) / noticed);
-    const bool never_stalls = fills_pipe && arq.window * std::pow(1 - arrives * returns, tries_in_window) < 1e-6;
-    return {unhindered * (1 + failures),
-            never_stalls ? "" : "the formula assumes that the window never stalls on a lost frame"};
-  }
-  Cycle cycle{unhindered + noticed * (1 / arrives - 1)};
-  if (returns < 1) cycle.inexact_reason = "the formula assumes that a later acknowledgement makes up for each lost one";
-  if (!fills_pipe) cycle.inexact_reason = "the window is too small to fill the round trip";
-  return cycle;
+      frame * arq.window > arq.timeout ? frame * std::ceil(arq.timeout / frame / kSlotRounding) : arq.timeout;
+  const FrameTimes times{frame, round_trip, noticed};
+  return arq.protocol == Arq::Protocol::kSelectiveRepeat ? selective_repeat_cycle(arq, times, arrives * returns)
+                                                         : go_back_n_cycle(arq, times, arrives, returns);
 }
 
 // With Poisson arrivals, stop-and-wait is an M/G/1 queue. Its service time is one round trip plus a geometric number of
@@ -148,6 +187,13 @@ FlowPrediction predict_arq(const Scenario& scenario, const Traffic& traffic, siz
   const Rate max = rate_of(cycle.time);
   const bool saturated = spec.arrivals.kind == Arrivals::Kind::kSaturated;
   const bool exact = cycle.inexact_reason.empty() && frames.exact;
+  // Near an approximate maximum rate, it is not known whether the sender is stable.
+  const double load = flow.sent / max;
+  const bool is_near_max = !saturated && load > 0.8 && load < 1.25;
+  if (!cycle.inexact_reason.empty() && (is_near_max || (!cycle.is_reliable && (saturated || load > 0.25)))) {
+    flow.inexact_reason = "no formula here gives the highest rate of this ARQ closely enough";
+    return flow;
+  }
   // An approximate maximum rate proves stability only if the sender stays well below it.
   flow.rate_accuracy = exact || (!saturated && flow.sent < max / 2) ? RateAccuracy::kExact : RateAccuracy::kApproximate;
   flow.inexact_reason = flow.rate_accuracy == RateAccuracy::kExact ? "no formula here gives the delay under this ARQ"

@@ -46,6 +46,40 @@ std::string why_no_product_form(const LinkSpec& link, const SenderSpec& sender, 
              : "";
 }
 
+// The variance that each cycle adds to a station's timing, from the times that are drawn from a continuous range.
+// Without any, stations that are in step stay in step, whereas the formulas average over all offsets between them.
+double timing_variance(const Scenario& scenario, const SenderSpec& sender, const RoutingChain& routing) {
+  const auto variance = [](const Distribution& time) {
+    return time.shape() == Distribution::Shape::kDiscrete ? 0 : time.variability() * time.mean() * time.mean();
+  };
+  double sum = variance(sender.arrivals.gaps.distribution);
+  const std::vector<double> visits = routing.visits();
+  for (size_t i = 0; i < visits.size(); ++i) {
+    const LinkSpec& link = scenario.links[routing.steps()[i].link];
+    sum += visits[i] * (variance(link.transmission(sender).distribution) + variance(link.processing.distribution) +
+                        variance(link.propagation.distribution));
+  }
+  return sum;
+}
+
+// Why the formulas do not fit the sender's network. It is empty if they do.
+std::string why_not_solvable(const Scenario& scenario, const Traffic& traffic, size_t sender, bool is_only_queue,
+                             Seconds time_outside) {
+  const SenderSpec& spec = scenario.senders[sender];
+  for (const RoutingChain::Step& step : traffic.route(sender).routing.steps()) {
+    const LinkSpec& link = scenario.links[step.link];
+    std::string reason =
+        traffic.flow_count(step.link) > 1 ? "other traffic passes too" : why_no_product_form(link, spec, is_only_queue);
+    if (link.queueing.is_limited() && (time_outside > spec.arrivals.gaps.mean() || time_outside.value == 0))
+      reason = "a blocked packet skips the rest of its path";
+    if (link.to.balance == Balance::kRoundRobin || link.to.balance == Balance::kShortestQueue)
+      reason = "packets are not routed at random";
+    if (!reason.empty())
+      return fmt::format("the formulas for a finite population do not fit {}: {}", in_quotes(link.name), reason);
+  }
+  return "";
+}
+
 void fill_link(LinkPrediction& link, Rate throughput, Seconds service, double in_system, uint32_t servers) {
   link.inexact_reason.clear();
   link.rate_accuracy = RateAccuracy::kExact;
@@ -79,7 +113,8 @@ Rate solve_machine_repair(const LinkSpec& spec, const QueueVisit& queue, uint32_
   }
   const Rate carried = rate_of(queue.service) * busy;
   fill_link(link, carried, queue.service, in_system, servers);
-  link.model = fmt::format("M/M/{}/{}/{}", servers, last, stations);
+  link.model =
+      fmt::format("M/M/{}/{}/{}", spec.queueing.has_infinite_servers() ? "∞" : std::to_string(servers), last, stations);
   link.states = list_states([&](size_t n) { return n <= last ? states[n] : 1; });
   link.blocking = states[last] * static_cast<double>(stations - last) / arriving;
   link.seen_on_arrival = seen / arriving;
@@ -125,18 +160,19 @@ FlowPrediction predict_closed_network(const Scenario& scenario, const Traffic& t
   }
   const bool is_only_queue = visited.size() == 1 && routing.is_one_path();
   const Seconds time_outside = spec.arrivals.gaps.mean() + *flow.processing + *flow.propagation;
-  for (const RoutingChain::Step& step : routing.steps()) {
-    const LinkSpec& link = scenario.links[step.link];
-    std::string reason =
-        traffic.flow_count(step.link) > 1 ? "other traffic passes too" : why_no_product_form(link, spec, is_only_queue);
-    if (link.queueing.is_limited() && (time_outside > spec.arrivals.gaps.mean() || time_outside.value == 0))
-      reason = "a blocked packet skips the rest of its path";
-    if (link.to.balance == Balance::kRoundRobin || link.to.balance == Balance::kShortestQueue)
-      reason = "packets are not routed at random";
-    if (!reason.empty())
-      return {.inexact_reason =
-                  fmt::format("the formulas for a finite population do not fit {}: {}", in_quotes(link.name), reason),
-              .rate_accuracy = RateAccuracy::kUnknown};
+  if (const std::string reason = why_not_solvable(scenario, traffic, sender, is_only_queue, time_outside);
+      !reason.empty())
+    return {.inexact_reason = reason, .rate_accuracy = RateAccuracy::kUnknown};
+  const auto has_contention = [&](const QueueVisit& queue) {
+    return scenario.links[queue.link].queueing.servers < spec.count;
+  };
+  const bool offsets_matter =
+      std::ranges::any_of(visited, has_contention) && !(is_only_queue && time_outside.value == 0);
+  const double variance = timing_variance(scenario, spec, routing);
+  if (offsets_matter && variance == 0) {
+    return {.inexact_reason =
+                "the stations of " + in_quotes(spec.name) + " stay in step, so their delay depends on how they start",
+            .rate_accuracy = RateAccuracy::kUnknown};
   }
   if (spec.to.balance == Balance::kRoundRobin || spec.to.balance == Balance::kShortestQueue ||
       (visited.empty() && time_outside.value == 0)) {
@@ -150,7 +186,9 @@ FlowPrediction predict_closed_network(const Scenario& scenario, const Traffic& t
   for (const QueueVisit& queue : visited) *flow.queueing += *links[queue.link].wait * queue.visits;
   flow.throughput = flow.carried = flow.sent * (1 - *flow.loss);
   flow.goodput = Bandwidth(flow.carried.value * spec.size.mean().value);
-  flow.relaxation_packets = spec.count;
+  // The offsets between stations drift like a random walk, which has to cover a whole cycle.
+  const double cycle = (time_outside + *flow.transmission).value;
+  flow.relaxation_packets = spec.count * (offsets_matter ? std::max(1.0, cycle * cycle / variance / 10) : 1);
   return flow;
 }
 

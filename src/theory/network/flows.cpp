@@ -1,9 +1,12 @@
 #include "theory/network/flows.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "core/text/text.h"
-#include "theory/errors/impairments.h"
+#include "theory/errors/path_errors.h"
+#include "theory/queues/wait_range.h"
 
 namespace linklab {
 namespace {
@@ -12,21 +15,92 @@ void keep_first(std::string& reason, const std::string& another) {
   if (reason.empty()) reason = another;
 }
 
-// The receiver drops the frames that fail their check. Long frames fail more often, which biases the delay of those
-// delivered.
-void check_frames(const SenderSpec& sender, double bit_error_rate, bool is_one_path, FlowPrediction& flow) {
-  FramePrediction& frames = flow.frames.emplace(predict_frames(sender, bit_error_rate));
-  const bool may_lose_by_size = flow.rate_accuracy != RateAccuracy::kExact && !sender.size.distribution.is_constant();
-  if (bit_error_rate > 0 && (!is_one_path || may_lose_by_size))
+// The packets that are delivered are not a fair sample if those with long delays are dropped more or less often. The
+// mean delay is withdrawn if that could shift it by more than this share.
+void allow_for_bias(double shift, const std::string& reason, FlowPrediction& flow) {
+  keep_first(flow.inexact_reason, reason);
+  if (shift <= 0.8 * kMaxApproximationError) return;
+  if (flow.delay()) flow.inexact_reason = reason;
+  flow.processing = flow.queueing = flow.transmission = flow.propagation = std::nullopt;
+  flow.distribution = {};
+}
+
+// The receiver drops the frames that fail their check. Long frames fail more often, as do those on some paths, which
+// biases the delay of those delivered. `slowest` is at least the mean delay of any path.
+void check_frames(const SenderSpec& sender, bool is_one_path, Seconds slowest, FlowPrediction& flow) {
+  FramePrediction& frames = *flow.frames;
+  const Distribution& sizes = sender.size.distribution;
+  const bool may_lose_by_size = flow.rate_accuracy != RateAccuracy::kExact && !sizes.is_constant();
+  if (frames.corrupted > 0 && (!is_one_path || may_lose_by_size))
     frames.corrupted_exact = frames.exact = frames.undetected_exact = false;
   if (!frames.exact) flow.rate_accuracy = less_accurate(flow.rate_accuracy, RateAccuracy::kApproximate);
-  if (frames.rejected > 0 && (!is_one_path || !sender.size.distribution.is_constant())) {
-    keep_first(flow.inexact_reason, "the frames that pass their check are not a fair sample of those sent");
+  if (frames.rejected > 0 && (!is_one_path || !sizes.is_constant()) && flow.delay()) {
+    const double lost = frames.rejected / std::max(1 - frames.rejected, 1e-9);
+    const double by_length =
+        frames.intact_size.value > 0
+            ? sizes.mean() * (1 - frames.rejected - frames.undetected) / frames.intact_size.value - 1
+            : 1;
+    const Seconds shift =
+        (*flow.transmission + *flow.queueing) * std::abs(by_length) + (is_one_path ? Seconds() : slowest * lost);
+    allow_for_bias(shift.value > 0 ? shift / *flow.delay() : 0,
+                   "the frames that pass their check are not a fair sample of those sent", flow);
   }
-  const bool is_listed =
-      sender.size.distribution.is_constant() || sender.size.distribution.shape() == Distribution::Shape::kDiscrete;
+  const bool is_listed = sizes.is_constant() || sizes.shape() == Distribution::Shape::kDiscrete;
   if (!is_listed && sender.code.fec != CodeSpec::Fec::kNone)
     keep_first(flow.inexact_reason, "the code rounds frame lengths up to whole blocks");
+}
+
+// What the links of a sender's routes add up to, apart from the mean delays.
+struct RouteSummary {
+  // The sum of the mean delays of all links.
+  Seconds slowest;
+  // The share of packets that is blocked after an earlier link has given them a random delay.
+  double blocked_later = 0;
+  bool blocks_by_length = false;
+  // Whether some part of the delay has no prediction.
+  bool has_gap = false;
+};
+
+// Adds up the delays of the packets that are delivered, which are the share `delivered` of those sent.
+RouteSummary add_delays(const Scenario& scenario, const Traffic& traffic, size_t sender, double delivered,
+                        FlowPrediction& flow) {
+  const auto& [routing, visits, passed, input] = traffic.route(sender);
+  const std::vector<double> survival = routing.survival(passed);
+  RouteSummary summary;
+  std::vector<DelayDistribution> stages;
+  bool has_queued = false;
+  for (size_t step = 0; step < visits.size(); ++step) {
+    const size_t index = routing.steps()[step].link;
+    const LinkPrediction& link = traffic.links()[index];
+    const VisitPrediction& visit = link.visits[input[step]];
+    flow.stable = flow.stable && visit.stable;
+    // A packet that has waited long at one link may be more likely to be dropped at a later one.
+    if (link.blocking > kNegligibleBlocking && has_queued) summary.blocked_later += *link.blocking * visits[step];
+    has_queued = has_queued || visit.wait != Seconds() || !visit.distribution.fixed;
+    summary.blocks_by_length = summary.blocks_by_length || link.blocks_by_length;
+    const double times = delivered > 0 ? visits[step] * survival[step] / delivered : 0;
+    // With unequal servers, the transmission time is known only together with the wait.
+    const bool knows_speed = visit.wait || scenario.links[index].queueing.speeds.empty();
+    add_share(flow.processing, link.processing.mean, times);
+    add_share(flow.queueing, visit.wait, times);
+    add_share(flow.transmission, knows_speed ? std::optional(visit.transmission) : std::nullopt, times);
+    add_share(flow.propagation, link.propagation.mean, times);
+    for (const std::optional<Seconds> part :
+         {link.processing.mean, visit.wait, {visit.transmission}, link.propagation.mean})
+      summary.slowest += part.value_or(Seconds()) * std::max(1.0, times);
+    stages.insert(stages.end(), {link.processing.distribution, visit.distribution, link.propagation.distribution});
+    for (const auto& [reason, mean] : {std::pair(visit.inexact_reason, visit.wait),
+                                       {link.processing.inexact_reason, link.processing.mean},
+                                       {link.propagation.inexact_reason, link.propagation.mean}}) {
+      // The reason why there is no delay says more than the reason why it is approximate.
+      const bool is_first_gap = !mean && !std::exchange(summary.has_gap, true);
+      if (!reason.empty() && (flow.inexact_reason.empty() || is_first_gap))
+        flow.inexact_reason = "at " + in_quotes(scenario.links[index].name) + ", " + reason;
+    }
+    flow.rate_accuracy = less_accurate(flow.rate_accuracy, link.rate_accuracy);
+  }
+  if (routing.is_one_path()) flow.distribution = distribution_of_sum(stages);
+  return summary;
 }
 
 void combine_frames(std::span<const FlowPrediction> flows, FlowPrediction& total) {
@@ -81,36 +155,20 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
   if (delivered > 1 - 1e-12) delivered = 1;
 
   FlowPrediction flow = with_no_delay();
-  std::vector<DelayDistribution> stages;
-  double bit_error_rate = 0;
-  bool has_queued = false;
-  for (size_t step = 0; step < visits.size(); ++step) {
-    const size_t index = routing.steps()[step].link;
-    const LinkPrediction& link = traffic.links()[index];
-    const VisitPrediction& visit = link.visits[input[step]];
-    flow.stable = flow.stable && visit.stable;
-    // A packet that has waited long at one link may be more likely to be dropped at a later one.
-    if (link.blocking > 0 && has_queued)
-      keep_first(flow.inexact_reason, "the packets that a later link admits are not a fair sample");
-    has_queued = has_queued || visit.wait != Seconds() || !visit.distribution.fixed;
-    // Delays count only for packets that are delivered.
-    const double times = delivered > 0 ? visits[step] * survival[step] / delivered : 0;
-    add_share(flow.processing, link.processing.mean, times);
-    add_share(flow.queueing, visit.wait, times);
-    add_share(flow.transmission, {visit.transmission}, times);
-    add_share(flow.propagation, link.propagation.mean, times);
-    stages.insert(stages.end(), {link.processing.distribution, visit.distribution, link.propagation.distribution});
-    for (const std::string& inexact_reason :
-         {visit.inexact_reason, link.processing.inexact_reason, link.propagation.inexact_reason}) {
-      if (!inexact_reason.empty())
-        keep_first(flow.inexact_reason, "at " + in_quotes(scenario.links[index].name) + ", " + inexact_reason);
+  const RouteSummary summary = add_delays(scenario, traffic, sender, delivered, flow);
+  if (summary.blocked_later > 0)
+    allow_for_bias(summary.blocked_later / 2, "the packets that a later link admits are not a fair sample", flow);
+  const bool is_length_biased = summary.blocks_by_length && !spec.size.distribution.is_constant();
+  if (spec.is_framed && delivered > 0) {
+    flow.frames = predict_frames_over_paths(scenario, traffic, sender);
+    if (flow.frames && !(is_length_biased && flow.frames->corrupted > 0)) {
+      check_frames(spec, routing.is_one_path(), summary.slowest, flow);
+    } else {
+      flow = {.stable = flow.stable,
+              .inexact_reason = "no formula here says which of its frames are damaged",
+              .rate_accuracy = RateAccuracy::kUnknown};
     }
-    bit_error_rate =
-        combine_bit_errors(bit_error_rate, std::min(1.0, scenario.links[index].impairments.bit_error_rate * times));
-    flow.rate_accuracy = less_accurate(flow.rate_accuracy, link.rate_accuracy);
   }
-  if (routing.is_one_path()) flow.distribution = distribution_of_sum(stages);
-  if (spec.is_framed && delivered > 0) check_frames(spec, bit_error_rate, routing.is_one_path(), flow);
   const Bits intact = (flow.frames ? flow.frames->intact_size : spec.size.mean()) * delivered;
   if (flow.frames) delivered *= 1 - flow.frames->rejected;
   if (delivered == 0)
@@ -123,7 +181,7 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
   flow.carried = spec.rate() * delivered;
   if (!flow.stable || flow.rate_accuracy == RateAccuracy::kUnknown) return flow;
   flow.throughput = flow.carried;
-  flow.goodput = Bandwidth(spec.rate().value * intact.value);
+  if (!is_length_biased) flow.goodput = Bandwidth(spec.rate().value * intact.value);
   flow.loss = 1 - delivered;
   return flow;
 }
@@ -141,6 +199,9 @@ FlowPrediction combine_flows(std::span<const FlowPrediction> flows) {
     add_share(total.goodput, flow.goodput, 1);
     keep_first(total.inexact_reason, flow.inexact_reason);
   }
+  const auto lacks_delay = [](const FlowPrediction& flow) { return !flow.delay() && !flow.inexact_reason.empty(); };
+  if (const auto gap = std::ranges::find_if(flows, lacks_delay); gap != flows.end())
+    total.inexact_reason = gap->inexact_reason;
 
   if (!total.throughput)
     return {.stable = total.stable,

@@ -10,6 +10,7 @@
 #include "theory/errors/impairments.h"
 #include "theory/formulas.h"
 #include "theory/network/certain_overload.h"
+#include "theory/network/departures.h"
 #include "theory/network/pure_delay.h"
 
 namespace linklab {
@@ -17,6 +18,9 @@ namespace {
 
 Solution solve_as_mm1(const LinkLoad& offered) {
   Solution own = solve(offered);
+  if (const std::string reason = why_no_formula(*offered.link); !reason.empty()) own.link.inexact_reason = reason;
+  for (const Input& input : offered.inputs)
+    if (!input.sender->no_formula_reason.empty()) own.link.inexact_reason = input.sender->no_formula_reason;
   if (offered.load() == 0) return own;
   const LinkSpec plain{.name = offered.link->name};
   LinkLoad as_mm1{&plain, offered.inputs, Stream::poisson(offered.stream.rate)};
@@ -33,7 +37,10 @@ Solution solve_as_mm1(const LinkLoad& offered) {
 }
 
 Solution without_known_traffic(const LinkLoad& offered, const LinkPrediction& link, const std::string& reason) {
-  const std::string inexact_reason = link.rate_accuracy == RateAccuracy::kUnknown ? link.inexact_reason : reason;
+  const bool is_beyond_theory =
+      link.rate_accuracy == RateAccuracy::kUnknown &&
+      (!offered.link->access.is_statistical() || !drops_only_on_overflow(offered.link->queueing.discipline));
+  const std::string inexact_reason = is_beyond_theory ? link.inexact_reason : reason;
   Solution solution{{.model = offered.link->access.is_statistical() ? "G/G" + offered.kendall_tail() : link.model,
                      .inexact_reason = inexact_reason,
                      .offered_load = link.offered_load,
@@ -54,29 +61,9 @@ void apply_loss(const LinkSpec& link, LinkPrediction& prediction, Stream& stream
   stream = stream.split(1 - prediction.loss, Balance::kShares);
 }
 
-Stream departures_of(const LinkLoad& offered, const Solution& solution) {
-  if (solution.keeps_timing || offered.stream.rate.value == 0) return offered.stream;
-  Rate rate;
-  for (size_t i = 0; i < offered.inputs.size(); ++i) rate += offered.inputs[i].rate * solution.link.visits[i].carried;
-  Stream out = Stream::poisson(rate);
-  if (!solution.keeps_poisson || !offered.why_not_poisson().empty()) {
-    out = offered.stream.irregular(in_quotes(offered.link->name) + " changes their timing");
-    out.rate = rate;
-    const DisciplineKind& discipline = offered.link->queueing.discipline;
-    const AccessMethod& method = offered.link->access.method;
-    // This is Whitt's approximation from the Queueing Network Analyzer. Departures resemble the arrivals at light load,
-    // and the transmission times at full load.
-    const double weight = std::pow(solution.link.utilization.value_or(1), 2);
-    out.variability = (1 - weight) * offered.stream.variability + weight * offered.transmission_variability();
-    if (offered.is_constant() && offered.link->channels() == 1 && never_interrupts(discipline) &&
-        (is_collision_free(method) || is_known_random_access(method)))
-      out.min_gap = offered.mean_transmission();
-    out.is_deterministic = offered.stream.is_deterministic && offered.is_constant() && is_collision_free(method) &&
-                           sends_at_once_when_idle(discipline) && !offered.link->queueing.is_limited();
-  }
-  out.lengths_used_at =
-      offered.link->bandwidth && !offered.is_constant() ? offered.link->name : offered.stream.lengths_used_at;
-  return out;
+// Round robin spaces packets evenly only if it lists that next hop once.
+bool is_listed_once(const Target& target, NodeId node) {
+  return std::ranges::count(target.choices, node, &Target::Choice::node) == 1;
 }
 
 }  // namespace
@@ -155,7 +142,16 @@ std::vector<Stream> Traffic::input_streams(size_t link, const std::vector<uint32
     }
     if (rate.value == 0) continue;
     const Target& target = from_link ? scenario_.links[scenario_.link_index(from)].to : scenario_.senders[from].to;
-    feeds.push_back(departures_[from].split(rate / departures_[from].rate, target.balance));
+    const double share = rate / departures_[from].rate;
+    Stream& feed = feeds.emplace_back(departures_[from].split(share, target.balance));
+    if (target.balance != Balance::kRoundRobin || share >= 1 - kLoadRounding) continue;
+    // Packets with a `route` of their own take no turn.
+    const auto has_route = [&](const LinkVisit& visit) { return !scenario_.senders[visit.sender].route.empty(); };
+    if (!is_listed_once(target, scenario_.link_node(link)) ||
+        (from_link && std::ranges::any_of(link_visits_[scenario_.link_index(from)], has_route))) {
+      feed = feed.irregular("");
+      feed.allow_variability(1);
+    }
   }
   return feeds;
 }
@@ -169,10 +165,32 @@ RateAccuracy Traffic::rates_into(size_t link) const {
   return rate_accuracy;
 }
 
+// Periodic senders reach a link in a fixed order, so round robin may always send the same sender's packets the same
+// way. Other traffic, if there is enough of it, shifts the turns at random.
+bool Traffic::takes_turns_in_step(size_t link) const {
+  constexpr double kMinRandomShare = 0.1;
+  if (scenario_.links[link].to.balance != Balance::kRoundRobin) return false;
+  std::set<uint32_t> periodic;
+  Rate all;
+  Rate random;
+  for (const auto& [sender, step] : link_visits_[link]) {
+    const SenderSpec& spec = scenario_.senders[sender];
+    if (!spec.route.empty()) continue;
+    const Rate rate = spec.rate() * routes_[sender].visits[step];
+    all += rate;
+    if (spec.arrivals.gaps.distribution.is_constant()) {
+      periodic.insert(sender);
+    } else {
+      random += rate;
+    }
+  }
+  return periodic.size() > 1 && random < all * kMinRandomShare;
+}
+
 std::string Traffic::why_traffic_is_unknown(size_t link) const {
   if (ack_flows_[link] > 0) return "it carries acknowledgements";
   for (const LinkVisit& visit : link_visits_[link]) {
-    const std::string& beyond = scenario_.senders[visit.sender].no_formula_reason;
+    const std::string beyond = why_no_formula(scenario_, scenario_.senders[visit.sender]);
     if (!beyond.empty()) return beyond;
     if (scenario_.senders[visit.sender].resends()) return "its publishers resend";
     if (scenario_.senders[visit.sender].arq) return "ARQ decides what it carries";
@@ -185,6 +203,7 @@ std::string Traffic::why_traffic_is_unknown(size_t link) const {
     if (target.balance == Balance::kShortestQueue) return "no formula here covers joining the shortest queue";
     if (!scenario_.is_link(from)) continue;
     const size_t before = scenario_.link_index(from);
+    if (takes_turns_in_step(before)) return "round robin may stay in step with the periodic senders";
     if (scenario_.links[before].impairments.duplicate > 0) return "it carries duplicates";
     // An unstable random-access channel may work for a long time, and then carry almost nothing.
     if (scenario_.links[before].access.is_contention() && !links_[before].stable)
@@ -205,13 +224,21 @@ void Traffic::describe_stations(size_t link, LinkLoad& offered) const {
     if (sender < spec.access.first_station.size()) input.first_station = spec.access.first_station[sender];
     input.station = offered.stream.is_poisson() ? Stream::poisson(rate) : offered.stream.irregular("");
     input.station.lengths_used_at = offered.stream.lengths_used_at;
+    input.station.coupled_time_per_bit = offered.stream.coupled_time_per_bit * (rate / offered.stream.rate);
+    input.station.sources = 1;
+    input.station.allow_variability(1);
+    if (!offered.stream.is_poisson())
+      input.station.allow_variability(input.sender->arrivals.gaps.distribution.variability());
     const bool is_round_robin =
-        share < 1 && input.sender->to.balance == Balance::kRoundRobin && input.sender->count > 1;
+        share < 1 && input.sender->to.balance == Balance::kRoundRobin &&
+        (input.sender->count > 1 || !is_listed_once(input.sender->to, scenario_.link_node(link)));
     if (spec.processing.distribution.is_constant() && !is_round_robin &&
         std::abs(input.sender->rate() * share / input.rate - 1) < 1e-12) {
       SenderSpec alone = *input.sender;
       alone.count = 1;
       input.station = Stream::of(alone).split(share, alone.to.balance);
+      // The stream must not point at the copy.
+      if (input.station.unchanged_senders) std::ranges::fill(*input.station.unchanged_senders, input.sender);
       if (share == 1 && alone.start.distribution.is_constant())
         input.phase = alone.start.mean() + spec.processing.mean();
     }
@@ -229,7 +256,7 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   const PureDelay processing = pass_through_delay(spec, spec.processing, offered.stream);
   if (!spec.access.is_statistical() || offered.stream.is_deterministic) describe_stations(link, offered);
   const std::string unknown_traffic = why_traffic_is_unknown(link);
-  const std::string unknown_link = why_no_formula(spec);
+  const std::string unknown_link = why_no_formula(scenario_, spec);
   const std::string& unknown = unknown_link.empty() ? unknown_traffic : unknown_link;
   const RateAccuracy arriving = unknown.empty() ? rates_into(link) : RateAccuracy::kUnknown;
   Solution solution = scenario_.against_mm1 ? solve_as_mm1(offered) : solve(offered);
@@ -245,6 +272,7 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   prediction.rate_accuracy = less_accurate(prediction.rate_accuracy, arriving);
   if (prediction.inexact_reason.empty() && arriving != RateAccuracy::kExact)
     prediction.inexact_reason = "its arrival rate is known only approximately";
+  prediction.blocks_by_length = !offered.stream.lengths_used_at.empty() && prediction.blocking > kNegligibleBlocking;
   prediction.processing = processing;
   apply_loss(spec, prediction, departures);
   prediction.propagation = pass_through_delay(spec, spec.propagation, departures);
@@ -283,6 +311,33 @@ double Traffic::update_passed(const std::vector<uint32_t>& links) {
   return change;
 }
 
+// What the links of a loop send each other may vary as much or as little as any of their departures.
+Stream Traffic::mixed_in_loop(const std::vector<uint32_t>& links, const Stream& outside,
+                              const std::string& reason) const {
+  Stream mixed = outside.irregular(reason);
+  mixed.allow_variability(1);
+  mixed.sources = 1;
+  for (const uint32_t link : links) {
+    const LinkSpec& spec = scenario_.links[link];
+    LinkLoad offered{&spec, inputs_of(link), outside};
+    offered.stream.rate = Rate();
+    for (const Input& input : offered.inputs) offered.stream.rate += input.rate;
+    Solution solution{{.utilization = std::min(1.0, offered.load() / spec.queueing.total_speed()),
+                       .visits = offered.visits_waiting(std::nullopt)}};
+    if (offered.load() == 0) solution.keeps_timing = true;
+    Stream out = departures_of(offered, solution);
+    pass_through_delay(spec, spec.processing, out);
+    pass_through_delay(spec, spec.propagation, out);
+    mixed.allow_variability(out.min_variability);
+    // A packet that comes round again is like a batch that is spread over time.
+    mixed.allow_variability(out.max_variability + 1);
+    mixed.max_together = std::max(mixed.max_together, out.max_together);
+    mixed.coupled_time_per_bit = std::max(mixed.coupled_time_per_bit, out.coupled_time_per_bit);
+    if (mixed.lengths_used_at.empty()) mixed.lengths_used_at = out.lengths_used_at;
+  }
+  return mixed;
+}
+
 // Streams inside a loop are not Poisson. But if the external arrivals are, and every link is quasi-reversible, each
 // link behaves as if its arrivals were Poisson (Jackson's theorem, as generalized by Kelly).
 void Traffic::solve_loop(const std::vector<uint32_t>& links) {
@@ -294,8 +349,10 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
     is_random_routing = is_random_routing && (balance == Balance::kShares || balance == Balance::kRandom);
   }
   Stream assumed = merge_streams(outside);
-  if (!assumed.is_poisson() || !is_random_routing) assumed = assumed.irregular("packets circulate in a loop");
+  if (!assumed.is_poisson() || !is_random_routing)
+    assumed = mixed_in_loop(links, assumed, "packets circulate in a loop");
   assumed.peak.reset();
+  assumed.previous.reset();
   constexpr int kMaxRounds = 500;
   for (int round = 0; round < kMaxRounds; ++round) {
     bool all_poisson = true;
@@ -313,8 +370,8 @@ void Traffic::solve_loop(const std::vector<uint32_t>& links) {
     bool settled = true;
     for (const uint32_t link : links) settled = std::exchange(links_[link].rate_accuracy, worst) == worst && settled;
     if (assumed.is_poisson() && !all_poisson) {
-      assumed =
-          assumed.irregular("packets circulate in a loop of links that do not all have independent exponential times");
+      assumed = mixed_in_loop(
+          links, assumed, "packets circulate in a loop of links that do not all have independent exponential times");
       continue;
     }
     const double change = update_passed(links);

@@ -45,6 +45,7 @@ class Traffic {
 
   void map_route(uint32_t sender);
   void solve_loop(const std::vector<uint32_t>& links);
+  Stream mixed_in_loop(const std::vector<uint32_t>& links, const Stream& outside, const std::string& reason) const;
   bool solve_link(size_t link, const Stream* assumed);
   std::vector<Input> inputs_of(size_t link) const;
   std::vector<Stream> input_streams(size_t link, const std::vector<uint32_t>& except_from) const;
@@ -52,6 +53,7 @@ class Traffic {
   void solve_traffic_equations(const std::vector<uint32_t>& links);
   double update_passed(const std::vector<uint32_t>& links);
   RateAccuracy rates_into(size_t link) const;
+  bool takes_turns_in_step(size_t link) const;
   std::string why_traffic_is_unknown(size_t link) const;
   void describe_stations(size_t link, LinkLoad& offered) const;
 

@@ -6,38 +6,70 @@
 #include <string>
 
 #include "theory/link_load.h"
-#include "theory/queues/birth_death.h"
-#include "theory/queues/mg1.h"
+#include "theory/queues/wait_range.h"
 
 namespace linklab {
+namespace {
 
-// This is Kingman's formula for one server and the Allen-Cunneen formula for several, with Krämer and Langenbach-Belz's
-// correction for arrivals that are smoother than Poisson.
+// A periodic batch waits like one long packet, and each of its packets also waits for those before it.
+WaitRange periodic_batch_wait(const LinkLoad& offered) {
+  const double batch = offered.stream.batch;
+  QueueMoments whole = QueueMoments::of(offered);
+  whole.mean_transmission = whole.mean_transmission * batch;
+  whole.transmission_variability /= batch;
+  Stream batches = offered.stream;
+  batches.max_together = batches.batch = 1;
+  return estimate_wait(whole, batches).shifted(offered.mean_transmission() * ((batch - 1) / 2));
+}
+
+// Processor sharing slows all packets by about the same factor. That factor is the one of exponential transmission
+// times if arrivals are Poisson, and otherwise depends on their distribution too.
+WaitRange shared_wait(const LinkLoad& offered, const Input& input) {
+  QueueMoments queue = QueueMoments::of(offered);
+  const double variability = std::exchange(queue.transmission_variability, 1);
+  WaitRange range = estimate_wait(queue, offered.stream);
+  queue.transmission_variability = std::min(variability, 1.0);
+  const WaitRange own = estimate_wait(queue, offered.stream).scaled(2 / (1 + queue.transmission_variability));
+  range = {std::min(range.low, own.low), (range.best + own.best) / 2, std::max(range.high, own.high)};
+  if (offered.has_correlated_lengths()) range.low = Seconds();
+  return range.scaled(input.transmission.mean() / offered.mean_transmission());
+}
+
+// Deficit round robin favours stations that send little, and packets that are short, as processor sharing does.
+WaitRange round_robin_wait(const LinkLoad& offered, const Input& input, WaitRange fifo) {
+  if (offered.inputs.size() == 1 && offered.is_constant()) return fifo;
+  const double spare = 1 - QueueMoments::of(offered).utilization;
+  const Seconds shared = shared_wait(offered, input).high;
+  fifo.low = fifo.low * (offered.inputs.size() > 1 ? spare : std::sqrt(spare));
+  fifo.high = std::max(fifo.high, (fifo.high + shared) / 2);
+  return fifo;
+}
+
+}  // namespace
+
 std::optional<Solution> solve_ggc_approximation(const LinkLoad& offered) {
   const QueueSpec& queueing = offered.link->queueing;
-  const double load = offered.load() / queueing.total_speed();
-  const double arrivals = offered.stream.variability;
-  const double both = arrivals + offered.transmission_variability();
-  if (!std::isfinite(both)) {
-    return Solution{
-        {.inexact_reason = "interarrival or transmission times have infinite variance, which no formula here covers",
-         .visits = offered.visits_waiting(std::nullopt)}};
+  Solution solution{{.visits = offered.visits_waiting(std::nullopt)}};
+  LinkPrediction& link = solution.link;
+  if (!std::isfinite(offered.stream.variability + offered.transmission_variability())) {
+    link.inexact_reason = "interarrival or transmission times have infinite variance, which no formula here covers";
+    return solution;
   }
-  Seconds wait = offered.mean_transmission() *
-                 (erlang_c(queueing.servers, load * queueing.servers) / queueing.total_speed() / (1 - load) * both / 2);
-  if (arrivals < 1 && both > 0) wait = wait * std::exp(-2 * (1 - load) * std::pow(1 - arrivals, 2) / (3 * load * both));
-  // Bursts cannot cause a longer wait than Poisson arrivals at their peak rate would.
-  const std::optional<Rate> peak = offered.stream.peak;
-  if (peak && queueing.servers == 1 && *peak * offered.mean_transmission() < 1)
-    wait = std::min(wait, pollaczek_khinchine_wait(offered, *peak));
-  wait += offered.mean_transmission() * (std::max(0.0, offered.stream.batch / queueing.total_speed() - 1) / 2);
-  std::string inexact_reason = offered.why_not_poisson();
-  if (inexact_reason.empty())
-    inexact_reason =
-        "no exact formula fits " + offered.kendall() + (queueing.speeds.empty() ? "" : " with unequal servers");
-  return Solution{{.inexact_reason = inexact_reason,
-                   .rate_accuracy = queueing.speeds.empty() ? RateAccuracy::kExact : RateAccuracy::kApproximate,
-                   .visits = offered.visits_waiting(wait)}};
+  std::string reason = offered.why_not_poisson();
+  if (!queueing.speeds.empty()) {
+    link.inexact_reason = "no formula here covers unequal servers with this traffic";
+    return solution;
+  }
+  if (reason.empty()) reason = "no exact formula fits " + offered.kendall();
+  const bool is_batch = offered.stream.is_periodic() && offered.stream.batch > 1 && queueing.servers == 1;
+  const WaitRange fifo = is_batch ? periodic_batch_wait(offered) : estimate_wait(offered);
+  for (size_t i = 0; i < link.visits.size(); ++i) {
+    WaitRange range = fifo;
+    if (queueing.discipline == DisciplineKind::kProcessorSharing) range = shared_wait(offered, offered.inputs[i]);
+    if (queueing.discipline == DisciplineKind::kDrr) range = round_robin_wait(offered, offered.inputs[i], fifo);
+    set_approximate_wait(link.visits[i], range, reason);
+  }
+  return solution;
 }
 
 }  // namespace linklab

@@ -54,14 +54,13 @@ Seconds pollaczek_khinchine_wait(const LinkLoad& offered, Rate rate) {
 
 std::optional<Solution> solve_mg1(const LinkLoad& offered) {
   const QueueSpec& queueing = offered.link->queueing;
-  if (!offered.stream.is_poisson() || queueing.servers > 1) return std::nullopt;
+  if (!offered.is_poisson() || queueing.servers > 1) return std::nullopt;
   if (!std::isfinite(offered.moment(2))) {
     return Solution{{.inexact_reason = "transmission times have infinite variance, so the mean wait is infinite",
                      .visits = offered.visits_waiting(std::nullopt)}};
   }
   const double load = offered.load();
-  Solution solution{{.inexact_reason = offered.why_not_poisson(),
-                     .wait_probability = load,
+  Solution solution{{.wait_probability = load,
                      .states = {1 - load},
                      .visits = offered.visits_waiting(pollaczek_khinchine_wait(offered, offered.stream.rate))}};
   const bool is_fifo = queueing.discipline == DisciplineKind::kFifo;

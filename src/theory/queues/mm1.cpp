@@ -8,14 +8,10 @@
 namespace linklab {
 
 std::optional<Solution> solve_mm1(const LinkLoad& offered) {
-  if (!offered.stream.is_poisson() || !offered.is_exponential() || !offered.link->queueing.is_plain())
-    return std::nullopt;
+  if (!offered.is_poisson() || !offered.is_exponential() || !offered.link->queueing.is_plain()) return std::nullopt;
   const double load = offered.load();
   const Seconds delay = offered.mean_transmission() / (1 - load);
-  Solution solution{{.inexact_reason = offered.why_not_poisson(),
-                     .wait_probability = load,
-                     .visits = offered.visits_waiting(delay * load)},
-                    true};
+  Solution solution{{.wait_probability = load, .visits = offered.visits_waiting(delay * load)}, true};
   for (VisitPrediction& visit : solution.link.visits)
     visit.distribution = DelayDistribution::of(Distribution::exponential(delay.value));
   solution.link.states = list_states([&](size_t n) { return (1 - load) * std::pow(load, n); });

@@ -43,7 +43,7 @@ std::optional<Solution> solve_mmck(const LinkLoad& offered) {
   const bool never_waits = queueing.buffer_packets == 0 || queueing.has_infinite_servers();
   const bool is_markov =
       offered.is_exponential() && queueing.discipline.is_one_of({DisciplineKind::kFifo, DisciplineKind::kLifo});
-  if (!offered.stream.is_poisson() || !queueing.speeds.empty() || queueing.buffer_size ||
+  if (!offered.is_poisson() || !queueing.speeds.empty() || queueing.buffer_size ||
       !(is_markov || shares || never_waits))
     return std::nullopt;
 

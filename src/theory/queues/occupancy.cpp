@@ -6,6 +6,17 @@
 #include "theory/queues/occupancy.h"
 
 namespace linklab {
+namespace {
+
+// A finite queue relaxes at least as fast as a random walk crosses it.
+double packets_to_cross(const LinkLoad& offered) {
+  const QueueSpec& queueing = offered.link->queueing;
+  const double headroom =
+      std::max(std::abs(1 - offered.load() / queueing.total_speed()), 3.0 / static_cast<double>(queueing.capacity()));
+  return 2 / (headroom * headroom);
+}
+
+}  // namespace
 
 Solution describe_occupancy(const LinkLoad& offered, const Occupancy& occupancy) {
   const QueueSpec& queueing = offered.link->queueing;
@@ -24,8 +35,7 @@ Solution describe_occupancy(const LinkLoad& offered, const Occupancy& occupancy)
   }
   if (!queueing.is_limited()) admitted = 1;
   const Rate carried = offered.stream.rate * admitted;
-  Solution solution{{.inexact_reason = offered.why_not_poisson(),
-                     .utilization = busy / queueing.servers,
+  Solution solution{{.utilization = busy / queueing.servers,
                      .wait_probability = waits / admitted,
                      .blocking = queueing.is_limited() ? occupancy.states.back() : 0,
                      .states = list_states([&](size_t n) { return occupancy.at(n); }),
@@ -35,10 +45,40 @@ Solution describe_occupancy(const LinkLoad& offered, const Occupancy& occupancy)
     visit.carried = admitted;
     if (!queueing.speeds.empty()) visit.transmission = Seconds(busy / carried.value);
   }
-  // A finite queue relaxes at least as fast as a random walk crosses it.
-  const double headroom =
-      std::max(std::abs(1 - offered.load() / queueing.total_speed()), 3.0 / static_cast<double>(queueing.capacity()));
-  solution.link.relaxation_packets = busy + (waits > 1e-6 ? 2 / (headroom * headroom) : 0);
+  solution.link.relaxation_packets = busy + (waits > 1e-6 ? packets_to_cross(offered) : 0);
+  return solution;
+}
+
+Solution describe_states_found(const LinkLoad& offered, const std::vector<double>& over_time,
+                               const std::vector<std::vector<double>>& found) {
+  const QueueSpec& queueing = offered.link->queueing;
+  Solution solution{{.relaxation_packets = offered.load() + packets_to_cross(offered),
+                     .wait_probability = 0,
+                     .blocking = 0,
+                     .seen_on_arrival = 0,
+                     .states = list_states([&](size_t n) { return n < over_time.size() ? over_time[n] : 1; }),
+                     .visits = offered.visits_waiting(std::nullopt)}};
+  LinkPrediction& link = solution.link;
+  double all_admitted = 0;
+  for (size_t i = 0; i < link.visits.size(); ++i) {
+    const std::vector<double>& shares = found[std::min(i, found.size() - 1)];
+    const double weight = offered.inputs[i].rate / offered.stream.rate;
+    const double blocked = shares.size() > queueing.capacity() ? shares.back() : 0;
+    double admitted = 0;
+    double departures_awaited = 0;
+    for (size_t n = 0; n < shares.size(); ++n) {
+      *link.seen_on_arrival += weight * shares[n] * static_cast<double>(n);
+      if (n < queueing.capacity()) admitted += shares[n];
+      if (n < queueing.servers || n == queueing.capacity()) continue;
+      *link.wait_probability += weight * shares[n];
+      departures_awaited += shares[n] * static_cast<double>(n + 1 - queueing.servers);
+    }
+    link.visits[i].carried = blocked < 0.5 ? 1 - blocked : admitted;
+    link.visits[i].wait = offered.mean_transmission() * (departures_awaited / admitted / queueing.servers);
+    *link.blocking += weight * blocked;
+    all_admitted += weight * admitted;
+  }
+  *link.wait_probability /= all_admitted;
   return solution;
 }
 

@@ -27,6 +27,11 @@ struct Occupancy {
 // Derives the metrics by Little's law. Arrivals must be Poisson, so that they see the time averages (PASTA).
 Solution describe_occupancy(const LinkLoad& offered, const Occupancy& occupancy);
 
+// Derives the metrics of exponential FIFO servers from the probabilities of 0, 1 and more packets: over time, and as
+// arrivals find them. `found` has one list for each input, or one for all.
+Solution describe_states_found(const LinkLoad& offered, const std::vector<double>& over_time,
+                               const std::vector<std::vector<double>>& found);
+
 // The occupancy of M/M/c or M/M/c/K. An unlimited queue must be stable.
 Occupancy equal_servers(const LinkLoad& offered);
 

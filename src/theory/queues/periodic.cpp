@@ -34,12 +34,13 @@ std::optional<Time> common_period(const LinkLoad& offered) {
 std::optional<Solution> solve_periodic(const LinkLoad& offered) {
   const QueueSpec& queueing = offered.link->queueing;
   const double load = offered.load() / queueing.total_speed();
-  if (!offered.stream.is_deterministic || load > 1 + 1e-12 || queueing.is_limited()) return std::nullopt;
-  const std::optional<Time> period = queueing.is_plain() ? common_period(offered) : std::nullopt;
+  if (!offered.stream.is_deterministic || load > 1 + 1e-12 || queueing.buffer_size) return std::nullopt;
+  const bool is_fifo = queueing.servers == 1 && queueing.discipline == DisciplineKind::kFifo;
+  const std::optional<Time> period = is_fifo ? common_period(offered) : std::nullopt;
   if (!period) {
     const bool all_constant = std::ranges::all_of(
         offered.inputs, [](const Input& input) { return input.transmission.distribution.is_constant(); });
-    if (!all_constant || load < 1 - 1e-12) return std::nullopt;
+    if (!all_constant || load < 1 - 1e-12 || queueing.is_limited()) return std::nullopt;
     return Solution{{.inexact_reason = "the wait of periodic packets depends on their phases",
                      .visits = offered.visits_waiting(std::nullopt)}};
   }
@@ -54,18 +55,26 @@ std::optional<Solution> solve_periodic(const LinkLoad& offered) {
   std::ranges::sort(arrivals);
   Solution solution{{.model = "periodic", .wait_probability = 0, .visits = offered.visits_waiting(Seconds())}};
   Seconds free_at;
+  Seconds longest_wait;
   // The first round, from an empty queue, leaves the backlog that every later round starts with.
   for (const bool counts : {false, true}) {
     for (const auto& [at, i] : arrivals) {
       const Seconds ahead = free_at - to_seconds(at);
       const Seconds wait = ahead > Seconds(1e-9) ? ahead : Seconds();
       free_at = to_seconds(at) + wait + offered.inputs[i].transmission.mean();
+      longest_wait = std::max(longest_wait, wait);
       if (!counts || wait.value == 0) continue;
       *solution.link.visits[i].wait += wait / (offered.inputs[i].rate * to_seconds(*period));
       *solution.link.wait_probability += 1 / static_cast<double>(arrivals.size());
     }
     free_at -= to_seconds(*period);
   }
+  // The result holds for a finite buffer only if no packet finds it full.
+  const auto takes_too_little = [&](const Input& input) {
+    return input.transmission.mean() * static_cast<double>(queueing.buffer_packets) * (1 + kLoadRounding) <
+           longest_wait;
+  };
+  if (queueing.is_limited() && std::ranges::any_of(offered.inputs, takes_too_little)) return std::nullopt;
   return solution;
 }
 

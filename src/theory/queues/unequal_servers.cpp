@@ -1,4 +1,5 @@
-// M/M/c and M/M/c/K with servers of different speeds, solved as a Markov chain.
+// M/M/c and M/M/c/K with servers of different speeds, solved as a Markov chain, and an approximation for other
+// distributions of the transmission time.
 
 #include <algorithm>
 #include <bit>
@@ -10,6 +11,7 @@
 #include "theory/link_load.h"
 #include "theory/queues/birth_death.h"
 #include "theory/queues/occupancy.h"
+#include "theory/queues/wait_range.h"
 
 namespace linklab {
 namespace {
@@ -40,10 +42,24 @@ Occupancy unequal_servers(const LinkLoad& offered) {
 std::optional<Solution> solve_unequal_servers(const LinkLoad& offered) {
   constexpr uint32_t kMaxServers = 12;
   const QueueSpec& queueing = offered.link->queueing;
-  const bool fits = offered.stream.is_poisson() && offered.is_exponential() && !queueing.buffer_size;
+  const double variability = offered.transmission_variability();
+  const bool is_near_exponential = !queueing.is_limited() && offered.common_distribution() && variability <= 1.5;
+  const bool fits = offered.is_poisson() && (offered.is_exponential() || is_near_exponential) && !queueing.buffer_size;
   if (queueing.speeds.empty() || queueing.servers > kMaxServers || !fits) return std::nullopt;
   Solution solution = describe_occupancy(offered, unequal_servers(offered));
   solution.keeps_poisson = false;
+  if (offered.is_exponential()) return solution;
+  // The variability of the transmission times changes the wait about as it does for equal servers.
+  QueueMoments queue = QueueMoments::of(offered);
+  const Seconds general = poisson_wait(queue);
+  queue.transmission_variability = 1;
+  const Seconds exponential = poisson_wait(queue);
+  LinkPrediction& link = solution.link;
+  for (VisitPrediction& visit : link.visits)
+    visit.wait = *visit.wait * (exponential.value > 0 ? general / exponential : 1);
+  link.inexact_reason = "no exact formula fits " + offered.kendall() + " with unequal servers";
+  link.rate_accuracy = RateAccuracy::kApproximate;
+  link.states.clear();
   return solution;
 }
 
