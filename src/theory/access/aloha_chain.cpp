@@ -96,6 +96,11 @@ std::optional<Solution> solve_backlog_chain(const LinkLoad& offered) {
   if (std::ranges::any_of(offered.inputs, is_unusual)) {
     link.inexact_reason = "the backlog chain assumes that all stations have the same rate";
     link.rate_accuracy = RateAccuracy::kApproximate;
+    // A station alternates between waiting for a packet and being backlogged.
+    for (size_t i = 0; i < link.visits.size(); ++i) {
+      const double own = offered.inputs[i].station.rate * access.slot;
+      link.visits[i].carried = 1 / (own * (backlogged - 1 / std::expm1(-own)));
+    }
   }
   describe_stability(chain, offered, link);
   describe_drift(chain, access.stations, link);

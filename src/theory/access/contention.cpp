@@ -28,14 +28,6 @@ bool is_nearly_poisson(const LinkLoad& offered) {
          });
 }
 
-// Whether no station has more than a small part of the traffic.
-bool has_many_stations(const LinkLoad& offered) {
-  constexpr double kManyStations = 20;
-  return std::ranges::all_of(offered.inputs, [&](const Input& input) {
-    return input.station.rate * kManyStations <= offered.stream.rate * (1 + kLoadRounding);
-  });
-}
-
 // Returns the assumption, other than Poisson arrivals, that this link breaks. It is empty if all hold.
 std::string broken_assumption(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
@@ -53,6 +45,13 @@ std::string broken_assumption(const LinkLoad& offered) {
 }
 
 }  // namespace
+
+bool has_many_stations(const LinkLoad& offered) {
+  constexpr double kManyStations = 20;
+  return std::ranges::all_of(offered.inputs, [&](const Input& input) {
+    return input.station.rate * kManyStations <= offered.stream.rate * (1 + kLoadRounding);
+  });
+}
 
 double arrivals_per_slot(const LinkLoad& offered) { return offered.stream.rate * offered.link->access.slot; }
 

@@ -16,6 +16,9 @@ Seconds rest_of_slot(double arrivals, Seconds slot);
 double infinite_population_throughput(const LinkSpec& link, double attempts);
 double max_infinite_population_throughput(const LinkSpec& link);
 
+// Whether no station has more than a small part of the traffic.
+bool has_many_stations(const LinkLoad& offered);
+
 // The three cases of solve_contention. The backlog chain returns nothing if it does not apply or is too large.
 Solution solve_without_retries(const LinkLoad& offered);
 std::optional<Solution> solve_backlog_chain(const LinkLoad& offered);

@@ -71,11 +71,10 @@ struct Saturation {
 Saturation saturate(const LinkSpec& link, double stations) {
   const AccessSpec& access = link.access;
   const auto exactly = [](double throughput) { return Saturation{throughput, throughput, throughput, true}; };
-  if (stations == 1) return exactly(1);
+  if (stations == 1 && access.method != AccessMethod::kCsma) return exactly(1);
   if (access.method == AccessMethod::kTree) return exactly(stations / tree_slots(stations));
   if (access.is_slotted() && access.retry == Retry::kProbability)
     return exactly(saturated_with_fixed_retry(stations, access.retry_probability));
-  constexpr double kManyStations = 100;
   if (access.retry == Retry::kPseudoBayesian)
     return {1 / e, 1 / e, std::pow(1 - 1 / stations, stations - 1), false, stations >= 3};
   // A station that has just succeeded sends again at once, and may keep the channel for as long as it has packets. The
@@ -85,9 +84,12 @@ Saturation saturate(const LinkSpec& link, double stations) {
   const bool doubles = access.retry == Retry::kBinaryExponential;
   if (access.method == AccessMethod::kCsma || (doubles && stations < (2U << kMaxDoublings)))
     return {throughput, 0, 1, false, false};
-  const double bound = doubles ? 1.05 * max_infinite_population_throughput(link) : 1.2 * throughput;
-  const double among_few = stations >= 10 ? std::max(4 * throughput, 1e-3) : 1;
-  return {throughput, 0, std::min(stations < kManyStations ? among_few : bound, 1.0), false, stations >= kManyStations};
+  if (doubles) return {throughput, 0, 1.2 * max_infinite_population_throughput(link), false, false};
+  // In pure ALOHA with G retries per packet time, a capture starts with at most the probability e^-2G, and goes on with
+  // the probability e^-G.
+  const double retries = (stations - 1) * access.retry_probability / (1 + access.retry_probability);
+  const double bound = 1.2 * infinite_population_throughput(link, retries) / -std::expm1(-retries);
+  return {throughput, 0, std::clamp(bound, 1e-3, 1.0), false, false};
 }
 
 // Bertsekas and Gallager's approximation of the wait, in slots.
@@ -119,6 +121,20 @@ void add_pseudo_bayesian_wait(const LinkLoad& offered, LinkPrediction& link) {
   link.visits = offered.visits_waiting(offered.link->access.slot * wait);
 }
 
+// Unbuffered stations lose the arrivals that find them busy. Under a rule that keeps the channel stable, those are
+// either very few or, under overload, all that the channel cannot carry.
+bool loses_predictably(const LinkLoad& offered, const Saturation& full) {
+  constexpr double kManyStations = 100;
+  constexpr double kFewLost = 0.015;
+  const AccessSpec& access = offered.link->access;
+  const bool is_steady = access.method == AccessMethod::kTree || access.retry == Retry::kPseudoBayesian;
+  if (access.stations < kManyStations || !is_steady) return false;
+  const double per_station = busiest_groups(offered).front().first;
+  const double load = arrivals_per_slot(offered);
+  if (load >= full.throughput) return load > 1.3 * full.throughput && per_station * access.stations <= 1.2 * load;
+  return per_station * (1 + pseudo_bayesian_wait(load / full.throughput / e)) <= kFewLost;
+}
+
 bool is_overloaded(const LinkLoad& offered) {
   return arrivals_per_slot(offered) >= 1 || std::ranges::any_of(busiest_groups(offered), [&](const auto& group) {
            return group.first * group.second >= saturate(*offered.link, group.second).unstable_from;
@@ -144,12 +160,7 @@ Solution solve_with_retries(const LinkLoad& offered) {
   if (access.retry == Retry::kPseudoBayesian && load < 1 / e) add_pseudo_bayesian_wait(offered, link);
 
   if (!access.buffered) {
-    // Arrivals at a busy station are lost, which matters little when there are many stations.
-    constexpr double kManyStations = 100;
-    const bool is_steady = access.method == AccessMethod::kTree || access.retry == Retry::kPseudoBayesian;
-    link.rate_accuracy = access.stations >= kManyStations && is_steady && heaviest <= 2 * load
-                             ? RateAccuracy::kApproximate
-                             : RateAccuracy::kUnknown;
+    link.rate_accuracy = loses_predictably(offered, full) ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
     for (VisitPrediction& visit : link.visits) visit.carried = std::min(1.0, full.throughput / load);
     solution.drops_waiting_packets = true;
   } else if (is_overloaded(offered)) {
@@ -157,8 +168,10 @@ Solution solve_with_retries(const LinkLoad& offered) {
     link.remark = full.is_known ? fmt::format("it is offered {}, but {}", format_number(load), link.remark)
                                 : fmt::format("it is offered {} packets per {}, which is more than it can carry",
                                               format_number(load), unit);
-    // If some stations are much busier than others, only some of the queues fill.
-    link.rate_accuracy = full.is_known && heaviest <= load * 1.2 ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
+    // If some stations are much busier than others, only some of the queues fill. Just past the limit, a small error in
+    // the throughput is a large one in the growth of the queues.
+    const bool is_close = full.is_known && heaviest <= load * 1.2 && load >= 2 * full.throughput;
+    link.rate_accuracy = is_close ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
     if (full.exact && heaviest <= load * (1 + 1e-9)) link.rate_accuracy = RateAccuracy::kExact;
     for (VisitPrediction& visit : link.visits)
       visit = {.stable = false, .carried = std::min(1.0, full.throughput / load)};
@@ -166,7 +179,9 @@ Solution solve_with_retries(const LinkLoad& offered) {
       link.warning = "It may run well for a long time, until enough stations happen to be backlogged at once.";
     }
   } else if ((access.retry == Retry::kPseudoBayesian ? load : heaviest) >= full.stable_below) {
-    link.rate_accuracy = load < full.throughput ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
+    const bool is_likely_stable =
+        load < full.throughput && (access.method != AccessMethod::kCsma || has_many_stations(offered));
+    link.rate_accuracy = is_likely_stable ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
     link.inexact_reason = "no exact result says whether this retry rule is stable here";
   } else {
     link.relaxation_packets = 10 / std::pow(1 - load / full.throughput, 2);

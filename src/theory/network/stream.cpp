@@ -23,6 +23,7 @@ Stream stream_of_bursts(const SenderSpec& sender) {
   // Regular bursts even out in the long run, but not within a cycle. The stations may also stay in step.
   const double in_step = of_busy + of_idle < 0.1 ? sender.count : 1;
   stream.max_variability = std::max(stream.variability, 1 + in_step * packets * (idle / (busy + idle)) * (1 + of_busy));
+  stream.max_together = stream.max_variability;
   return stream;
 }
 
@@ -38,8 +39,10 @@ Stream stream_of_gaps(const SenderSpec& sender) {
   // Two moments say little about short gaps, which decide the wait at light load. So these are compared with Poisson's.
   const auto short_gaps = [&](double share) { return 1 - gaps.survival(gaps.mean() * share); };
   stream.allow_variability(std::min(1.0, short_gaps(0.4) / -std::expm1(-0.4)));
-  const double at_once = std::max(0.0, short_gaps(0.1) - 0.1);
-  stream.max_together = 1 + 2 * at_once / (1 - at_once);
+  for (const double share : {0.03, 0.12, 0.3}) {
+    const double at_once = 1 - std::max(1 - short_gaps(share), 1e-9) / std::exp(-share);
+    stream.max_together = std::max(stream.max_together, 1 + 2 * at_once / (1 - at_once));
+  }
   if (sender.count == 1 || (gaps.is_constant() && sender.start.distribution.is_constant())) {
     stream.gaps = gaps;
     stream.max_together *= stream.batch = sender.count;

@@ -31,7 +31,7 @@ WaitRange shared_wait(const LinkLoad& offered, const Input& input) {
   queue.transmission_variability = std::min(variability, 1.0);
   const WaitRange own = estimate_wait(queue, offered.stream).scaled(2 / (1 + queue.transmission_variability));
   range = {std::min(range.low, own.low), (range.best + own.best) / 2, std::max(range.high, own.high)};
-  if (offered.has_correlated_lengths()) range.low = Seconds();
+  range.low = offered.has_correlated_lengths() ? Seconds() : range.low * (1 - smooth_share(offered));
   return range.scaled(input.transmission.mean() / offered.mean_transmission());
 }
 

@@ -67,7 +67,9 @@ WaitRange estimate_wait(const QueueMoments& queue, const Stream& stream) {
   // A packet of a batch also waits for those before it.
   const Seconds spacing =
       std::max(queue.mean_transmission / queue.servers - (stream.batch > 1 ? Seconds() : stream.min_gap), Seconds());
-  range.high += spacing * (std::max(0.0, stream.max_together - queue.servers) / 2 / (1 - queue.utilization));
+  const double others = stream.max_together - 1;
+  if (others > 0)
+    range.high += spacing * (others * others / (2 * others + queue.servers - 1) / (1 - queue.utilization));
   // Bursts cannot cause a longer wait than Poisson arrivals at their peak rate would.
   QueueMoments at_peak = queue;
   at_peak.utilization *= stream.peak ? *stream.peak / stream.rate : INFINITY;
@@ -76,9 +78,24 @@ WaitRange estimate_wait(const QueueMoments& queue, const Stream& stream) {
   return range;
 }
 
+double smooth_share(const LinkLoad& offered) {
+  if (offered.inputs.size() == 1 || offered.stream.is_poisson()) return 0;
+  const double load = offered.load();
+  const double residual = offered.stream.rate.value * offered.moment(2);
+  double share = 0;
+  for (const Input& input : offered.inputs) {
+    const double part = std::max(input.rate * input.transmission.mean() / load,
+                                 input.rate.value * input.transmission.distribution.moment(2) / residual);
+    share += part * (1 - std::min(1.0, input.sender->arrivals.gaps.distribution.variability())) /
+             std::sqrt(input.sender->count);
+  }
+  return std::min(share, 1.0);
+}
+
 WaitRange estimate_wait(const LinkLoad& offered) {
   const QueueMoments queue = QueueMoments::of(offered);
   WaitRange range = estimate_wait(queue, offered.stream);
+  range.low = std::min(range.low, poisson_wait(queue) * (1 - smooth_share(offered)));
   if (!offered.has_correlated_lengths()) return range;
   // A long packet comes after a long gap, which shortens the waits. But the short ones behind it arrive bunched.
   const double coupling = std::min(1.0, offered.stream.coupled_time_per_bit.value * offered.link->bandwidth->value);

@@ -40,6 +40,10 @@ WaitRange estimate_wait(const QueueMoments& queue, const Stream& stream);
 // The same for a link, allowing for lengths that are correlated with the arrival times.
 WaitRange estimate_wait(const LinkLoad& offered);
 
+// Among several senders, the share of the work that is evenly spaced, and so does not queue behind itself. It may be
+// far more than those senders' share of the packets.
+double smooth_share(const LinkLoad& offered);
+
 // Gives the visit the estimate if the range is narrow, and no wait otherwise. `reason` says why it is not exact.
 void set_approximate_wait(VisitPrediction& visit, const WaitRange& range, const std::string& reason);
 

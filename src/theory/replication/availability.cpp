@@ -1,7 +1,10 @@
 #include "theory/replication/availability.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+
+#include "theory/replication/service_delay.h"
 
 namespace linklab {
 namespace {
@@ -98,12 +101,53 @@ Seconds wait_after_all_were_down(const ServiceSpec& service) {
 }
 
 // The time until there is a message to serve: the next new one, or one that a publisher resends when it hears of the
-// new primary.
-Seconds time_to_next_message(const Scenario& scenario, const ServiceSpec& service, Rate published) {
-  if (service.replication != Replication::kPrimaryBackup) return period_of(published);
-  const SenderSpec& publisher = scenario.senders[service.publishers.front()];
-  return scenario.crossing_time(service.ack_route, kControlSize) +
-         scenario.crossing_time(publisher.publishing->path, publisher.length.mean());
+// new primary. It is not known for bursts, or for several publishers that are not Poisson.
+std::optional<Seconds> time_to_next_message(const Scenario& scenario, const ServiceSpec& service, Rate published) {
+  const SenderSpec& first = scenario.senders[service.publishers.front()];
+  if (service.replication == Replication::kPrimaryBackup) {
+    return scenario.crossing_time(service.ack_route, kControlSize) +
+           scenario.crossing_time(first.publishing->path, first.length.mean());
+  }
+  if (std::ranges::all_of(service.publishers, [&](uint32_t i) { return scenario.senders[i].arrivals.is_poisson(); }))
+    return period_of(published);
+  const double variability = first.arrivals.gaps.distribution.variability();
+  if (service.publishers.size() > 1 || first.count > 1 || first.arrivals.kind != Arrivals::Kind::kGaps ||
+      !std::isfinite(variability))
+    return std::nullopt;
+  return period_of(published) * ((1 + variability) / 2);
+}
+
+// The formulas take each crash by itself. That needs replicas that stay down until the others have noticed, and that
+// then stay up for long enough to catch up.
+bool has_separate_crashes(const ServiceSpec& service) {
+  const Seconds timeout = to_seconds(service.timeout);
+  return std::ranges::all_of(service.replicas, [&](const ServiceSpec::Replica& replica) {
+    const auto is_slow = [&](const auto& fault) {
+      const auto& [mean_up, mean_down] = fault;
+      return mean_up >= timeout * 10 && mean_down >= timeout * 3;
+    };
+    const auto is_long = [&](const auto& outage) {
+      const auto& [from, until] = outage;
+      return until - from >= service.timeout;
+    };
+    return std::ranges::all_of(replica.faults.recurring, is_slow) &&
+           std::ranges::all_of(replica.faults.scripted, is_long);
+  });
+}
+
+// The time from a crash until a replica can serve again, and then until a message reaches the last subscriber.
+std::optional<Seconds> predict_failover(const Scenario& scenario, const ServiceSpec& service, const Downtime& downtime,
+                                        Seconds masked_outage, Rate published) {
+  const Rate crashes = downtime.masked + downtime.total;
+  if (crashes == Rate() || published == Rate()) return std::nullopt;
+  const std::optional<Seconds> next = time_to_next_message(scenario, service, published);
+  if (!next) return std::nullopt;
+  // Where other active replicas are up, they are already serving.
+  const Seconds serving = service.service.mean();
+  const Seconds after_masked = service.replication == Replication::kActive ? Seconds() : masked_outage + serving;
+  const Seconds after_total = downtime.mean_outage + wait_after_all_were_down(service) + serving;
+  return after_masked * (downtime.masked / crashes) + after_total * (downtime.total / crashes) + *next +
+         time_to_last_subscriber(scenario, service, scenario.senders[service.publishers.front()].length.mean());
 }
 
 }  // namespace
@@ -142,11 +186,13 @@ ServicePrediction predict_service(const Scenario& scenario, const ServiceSpec& s
   }
   prediction.outages = downtime->total + (has_backups ? downtime->masked : Rate());
 
-  const Rate crashes = downtime->masked + downtime->total;
-  if (crashes == Rate() || published == Rate()) return prediction;
-  prediction.failover = masked_outage * (downtime->masked / crashes) +
-                        (downtime->mean_outage + restart) * (downtime->total / crashes) + service.service.mean() +
-                        time_to_next_message(scenario, service, published);
+  if (!prediction.inexact_reason.empty() && !has_separate_crashes(service)) {
+    prediction.inexact_reason = "its replicas fail or come back too quickly beside its 'timeout'";
+    prediction.availability.reset();
+    prediction.detection.reset();
+    return prediction;
+  }
+  prediction.failover = predict_failover(scenario, service, *downtime, masked_outage, published);
   return prediction;
 }
 

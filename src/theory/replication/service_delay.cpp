@@ -56,6 +56,10 @@ bool is_ideal_link(const LinkSpec& link) {
 
 }  // namespace
 
+Seconds time_to_last_subscriber(const Scenario& scenario, const ServiceSpec& service, Bits size) {
+  return path_to_last_subscriber(scenario, service, size).total();
+}
+
 std::string why_service_has_no_delay(const Scenario& scenario, const ServiceSpec& service,
                                      const std::vector<size_t>& its_links, const std::vector<LinkPrediction>& links) {
   const std::string name = in_quotes(service.name);

@@ -19,4 +19,7 @@ Scenario with_services_as_links(const Scenario& scenario, const std::vector<size
 // replicas and subscribers.
 void add_service_path(const Scenario& scenario, const SenderSpec& publisher, FlowPrediction& flow);
 
+// The mean time from a replica to the farthest subscriber, over links that are otherwise idle.
+Seconds time_to_last_subscriber(const Scenario& scenario, const ServiceSpec& service, Bits size);
+
 }  // namespace linklab
