@@ -1,10 +1,12 @@
 add_custom_target(generated_code)
+get_target_property(protobuf_headers protobuf::libprotobuf INTERFACE_INCLUDE_DIRECTORIES)
+list(GET protobuf_headers 0 protobuf_headers)
 foreach(name scenario wire result)
   set(out ${CMAKE_CURRENT_BINARY_DIR}/${name})
   file(MAKE_DIRECTORY ${out})
   add_custom_command(
     OUTPUT ${out}/${name}.pb.cc ${out}/${name}.pb.h
-    COMMAND protobuf::protoc --cpp_out=${out} -I ${CMAKE_CURRENT_SOURCE_DIR} -I ${Protobuf_INCLUDE_DIRS} ${name}.proto
+    COMMAND protobuf::protoc --cpp_out=${out} -I ${CMAKE_CURRENT_SOURCE_DIR} -I ${protobuf_headers} ${name}.proto
     DEPENDS ${name}.proto)
   add_custom_target(${name}_code DEPENDS ${out}/${name}.pb.h)
   add_dependencies(generated_code ${name}_code)

@@ -64,5 +64,13 @@ TEST(CompareCommand, ShowsReplicationSchemesWithTheOutageMarked) {
   EXPECT_THAT(folder.read("three/report.html"), HasSubstr("<title>outage: 4"));
 }
 
+TEST(CompareCommand, EqualPredictionsDifferByZero) {
+  const std::string json =
+      shell("linklab compare priority --vary line.discipline=fifo,priority,preemptive_priority --clock virtual --json")
+          .out;
+  for (const char* path : {"differences.0.delay.predicted", "differences.1.delay.predicted"})
+    EXPECT_EQ(std::stod(json_at(json, path)), 0) << path;
+}
+
 }  // namespace
 }  // namespace linklab

@@ -42,5 +42,25 @@ TEST(PredictCommand, SolveFindsTheValueThatJustMeetsAGoal) {
   EXPECT_EQ(shell("linklab predict mm1 --solve load --for 'total.delay<=1us'").status, 2);
 }
 
+TEST(PredictCommand, SolvePrintsNoNeedlessDigits) {
+  const auto value = [](const std::string& goal) {
+    return json_at(predicted_json("mm1 --solve line.bandwidth --for '" + goal + "'"), "solution.value");
+  };
+  EXPECT_EQ(value("total.delay<=1ms"), "3.6Mbit/s");
+  // The exact answer is 2.2666... Mbit/s, and less would miss the goal.
+  EXPECT_EQ(value("total.delay<=3ms"), "2.266667Mbit/s");
+}
+
+TEST(PredictCommand, SolveSizesTheBufferOfMD1K) {
+  // M/D/1/K at 0.8 blocks 0.15% with K = 12 and 0.098% with K = 13.
+  EXPECT_EQ(json_at(predicted_json("md1 --solve line.capacity --for 'total.loss<=0.1%'"), "solution.value"), "13");
+}
+
+TEST(PredictCommand, SolveDoesNotTakeTheEndOfTheoryForTheAnswer) {
+  const Outcome outcome = shell("linklab predict bursts --set theory=auto --solve line.buffer --for 'total.loss<=1%'");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("theory has no prediction beyond that"));
+}
+
 }  // namespace
 }  // namespace linklab

@@ -1,6 +1,7 @@
 #include "maths/markov.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

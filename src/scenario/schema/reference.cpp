@@ -1,6 +1,7 @@
 #include "scenario/schema/reference.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -37,7 +37,7 @@ std::string broken_assumption(const LinkLoad& offered) {
   const bool drops = access.retry == Retry::kGiveUp || !access.buffered;
   if (drops && !is_nearly_poisson(offered))
     return offered.why_not_poisson() + ", and collisions depend on their timing";
-  if (drops && access.method == AccessMethod::kCsma && !has_many_stations(offered))
+  if (drops && access.method == AccessMethod::kCsma && access.stations > 1 && !has_many_stations(offered))
     return "the formula for CSMA needs many stations, none of which sends more than 5% of the packets";
   const bool fills_slot = offered.is_constant() && offered.mean_transmission() * kSlotRounding >= access.slot;
   return access.is_slotted() || fills_slot ? ""
@@ -84,7 +84,7 @@ std::optional<Solution> solve_contention(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
 
   // A station that has the channel to itself never collides, so its retry rule does not matter.
-  const bool is_alone = access.stations == 1 && access.buffered && access.method != AccessMethod::kCsma;
+  const bool is_alone = access.stations == 1 && access.buffered;
   std::optional<Solution> solution;
   if (const std::string reason = broken_assumption(offered); !reason.empty()) {
     solution = Solution{{.inexact_reason = reason,
@@ -140,7 +140,7 @@ Solution solve_without_retries(const LinkLoad& offered) {
   link.attempts = attempts;
   link.blocking = std::max(0.0, 1 - attempts / arrivals_per_slot(offered));
   const double limit_throughput = infinite_population_throughput(*offered.link, attempts);
-  const bool senses = access.method == AccessMethod::kCsma;
+  const bool senses = access.method == AccessMethod::kCsma && access.stations > 1;
   for (size_t i = 0; i < offered.inputs.size(); ++i) {
     if (link.visits[i].stable)
       link.visits[i].carried *= senses ? limit_throughput / attempts : std::exp(log_all_quiet - log_quiet[i]);

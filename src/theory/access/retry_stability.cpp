@@ -71,7 +71,7 @@ struct Saturation {
 Saturation saturate(const LinkSpec& link, double stations) {
   const AccessSpec& access = link.access;
   const auto exactly = [](double throughput) { return Saturation{throughput, throughput, throughput, true}; };
-  if (stations == 1 && access.method != AccessMethod::kCsma) return exactly(1);
+  if (stations == 1) return exactly(1);
   if (access.method == AccessMethod::kTree) return exactly(stations / tree_slots(stations));
   if (access.is_slotted() && access.retry == Retry::kProbability)
     return exactly(saturated_with_fixed_retry(stations, access.retry_probability));
