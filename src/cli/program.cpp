@@ -5,50 +5,28 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/help.h"
 #include "core/text/text.h"
 #include "core/version.h"
-#include "report/text/table.h"
 
 namespace linklab {
 namespace {
 
-constexpr const char* kOverview = R"(Examples:
-  linklab run mm1                     ten seconds of M/M/1 on real UDP datagrams
-  linklab run mm1 --clock virtual --precision 1%
-  linklab predict mm1 --set load=0.95
-  linklab compare multiplexing --access statistical,fdm,tdm,slotted_aloha
-  linklab sweep mm1 --vary load=0.1:0.9:0.1 --out curve
-  linklab proxy --listen 9000 --to 9001 --up 'delay 20ms loss 1%'
-  linklab examples mm1 > mine.yaml    a scenario to start from
-
-`linklab COMMAND --help` lists a command's options.
-Exit status: )";
-
-constexpr size_t kHelpColumn = 26;
-
-// Wraps a description to fit the screen beside the column of names. CLI11 indents each further line to that column.
-std::string help_text(const std::string& description) {
-  std::string lines;
-  for (const std::string& line : split(wrap(std::string(kHelpColumn, ' ') + description, kHelpColumn), '\n'))
-    lines += std::string(trim(line)) + "\n";
-  return std::string(trim(lines));
+// Makes --help print that text.
+void set_help(CLI::App& app, const std::string& text) {
+  app.formatter_fn(
+      [text](const CLI::App* /*app*/, const std::string& /*name*/, CLI::AppFormatMode /*mode*/) { return text; });
 }
 
 void declare(CLI::App& app, const Parameter& parameter) {
   using Count = Parameter::Count;
-  if (parameter.name == kAfterDashes) {
-    app.footer("After all other arguments:\n" +
-               wrap(fmt::format("  {:<24}{}", "-- " + parameter.value, parameter.help), kHelpColumn) + "\n" +
-               app.get_footer());
-    return;
-  }
+  if (parameter.name == kAfterDashes) return;
   const bool is_option = parameter.name.starts_with('-');
   if (is_option && parameter.value.empty()) {
-    app.add_flag(parameter.name)->description(help_text(parameter.help));
+    app.add_flag(parameter.name);
     return;
   }
-  CLI::Option* option =
-      app.add_option(parameter.name)->description(help_text(parameter.help))->type_name(parameter.value);
+  CLI::Option* option = app.add_option(parameter.name)->type_name(parameter.value);
   option->required(parameter.count == Count::kOne || parameter.count == Count::kSome);
   if (parameter.count == Count::kAtMostOne || parameter.count == Count::kOne) {
     if (is_option) option->take_last();
@@ -104,19 +82,19 @@ std::vector<std::string> split_off_trailing_command(const std::vector<Command>& 
 }
 
 int dispatch(int argc, const char* const* argv) {
-  CLI::App app(wrap(kProgramSummary), "linklab");
+  CLI::App app("", "linklab");
   app.set_version_flag("--version", fmt::format("linklab {}", version()));
   app.allow_extras()->require_subcommand(0, 1);
-  app.get_formatter()->column_width(kHelpColumn);
   const std::vector<Command> commands = all_commands();
   std::vector<std::string> names;
   for (const Command& command : commands) {
-    CLI::App& sub = *app.add_subcommand(command.name, command.summary)->footer("Examples:\n" + command.examples);
+    CLI::App& sub = *app.add_subcommand(command.name, command.summary);
+    set_help(sub, command_help(command));
     for (const Parameter& parameter : command.parameters) declare(sub, parameter);
-    declare(sub, {"--verbose,-v", "", "Log details to standard error"});
+    declare(sub, verbose_option());
     names.push_back(command.name);
   }
-  app.footer(std::string(kOverview) + kExitStatuses);
+  set_help(app, program_help(commands));
   std::vector<std::string> words(argv, argv + argc);
   const std::vector<std::string> after_dashes = split_off_trailing_command(commands, words);
   try {

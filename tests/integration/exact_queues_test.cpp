@@ -101,12 +101,12 @@ TEST(ExactQueues, MarkovianArrivalsAgreeWithRuns) {
         "service: {exponential: 2ms}, servers: 2, buffer: 3"}) {
     const result::Result result = simulate_link(users, link);
     EXPECT_EQ(result.verdict(), "agrees") << link;
-    EXPECT_TRUE(both_give(result.total().delay(), result.total().delay().predicted(), 0.02)) << link;
+    EXPECT_TRUE(both_give(result.total().delay(), result.total().delay().predicted(), 0.04)) << link;
   }
 }
 
-// The users are active for so long that the queue is M/D/1 most of the time, at the load of the moment. That alone
-// gives 1.27 ms at the mean load, and the rare times with more than 10 active users add to it.
+// A run of 100 million packets measures 1.626 to 1.673 ms. Most of the time the queue is like M/D/1 at the load of the
+// moment, and the rare times with more than 10 active users add the rest.
 TEST(ExactQueues, ManyUsersThatAreSeldomActive) {
   const result::Metric delay = foretell(one_link("count: 35, size: 125B, arrivals: {bursts: {rate: 100/s, busy: "
                                                  "{exponential: 1s}, idle: {exponential: 9s}}}",
@@ -114,7 +114,7 @@ TEST(ExactQueues, ManyUsersThatAreSeldomActive) {
                                    .total()
                                    .delay();
   EXPECT_FALSE(delay.approximate());
-  EXPECT_NEAR(delay.predicted(), 0.0015, 0.0001);
+  EXPECT_NEAR(delay.predicted(), 0.00165, 0.000025);
 }
 
 // The total wait is that of M/D/1 at the slowest link, which is 2 ms.

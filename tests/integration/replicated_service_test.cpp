@@ -104,6 +104,7 @@ TEST(ReplicatedServices, AnActiveReplicaIsNotAvailableWhileItWaitsForItsPeers) {
   EXPECT_TRUE(is_near(alone.predicted(), 1 - 300.0 / 1005));
   // The peer's request, at 251 ms, shows that it has nothing to hand over.
   EXPECT_TRUE(is_near(availability("[wire]", "150ms").measured(), 1 - 151.0 / 1005));
+  EXPECT_FALSE(availability("[wire]", "150ms").has_predicted());
 }
 
 TEST(ReplicatedServices, ABackupTakesOverATimeoutAfterTheLastHeartbeat) {

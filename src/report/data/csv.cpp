@@ -26,7 +26,7 @@ void add_rows(const std::string& start, const google::protobuf::Message& message
   std::vector<const FieldDescriptor*> fields;
   values.ListFields(message, &fields);
   for (const FieldDescriptor* field : fields) {
-    const std::string named = start + field->name();
+    const std::string named = start + std::string(field->name());
     if (field->message_type() == result::Metric::descriptor() && field->is_repeated()) {
       for (int n = 0; n < values.FieldSize(message, field); ++n) {
         add_metric_row(fmt::format("{}.{}", named, n),

@@ -34,7 +34,7 @@ class MessageBuilder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Me
   MessageBuilder(google::protobuf::Message& root, const rapidjson::StringStream& stream)
       : root_(root), stream_(stream) {}
 
-  std::string field_name() const { return open_.empty() || field() == nullptr ? "" : field()->name(); }
+  std::string field_name() const { return open_.empty() || field() == nullptr ? "" : std::string(field()->name()); }
 
   bool Key(const char* text, size_t size, bool /*copy*/) {
     if (skipped_ == 0) open_.back().field = message().GetDescriptor()->FindFieldByName(std::string(text, size));

@@ -239,10 +239,10 @@ void Binder::reject_inapplicable_keys(const Message& message) const {
   const Type& type = *message.GetDescriptor();
   for (const Field* field : fields_of(type)) {
     const Key& options = key_of(*field);
-    if (!options.has_only_if() || !given(message, field->name())) continue;
+    if (!options.has_only_if() || !given(message, std::string(field->name()))) continue;
     const std::string value = message.GetReflection()->GetString(message, type.FindFieldByName(options.only_if()));
     if (fits_with(*field, options.only_if(), value)) continue;
-    throw InputError(location(message, field->name()),
+    throw InputError(location(message, std::string(field->name())),
                      fmt::format("'{}' has no meaning where '{}' is {}", field->name(), options.only_if(), value),
                      fmt::format("Remove it, or set '{}' to {}.", options.only_if(),
                                  join_words({options.is().begin(), options.is().end()})));

@@ -42,7 +42,7 @@ std::string key_column(const Field& field) {
   const schema::Form form = key_of(field).form();
   switch (form) {
     case schema::KEYED:
-      return "`" + field.name() + "`";
+      return fmt::format("`{}`", field.name());
     case schema::BARE:
       return "(a plain value)";
     case schema::LIST:

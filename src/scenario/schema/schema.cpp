@@ -45,7 +45,7 @@ std::vector<std::string> keys_of(const Type& type) {
   std::vector<std::string> keys;
   for (const Field* field : fields_of(type)) {
     const Form form = key_of(*field).form();
-    if (form == KEYED) keys.push_back(field->name());
+    if (form == KEYED) keys.emplace_back(field->name());
     if (form != BARE || field->message_type() == nullptr) continue;
     for (std::string& inner : keys_of(*field->message_type())) keys.push_back(std::move(inner));
   }

@@ -61,7 +61,7 @@ void remove_conflicting_keys(YamlNode& map, const Type& type, const Field& field
   std::erase_if(map.children, [&](const YamlNode& child) {
     const Field* other = schema::find_key(type, child.key);
     if (schema::canonical_spelling(child.key) == field.name()) return false;
-    if (other != nullptr && !schema::fits_with(*other, field.name(), value)) return true;
+    if (other != nullptr && !schema::fits_with(*other, std::string(field.name()), value)) return true;
     return schema::is_choice(type) || (other != nullptr && field.containing_oneof() != nullptr &&
                                        other->containing_oneof() == field.containing_oneof());
   });
@@ -103,7 +103,7 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
   } else {
     field = &field_for(*type, step, setting);
     if (!trim(setting.value).empty()) remove_conflicting_keys(tree, *type, *field, setting.value);
-    child = &child_of(tree, field->name(), true, setting.location);
+    child = &child_of(tree, std::string(field->name()), true, setting.location);
     type = field->message_type();
   }
   const bool repeated = field != nullptr && field->is_repeated();

@@ -182,6 +182,29 @@ std::optional<PhaseProcess> renewal_phases(const LinkLoad& offered) {
   return process;
 }
 
+// The mean number of packets from one overload to the next, where an overload is a phase whose bursts together exceed
+// the link's speed. It is 0 if they are too rare to add much to the mean wait.
+double packets_between_overloads(const LinkLoad& offered, const PhaseProcess& process) {
+  const MarkovArrivals& arrivals = process.arrivals;
+  MarkovChain chain{arrivals.phases, arrivals.silent, true};
+  std::vector<double> loads(arrivals.phases);
+  for (size_t i = 0; i < arrivals.arrivals.size(); ++i) {
+    for (const MatrixEntry& move : arrivals.arrivals[i]) {
+      chain.moves.push_back(move);
+      if (move.row == move.column) loads[move.row] += move.value * offered.inputs[i].transmission.mean().value;
+    }
+  }
+  const double speed = offered.link->queueing.total_speed();
+  const std::vector<double> shares = stationary_distribution(chain);
+  double starts = 0;
+  for (const auto& [row, column, rate] : chain.moves)
+    starts += loads[row] < speed && loads[column] >= speed ? shares[row] * rate : 0;
+  double overloaded = 0;
+  for (uint32_t phase = 0; phase < arrivals.phases; ++phase) overloaded += loads[phase] >= speed ? shares[phase] : 0;
+  const bool matters = starts > 0 && overloaded * overloaded / starts > 0.001 * offered.moment(1);
+  return matters ? offered.stream.rate.value / starts : 0;
+}
+
 }  // namespace
 
 std::optional<PhaseProcess> describe_phases(const LinkLoad& offered, uint32_t max_stages) {
@@ -209,7 +232,7 @@ double relaxation_packets_of(const LinkLoad& offered, const PhaseProcess& proces
   const QueueSpec& queueing = offered.link->queueing;
   const double headroom =
       std::max(std::abs(1 - offered.load() / queueing.total_speed()), 3.0 / static_cast<double>(queueing.capacity()));
-  return 10 * (offered.stream.rate * process.slowest_cycle) +
+  return 10 * (offered.stream.rate * process.slowest_cycle) + 2 * packets_between_overloads(offered, process) +
          (offered.stream.variability + offered.transmission_variability()) / (headroom * headroom);
 }
 

@@ -117,6 +117,16 @@ std::optional<Seconds> time_to_next_message(const Scenario& scenario, const Serv
   return period_of(published) * ((1 + variability) / 2);
 }
 
+// An active replica that comes back stops waiting for its peers as soon as one of them is back too.
+bool has_other_return_near(const ServiceSpec& service, const ServiceSpec::Replica& replica, Time back) {
+  for (const ServiceSpec::Replica& other : service.replicas) {
+    for (const auto& [from, until] : other.faults.scripted)
+      if (&other != &replica && from < back && back <= until && until - back < service.timeout && back < kLongestTime)
+        return true;
+  }
+  return false;
+}
+
 // The formulas take each crash by itself. That needs replicas that stay down until the others have noticed, and that
 // then stay up for long enough to catch up.
 bool has_separate_crashes(const ServiceSpec& service) {
@@ -126,12 +136,13 @@ bool has_separate_crashes(const ServiceSpec& service) {
       const auto& [mean_up, mean_down] = fault;
       return mean_up >= timeout * 10 && mean_down >= timeout * 3;
     };
-    const auto is_long = [&](const auto& outage) {
+    const auto is_apart = [&](const auto& outage) {
       const auto& [from, until] = outage;
-      return until - from >= service.timeout;
+      if (service.replication == Replication::kPrimaryBackup) return until - from >= service.timeout;
+      return !has_other_return_near(service, replica, until);
     };
     return std::ranges::all_of(replica.faults.recurring, is_slow) &&
-           std::ranges::all_of(replica.faults.scripted, is_long);
+           std::ranges::all_of(replica.faults.scripted, is_apart);
   });
 }
 
