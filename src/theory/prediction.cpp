@@ -146,6 +146,22 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
   if (!fault_free.empty()) predict_fault_free_services(scenario, fault_free, prediction);
 }
 
+// `theory: M/M/1` needs arrival rates that are known beforehand.
+void say_where_mm1_is_not_used(const Scenario& scenario, Prediction& prediction) {
+  if (!prediction.total.delay() && prediction.total.stable && !prediction.total.inexact_reason.empty()) {
+    prediction.total.inexact_reason += ", so it cannot be compared with M/M/1 as asked";
+    return;
+  }
+  const auto adapts = [](const SenderSpec& sender) {
+    return sender.arq || sender.arrivals.kind == Arrivals::Kind::kThink;
+  };
+  const auto sender = std::ranges::find_if(scenario.senders, adapts);
+  if (sender == scenario.senders.end() || prediction.links.empty()) return;
+  std::string& warning = prediction.links.front().warning;
+  warning += (warning.empty() ? "" : " ") + in_quotes(sender->name) +
+             " waits for its own packets, so it cannot be compared with M/M/1 as asked, and keeps its own formulas.";
+}
+
 }  // namespace
 
 DelayDistribution DelayDistribution::of(const Distribution& distribution) {
@@ -176,8 +192,7 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction = predict_network(scenario);
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
-  if (scenario.against_mm1 && !prediction.total.delay() && prediction.total.stable)
-    prediction.total.inexact_reason += ", so it cannot be compared with M/M/1 as asked";
+  if (scenario.against_mm1) say_where_mm1_is_not_used(scenario, prediction);
   prediction.fairness = predict_fairness(scenario, prediction);
   MinSampleSize& min_sample = prediction.min_sample;
   const auto allow_for = [&](double relaxation_packets) {

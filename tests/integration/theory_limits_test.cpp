@@ -145,6 +145,7 @@ TEST(TheoryLimits, ComparesAReplayWithMM1IfAsked) {
   EXPECT_EQ(result.verdict(), "differs");
   EXPECT_THAT(simulate("finite-population", {"theory=M/M/1", "line.service=1ms"}).message(),
               HasSubstr("cannot be compared with M/M/1"));
+  EXPECT_THAT(simulate("finite-population", {"theory=M/M/1"}).message(), HasSubstr("cannot be compared with M/M/1"));
 }
 
 TEST(TheoryLimits, InfiniteServersHaveNoLoad) {

@@ -81,9 +81,10 @@ size_t EnvelopeCodec::encode(const Hop& hop, uint32_t serial, char* out) {
   envelope.mutable_payload()->swap(packet.payload);
   const auto size = static_cast<Length>(envelope.ByteSizeLong());
   std::memcpy(out, &size, sizeof size);
-  envelope.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(out + sizeof size));
+  auto* const body = reinterpret_cast<uint8_t*>(out + sizeof size);
+  const uint8_t* const end = envelope.SerializeWithCachedSizesToArray(body);
   envelope.mutable_payload()->swap(packet.payload);
-  return sizeof size + size;
+  return sizeof size + static_cast<size_t>(end - body);
 }
 
 std::optional<uint32_t> EnvelopeCodec::open(std::span<const char> datagram) {

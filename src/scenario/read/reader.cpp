@@ -13,7 +13,7 @@ namespace {
 
 const schema::Field& link_field(const std::string& key) { return *schema::Link::descriptor()->FindFieldByName(key); }
 
-const schema::Algorithm& find_algorithm(const std::string& key, const std::string& name) {
+const schema::Algorithm& find_algorithm(const char* key, const std::string& name) {
   return *std::ranges::find(schema::key_of(link_field(key)).algorithm(), name, &schema::Algorithm::name);
 }
 

@@ -90,7 +90,7 @@ std::string describe_exclusions(const Type& type) {
   for (int i = 0; i < type.oneof_decl_count(); ++i) {
     std::vector<std::string> keys(type.oneof_decl(i)->field_count());
     for (size_t k = 0; k < keys.size(); ++k)
-      keys[k] = "`" + type.oneof_decl(i)->field(static_cast<int>(k))->name() + "`";
+      keys[k] = fmt::format("`{}`", type.oneof_decl(i)->field(static_cast<int>(k))->name());
     text += join_words(keys, "and") + " exclude each other.\n\n";
   }
   return text;
