@@ -57,19 +57,19 @@ std::string random_broker(Random& random, bool has_backups) {
   const std::string loss = has_backups ? pick(random, {"0", "20%"}) : "0";
   const std::string delay = pick(random, {"0s", "1ms", "{uniform: [0s, 3ms]}"});
   return fmt::format(
-      "seed: {}\npackets: 300\n"
+      "seed: {0}\npackets: 300\n"
       "senders: [{{name: near, arrivals: {{poisson: 250/s}}, to: broker}}, {{name: far, arrivals: {{poisson: 250/s}}, "
       "to: in}}]\n"
-      "services: [{{name: broker, replication: {}, replicas: {}, service: {}, heartbeat: 4ms, timeout: {}, to: [a, "
+      "services: [{{name: broker, replication: {1}, replicas: {2}, service: {3}, heartbeat: 4ms, timeout: {4}, to: [a, "
       "slow, c],"
       " replica_route: [between], ack_route: [back]}}]\n"
-      "links: [{{name: in, propagation: 2ms, loss: {loss}, duplicate: 5%, to: broker}}, {{name: between, propagation: "
-      "{}, reorder: {reorder}}},"
-      " {{name: back, propagation: 1ms, loss: {loss}}}, {{name: slow, propagation: {{uniform: [0s, 9ms]}}, to: b}}]\n"
-      "receivers: [{{name: a}}, {{name: b}}, {{name: c}}]\nfaults: [{}]",
+      "links: [{{name: in, propagation: 2ms, loss: {7}, duplicate: 5%, to: broker}}, {{name: between, propagation: "
+      "{5}, reorder: {8}}},"
+      " {{name: back, propagation: 1ms, loss: {7}}}, {{name: slow, propagation: {{uniform: [0s, 9ms]}}, to: b}}]\n"
+      "receivers: [{{name: a}}, {{name: b}}, {{name: c}}]\nfaults: [{6}]",
       random.below(1000), has_backups ? "primary_backup" : "active", replicas,
       pick(random, {"0s", "1ms", "{exponential: 1500us}"}), has_backups ? pick(random, {"5ms", "15ms"}) : "15ms", delay,
-      random_crashes(random, replicas), fmt::arg("loss", loss), fmt::arg("reorder", pick(random, {"true", "false"})));
+      random_crashes(random, replicas), loss, pick(random, {"true", "false"}));
 }
 
 TEST(Replication, DeliversEveryMessageOnceAndInOneOrderWhileAReplicaSurvives) {

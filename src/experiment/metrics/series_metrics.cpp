@@ -102,7 +102,7 @@ void add_time_series(const RunMeters& meters, result::Result& result) {
   std::vector<int> busiest(result.links_size());
   std::iota(busiest.begin(), busiest.end(), 0);
   std::ranges::stable_sort(busiest, std::greater<>(), [&](int link) { return result.links(link).offered_load(); });
-  busiest.resize(std::min(busiest.size(), kMaxLinksWithTimeSeries));
+  if (busiest.size() > kMaxLinksWithTimeSeries) busiest.resize(kMaxLinksWithTimeSeries);
   for (const int link : busiest) {
     const LinkMeter& meter = meters.links()[link];
     result::Course& course = *result.mutable_links(link)->mutable_course() = times;
