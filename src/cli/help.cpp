@@ -25,7 +25,7 @@ constexpr size_t kHelpColumn = 26;
 // A name and its description, which is wrapped to fit the screen beside the column of names.
 std::string help_row(const std::string& name, const std::string& description) {
   const std::string head = "  " + name;
-  const std::string text = wrap(std::string(kHelpColumn, ' ') + description, kHelpColumn) + "\n";
+  const std::string text = wrap(std::string(kHelpColumn, ' ') + description, kHelpColumn);
   return head.size() < kHelpColumn ? head + text.substr(head.size()) : head + "\n" + text;
 }
 
@@ -41,7 +41,7 @@ std::string option_label(const Parameter& option) {
 }  // namespace
 
 std::string program_help(const std::vector<Command>& commands) {
-  std::string text = wrap(kProgramSummary) + "\n\nUsage: linklab [OPTIONS] [SUBCOMMAND]\n" + help_options() +
+  std::string text = wrap(kProgramSummary) + "\nUsage: linklab [OPTIONS] [SUBCOMMAND]\n" + help_options() +
                      help_row("--version", "Display program version information and exit") + "\nSubcommands:\n";
   for (const Command& command : commands) text += help_row(command.name, command.summary);
   return text + "\n" + kOverview + kExitStatuses + "\n";

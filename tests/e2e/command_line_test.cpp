@@ -51,6 +51,13 @@ TEST(CommandLine, SolvesForATargetNearInstability) {
   EXPECT_TRUE(is_near(std::stod(json_at(json, "solution.number")), 0.9));
 }
 
+TEST(CommandLine, HelpKeepsItsColumnsAndExamples) {
+  EXPECT_THAT(shell("linklab shell --help").out,
+              AllOf(HasSubstr("[SCENARIO]\n\nPositionals:\n  SCENARIO                A file"),
+                    HasSubstr("\n  -v,--verbose            Log details to standard error\n\nAfter all other"),
+                    HasSubstr("\nExamples:\n  linklab shell --up")));
+}
+
 TEST(CommandLine, CheckFailsUnlessTheRunAgrees) {
   EXPECT_EQ(shell("linklab run mm1 --clock virtual --packets 1e5 --check").status, 0);
   EXPECT_EQ(shell("linklab run unstable --clock virtual --check").status, 1);
