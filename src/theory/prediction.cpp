@@ -64,9 +64,9 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
 FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, size_t index,
                               std::vector<LinkPrediction>& links) {
   const SenderSpec& sender = scenario.senders[index];
-  std::string no_formula_reason = sender.no_formula_reason;
+  std::string no_formula_reason = why_no_formula(scenario, sender);
   const auto pass = [&](const LinkSpec& link) {
-    const std::string reason = why_no_formula(link);
+    const std::string reason = why_no_formula(scenario, link);
     if (no_formula_reason.empty() && !reason.empty()) no_formula_reason = "at " + in_quotes(link.name) + ", " + reason;
   };
   for (const RoutingChain::Step& step : traffic.route(index).routing.steps()) pass(scenario.links[step.link]);
@@ -146,6 +146,22 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
   if (!fault_free.empty()) predict_fault_free_services(scenario, fault_free, prediction);
 }
 
+// `theory: M/M/1` needs arrival rates that are known beforehand.
+void say_where_mm1_is_not_used(const Scenario& scenario, Prediction& prediction) {
+  if (!prediction.total.delay() && prediction.total.stable && !prediction.total.inexact_reason.empty()) {
+    prediction.total.inexact_reason += ", so it cannot be compared with M/M/1 as asked";
+    return;
+  }
+  const auto adapts = [](const SenderSpec& sender) {
+    return sender.arq || sender.arrivals.kind == Arrivals::Kind::kThink;
+  };
+  const auto sender = std::ranges::find_if(scenario.senders, adapts);
+  if (sender == scenario.senders.end() || prediction.links.empty()) return;
+  std::string& warning = prediction.links.front().warning;
+  warning += (warning.empty() ? "" : " ") + in_quotes(sender->name) +
+             " waits for its own packets, so it cannot be compared with M/M/1 as asked, and keeps its own formulas.";
+}
+
 }  // namespace
 
 DelayDistribution DelayDistribution::of(const Distribution& distribution) {
@@ -176,6 +192,7 @@ Prediction predict(const Scenario& scenario) {
   Prediction prediction = predict_network(scenario);
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
+  if (scenario.against_mm1) say_where_mm1_is_not_used(scenario, prediction);
   prediction.fairness = predict_fairness(scenario, prediction);
   MinSampleSize& min_sample = prediction.min_sample;
   const auto allow_for = [&](double relaxation_packets) {

@@ -1,6 +1,7 @@
 #include "scenario/schema/reference.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -41,7 +42,7 @@ std::string key_column(const Field& field) {
   const schema::Form form = key_of(field).form();
   switch (form) {
     case schema::KEYED:
-      return "`" + field.name() + "`";
+      return fmt::format("`{}`", field.name());
     case schema::BARE:
       return "(a plain value)";
     case schema::LIST:
@@ -89,7 +90,7 @@ std::string describe_exclusions(const Type& type) {
   for (int i = 0; i < type.oneof_decl_count(); ++i) {
     std::vector<std::string> keys(type.oneof_decl(i)->field_count());
     for (size_t k = 0; k < keys.size(); ++k)
-      keys[k] = "`" + type.oneof_decl(i)->field(static_cast<int>(k))->name() + "`";
+      keys[k] = fmt::format("`{}`", type.oneof_decl(i)->field(static_cast<int>(k))->name());
     text += join_words(keys, "and") + " exclude each other.\n\n";
   }
   return text;

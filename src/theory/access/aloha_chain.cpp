@@ -89,9 +89,18 @@ std::optional<Solution> solve_backlog_chain(const LinkLoad& offered) {
   const auto is_unusual = [&](const Input& input) {
     return std::abs(input.station.rate * access.slot / arrivals - 1) > 1e-9;
   };
+  const auto is_far_off = [&](const Input& input) {
+    return std::abs(std::log(input.station.rate * access.slot / arrivals)) > std::log(1.5);
+  };
+  if (std::ranges::any_of(offered.inputs, is_far_off)) return std::nullopt;
   if (std::ranges::any_of(offered.inputs, is_unusual)) {
     link.inexact_reason = "the backlog chain assumes that all stations have the same rate";
     link.rate_accuracy = RateAccuracy::kApproximate;
+    // A station alternates between waiting for a packet and being backlogged.
+    for (size_t i = 0; i < link.visits.size(); ++i) {
+      const double own = offered.inputs[i].station.rate * access.slot;
+      link.visits[i].carried = 1 / (own * (backlogged - 1 / std::expm1(-own)));
+    }
   }
   describe_stability(chain, offered, link);
   describe_drift(chain, access.stations, link);
