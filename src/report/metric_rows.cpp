@@ -129,7 +129,10 @@ std::vector<const result::Flow*> slowest_senders(const result::Result& result, s
 }
 
 std::string contention_period(const result::Link& link) {
-  return link.model().starts_with("slotted") || link.model() == "tree" ? "slot" : "packet time";
+  // Older results lack the field, and name their access method in the model.
+  const bool is_slotted =
+      link.has_slotted() ? link.slotted() : link.model().starts_with("slotted") || link.model() == "tree";
+  return is_slotted ? "slot" : "packet time";
 }
 
 }  // namespace linklab

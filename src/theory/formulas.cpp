@@ -104,7 +104,10 @@ Solution apply_first_formula(const LinkLoad& offered) {
     if (!row.lists(*offered.link)) continue;
     if (std::optional<Solution> solution = row.solve(offered)) return *std::move(solution);
   }
-  return {{.inexact_reason = no_formula_for(*offered.link),
+  // Kendall notation describes one queue, so it does not fit a link that stations share in another way.
+  const AccessSpec& access = offered.link->access;
+  return {{.model = access.is_statistical() ? "" : access.method.label,
+           .inexact_reason = no_formula_for(*offered.link),
            .rate_accuracy = RateAccuracy::kUnknown,
            .visits = offered.visits_waiting(std::nullopt)}};
 }

@@ -60,7 +60,7 @@ void fuzz_model(const std::string& bytes) {
   Model model(scenario, meters);
   Engine engine(model.network(), nullptr);
   const FlowCounts& counts = meters.total().counts;
-  for (int i = 0; i < 30 && counts.sent < 200; ++i) engine.sweep(kLongestTime);
+  for (int i = 0; i < 30 && counts.sent < 200; ++i) engine.advance_until(kLongestTime);
   require(counts.delivered + counts.all_dropped() <= counts.sent);
 }
 

@@ -61,6 +61,12 @@ TEST(UnknownAlgorithm, LeavesLaterLinksWithoutAPrediction) {
   EXPECT_TRUE(is_near(run_with_unknown(text, {}, 1, false).links(0).wait().predicted(), 0.001));
 }
 
+TEST(UnknownAlgorithm, IsDescribedByItsLabelAndTraits) {
+  const result::Result result = run_with_unknown("aloha", {"packets=100"}, 0, true);
+  EXPECT_EQ(result.links(0).model(), "slotted ALOHA");
+  EXPECT_TRUE(result.links(0).slotted());
+}
+
 TEST(UnknownAlgorithm, HasNoTransient) {
   Scenario scenario = load("mm1");
   ASSERT_EQ(predict_transient(scenario, 0, Seconds(0.01), 3).size(), 3U);

@@ -172,6 +172,7 @@ class LinkMetrics {
   void add_contention() {
     using enum LinkSum;
     using result::Link;
+    link_.set_slotted(spec_.access.is_slotted());
     const double slot = spec_.access.slot.value / kNanosecond;
     MetricComparison successes =
         make_comparison("rate of successes", Scale::kNumber, ratio({{kDepartures, 1}}, kSpan, slot), theory_.successes);
