@@ -9,6 +9,7 @@
 #include "cli/console.h"
 #include "cli/saving.h"
 #include "core/text/text.h"
+#include "experiment/run/min_run_length.h"
 #include "scenario/formats/kendall.h"
 
 namespace linklab {
@@ -85,6 +86,7 @@ ScenarioSource source_from(const Arguments& arguments, const std::string& scenar
 void warn_of(const Scenario& scenario) {
   for (const std::string& notice : scenario.notices) spdlog::info("{}", notice);
   for (const std::string& warning : scenario.warnings) spdlog::warn("{}", warning);
+  if (const std::string warning = precision_warning(scenario); !warning.empty()) spdlog::warn("{}", warning);
 }
 
 Scenario scenario_from(const Arguments& arguments) {

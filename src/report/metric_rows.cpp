@@ -44,8 +44,14 @@ void add_flow(RowList& rows, const result::Flow& flow) {
 void add_law_check(RowList& rows, const std::string& name, const result::Law& check, const std::string& product) {
   if (!check.has_holds()) return;
   const int decimals = decimals_for(check.counted(), 4);
-  rows.add_text(fmt::format("  {} {}: {} measured, {} = {}", name, check.holds() ? "holds" : "FAILS",
-                            format_fixed(check.counted(), decimals), format_fixed(check.derived(), decimals), product));
+  const std::string sides = fmt::format("{} measured, {} = {}", format_fixed(check.counted(), decimals),
+                                        format_fixed(check.derived(), decimals), product);
+  if (check.holds() && !sides_match(check)) {
+    rows.add_text(fmt::format("  {} needs a longer run: {}; the gap is due to packets under way at the ends of the run",
+                              name, sides));
+  } else {
+    rows.add_text(fmt::format("  {} {}: {}", name, check.holds() ? "holds" : "FAILS", sides));
+  }
 }
 
 // Adds the link's measured impairments beside the configured ones.
@@ -126,6 +132,11 @@ std::vector<const result::Flow*> slowest_senders(const result::Result& result, s
   return top_ranked(result.senders(), max, [](const result::Flow& flow) {
     return std::max(flow.delay().measured(), flow.delay().predicted());
   });
+}
+
+bool sides_match(const result::Law& law) {
+  constexpr double kMaxGap = 0.02;
+  return std::abs(law.counted() - law.derived()) <= kMaxGap * std::max(law.counted(), law.derived());
 }
 
 std::string contention_period(const result::Link& link) {

@@ -28,6 +28,8 @@ std::vector<const result::Link*> busiest_links(const result::Result& result, siz
 std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max);
 
 inline bool is_nonzero(const result::Metric& metric) { return metric.measured() > 0 || metric.predicted() > 0; }
+// Whether the two sides of a law are close as they stand, with no allowance for the ends of the run.
+bool sides_match(const result::Law& law);
 // Returns the unit of time in which a contention link counts attempts: "slot" or "packet time".
 std::string contention_period(const result::Link& link);
 

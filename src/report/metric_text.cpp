@@ -10,6 +10,9 @@
 namespace linklab {
 namespace {
 
+// An interval is written with ± only if one side is at most this many times as long as the other.
+constexpr double kMaxAsymmetry = 1.15;
+
 double size_of(const result::Metric& metric) {
   return std::abs(metric.measured() != 0 ? metric.measured() : metric.predicted());
 }
@@ -20,7 +23,7 @@ std::string with_unit(const std::string& number, const std::string& unit) {
 
 }  // namespace
 
-std::string MetricText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit); }
+std::string MetricText::measured_with_unit() const { return with_unit(with_unit(measured, spread), unit) + mark; }
 
 std::string MetricText::predicted_with_unit() const { return with_unit(predicted, unit); }
 
@@ -64,8 +67,15 @@ MetricText show_metric(const result::Metric& metric, DisplayUnit unit) {
   };
   MetricText text{.unit = std::string(unit.name)};
   if (metric.has_measured()) text.measured = number(metric.measured());
-  if (has_spread)
-    text.spread = metric.measured() == 0 ? "(< " + format_number(spread / unit.size) + ")" : "± " + number(spread);
+  if (has_spread && metric.measured() == 0 && metric.low() == 0) {
+    text.interval = "0 to " + format_number(spread / unit.size);
+    text.spread = "(< " + format_number(spread / unit.size) + ")";
+  } else if (has_spread) {
+    const auto [shorter, longer] = std::minmax({metric.measured() - metric.low(), metric.high() - metric.measured()});
+    text.interval = number(metric.low()) + " to " + number(metric.high());
+    text.spread = longer <= kMaxAsymmetry * shorter ? "± " + number(longer) : "(" + text.interval + ")";
+  }
+  if (metric.unreliable() && metric.has_measured()) text.mark = " ?";
   if (metric.has_predicted()) text.predicted = (metric.approximate() ? "≈ " : "") + number(metric.predicted());
   return text;
 }
@@ -73,6 +83,17 @@ MetricText show_metric(const result::Metric& metric, DisplayUnit unit) {
 std::string verdict_label(std::string verdict) {
   std::ranges::replace(verdict, '_', ' ');
   return verdict;
+}
+
+bool is_near_miss(const result::Metric& metric) {
+  if (metric.verdict() != "agrees" || !metric.has_low() || !metric.has_high()) return false;
+  // A gap that rounding hides needs no explanation.
+  const double rounding = std::max((metric.high() - metric.low()) / 200, 5e-5 * metric.predicted());
+  return metric.predicted() < metric.low() - rounding || metric.predicted() > metric.high() + rounding;
+}
+
+std::string marked_verdict(const result::Metric& metric) {
+  return verdict_label(metric.verdict()) + (is_near_miss(metric) ? " *" : "");
 }
 
 }  // namespace linklab

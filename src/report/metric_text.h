@@ -15,8 +15,12 @@ enum class Measure { kTime, kRate, kBandwidth, kSize, kPercent, kNumber };
 // A metric's values as text, all in the same unit. Values that are unknown are empty.
 struct MetricText {
   std::string measured;
-  // The half-width of the confidence interval, such as "± 0.12".
+  // The confidence interval by its ends, such as "4.79 to 5.03".
+  std::string interval;
+  // The same in short: "± 0.12" if it is nearly symmetric, and otherwise "(4.79 to 5.20)".
   std::string spread;
+  // It is " ?" if the interval is unreliable.
+  std::string mark;
   // Starts with "≈" if it is approximate.
   std::string predicted;
   std::string unit;
@@ -32,5 +36,10 @@ DisplayUnit unit_for(Measure measure, double size);
 
 // Spells a verdict for people, such as "no model" for "no_model".
 std::string verdict_label(std::string verdict);
+
+// Whether the metric agrees with theory although theory lies outside its interval. Tables mark that with a star.
+bool is_near_miss(const result::Metric& metric);
+// The metric's verdict as tables show it, with that star.
+std::string marked_verdict(const result::Metric& metric);
 
 }  // namespace linklab

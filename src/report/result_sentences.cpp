@@ -56,6 +56,12 @@ std::string describe_solution(const result::Solution& solution) {
                                solution.exact() ? "" : ", by an approximate formula"));
 }
 
+std::string describe_stranded(const result::Result& run) {
+  if (!run.has_stranded()) return "";
+  return fmt::format(" It cannot win, with {} of {} still undelivered at the end.", format_count(run.stranded()),
+                     format_count(run.total().sent(), "message"));
+}
+
 std::string describe_failures(const result::Service& service) {
   std::string text =
       fmt::format("{} {}", format_count(service.crashes()), service.crashes() == 1 ? "crash" : "crashes");

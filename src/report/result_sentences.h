@@ -17,6 +17,9 @@ std::string describe_fidelity(const result::Result& result);
 std::string describe_inexact_reason(const result::Flow& total);
 // Describes a service's crashes and takeovers, and the messages that they affected.
 std::string describe_failures(const result::Service& service);
+// Says, with a leading space, that a run of a comparison cannot win because of its undelivered packets. It is empty for
+// any other run.
+std::string describe_stranded(const result::Result& run);
 std::string describe_solution(const result::Solution& solution);
 
 }  // namespace linklab

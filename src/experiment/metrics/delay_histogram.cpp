@@ -28,10 +28,14 @@ void describe_delays(const ResultInputs& inputs, result::Flow& total) {
   const Seconds spread = count > 0 ? delays.quantile(0.98) - delays.min() : Seconds();
   // A narrower spread would show only the histogram's own buckets.
   if (spread <= delays.min() / 32 || spread < Seconds(100 * kNanosecond)) return;
-  const Seconds row = round_up(spread / kRows);
-  const Seconds start = row * std::floor(delays.min() / row * (1 + 1e-9));
-
+  // The rows reach down to theory's delays, so that the first row is not credited with all that lie below it.
   const DelayDistribution& distribution = inputs.prediction.total.distribution;
+  Seconds lowest = delays.min();
+  constexpr double kTooLittleToShow = 5e-4;
+  if (distribution) lowest = std::min(lowest, distribution.quantile(kTooLittleToShow, lowest));
+  const Seconds row = round_up((delays.quantile(0.98) - lowest) / kRows);
+  const Seconds start = row * std::floor(lowest / row * (1 + 1e-9));
+
   double measured_above = 1;
   double predicted_above = 1;
   for (int i = 0; i <= kRows * kBinsPerRow; ++i) {

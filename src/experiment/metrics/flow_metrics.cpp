@@ -104,8 +104,8 @@ class FlowMetrics {
       if (comparison.measured) {
         const Seconds added = inputs_.run->meters->errors().quantile(1 - (1 - share) / 100);
         comparison.tolerance = rounding_ + comparison.measured->value / 128 + added.value;
-        // The accuracy of a percentile depends on the number of packets above it.
-        comparison.packets = packets_ * std::min(1.0, 30 * (1 - share));
+        // The accuracy of a percentile depends on the number of packets above it, which come in clusters.
+        comparison.packets = packets_ * std::min(1.0, 4 * (1 - share));
       }
       add(field, comparison);
     }

@@ -121,9 +121,11 @@ class RunController {
     if (!delay || !delay->has_interval()) return false;
     const double goal = kSafetyFactor * precision * delay->value;
     const double half_width = std::max(*delay->high - delay->value, delay->value - *delay->low);
-    if (half_width <= goal) return true;
-    precision_share_ = std::pow(goal / half_width, 2);
-    return false;
+    precision_share_ = half_width <= goal ? 1 : std::pow(goal / half_width, 2);
+    // An interval that cannot be trusted is no reason to stop, however narrow it is.
+    const Shortfall shortfall = find_shortfall(measurement_.min_lengths, meters_, Affects::kDelays);
+    if (shortfall.undermines(*delay)) precision_share_ = std::min(precision_share_, 1 / shortfall.factor);
+    return half_width <= goal && !delay->is_drifting && !shortfall.undermines(*delay);
   }
 
   void report_progress() const {
@@ -159,7 +161,8 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
       .clock = options.clock,
       .meters = std::make_unique<RunMeters>(scenario.stations(), scenario.links.size(), scenario.services.size(),
                                             options.clock == Clock::kReal),
-      .all_started = when_all_have_started(scenario)};
+      .all_started = when_all_have_started(scenario),
+      .min_lengths = min_run_lengths(scenario)};
   for (Recorder* recorder : options.recorders) measurement.meters->watch(*recorder);
   if (options.observer != nullptr) measurement.meters->watch(*options.observer);
   for (size_t i = 0; i < scenario.links.size() && options.timeline_step; ++i)

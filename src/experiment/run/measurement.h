@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "engine/driver.h"
+#include "experiment/run/min_run_length.h"
 #include "experiment/run/options.h"
 #include "scenario/spec/scenario.h"
 #include "stats/estimation/steady_state.h"
@@ -31,6 +33,7 @@ struct Measurement {
   // When the last sender began.
   Time all_started{};
   HostCounts host;
+  std::vector<MinRunLength> min_lengths;
 };
 
 Measurement measure(const Scenario& scenario, const RunOptions& options);

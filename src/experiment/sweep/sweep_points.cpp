@@ -38,6 +38,10 @@ void combine(const Replications& runs, MetricOf metric_of, MakeMetric make_metri
   combined.clear_low();
   combined.clear_high();
   sample.describe(combined);
+  // Replications share their start and their rare events' odds, so more of them do not cure a run that is too short.
+  const auto is_unreliable = [&](const result::Result* run) { return metric_of(*run).unreliable(); };
+  combined.clear_unreliable();
+  if (2 * std::ranges::count_if(runs, is_unreliable) > std::ssize(runs)) combined.set_unreliable(true);
   if (sample.count >= kMinRunsForStudentT || std::isnan(below + above)) return;
   combined.set_low(combined.measured() - std::sqrt(below) / sample.count);
   combined.set_high(combined.measured() + std::sqrt(above) / sample.count);

@@ -49,6 +49,18 @@ void share_warm_up(std::vector<Measurement>& runs) {
   }
 }
 
+// Messages that wait at a publisher for a dead service are no better than lost ones. This counts those in flight at the
+// end, if they are over 1% of all and more than the usual delay explains. Otherwise it returns zero.
+uint64_t count_stranded(const Measurement& run, const result::Flow& total) {
+  constexpr double kMinStranded = 20;
+  if (run.meters->services().empty()) return 0;
+  const double under_way = total.throughput().measured() * total.delay_p50().measured();
+  const double allowed = std::max({kMinStranded, static_cast<double>(total.sent()) / 100, 3 * under_way});
+  const bool are_many =
+      static_cast<double>(total.in_flight()) > allowed || find_backlog_growth(*run.meters, run.steady);
+  return are_many ? total.in_flight() : 0;
+}
+
 class Ranking {
  public:
   Ranking(const std::vector<Measurement>& runs, Criterion criterion, result::Runs& out)
@@ -57,9 +69,7 @@ class Ranking {
       const auto& links = out.runs(static_cast<int>(i)).links();
       const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
                           std::ranges::all_of(out.runs(static_cast<int>(i)).services(), &result::Service::stable);
-      // Messages that wait at a publisher for a dead service are no better than lost ones.
-      const bool leaves_undelivered =
-          !runs[i].meters->services().empty() && runs[i].meters->total().counts.is_accumulating();
+      const bool leaves_undelivered = out.runs(static_cast<int>(i)).has_stranded();
       (stable && !leaves_undelivered && metric(i, criterion_).has_measured() ? ranked_ : overloaded_).push_back(i);
     }
     std::ranges::stable_sort(ranked_, {}, [&](size_t i) { return sign() * metric(i, criterion_).measured(); });
@@ -76,6 +86,7 @@ class Ranking {
     std::string message = ranked_.size() == 1 ? declare_winner("it alone carries all of this traffic") : rank();
     if (!overloaded_.empty() && ranked_.size() > 1)
       message += fmt::format(" {} could not carry this traffic.", names(overloaded_));
+    if (out_.has_winner() && ranked_.size() > 1) message += describe_unreliable();
     if (std::ranges::any_of(out_.runs(), [](const auto& run) { return run.verdict() == "distorted"; })) {
       out_.clear_winner();
       message += " But the host distorted a run, so check this with --clock virtual.";
@@ -166,6 +177,15 @@ class Ranking {
     return "";
   }
 
+  std::string describe_unreliable() const {
+    for (const size_t run : {best(), ranked_[1]}) {
+      const std::string& reason = out_.runs(static_cast<int>(run)).unreliable_reason();
+      if (metric(run, criterion_).unreliable() && !reason.empty())
+        return fmt::format(" A longer run would be safer, since under {} {}.", in_quotes(label(run)), reason);
+    }
+    return "";
+  }
+
   std::string declare_winner(const std::string& reason) {
     out_.set_winner(label(best()));
     return fmt::format("{} wins: {}.", in_quotes(label(best())), reason);
@@ -241,6 +261,7 @@ result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<
     result.set_label(contenders[i].label);
     result.set_settings(settings_json(contenders[i].settings));
     result.set_replication(0);
+    if (const uint64_t stranded = count_stranded(runs[i], result.total())) result.set_stranded(stranded);
   }
   const bool saturated = std::ranges::any_of(contenders.front().scenario.senders, [](const SenderSpec& sender) {
     return sender.arrivals.kind == Arrivals::Kind::kSaturated;

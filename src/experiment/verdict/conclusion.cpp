@@ -7,6 +7,8 @@
 
 #include "core/limits.h"
 #include "core/text/text.h"
+#include "experiment/verdict/evidence.h"
+#include "experiment/verdict/explanation.h"
 
 namespace linklab {
 namespace {
@@ -15,30 +17,6 @@ struct Conclusion {
   Verdict verdict = Verdict::kNoModel;
   std::string message;
 };
-
-std::string show(const MetricComparison& comparison, double value) {
-  if (comparison.scale == Scale::kTime) return format_time(Seconds(value));
-  if (comparison.scale == Scale::kAvailability)
-    return format_fixed(100 * value, std::clamp(decimals_for(100 * (1 - value), 2), 0, 6)) + "%";
-  return comparison.scale == Scale::kRate ? format_rate(Rate(value)) : format_number(value);
-}
-
-// Returns a clause such as "the mean delay is 4.9 ms (± 6.1%)".
-std::string measured_clause(const MetricComparison& comparison) {
-  const std::string subject = "the " + comparison.what + (comparison.node.empty() ? "" : " of " + comparison.node);
-  if (!comparison.measured) return subject + " was not measured";
-  const bool has_spread = comparison.measured->has_interval() && comparison.measured->value > 0 &&
-                          comparison.measured->half_width() > 1e-6 * comparison.measured->value;
-  const std::string value = show(comparison, comparison.measured->value);
-  if (!has_spread) return subject + " is " + value;
-  const double percent = 100 * comparison.measured->half_width() / comparison.measured->value;
-  return fmt::format("{} is {} (± {}%)", subject, value, format_fixed(percent, decimals_for(percent, 2)));
-}
-
-std::string both_clauses(const MetricComparison& comparison) {
-  return fmt::format("{}, and theory gives {}{}", measured_clause(comparison), comparison.exact ? "" : "about ",
-                     show(comparison, comparison.predicted.value_or(0)));
-}
 
 Rate to_two_digits(Rate rate) {
   const double step = std::pow(10, std::floor(std::log10(std::max(rate.value, 1.0))) - 1);
@@ -121,34 +99,6 @@ std::optional<Conclusion> find_instability(const ResultInputs& inputs, const res
   return std::nullopt;
 }
 
-std::string why_inconclusive(const ResultInputs& inputs, const MinSampleSize& min_sample,
-                             const MetricComparison& comparison) {
-  const Measurement& run = *inputs.run;
-  const bool has_width = comparison.measured && comparison.measured->has_interval() && comparison.measured->value > 0;
-  if (!std::isfinite(min_sample.packets)) {
-    return fmt::format("This run cannot tell: {}, but {}.", both_clauses(comparison), min_sample.reason);
-  }
-  if (comparison.scale == Scale::kAvailability)
-    return fmt::format(
-        "The run had too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.",
-        both_clauses(comparison));
-  // The interval narrows with the square root of the run's length. Aiming at 10%, where 20% is needed, leaves a margin.
-  const auto sent = static_cast<double>(run.meters->total().counts.sent);
-  double packets = std::max(10'000.0, 4 * sent);
-  if (has_width)
-    packets =
-        std::max(2 * sent, sent * std::pow(comparison.measured->half_width() / comparison.measured->value / 0.1, 2));
-  packets = std::max(packets, min_sample.packets);
-  const double step = std::pow(10, std::floor(std::log10(packets)));
-  packets = std::ceil(packets / step) * step;
-  const Seconds time = period_of(inputs.scenario.total_rate()) * packets + to_seconds(run.all_started) +
-                       to_seconds(inputs.scenario.warm_up.value_or(Time()));
-  const bool is_narrow = has_width && !is_too_wide(*comparison.measured);
-  return fmt::format("The run is too short to {}: {}. About {} would do (--packets {:.0f}){}.",
-                     is_narrow ? "have settled" : "tell", both_clauses(comparison), format_time(time), packets,
-                     run.clock == Clock::kReal ? ", or a moment with --clock virtual" : "");
-}
-
 int severity(Verdict verdict) {
   switch (verdict) {
     case Verdict::kAgrees:
@@ -184,32 +134,24 @@ const MetricComparison* deciding_comparison(const ResultInputs& inputs, const re
   return chosen;
 }
 
-Conclusion compare_with_theory(const ResultInputs& inputs, const MinSampleSize& min_sample,
-                               const result::Result& result) {
+Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& evidence, const result::Result& result) {
   const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
   const MetricComparison* comparison = deciding_comparison(inputs, result);
-  const bool is_accumulating = inputs.run->meters->total().counts.is_accumulating();
+  const std::string growth = explain_growth(*inputs.run);
   // A service can be up while resends overload a link around it.
+  const bool is_accumulating = !growth.empty() || inputs.run->meters->total().counts.is_accumulating();
   if (comparison == nullptr ||
       (is_accumulating && comparison->scale == Scale::kAvailability && comparison->verdict == Verdict::kAgrees)) {
+    const std::string in_flight = is_accumulating ? " Many packets are still in flight." : "";
     return {Verdict::kNoModel,
-            fmt::format("Theory has no prediction here: {}.{}", inexact_reason,
-                        is_accumulating ? " Many packets are still in flight, so a queue may be growing." : "")};
+            fmt::format("Theory has no prediction here: {}.{}", inexact_reason, growth.empty() ? in_flight : growth)};
   }
-  std::string message;
-  if (comparison->verdict == Verdict::kInconclusive) {
-    message = why_inconclusive(inputs, min_sample, *comparison);
-  } else if (comparison->verdict == Verdict::kApproximate) {
-    message = fmt::format("Theory is only approximate here: {}. For comparison, {}.",
-                          comparison->inexact_reason.empty() ? inexact_reason : comparison->inexact_reason,
-                          both_clauses(*comparison));
-  } else if (comparison->verdict == Verdict::kDiffers) {
-    message = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(*comparison));
-    const auto forced = std::ranges::find_if(inputs.prediction.links, &LinkPrediction::is_forced_mm1);
-    if (forced != inputs.prediction.links.end()) message += " The link was " + forced->remark + ".";
-  } else {
-    message = fmt::format("The run agrees with theory: {}.", both_clauses(*comparison));
-  }
+  // An approximation of a steady state says nothing about a run that has left it.
+  if (!growth.empty() && comparison->verdict == Verdict::kApproximate)
+    return {Verdict::kInconclusive, growth.substr(1) + " For comparison, " + both_clauses(*comparison) + "."};
+  std::string message = explain_verdict(inputs, evidence, *comparison);
+  // If theory gives the delay exactly, then the queues are stable, and the verdict has already said what is slow.
+  if (!result.total().delay().has_predicted() || result.total().delay().approximate()) message += growth;
   // Under random access, the throughput is the metric of most interest.
   for (const MetricComparison& other : inputs.judge.comparisons()) {
     if (&other == comparison || !other.predicted || result.links_size() != 1 ||
@@ -249,13 +191,14 @@ std::string explain_ending(const Measurement& run) {
   return fmt::format(" The run stopped at the limit of {}.", when);
 }
 
-// Theory describes the time after all senders have started.
-MinSampleSize min_sample_for(const ResultInputs& inputs) {
-  const Measurement& run = *inputs.run;
-  const Time from = run.meters->edge(run.steady.loaded.first);
-  if (to_seconds(run.all_started - from) <= to_seconds(run.elapsed - from) * 1e-4) return inputs.prediction.min_sample;
-  return {INFINITY, fmt::format("not all senders start until {}; lengthen the run, or set 'warmup' past that",
-                                format_time(to_seconds(run.all_started)))};
+// The first metric is the mean delay of all packets, so its reason comes before any other.
+void note_unreliable_intervals(const ResultInputs& inputs, const RunEvidence& evidence, result::Result& result) {
+  for (const MetricComparison& comparison : inputs.judge.comparisons()) {
+    const Shortfall& shortfall = evidence.shortfall_for(comparison.scale);
+    if (!comparison.metric->unreliable() || !shortfall.undermines(*comparison.measured)) continue;
+    result.set_unreliable_reason(shortfall.reason);
+    return;
+  }
 }
 
 }  // namespace
@@ -264,10 +207,12 @@ void conclude(const ResultInputs& inputs, result::Result& result) {
   std::optional<Conclusion> conclusion = find_instability(inputs, result);
   if (inputs.run != nullptr) {
     const std::optional<Conclusion> distortion = find_distortion(inputs);
-    const MinSampleSize min_sample = min_sample_for(inputs);
-    inputs.judge.decide(min_sample, distortion.has_value());
+    RunEvidence evidence = gather_evidence(inputs);
+    evidence.is_distorted = distortion.has_value();
+    inputs.judge.decide(evidence);
+    note_unreliable_intervals(inputs, evidence, result);
     if (distortion) conclusion = distortion;
-    if (!conclusion) conclusion = compare_with_theory(inputs, min_sample, result);
+    if (!conclusion) conclusion = compare_with_theory(inputs, evidence, result);
     conclusion->message += explain_ending(*inputs.run);
   }
   std::string warnings;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "experiment/run/min_run_length.h"
 #include "result.pb.h"
 #include "stats/estimation/estimate.h"
 #include "theory/prediction.h"
@@ -41,8 +42,31 @@ struct MetricComparison {
   Verdict verdict = Verdict::kNoModel;
 };
 
+// A measurement that is further than this fraction from theory never agrees with it, whatever its interval.
+inline constexpr double kMaxGapToAgree = 0.2;
+
+// What is known about a run as a whole that limits what its metrics can show.
+struct RunEvidence {
+  MinSampleSize min_sample;
+  Shortfall of_delays;
+  Shortfall of_rates;
+  Shortfall of_both;
+  // Whether the scenario draws no random numbers, so that a match with theory cannot be luck.
+  bool is_deterministic = false;
+  // Under `theory: M/M/1` the claim on trial is that the links are M/M/1. The scenario's own rare and slow parts are
+  // then no excuse for a gap.
+  bool is_against_mm1 = false;
+  // If the run is distorted, a difference is attributed to the host and not to theory.
+  bool is_distorted = false;
+
+  const Shortfall& shortfall_for(Scale scale) const;
+};
+
+// Why the metric's confidence interval is likely to be too narrow. It is empty if the interval can be trusted.
+std::string why_unreliable(const MetricComparison& comparison, const RunEvidence& evidence);
+
 // `significance` is the probability with which a correct metric may be called different.
-Verdict judge_metric(const MetricComparison& comparison, double significance, const MinSampleSize& min_sample);
+Verdict judge_metric(const MetricComparison& comparison, double significance, const RunEvidence& evidence);
 
 // Collects the metrics of one result and judges them together. They share one false alarm rate (Bonferroni), so that
 // more metrics do not mean more false alarms.
@@ -61,8 +85,8 @@ class Judge {
     enter(std::move(comparison));
   }
 
-  // Gives every metric its verdict. If the run is distorted, a difference is attributed to the host and not to theory.
-  void decide(const MinSampleSize& min_sample, bool distorted);
+  // Gives every metric its verdict, and marks the intervals that cannot be trusted.
+  void decide(const RunEvidence& evidence);
 
   const std::vector<MetricComparison>& comparisons() const { return comparisons_; }
 

@@ -8,6 +8,7 @@
 #include "report/html/sections.h"
 #include "report/metric_rows.h"
 #include "report/result_sentences.h"
+#include "report/table_notes.h"
 
 namespace linklab::page {
 namespace {
@@ -58,7 +59,7 @@ Chart tails_chart(const ComparedRuns& runs) {
   return chart;
 }
 
-std::string runs_table(const ComparedRuns& runs, bool by_goodput) {
+std::string runs_table(const ComparedRuns& runs, bool by_goodput, const std::string& note) {
   HtmlTable table({"", "Mean delay", "Delay in theory", "99th percentile", by_goodput ? "Goodput" : "Throughput",
                    "Loss", "Fairness", "Verdict"});
   const bool loses = std::ranges::any_of(runs, [](const auto* run) { return is_nonzero(run->total().loss()); });
@@ -74,7 +75,8 @@ std::string runs_table(const ComparedRuns& runs, bool by_goodput) {
     if (run->verdict() != "agrees" || !run->complete())
       remarks += paragraph(label_of(*run) + ": " + run->message(), "note");
   }
-  return table.html() + remarks;
+  const std::string html = table.html();
+  return html + (uses_unreliable_mark(html) ? paragraph(note, "note") : "") + remarks;
 }
 
 std::string services_part(const ComparedRuns& runs) {
@@ -89,7 +91,7 @@ std::string services_part(const ComparedRuns& runs) {
                theory_cell(service.availability(), Measure::kPercent),
                measured_cell(service.failover(), Measure::kTime), theory_cell(service.failover(), Measure::kTime),
                measured_cell(service.datagrams_per_message(), Measure::kNumber)});
-    failures += paragraph(label_of(*run) + ": " + describe_failures(service), "note");
+    failures += paragraph(label_of(*run) + ": " + describe_failures(service) + describe_stranded(*run), "note");
     Chart& chart = charts.emplace_back(delay_over_time_chart(*run));
     chart.title += ": " + label_of(*run);
   }
@@ -99,7 +101,7 @@ std::string services_part(const ComparedRuns& runs) {
 std::string differences_table(const result::Runs& runs) {
   const bool by_goodput = runs.merit() == "goodput";
   const Measure measure = by_goodput ? Measure::kBandwidth : Measure::kTime;
-  HtmlTable table({by_goodput ? "Goodput" : "Mean delay", "Measured ± 95%", "Theory"});
+  HtmlTable table({by_goodput ? "Goodput" : "Mean delay", "Measured, with 95% interval", "Theory"});
   for (int i = 0; i < std::min<int>(runs.differences_size(), kMaxCompared); ++i) {
     const result::Difference& difference = runs.differences(i);
     const result::Metric& gap = by_goodput ? difference.goodput() : difference.delay();
@@ -134,7 +136,7 @@ std::string comparison_section(const result::Runs& runs) {
                         runs.has_winner() ? "agrees" : "", runs.has_winner() ? "Winner: " + runs.winner() : "No winner",
                         paragraph(runs.message())) +
          titled("Topology of " + in_quotes(label_of(fullest)), draw_topology(fullest)) +
-         titled("Measurements and theory", runs_table(shown, by_goodput) +
+         titled("Measurements and theory", runs_table(shown, by_goodput, unreliable_note(runs)) +
                                                truncation_note(shown.size(), runs.runs_size(), "first", "runs") +
                                                draw_all(charts)) +
          titled("Failures", services_part(shown)) + titled("Differences", differences_table(runs)) +

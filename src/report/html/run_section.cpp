@@ -3,6 +3,7 @@
 #include "report/html/sections.h"
 #include "report/metric_rows.h"
 #include "report/result_sentences.h"
+#include "report/table_notes.h"
 #include "report/text/traffic_text.h"
 
 namespace linklab::page {
@@ -23,14 +24,17 @@ std::string run_header(const result::Result& result) {
       result.verdict(), result.has_verdict() ? "Verdict: " + verdict_label(result.verdict()) : headline, words);
 }
 
+std::string verdict_cell(const result::Metric& metric) {
+  return verdict_badge(metric.verdict()) + (is_near_miss(metric) ? " *" : "");
+}
+
 std::string metrics_table(const result::Result& result) {
-  HtmlTable table({"", "Measured ± 95%", "Theory", "Verdict"});
+  HtmlTable table({"", "Measured, with 95% interval", "Theory", "Verdict"});
   for (const auto& [label, metric, measure] : metric_rows(result)) {
     if (metric == nullptr) {
       table.add(label);
     } else {
-      table.add(label,
-                {measured_cell(*metric, measure), theory_cell(*metric, measure), verdict_badge(metric->verdict())});
+      table.add(label, {measured_cell(*metric, measure), theory_cell(*metric, measure), verdict_cell(*metric)});
     }
   }
   return table.html();
@@ -43,7 +47,7 @@ std::string senders_table(const result::Result& result) {
     table.add(flow->name(), {value_cell(flow->throughput(), Measure::kRate),
                              is_nonzero(result.total().loss()) ? value_cell(flow->loss(), Measure::kPercent) : "",
                              measured_cell(flow->delay(), Measure::kTime), theory_cell(flow->delay(), Measure::kTime),
-                             verdict_badge(flow->delay().verdict())});
+                             verdict_cell(flow->delay())});
   }
   return table.html() + truncation_note(kMaxNodeRows, result.senders_size(), "slowest", "senders");
 }
@@ -54,7 +58,7 @@ std::string links_table(const result::Result& result) {
   for (const result::Link* link : busiest_links(result, kMaxNodeRows)) {
     table.add(link->name(), {escaped(link->model()), value_cell(link->utilization(), Measure::kPercent),
                              measured_cell(link->delay(), Measure::kTime), theory_cell(link->delay(), Measure::kTime),
-                             verdict_badge(link->delay().verdict())});
+                             verdict_cell(link->delay())});
   }
   return table.html() + truncation_note(kMaxNodeRows, result.links_size(), "busiest", "links");
 }
@@ -65,11 +69,13 @@ std::string run_section(const result::Result& result) {
   const std::string fidelity = result.clock() == "real" ? paragraph(describe_fidelity(result)) +
                                                               draw_all({emulation_error_chart(result.fidelity())})
                                                         : "";
+  std::string notes;
+  for (const std::string& note : table_notes(result, kMaxNodeRows)) notes += paragraph(note, "note");
   std::string traffic;
   for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
   return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
          titled(result.has_clock() ? "Measurements and theory" : "Theory",
-                metrics_table(result) + senders_table(result) + links_table(result)) +
+                metrics_table(result) + senders_table(result) + links_table(result) + notes) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +
          titled("State probabilities", draw_all(state_charts(result))) +
          titled("Over time", draw_all(time_series_charts(result))) + titled("Emulation error", fidelity) +

@@ -8,6 +8,7 @@
 #include "report/html/sections.h"
 #include "report/result_sentences.h"
 #include "report/sweep_metrics.h"
+#include "report/table_notes.h"
 
 namespace linklab::page {
 namespace {
@@ -58,7 +59,9 @@ std::string points_table(const result::Runs& sweep) {
     }
     table.add(fmt::format("{}", fmt::join(point.values(), ", ")), cells);
   }
-  return table.html() + truncation_note(kMaxPointRows, sweep.points_size(), "first", "points") +
+  const std::string html = table.html();
+  return html + (uses_unreliable_mark(html) ? paragraph(unreliable_note(sweep), "note") : "") +
+         truncation_note(kMaxPointRows, sweep.points_size(), "first", "points") +
          paragraph(
              "All points have the same seeds, so their sampling errors are correlated. A correct prediction falls "
              "outside one 95% confidence interval in twenty; a run is said to differ only on much stronger evidence.",

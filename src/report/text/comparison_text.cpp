@@ -8,6 +8,7 @@
 #include "core/text/text.h"
 #include "report/metric_text.h"
 #include "report/result_sentences.h"
+#include "report/table_notes.h"
 #include "report/text/table.h"
 
 namespace linklab {
@@ -52,8 +53,9 @@ std::string side_by_side(const result::Runs& runs, const std::vector<Column>& co
     for (const Column& column : columns) {
       const Metric& metric = column.metric(run);
       const MetricText text = show_metric(metric, unit_of(runs, column));
-      const bool shows_spread = column.shows_spread && text.spread.starts_with("±");
-      measured.push_back(text.measured.empty() ? "-" : text.measured + (shows_spread ? " " + text.spread : ""));
+      const bool shows_spread = column.shows_spread && !text.spread.empty() && metric.measured() != 0;
+      measured.push_back(text.measured.empty() ? "-"
+                                               : text.measured + (shows_spread ? " " + text.spread + text.mark : ""));
       theory.push_back(!text.predicted.empty() ? text.predicted : metric.verdict() == "unstable" ? "unstable" : "-");
     }
     table.add(measured);
@@ -109,11 +111,7 @@ std::string service_table(const result::Runs& runs) {
                     {"datagrams per message", Measure::kNumber, of_service(&Service::datagrams_per_message), false}},
                    false);
   for (const Result& run : runs.runs()) {
-    const uint64_t waiting = run.total().in_flight();
-    const std::string undelivered = waiting > run.total().sent() / 100
-                                        ? fmt::format(" {} still undelivered at the end.", format_count(waiting))
-                                        : "";
-    text += wrap(printable(run.label()) + ": " + describe_failures(run.services(0)) + undelivered, 2);
+    text += wrap(printable(run.label()) + ": " + describe_failures(run.services(0)) + describe_stranded(run), 2);
   }
   return text;
 }
@@ -144,9 +142,10 @@ std::string summarize_comparison(const result::Runs& runs) {
                   first.clock(), first.seed()));
   text += "\n" + main_table(runs) + sender_table(runs) + service_table(runs) + difference_table(runs) + "\n";
   text += wrap(
-      "± gives a 95% confidence interval, ≈ marks an approximate formula, and - means that there is none. p99 is the "
-      "99th percentile. Fairness is Jain's index: 1 if all stations deliver equally many packets. Chance lowers it a "
-      "little.");
+      "± or (a to b) gives a 95% confidence interval, ≈ marks an approximate formula, and - means that there is none. "
+      "p99 is the 99th percentile. Fairness is Jain's index: 1 if all stations deliver equally many packets. Chance "
+      "lowers it a little.");
+  if (uses_unreliable_mark(text)) text += wrap(unreliable_note(runs), 2);
   for (const Result& run : runs.runs()) {
     const bool needs_explanation =
         run.verdict() == "unstable" || run.verdict() == "distorted" || run.verdict() == "differs" || !run.complete();

@@ -8,6 +8,7 @@
 #include "report/metric_rows.h"
 #include "report/metric_text.h"
 #include "report/result_sentences.h"
+#include "report/table_notes.h"
 #include "report/text/table.h"
 #include "report/text/traffic_text.h"
 
@@ -18,11 +19,15 @@ using result::Metric;
 
 std::string metric_table(const result::Result& result) {
   const bool has_run = result.has_clock();
-  Table table("lrLrLl");
+  Table table("lrLlrLl");
   const bool has_theory = result.traffic().empty();
-  table.add({"", has_run ? "measured" : "", has_run ? "± 95%" : "", has_theory ? "theory" : "", "",
+  const std::vector<MetricRow> rows = metric_rows(result);
+  const bool has_intervals = std::ranges::any_of(rows, [](const MetricRow& row) {
+    return row.metric != nullptr && !show_metric(*row.metric, row.measure).interval.empty();
+  });
+  table.add({"", has_run ? "measured" : "", "", has_intervals ? "95% interval" : "", has_theory ? "theory" : "", "",
              has_run && has_theory ? "verdict" : ""});
-  for (const MetricRow& row : metric_rows(result)) {
+  for (const MetricRow& row : rows) {
     if (row.metric == nullptr) {
       std::string lines = wrap(row.label, 4);
       lines.pop_back();
@@ -30,9 +35,9 @@ std::string metric_table(const result::Result& result) {
       continue;
     }
     const MetricText text = show_metric(*row.metric, row.measure);
-    const std::string spread = text.measured.empty() ? "" : std::string(trim(text.spread + " " + text.unit));
-    table.add({row.label, text.measured, spread, text.predicted, text.predicted.empty() ? "" : text.unit,
-               has_theory ? verdict_label(row.metric->verdict()) : ""});
+    table.add({row.label, text.measured, text.measured.empty() ? "" : text.unit,
+               std::string(trim(text.interval + text.mark)), text.predicted, text.predicted.empty() ? "" : text.unit,
+               has_theory ? marked_verdict(*row.metric) : ""});
   }
   return table.text();
 }
@@ -44,14 +49,16 @@ std::string left_out(int count, const std::string& which) {
 }
 
 std::string measured_or_predicted(const Metric& metric, Measure measure) {
-  const MetricText text = show_metric(metric, measure);
+  MetricText text = show_metric(metric, measure);
+  // The table has room for one interval, which is that of the delay.
+  text.spread = text.mark = "";
   return metric.has_measured() ? text.measured_with_unit() : text.predicted_with_unit();
 }
 
 // A row that ends with a node's mean delay, theory and verdict.
 void add_node_row(Table& table, std::vector<std::string> cells, const Metric& delay) {
   const MetricText text = show_metric(delay, Measure::kTime);
-  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), verdict_label(delay.verdict())});
+  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), marked_verdict(delay)});
   table.add(cells);
 }
 
@@ -72,6 +79,20 @@ std::string list_senders(const result::Result& result) {
   return "\n" + table.text() + left_out(result.senders_size(), "slowest");
 }
 
+std::string describe_laws(const result::Result& result) {
+  std::string text;
+  bool needs_longer = false;
+  for (const result::Link& link : result.links()) {
+    if (!link.has_littles_law()) continue;
+    if (!link.littles_law().holds() || (link.has_utilization_law() && !link.utilization_law().holds()))
+      return "Little's law or the utilization law FAILS at " + in_quotes(link.name()) + ".\n";
+    needs_longer = needs_longer || !sides_match(link.littles_law()) || !sides_match(link.utilization_law());
+    text = needs_longer ? "The run is too short to show Little's law and the utilization law at every link.\n"
+                        : "Little's law and the utilization law hold at every stable link.\n";
+  }
+  return text;
+}
+
 std::string list_links(const result::Result& result) {
   if (result.links_size() < 2) return "";
   const bool has_run = result.has_clock();
@@ -88,16 +109,9 @@ std::string list_links(const result::Result& result) {
                                           : "overloaded"},
                  link->delay());
   }
-  std::string laws;
-  for (const result::Link& link : result.links()) {
-    if (!link.has_littles_law()) continue;
-    if (laws.empty()) laws = "Little's law and the utilization law hold at every stable link.\n";
-    if (!link.littles_law().holds() || (link.has_utilization_law() && !link.utilization_law().holds())) {
-      laws = "Little's law or the utilization law FAILS at " + in_quotes(link.name()) + ".\n";
-    }
-  }
   return "\n" + table.text() + left_out(result.links_size(), "busiest") +
-         (result.has_bottleneck() ? wrap("The bottleneck is " + in_quotes(result.bottleneck()) + ".") : "") + laws;
+         (result.has_bottleneck() ? wrap("The bottleneck is " + in_quotes(result.bottleneck()) + ".") : "") +
+         describe_laws(result);
 }
 
 }  // namespace
@@ -107,6 +121,9 @@ std::string summarize(const result::Result& result) {
   if (result.has_clock()) text += wrap(describe_counts(result.total()));
   const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
   text += (has_metrics ? "\n" + metric_table(result) : "") + list_senders(result) + list_links(result);
+  const std::vector<std::string> notes = table_notes(result, kMaxListed);
+  if (!notes.empty()) text += "\n";
+  for (const std::string& note : notes) text += wrap(note, 2);
   const std::string histogram = draw_histogram(result.total());
   const std::string timeline = draw_timeline(result);
   text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;

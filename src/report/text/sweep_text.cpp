@@ -6,6 +6,7 @@
 
 #include "report/metric_text.h"
 #include "report/sweep_metrics.h"
+#include "report/table_notes.h"
 #include "report/text/table.h"
 
 namespace linklab {
@@ -48,9 +49,11 @@ std::string summarize_sweep(const result::Runs& sweep) {
   }
   const std::string each =
       sweep.replications() > 1 ? ", " + format_count(sweep.replications(), "replication") + " each" : "";
+  const std::string rows = table.text();
+  const std::string note = uses_unreliable_mark(rows) ? wrap(unreliable_note(sweep), 2) : "";
   return wrap(fmt::format("{}: {} on the {} clock{}", printable(sweep.name()),
                           format_count(sweep.points_size(), "point"), sweep.clock(), each)) +
-         "\n" + table.text() + "\n" + wrap(sweep.message());
+         "\n" + rows + "\n" + note + wrap(sweep.message());
 }
 
 }  // namespace linklab

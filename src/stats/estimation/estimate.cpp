@@ -11,6 +11,8 @@ namespace {
 
 constexpr size_t kBatches = 20;
 constexpr size_t kMinBatches = 4;
+// At this correlation between neighbours, a hundred slices are worth about five independent ones.
+constexpr double kMaxCorrelation = 0.9;
 
 Ratio total_of(std::span<const Ratio> slices) {
   Ratio total;
@@ -80,9 +82,11 @@ std::optional<Estimate> estimate_ratio(std::span<const Ratio> slices) {
   if (filled < kMinBatches) return estimate;
 
   const auto degrees = static_cast<double>(filled - 1);
-  const double factor = batch_correlation_factor(lag_one_correlation(slices, estimate.value),
-                                                 static_cast<double>(slices.size()) / static_cast<double>(batches));
+  const double correlation = lag_one_correlation(slices, estimate.value);
+  const double factor =
+      batch_correlation_factor(correlation, static_cast<double>(slices.size()) / static_cast<double>(batches));
   estimate.standard_error = std::sqrt(squares * factor * (1 + 1 / degrees)) / total.weight;
+  estimate.is_drifting = correlation > kMaxCorrelation && estimate.standard_error > 1e-6 * std::abs(estimate.value);
   // Correlated batches are worth fewer independent ones.
   estimate.degrees = std::max(2.0, std::round(degrees / factor));
   const double t = student_critical(estimate.degrees, 0.05);

@@ -24,6 +24,9 @@ struct Estimate {
   double degrees = 0;
   // The count or time that the estimate is based on.
   double weight = 0;
+  // Whether the slices change so slowly that the run holds only a few independent stretches, as under a trend. The
+  // interval is then likely to be too narrow.
+  bool is_drifting = false;
 
   bool has_interval() const { return low && high; }
   double half_width() const { return (high.value_or(value) - low.value_or(value)) / 2; }

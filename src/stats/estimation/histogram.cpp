@@ -90,7 +90,8 @@ std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, con
   for (const Histogram& slice : slices) above.push_back({slice.count_above(value), slice.count()});
   const std::optional<Estimate> tail = estimate_ratio(above);
   if (!tail) return std::nullopt;
-  Estimate estimate{.value = value.value, .degrees = tail->degrees, .weight = tail->weight};
+  Estimate estimate{
+      .value = value.value, .degrees = tail->degrees, .weight = tail->weight, .is_drifting = tail->is_drifting};
   if (!tail->has_interval()) return estimate;
 
   const double spread = tail->half_width();
@@ -99,7 +100,11 @@ std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, con
   const Seconds high = all.quantile(share + spread);
   estimate.low = all.bucket_around(low).first.value;
   constexpr double kMinBeyond = 5;
-  const bool beyond_sample = share + spread >= 1 || (1 - share) * tail->weight < kMinBeyond;
+  // Values above the percentile that all come from a few long queues say little about the next such queue.
+  const auto clusters = std::ranges::count_if(above, [](const Ratio& slice) { return slice.sum > 0; });
+  const auto filled = std::ranges::count_if(above, [](const Ratio& slice) { return slice.weight > 0; });
+  const bool is_clustered = clusters > 0 && clusters < filled / 8;
+  const bool beyond_sample = share + spread >= 1 || (1 - share) * tail->weight < kMinBeyond || is_clustered;
   if (beyond_sample && all.max() > all.min()) return estimate;
   estimate.high = all.bucket_around(high).second.value;
   if (spread > 0) estimate.standard_error = (high - low).value / 2 * tail->standard_error / spread;

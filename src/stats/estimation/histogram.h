@@ -58,7 +58,8 @@ class Histogram {
 Histogram merged(std::span<const Histogram> slices);
 
 // Estimates a percentile over consecutive slices, in seconds. The interval for the share of values above it is mapped
-// to the time axis (Woodruff's method). It has no upper end if too few values lie above.
+// to the time axis (Woodruff's method). It has no upper end if too few values lie above, or if they lie in too few
+// slices.
 std::optional<Estimate> estimate_quantile(std::span<const Histogram> slices, const Histogram& all, double share);
 
 }  // namespace linklab

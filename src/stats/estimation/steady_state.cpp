@@ -1,6 +1,7 @@
 #include "stats/estimation/steady_state.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace linklab {
 namespace {
@@ -38,6 +39,22 @@ SteadyState find_steady_state(const RunMeters& meters, bool find_warm_up, Time a
                      warm_up_slices(packets_in_all_links(meters, window)), silent + kMinSlices <= loaded ? silent : 0});
   }
   return {{warm, meters.slices()}, {warm, loaded}};
+}
+
+std::optional<BacklogGrowth> find_backlog_growth(const RunMeters& meters, const SteadyState& steady) {
+  const FlowMeter& flow = meters.total();
+  const auto in_flight_at = [&](size_t edge) {
+    const auto since = [&](FlowSum sum) { return flow.sums.total({edge, meters.slices()}, sum); };
+    return static_cast<double>(flow.counts.in_flight()) - since(FlowSum::kSent) + since(FlowSum::kDelivered) +
+           since(FlowSum::kDropped);
+  };
+  const size_t end = steady.loaded.last;
+  const double halfway = in_flight_at(end / 2);
+  const double at_the_end = in_flight_at(end);
+  // A queue that is only just stable wanders by about the square root of the number of packets.
+  const double by_chance = std::max(100.0, 4 * std::sqrt(flow.sums.total({end / 2, end}, FlowSum::kSent)));
+  if (at_the_end - halfway < by_chance || at_the_end <= in_flight_at(end * 7 / 8)) return std::nullopt;
+  return BacklogGrowth{static_cast<uint64_t>(std::max(halfway, 0.0)), static_cast<uint64_t>(at_the_end)};
 }
 
 }  // namespace linklab

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace linklab {
 
@@ -9,6 +10,7 @@ uint64_t FlowCounts::all_dropped() const { return std::reduce(dropped.begin(), d
 
 void FlowMeter::close_slice(Time span, bool is_last) {
   sums.add(FlowSum::kSpan, in_nanos(span));
+  sums.add(FlowSum::kSent, static_cast<double>(counts.sent - std::exchange(sent_in_closed_slices_, counts.sent)));
   sums.close_slice();
   if (++slices_ % stride_ != 0 && !is_last) return;
   delays_.emplace_back().merge(open_delays_);

@@ -15,6 +15,7 @@ namespace linklab {
 // The sums that a FlowMeter keeps for each slice. Times are whole nanoseconds, which add up exactly in any order.
 enum class FlowSum {
   kSpan,
+  kSent,
   kDelivered,
   kDropped,
   kDelay,
@@ -83,6 +84,7 @@ class FlowMeter {
  private:
   size_t stride_;
   size_t slices_ = 0;
+  uint64_t sent_in_closed_slices_ = 0;
   Histogram open_delays_;
   std::vector<Histogram> delays_;
 };
