@@ -5,13 +5,14 @@
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
-  libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev)
+  libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev
+  zlib1g-dev libzstd-dev)
 package_packages=(dpkg-dev file)
 unit_test_packages=(libgtest-dev libgmock-dev)
-test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema
+test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema zstd
   "${package_packages[@]}")
 sanitizer_packages=(clang-16 libclang-rt-16-dev)
-bench_packages=(libbenchmark-dev zlib1g-dev)
+bench_packages=(libbenchmark-dev)
 
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {

@@ -1,8 +1,6 @@
 // libFuzzer's entry point. $LINKLAB_FUZZ names the parser. Any input may be refused with an InputError;
 // any other failure is a bug.
 #include <spdlog/spdlog.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -96,13 +94,10 @@ void fuzz_capture(const std::string& bytes) {
   check_replay(read_pcapng(file, "input"));
 }
 
-// libpcap reads only files, so this one is in memory.
 void fuzz_pcap(const std::string& bytes) {
-  static const int kFile = memfd_create("input", 0);
   const std::array<uint32_t, 6> start = {0xa1b2c3d4, 0x0004'0002, 0, 0, 65'535, 1};
-  const std::string whole = std::string(reinterpret_cast<const char*>(start.data()), sizeof start) + bytes;
-  require(ftruncate(kFile, 0) == 0 && pwrite(kFile, whole.data(), whole.size(), 0) == std::ssize(whole));
-  check_replay(read_pcap("/proc/self/fd/" + std::to_string(kFile)));
+  std::istringstream file(std::string(reinterpret_cast<const char*>(start.data()), sizeof start) + bytes);
+  check_replay(read_pcap(file, "input"));
 }
 
 void fuzz_chain(const std::string& bytes) {

@@ -8,8 +8,8 @@
 // helpers.
 namespace linklab {
 
-// Detects the separator: a semicolon or a tab if the last line has one outside quotes, and otherwise a comma. The last
-// line is used because it holds data, whereas a title may hold any punctuation.
+// Detects the separator: a semicolon, a tab or a comma. The rows of numbers decide, because a title or a footer may
+// hold any punctuation.
 char csv_separator(std::string_view text);
 
 // Returns a line's cells, unquoted and trimmed, without trailing empty cells.
@@ -21,5 +21,8 @@ bool is_comment_line(std::string_view line);
 
 // Takes the first line off the text, and returns it.
 std::string_view take_line(std::string_view& text);
+
+// Takes the first row off the text, and returns it. A row is one line, unless a quoted cell holds line breaks.
+std::string_view take_csv_row(std::string_view& text);
 
 }  // namespace linklab

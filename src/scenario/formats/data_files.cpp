@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <fstream>
+#include <istream>
 #include <map>
 #include <mutex>
 #include <span>
 
 #include "core/text/files.h"
 #include "core/text/text.h"
+#include "scenario/formats/unpacked_file.h"
 #include "scenario/schema/settings.h"
 
 namespace linklab {
@@ -23,7 +24,9 @@ void resolve_path(YamlNode& value, const std::filesystem::path& folder) {
   std::error_code error;
   const std::filesystem::path path = absolute(folder / trim(value.text), error);
   if (error) return;
-  const std::filesystem::path parent = weakly_canonical(path.parent_path(), error);
+  // The real name of /dev/fd holds the process's id, which would differ in every saved scenario.
+  const bool is_descriptor = path.parent_path() == "/dev/fd" || path.parent_path() == "/proc/self/fd";
+  const std::filesystem::path parent = is_descriptor ? path.parent_path() : weakly_canonical(path.parent_path(), error);
   value.text = error ? path : parent / path.filename();
   value.is_literal = false;
 }
@@ -36,8 +39,8 @@ void resolve_below(YamlNode& tree, std::span<const std::string_view> keys, const
   }
 }
 
-// A pipe could be read only once, and a saved scenario could not name it.
-void require_plain_file(const std::string& path, const SourceLocation& location) {
+// Returns whether the path names a pipe. Anything else but a plain file is refused.
+bool check_is_pipe(const std::string& path, const SourceLocation& location) {
   if (path.empty()) throw InputError(location, "the path is empty", "Give the path of a file.");
   std::error_code error;
   const std::filesystem::file_status status = std::filesystem::status(path, error);
@@ -45,61 +48,61 @@ void require_plain_file(const std::string& path, const SourceLocation& location)
     throw InputError(location, printable(path) + " cannot be read: " + error.message(),
                      "A relative path starts at the scenario's folder, or in an option at the current folder.");
   }
-  if (!is_regular_file(status))
-    throw InputError(location, printable(path) + " is not a plain file", "Name a file, not a folder, pipe or device.");
+  if (!is_regular_file(status) && !is_fifo(status)) {
+    throw InputError(location, printable(path) + " is neither a plain file nor a pipe",
+                     "Name a file, not a folder or a device.");
+  }
+  return is_fifo(status);
 }
 
 template <class Content>
 std::shared_ptr<const Content> read_cached(const std::string& path, const SourceLocation& location,
-                                           Content (*read)(const std::string&)) {
+                                           Content (*read)(UnpackedFile&)) {
   using Version = std::pair<std::filesystem::file_time_type, uintmax_t>;
   static std::mutex mutex;
   static std::map<std::string, std::pair<Version, std::shared_ptr<const Content>>> known;
 
-  require_plain_file(path, location);
+  // A pipe can be read only once, so all runs of a sweep share what came through it.
+  Version version;
   std::error_code ignored;
-  const Version version{std::filesystem::last_write_time(path, ignored), std::filesystem::file_size(path, ignored)};
+  if (!check_is_pipe(path, location))
+    version = {std::filesystem::last_write_time(path, ignored), std::filesystem::file_size(path, ignored)};
   const std::scoped_lock lock(mutex);
   auto& entry = known[path];
-  if (!entry.second || entry.first != version) entry = {version, std::make_shared<const Content>(read(path))};
+  if (!entry.second || entry.first != version) {
+    UnpackedFile file(path);
+    entry = {version, std::make_shared<const Content>(read(file))};
+  }
   return entry.second;
 }
 
-std::string read_data_text(const std::string& path, std::string_view start) {
-  if (start.starts_with("\x1f\x8b"))
-    throw InputError({printable(path)}, "the file is compressed", "Unpack it first, with gunzip.");
-  return read_text_file(path, kMaxDataTextBytes);
-}
-
-std::string first_four_bytes(const std::string& path) {
-  std::string start(4, '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), 4);
-  return start;
-}
+std::string read_data_text(UnpackedFile& file) { return decode_text(file.read_all(kMaxDataTextBytes), file.source()); }
 
 bool is_pcap_magic(std::string start) {
-  if (start.front() != '\xa1') std::ranges::reverse(start);
+  if (!start.starts_with('\xa1')) std::ranges::reverse(start);
   return start == "\xa1\xb2\xc3\xd4" || start == "\xa1\xb2\x3c\x4d" || start == "\xa1\xb2\xcd\x34";
 }
 
 bool is_pcapng_magic(const std::string& start) { return start == "\n\r\r\n"; }
 
-DeliveryTrace read_delivery_trace(const std::string& path) {
-  const std::string start = first_four_bytes(path);
-  if (is_pcap_magic(start) || is_pcapng_magic(start)) {
-    throw InputError({printable(path)}, "this is a packet capture, not a Mahimahi trace",
+DeliveryTrace read_delivery_trace(UnpackedFile& file) {
+  if (is_pcap_magic(file.start()) || is_pcapng_magic(file.start())) {
+    throw InputError({file.source()}, "this is a packet capture, not a Mahimahi trace",
                      "Give it to a sender, as `arrivals: {replay: FILE}`.");
   }
-  return parse_delivery_trace(read_data_text(path, start), printable(path));
+  return parse_delivery_trace(read_data_text(file), file.source());
 }
 
 // Detects the format from the file's first bytes, whatever its name.
-Replay read_replay(const std::string& path) {
-  const std::string start = first_four_bytes(path);
-  if (is_pcap_magic(start)) return read_pcap(path);
-  if (!is_pcapng_magic(start)) return parse_replay_csv(read_data_text(path, start), printable(path));
-  std::ifstream file(path, std::ios::binary);
-  return read_pcapng(file, printable(path));
+Replay read_replay(UnpackedFile& file) {
+  const bool is_pcap = is_pcap_magic(file.start());
+  if (!is_pcap && !is_pcapng_magic(file.start())) return parse_replay_csv(read_data_text(file), file.source());
+  std::istream stream(&file);
+  // Otherwise the stream would swallow the file's own errors.
+  stream.exceptions(std::ios::badbit);
+  Replay replay = is_pcap ? read_pcap(stream, file.source()) : read_pcapng(stream, file.source());
+  replay.is_cut_off = replay.is_cut_off || file.is_cut_off();
+  return replay;
 }
 
 }  // namespace

@@ -8,8 +8,8 @@
 #include "scenario/formats/replay/replay.h"
 #include "scenario/schema/yaml_node.h"
 
-// Locates and reads the files that a scenario names under `trace` and `replay`. A missing or malformed file gives an
-// InputError.
+// Locates and reads the files that a scenario names under `trace` and `replay`. They may be pipes, and may be
+// compressed with gzip or zstd. A missing or malformed file gives an InputError.
 namespace linklab {
 
 // Makes the paths of these files absolute. Relative paths start at `folder`, or at the current folder if that is empty.

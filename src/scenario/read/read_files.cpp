@@ -16,7 +16,8 @@ void describe_replay(const Reader& reader, const schema::Sender& message, const 
   scenario.notices.push_back(fmt::format(
       "{}: the replay has {}, {} bytes in all, over {:.9g} s", name, format_count(replay.packets.size(), "packet"),
       format_fixed(in_bytes(replay.total_size), 0), to_seconds(replay.span()).value));
-  if (!replay.assumption.empty()) scenario.notices.push_back(name + ": " + replay.assumption);
+  for (const std::string& notice : replay.notices) scenario.notices.push_back(fmt::format("{}: {}", name, notice));
+  for (const std::string& warning : replay.warnings) scenario.warnings.push_back(fmt::format("{}: {}", name, warning));
   if (replay.is_cut_off) {
     scenario.warnings.push_back(fmt::format("{}: {} is cut off, so only the packets before the cut are replayed", name,
                                             printable(message.arrivals().replay())));

@@ -197,6 +197,8 @@ void Binder::bind_one(YamlNode& tree, Message& message, const Field& field, cons
                  owner);
     return;
   }
+  // Any other key with no value is more likely a slip, and would change the run.
+  if (tree.kind == YamlNode::Kind::kNothing && field.name() == "description") tree.kind = YamlNode::Kind::kValue;
   if (tree.kind != YamlNode::Kind::kValue) {
     throw InputError(tree.location, fmt::format("{} is {}", owner.name, tree.describe()), "Give it a single value.");
   }

@@ -75,10 +75,26 @@ YamlNode& child_of(YamlNode& map, const std::string& key, bool any_spelling, con
   return map.children.emplace_back(YamlNode{.key = key, .location = location});
 }
 
+// Returns what YAML's quotes enclose, or the whole value if it is not one quoted text.
+std::string unquoted(const Setting& setting) {
+  const std::string_view text = trim(setting.value);
+  const bool is_quoted = text.size() >= 2 && text.front() == text.back() && (text[0] == '"' || text[0] == '\'');
+  if (!is_quoted) return setting.value;
+  try {
+    const YamlNode value = parse_tree(std::string(text), setting.location);
+    return value.kind == YamlNode::Kind::kValue ? value.text : setting.value;
+  } catch (const InputError&) {
+    // Free text such as `"a" and "b"` only happens to start and end with a quote.
+    return setting.value;
+  }
+}
+
 void set_value(YamlNode& tree, bool is_text, const Setting& setting) {
-  YamlNode value = is_text
-                       ? YamlNode{.kind = YamlNode::Kind::kValue, .text = setting.value, .location = setting.location}
-                       : parse_tree(setting.value, setting.location);
+  const std::string text = unquoted(setting);
+  // A whole map or list may be in quotes too, since a shell needs them and they are easily doubled.
+  const bool is_collection = trim(text).starts_with('{') || trim(text).starts_with('[');
+  YamlNode value = is_text ? YamlNode{.kind = YamlNode::Kind::kValue, .text = text, .location = setting.location}
+                           : parse_tree(is_collection ? text : setting.value, setting.location);
   value.key = tree.key;
   tree = std::move(value);
 }
@@ -102,7 +118,7 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
     type = nullptr;
   } else {
     field = &field_for(*type, step, setting);
-    if (!trim(setting.value).empty()) remove_conflicting_keys(tree, *type, *field, setting.value);
+    if (!trim(setting.value).empty()) remove_conflicting_keys(tree, *type, *field, unquoted(setting));
     child = &child_of(tree, field->name(), true, setting.location);
     type = field->message_type();
   }

@@ -37,9 +37,13 @@ char matrix_separator(const std::string& text, const std::vector<std::string>& l
 }
 
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
-  std::vector<std::string> lines = split(text, '\n');
-  for (std::string& line : lines) {
-    if (is_comment_line(line)) line.clear();
+  // A row with line breaks in a cell is followed by empty lines, so that later rows keep their line numbers.
+  std::vector<std::string> lines;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view row = take_csv_row(rest);
+    std::string& line = lines.emplace_back(is_comment_line(row) ? "" : row);
+    std::ranges::replace(line, '\n', ' ');
+    lines.resize(lines.size() + std::ranges::count(row, '\n'));
   }
   const char separator = matrix_separator(text, lines);
   std::vector<MatrixRow> rows;

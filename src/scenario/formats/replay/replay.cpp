@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "core/text/text.h"
 #include "scenario/formats/data_files.h"
@@ -30,6 +31,40 @@ Distribution size_distribution(const std::vector<Replay::Entry>& packets) {
   return Distribution::discrete(std::move(branches));
 }
 
+// The length of the header that the capturing host puts before each packet of that link type, and that was never on
+// the wire. The link types are those of the tcpdump project's registry.
+uint64_t pseudo_header_bytes(uint32_t link_type, std::string_view captured) {
+  enum LinkType : uint32_t {
+    kBsdLoopback = 0,
+    kOpenBsdLoopback = 108,
+    kLinuxCooked = 113,
+    kRadiotap = 127,
+    kPerPacketInformation = 192,
+    kApplePacketTap = 258,
+    kLinuxCooked2 = 276
+  };
+  const auto little_endian_length = [&](size_t at) -> uint64_t {
+    if (captured.size() < at + 2) return 0;
+    return static_cast<uint8_t>(captured[at]) | static_cast<uint8_t>(captured[at + 1]) << 8;
+  };
+  switch (link_type) {
+    case kBsdLoopback:
+    case kOpenBsdLoopback:
+      return 4;
+    case kLinuxCooked:
+      return 16;
+    case kLinuxCooked2:
+      return 20;
+    case kRadiotap:
+    case kPerPacketInformation:
+      return little_endian_length(2);
+    case kApplePacketTap:
+      return little_endian_length(0);
+    default:
+      return 0;
+  }
+}
+
 }  // namespace
 
 Seconds Replay::mean_gap() const {
@@ -43,6 +78,13 @@ void ReplayBuilder::add(Time at, Bits size) {
                      "Replay a part of it; `editcap -c` splits a capture.");
   }
   replay_.packets.push_back({at, size});
+}
+
+Bits ReplayBuilder::captured_size(uint32_t link_type, uint64_t length, std::string_view captured) {
+  const uint64_t header = std::min(length, pseudo_header_bytes(link_type, captured));
+  if (header > 0 && !std::exchange(has_pseudo_headers_, true))
+    add_notice("sizes leave out the pseudo-header that the capturing host put before each packet");
+  return bytes(static_cast<double>(length - header));
 }
 
 Replay ReplayBuilder::finish(Time rebase_from) {

@@ -30,8 +30,9 @@ struct Replay {
   size_t max_at_once = 0;
   // Whether the file ends in the middle of a record.
   bool is_cut_off = false;
-  // Describes any guess that the reader had to make, for a warning.
-  std::string assumption;
+  // What the reader had to guess or leave out, and what suggests that the file is not what the user thinks it is.
+  std::vector<std::string> notices;
+  std::vector<std::string> warnings;
   uint64_t checksum = 0;
 
   Time span() const { return packets.back().at - packets.front().at; }
@@ -46,16 +47,21 @@ class ReplayBuilder {
 
   void add(Time at, Bits size);
   void note_cut_off() { replay_.is_cut_off = true; }
-  void note_assumption(std::string words) { replay_.assumption = std::move(words); }
+  void add_notice(std::string words) { replay_.notices.push_back(std::move(words)); }
+  void add_warning(std::string words) { replay_.warnings.push_back(std::move(words)); }
+  // The size of a captured packet that was `length` bytes long and starts with the bytes `captured`. A header that only
+  // the capturing host put before it does not count.
+  Bits captured_size(uint32_t link_type, uint64_t length, std::string_view captured);
   // Sorts the packets. If the first is at `rebase_from` or later, all times are shifted so that it is at 0.
   Replay finish(Time rebase_from = Time::min());
 
  private:
   std::string source_;
   Replay replay_;
+  bool has_pseudo_headers_ = false;
 };
 
-Replay read_pcap(const std::string& path);
+Replay read_pcap(std::istream& file, const std::string& source);
 Replay read_pcapng(std::istream& file, const std::string& source);
 Replay parse_replay_csv(std::string_view text, const std::string& source);
 

@@ -16,7 +16,7 @@ bool heading_has(const std::string& heading, HeaderWords wanted) {
   char previous = 0;
   for (const char letter : heading) {
     if (letter >= 'A' && letter <= 'Z' && previous >= 'a' && previous <= 'z' && letter != 'B') spaced += ' ';
-    spaced += std::string_view("._-/()[]").find(letter) == std::string_view::npos ? letter : ' ';
+    spaced += std::string_view("._-/()[]:\n").find(letter) == std::string_view::npos ? letter : ' ';
     previous = letter;
   }
   const std::vector<std::string> words = split(lower_case(spaced), ' ');
@@ -27,22 +27,35 @@ bool is_gap_heading(const std::string& heading) {
   return heading_has(heading, {"delta", "gap", "interval", "inter", "interarrival", "iat"});
 }
 
+bool is_rate_heading(const std::string& heading) {
+  const bool is_per_time = heading.find('/') != std::string::npos
+                               ? heading_has(heading.substr(heading.rfind('/')), {"s", "sec", "second", "ms", "min"})
+                               : heading_has(heading, {"per"}) && heading_has(heading, {"s", "sec", "second"});
+  // "time/s" is the usual way to write a unit in physics.
+  if (is_per_time) return !heading_has(heading, {"time", "t", "timestamp"});
+  return heading_has(heading, {"bps", "kbps", "mbps", "gbps", "pps", "mbits", "kbits", "gbits", "rate", "bitrate",
+                               "bandwidth", "bw", "throughput", "goodput", "capacity", "speed"});
+}
+
 // Finds a column by its heading. Words earlier in the list take precedence.
-std::optional<size_t> column_named(const std::vector<std::string>& cells, HeaderWords words) {
+std::optional<size_t> column_named(const std::vector<std::string>& cells, HeaderWords words, bool may_be_rate = true) {
   for (const std::string_view word : words) {
     for (size_t i = 0; i < cells.size(); ++i) {
-      if (heading_has(cells[i], {word}) && !is_gap_heading(cells[i])) return i;
+      if (heading_has(cells[i], {word}) && !is_gap_heading(cells[i])) {
+        if (!may_be_rate && is_rate_heading(cells[i])) continue;
+        return i;
+      }
     }
   }
   return std::nullopt;
 }
 
 std::optional<size_t> time_column(const std::vector<std::string>& cells) {
-  return column_named(cells, {"born", "time", "timestamp", "ts", "t", "seconds", "arrival"});
+  return column_named(cells, {"born", "time", "timestamp", "ts", "t", "seconds", "arrival", "datetime", "date"});
 }
 
 std::optional<size_t> size_column(const std::vector<std::string>& cells) {
-  return column_named(cells, {"size", "length", "len", "bytes", "bits"});
+  return column_named(cells, {"size", "length", "len", "bytes", "bits"}, false);
 }
 
 Time time_unit_in(const std::string& heading) {
@@ -57,6 +70,9 @@ Time time_unit_in(const std::string& heading) {
 Bits size_unit_in(const std::string& heading) {
   if (heading_has(heading, {"bit", "bits"})) return Bits(1);
   if (heading_has(heading, {"kbit"})) return Bits(1000);
+  if (heading_has(heading, {"mbit"})) return Bits(1e6);
+  if (heading_has(heading, {"mb"})) return bytes(1e6);
+  if (heading.find("MiB") != std::string::npos || heading_has(heading, {"mib"})) return bytes(1 << 20);
   if (heading.find("KiB") != std::string::npos || heading_has(heading, {"kib"})) return bytes(1024);
   return bytes(heading_has(heading, {"kb"}) ? 1000 : 1);
 }
@@ -69,8 +85,22 @@ bool names_replay_columns(const std::vector<std::string>& cells) {
   return time && size && time != size;
 }
 
+bool is_summary_label(const std::string& cell) {
+  if (cell.empty() || cell.front() < 'A') return false;
+  return heading_has(
+      cell.substr(0, cell.find(' ')),
+      {"total", "totals",  "subtotal", "grand",   "sum",   "summary", "mean",  "average", "avg",   "median",
+       "min",   "minimum", "max",      "maximum", "count", "std",     "stdev", "stddev",  "summe", "gesamt"});
+}
+
 ReplayColumns read_replay_header(const std::vector<std::string>& cells, const SourceLocation& location) {
-  ReplayColumns columns{.count = cells.size()};
+  ReplayColumns columns{.count = cells.size(), .is_size_named = size_column(cells).has_value()};
+  const auto rate = std::ranges::find_if(cells, is_rate_heading);
+  if (!columns.is_size_named && rate != cells.end()) {
+    throw InputError(location, in_quotes(*rate) + " names a rate, but a replay needs the size of each packet",
+                     "Give one row for each packet, with `time` and `size`. For a link whose speed varies, convert "
+                     "the table to a Mahimahi file and give that as the link's `trace`.");
+  }
   if (names_replay_columns(cells)) {
     columns.time = *time_column(cells);
     columns.size = *size_column(cells);
@@ -84,6 +114,7 @@ ReplayColumns read_replay_header(const std::vector<std::string>& cells, const So
     throw InputError(location, in_quotes(cells[columns.time]) + " names the gaps between packets, not their times",
                      "Add the gaps up in a column named `time`.");
   }
+  if (const std::optional<size_t> date = column_named(cells, {"date"}); date != columns.time) columns.date = date;
   columns.time_unit = time_unit_in(cells[columns.time]);
   columns.size_unit = size_unit_in(cells[columns.size]);
   return columns;

@@ -4,11 +4,14 @@
 #include <cmath>
 #include <cstdlib>
 #include <optional>
+#include <set>
+#include <utility>
 
 #include "core/text/text.h"
 #include "scenario/formats/csv_text.h"
 #include "scenario/formats/replay/replay.h"
 #include "scenario/formats/replay/replay_columns.h"
+#include "scenario/formats/replay/timestamp.h"
 #include "scenario/schema/quantity.h"
 
 namespace linklab {
@@ -25,6 +28,10 @@ bool looks_like_amount(const std::string& cell) {
   return number.find_first_of("0123456789") != std::string_view::npos && cell.size() - number.size() <= 6;
 }
 
+bool starts_with_digit(const std::string& cell) { return cell.find_first_of("0123456789") == 0; }
+
+bool looks_like_value(const std::string& cell) { return looks_like_amount(cell) || looks_like_timestamp(cell); }
+
 // Returns true for text such as 1,500: one to three digits, the mark, and three more digits.
 bool may_group_thousands(const std::string& cell, char mark) {
   const size_t at = cell.find_first_not_of("0123456789");
@@ -38,9 +45,10 @@ class ReplayCsvReader {
       : rest_(text), separator_(csv_separator(text)), location_{source}, builder_(source) {}
 
   Replay read() {
-    while (!rest_.empty()) {
-      ++location_.line;
-      const std::string_view line = take_line(rest_);
+    for (int next_line = 1; !rest_.empty();) {
+      const std::string_view line = take_csv_row(rest_);
+      location_.line = next_line;
+      next_line += 1 + static_cast<int>(std::ranges::count(line, '\n'));
       const bool is_comment = is_comment_line(line);
       const Cells cells = cells_of(is_comment ? trim(line).substr(1) : line);
       if (cells.empty()) continue;
@@ -51,11 +59,16 @@ class ReplayCsvReader {
       }
     }
     if (!columns_) choose_default_columns();
-    return builder_.finish(kEarliestDate);
+    add_remarks();
+    return builder_.finish(has_timestamps_ ? Time::min() : kEarliestDate);
   }
 
  private:
   using Cells = std::vector<std::string>;
+  struct Row {
+    Cells cells;
+    SourceLocation location;
+  };
 
   // Spaces may stand between two numbers that nothing else separates.
   Cells cells_of(std::string_view line) const {
@@ -64,18 +77,62 @@ class ReplayCsvReader {
     Cells words = csv_cells(line, ' ');
     std::erase(words, "");
     const bool is_pair =
-        words.size() == 2 && (std::ranges::all_of(words, looks_like_amount) || names_replay_columns(words));
+        words.size() == 2 && (std::ranges::all_of(words, looks_like_value) || names_replay_columns(words));
     return is_pair ? words : cells;
   }
 
   void take_row(const Cells& cells) {
-    if (!columns_ && std::ranges::count_if(cells, looks_like_amount) < 2) {
+    if (!columns_ && std::ranges::count_if(cells, looks_like_value) < 2) {
       title_ = cells;
       title_location_ = location_;
       return;
     }
     if (!columns_) choose_default_columns();
-    if (has_rows_ || !take_units(cells)) add_packet(cells, location_);
+    if (!has_rows_ && take_units(cells)) return;
+    if (may_be_summary(cells)) {
+      held_.push_back({cells, location_});
+      return;
+    }
+    // A packet follows, so the rows that were held back do not end the table.
+    for (const Row& row : std::exchange(held_, {})) add_packet(row.cells, row.location);
+    add_packet(cells, location_);
+  }
+
+  static const std::string& label_of(const Cells& cells) {
+    return *std::ranges::find_if(cells, [](const std::string& cell) { return !cell.empty(); });
+  }
+
+  // A summary row has a label such as "Total", or has only the sum of the sizes, or is a line of text. A label that
+  // comes twice is data, such as the name of a sender.
+  bool may_be_summary(const Cells& cells) {
+    constexpr size_t kMaxSummaryRows = 100;
+    const std::string& label = label_of(cells);
+    if (is_summary_label(label) && !labels_.insert(label).second) return false;
+    if (packets_ == 0 || held_.size() == kMaxSummaryRows) return false;
+    if (is_summary_label(label)) return true;
+    if (cells.size() <= std::max(columns_->time, columns_->size) && !label.starts_with('#'))
+      return std::ranges::none_of(cells, looks_like_amount) && !starts_with_digit(label);
+    if (cells.size() <= std::max(columns_->time, columns_->size) || !cells[columns_->time].empty()) return false;
+    const double size = plain_number(with_decimal_point(cells[columns_->size])).value_or(-1);
+    return packets_ > 1 && std::abs(columns_->size_unit * size / total_size_ - 1) < 1e-6;
+  }
+
+  void add_remarks() {
+    if (!held_.empty()) {
+      builder_.add_notice(fmt::format("the table ends before line {}, where {} starts a summary or a footer",
+                                      held_.front().location.line, in_quotes(label_of(held_.front().cells))));
+    }
+    if (timestamps_.has_passed_midnight())
+      builder_.add_notice("the times have no date, so a jump back by over 12 hours is taken to pass midnight");
+    // No IP packet is this small.
+    constexpr Bits kSmallestPacket = bytes(20);
+    const bool is_odd = has_fractions_ || total_size_ < kSmallestPacket * static_cast<double>(packets_);
+    if (columns_->is_size_named || has_size_units_ || !is_odd) return;
+    builder_.add_warning(
+        fmt::format("the sizes have a mean of {} bytes{}, so the column may hold rates. If it does hold packet sizes, "
+                    "name it `size`",
+                    format_number(in_bytes(total_size_) / static_cast<double>(packets_)),
+                    has_fractions_ ? " and are not whole numbers" : ""));
   }
 
   // Reads a row of units under the header, such as `ms,B` or `[s],-`. Returns false for any other row.
@@ -92,6 +149,7 @@ class ReplayCsvReader {
     if (!time.empty())
       columns_->time_unit =
           to_time(Seconds(parse_quantity("1" + time, Dimension::kTime, location_, "the unit of time")));
+    has_size_units_ = !size.empty();
     if (!size.empty())
       columns_->size_unit = Bits(parse_quantity("1" + size, Dimension::kSize, location_, "the unit of size"));
     has_rows_ = true;
@@ -105,7 +163,7 @@ class ReplayCsvReader {
       add_packet(title_, title_location_);
     } else if (title_.size() > 1) {
       columns_ = read_replay_header(title_, title_location_);
-      builder_.note_assumption(
+      builder_.add_notice(
           fmt::format("{} is taken as the time, and {} as the size. Name them `time` and `size` to be sure",
                       in_quotes(title_[columns_->time]), in_quotes(title_[columns_->size])));
     }
@@ -124,8 +182,28 @@ class ReplayCsvReader {
                        "Give both, with the same comma, semicolon or tab between them in every row: 0.5,1500. A "
                        "Mahimahi file goes under a link's `trace`.");
     }
-    const Time at = read_time(cells[columns_->time], location);
-    builder_.add(at, read_size(cells[columns_->size], location));
+    const Time at = read_time_of_row(cells, location);
+    const Bits size = read_size(cells[columns_->size], location);
+    builder_.add(at, size);
+    ++packets_;
+    total_size_ += size;
+    has_fractions_ = has_fractions_ || in_bytes(size) != std::floor(in_bytes(size));
+    has_size_units_ = has_size_units_ || cells[columns_->size].find_first_of("bB") != std::string::npos;
+  }
+
+  Time read_time_of_row(const Cells& cells, const SourceLocation& location) {
+    const std::string& cell = cells[columns_->time];
+    const bool is_timestamp = looks_like_timestamp(cell);
+    if (packets_ == 0) has_timestamps_ = is_timestamp;
+    if (!is_timestamp) {
+      const Time at = read_time(cell, location);
+      if (!has_timestamps_) return at;
+    } else if (has_timestamps_) {
+      const bool adds_date = columns_->date && *columns_->date < cells.size() && cell.find(':') <= 2;
+      return timestamps_.read(adds_date ? cells[*columns_->date] + " " + cell : cell, location);
+    }
+    throw InputError(location, "the column mixes numbers with times of day, here at " + in_quotes(cell),
+                     "Write all times in one form.");
   }
 
   static std::string with_decimal_point(std::string cell) {
@@ -176,6 +254,15 @@ class ReplayCsvReader {
   bool has_rows_ = false;
   Cells title_;
   SourceLocation title_location_;
+  // The rows since the last packet that may be summary rows, and the summary labels seen so far.
+  std::vector<Row> held_;
+  std::set<std::string> labels_;
+  TimestampReader timestamps_;
+  bool has_timestamps_ = false;
+  size_t packets_ = 0;
+  Bits total_size_;
+  bool has_fractions_ = false;
+  bool has_size_units_ = false;
 };
 
 }  // namespace

@@ -2,23 +2,53 @@
 
 #include <array>
 #include <cstdio>
+#include <exception>
 #include <memory>
+#include <new>
 
 #include "core/text/text.h"
 #include "scenario/formats/replay/replay.h"
 
 namespace linklab {
+namespace {
 
-Replay read_pcap(const std::string& path) {
-  const std::string source = printable(path);
+// libpcap reads from a C file, so the stream is wrapped in one. An exception must not pass through C code, so it is
+// kept until libpcap has returned.
+struct StreamCookie {
+  std::istream* stream = nullptr;
+  std::exception_ptr error;
+};
+
+ssize_t read_from_stream(void* opaque, char* buffer, size_t size) {
+  auto& cookie = *static_cast<StreamCookie*>(opaque);
+  try {
+    return cookie.stream->rdbuf()->sgetn(buffer, static_cast<std::streamsize>(size));
+  } catch (...) {
+    cookie.error = std::current_exception();
+    return -1;
+  }
+}
+
+}  // namespace
+
+Replay read_pcap(std::istream& file, const std::string& source) {
+  StreamCookie cookie{&file};
+  std::FILE* const wrapped = fopencookie(&cookie, "r", {.read = read_from_stream});
+  if (wrapped == nullptr) throw std::bad_alloc();
   const auto damaged = [&](const std::string& where, const char* cause) {
+    if (cookie.error) std::rethrow_exception(cookie.error);
     return InputError({source}, "the capture is damaged " + where + ": " + printable(cause),
                       "Copy or capture it again, or save what Wireshark can read of it.");
   };
   std::array<char, PCAP_ERRBUF_SIZE> cause{};
   const std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
-      pcap_open_offline_with_tstamp_precision(path.c_str(), PCAP_TSTAMP_PRECISION_NANO, cause.data()), pcap_close);
-  if (!capture) throw damaged("in its header", cause.data());
+      pcap_fopen_offline_with_tstamp_precision(wrapped, PCAP_TSTAMP_PRECISION_NANO, cause.data()), pcap_close);
+  if (!capture) {
+    // libpcap closes the file only if it could open the capture.
+    std::fclose(wrapped);
+    throw damaged("in its header", cause.data());
+  }
+  const auto link_type = static_cast<uint32_t>(pcap_datalink(capture.get()));
 
   ReplayBuilder builder(source);
   for (uint64_t number = 1;; ++number) {
@@ -34,8 +64,10 @@ Replay read_pcap(const std::string& path) {
     }
     // The file's seconds have no sign, though libpcap gives them one.
     const std::chrono::seconds seconds(static_cast<uint32_t>(header->ts.tv_sec));
-    builder.add(seconds + Time(header->ts.tv_usec), bytes(header->len));
+    const std::string_view captured(reinterpret_cast<const char*>(data), header->caplen);
+    builder.add(seconds + Time(header->ts.tv_usec), builder.captured_size(link_type, header->len, captured));
   }
+  if (cookie.error) std::rethrow_exception(cookie.error);
   return builder.finish();
 }
 

@@ -9,8 +9,8 @@
 namespace linklab {
 namespace {
 
-// Reads pcapng directly. libpcap rejects files whose interfaces differ in link type or snapshot length, although a
-// replay needs neither.
+// Reads pcapng directly. libpcap rejects files whose interfaces differ in link type or snapshot length, as those
+// of merged captures do.
 class PcapngReader {
  public:
   PcapngReader(std::istream& file, const std::string& source) : file_(file), source_(source), builder_(source) {}
@@ -45,6 +45,7 @@ class PcapngReader {
   struct Interface {
     long double nanos_per_tick = 1000;
     long double offset_nanos = 0;
+    uint32_t link_type = 0;
   };
 
   InputError damaged(const std::string& cause) const {
@@ -111,6 +112,7 @@ class PcapngReader {
     constexpr uint64_t kOffset = 14;
     if (interfaces_.size() == kMaxInterfaces) throw damaged("it has over " + format_count(kMaxInterfaces, "interface"));
     Interface& interface = interfaces_.emplace_back();
+    interface.link_type = static_cast<uint32_t>(number(8, 2));
     for (size_t at = 16; at + 8 <= block_.size() && number(at, 2) != 0;) {
       const uint64_t option = number(at, 2);
       const uint64_t length = number(at + 2, 2);
@@ -134,14 +136,18 @@ class PcapngReader {
     if (nanos < -1e18L || nanos > 8e18L) throw damaged("a packet's time is out of range");
     last_time_ = Time(std::llround(nanos));
     place_untimed(*last_time_);
-    builder_.add(*last_time_, bytes(static_cast<double>(number(24, 4))));
+    const std::string_view captured = std::string_view(block_).substr(28, number(20, 4));
+    builder_.add(*last_time_, builder_.captured_size(interfaces_[interface].link_type, number(24, 4), captured));
   }
 
   // A Simple Packet Block has no timestamp. It gets that of the previous packet, or else that of the first packet that
   // has one.
   void take_simple_packet() {
     if (block_.size() < kFrameBytes + 4) throw damaged("a packet has no length");
-    untimed_.push_back(bytes(static_cast<double>(number(8, 4))));
+    // Such a packet is from the first interface.
+    const std::string_view captured = std::string_view(block_).substr(12, block_.size() - kFrameBytes - 4);
+    untimed_.push_back(interfaces_.empty() ? bytes(static_cast<double>(number(8, 4)))
+                                           : builder_.captured_size(interfaces_[0].link_type, number(8, 4), captured));
     if (last_time_ || untimed_.size() > Replay::kMaxPackets) place_untimed(last_time_.value_or(Time()));
   }
 

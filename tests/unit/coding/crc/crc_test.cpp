@@ -56,5 +56,38 @@ TEST(Crc, GivesThePublishedCheckValues) {
   }
 }
 
+std::string crc_refusal(std::string_view name) {
+  try {
+    crc_named(name);
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+TEST(Crc, CommonNamesLeadToTheRightModel) {
+  for (const auto& [name, check] : {std::pair<std::string_view, uint64_t>{"CRC-16-IBM", 0xbb3d},
+                                    {"crc-32-mpeg", 0x0376e6e7},
+                                    {"AUG-CCITT", 0xe5cc},
+                                    {"bzip2", 0xfc891918},
+                                    {"crc_modbus", 0x4b37},
+                                    {"CRC-32/PKZIP", 0xcbf43926}})
+    EXPECT_EQ(Crc(crc_named(name)).of("123456789"), check) << name;
+  EXPECT_THAT(crc_refusal("USB"), HasSubstr("CRC-5/USB or CRC-16/USB"));
+  EXPECT_THAT(crc_refusal("CRC-16/MODBSU"), HasSubstr("Did you mean 'CRC-16/MODBUS'?"));
+  EXPECT_THAT(crc_refusal("CRC-16/DECT"), HasSubstr("'CRC-16/DECT-R' or 'CRC-16/DECT-X'"));
+  for (const char* name : {"CRC-32K", "CRC-32/KOOPMAN", "CRC-16/IBM-FOO", "CRC-8/MODBUS", "CRC-33"})
+    EXPECT_THAT(crc_refusal(name), AllOf(HasSubstr("no CRC named"), Not(HasSubstr("Did you mean")))) << name;
+}
+
+TEST(Crc, AMisspeltNameIsOfferedItsOwnModel) {
+  for (const NamedCrc& model : crc_catalogue()) {
+    std::string name(model.name);
+    if (name.size() - name.find('/') <= 6) continue;
+    name[name.find('/') + 2] = 'q';
+    EXPECT_THAT(crc_refusal(name), HasSubstr("'" + std::string(model.name) + "'")) << name;
+  }
+}
+
 }  // namespace
 }  // namespace linklab

@@ -40,6 +40,21 @@ TEST_F(DataFiles, PcapngIsReadAcrossInterfacesAndSections) {
               HasSubstr("at byte 28: a packet is from interface 0"));
 }
 
+TEST_F(DataFiles, PseudoHeadersDoNotCount) {
+  const CaptureBytes little;
+  // Linux's two cooked forms, which `tcpdump -i any` writes, BSD's loopback, and Ethernet.
+  for (const auto& [link_type, size] : {std::pair{113, 84.0}, {276, 80}, {0, 96}, {1, 100}}) {
+    const std::string pcap = little.pcap_header(false).substr(0, 20) + little.number(link_type, 4);
+    EXPECT_EQ(packets_in(pcap + little.pcap_packet(1, 0, 100)), (TimesAndSizes{{0, size}}));
+    EXPECT_EQ(packets_in(little.section() + little.interface(link_type) + little.enhanced_packet(0, 5, 100) +
+                         little.simple_packet(100)),
+              (TimesAndSizes{{0, size}, {0, size}}));
+  }
+  // A radiotap header gives its own length in its third and fourth bytes, here "ta", which is 24,948.
+  EXPECT_EQ(packets_in(little.section() + little.interface(127) + little.enhanced_packet(0, 5, 25'000)),
+            (TimesAndSizes{{0, 52}}));
+}
+
 TEST_F(DataFiles, CommonCsvDialectsAreRead) {
   const std::string utf16(
       "\xff\xfe"
