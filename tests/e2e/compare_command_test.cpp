@@ -43,6 +43,19 @@ TEST(CompareCommand, CodingBeatsResendingOnlyOnANoisyLine) {
   EXPECT_EQ(json_at(shell(command + " --set line.bit_error_rate=1e-6").out, "winner"), "resending");
 }
 
+// The service dies for good just before the end, which strands about 3% of the messages at the publisher.
+TEST(CompareCommand, MentionsUndeliveredMessagesExactlyWhenTheyCostTheWin) {
+  const auto compare = [](const std::string& crash, const std::string& options) {
+    return shell("linklab compare failover --replication none,primary_backup --clock virtual " + options +
+                 " --set 'faults=[{node: broker, at: " + crash + "}, {node: broker, replica: 1, at: " + crash + "}]'")
+        .out;
+  };
+  EXPECT_THAT(compare("9.7s", ""), HasSubstr("It cannot win"));
+  EXPECT_EQ(json_at(compare("9.7s", "--json"), "differences.0"), "absent");
+  EXPECT_THAT(compare("9.99s", ""), Not(HasSubstr("undelivered")));
+  EXPECT_NE(json_at(compare("9.99s", "--json"), "differences.0.run"), "absent");
+}
+
 TEST(CompareCommand, GivesNoCreditForUndeliveredMessages) {
   const Outcome ran = shell(
       "linklab compare failover --replication none,primary_backup --clock virtual "
