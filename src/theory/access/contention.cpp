@@ -28,14 +28,6 @@ bool is_nearly_poisson(const LinkLoad& offered) {
          });
 }
 
-// Whether no station has more than a small part of the traffic.
-bool has_many_stations(const LinkLoad& offered) {
-  constexpr double kManyStations = 20;
-  return std::ranges::all_of(offered.inputs, [&](const Input& input) {
-    return input.station.rate * kManyStations <= offered.stream.rate * (1 + kLoadRounding);
-  });
-}
-
 // Returns the assumption, other than Poisson arrivals, that this link breaks. It is empty if all hold.
 std::string broken_assumption(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
@@ -45,7 +37,7 @@ std::string broken_assumption(const LinkLoad& offered) {
   const bool drops = access.retry == Retry::kGiveUp || !access.buffered;
   if (drops && !is_nearly_poisson(offered))
     return offered.why_not_poisson() + ", and collisions depend on their timing";
-  if (drops && access.method == AccessMethod::kCsma && !has_many_stations(offered))
+  if (drops && access.method == AccessMethod::kCsma && access.stations > 1 && !has_many_stations(offered))
     return "the formula for CSMA needs many stations, none of which sends more than 5% of the packets";
   const bool fills_slot = offered.is_constant() && offered.mean_transmission() * kSlotRounding >= access.slot;
   return access.is_slotted() || fills_slot ? ""
@@ -53,6 +45,13 @@ std::string broken_assumption(const LinkLoad& offered) {
 }
 
 }  // namespace
+
+bool has_many_stations(const LinkLoad& offered) {
+  constexpr double kManyStations = 20;
+  return std::ranges::all_of(offered.inputs, [&](const Input& input) {
+    return input.station.rate * kManyStations <= offered.stream.rate * (1 + kLoadRounding);
+  });
+}
 
 double arrivals_per_slot(const LinkLoad& offered) { return offered.stream.rate * offered.link->access.slot; }
 
@@ -85,7 +84,7 @@ std::optional<Solution> solve_contention(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
 
   // A station that has the channel to itself never collides, so its retry rule does not matter.
-  const bool is_alone = access.stations == 1 && access.buffered && access.method != AccessMethod::kCsma;
+  const bool is_alone = access.stations == 1 && access.buffered;
   std::optional<Solution> solution;
   if (const std::string reason = broken_assumption(offered); !reason.empty()) {
     solution = Solution{{.inexact_reason = reason,
@@ -141,7 +140,7 @@ Solution solve_without_retries(const LinkLoad& offered) {
   link.attempts = attempts;
   link.blocking = std::max(0.0, 1 - attempts / arrivals_per_slot(offered));
   const double limit_throughput = infinite_population_throughput(*offered.link, attempts);
-  const bool senses = access.method == AccessMethod::kCsma;
+  const bool senses = access.method == AccessMethod::kCsma && access.stations > 1;
   for (size_t i = 0; i < offered.inputs.size(); ++i) {
     if (link.visits[i].stable)
       link.visits[i].carried *= senses ? limit_throughput / attempts : std::exp(log_all_quiet - log_quiet[i]);
