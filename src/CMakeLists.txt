@@ -13,6 +13,7 @@ linklab_layer(cli USES core PRIVATE maths coding scenario net experiment report 
 
 linklab_bundle_scenarios(scenario)
 target_include_directories(coding SYSTEM PRIVATE ${FEC_INCLUDE_DIR})
+target_include_directories(scenario SYSTEM PRIVATE ${ZSTD_INCLUDE_DIR})
 target_include_directories(net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
 target_include_directories(report SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR})
 target_compile_definitions(core PRIVATE LINKLAB_VERSION="${PROJECT_VERSION}")

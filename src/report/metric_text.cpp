@@ -75,7 +75,7 @@ MetricText show_metric(const result::Metric& metric, DisplayUnit unit) {
     text.interval = number(metric.low()) + " to " + number(metric.high());
     text.spread = longer <= kMaxAsymmetry * shorter ? "± " + number(longer) : "(" + text.interval + ")";
   }
-  if (metric.unreliable() && metric.has_measured()) text.mark = " ?";
+  if (metric.unreliable() && has_spread) text.mark = " ?";
   if (metric.has_predicted()) text.predicted = (metric.approximate() ? "≈ " : "") + number(metric.predicted());
   return text;
 }

@@ -26,8 +26,10 @@ std::vector<std::string> table_notes(const result::Result& result, size_t max_no
     for (const result::Link* link : busiest_links(result, max_nodes)) shown.push_back(&link->delay());
   }
   std::vector<std::string> notes;
-  if (std::ranges::any_of(shown, &result::Metric::unreliable))
-    notes.push_back(note_with_reason(result.unreliable_reason()));
+  const auto is_marked = [](const result::Metric* metric) {
+    return !show_metric(*metric, Measure::kNumber).mark.empty();
+  };
+  if (std::ranges::any_of(shown, is_marked)) notes.push_back(note_with_reason(result.unreliable_reason()));
   if (std::ranges::any_of(shown, [](const result::Metric* metric) { return is_near_miss(*metric); })) {
     notes.push_back(std::string("* Theory lies outside the interval, but by no more than ") +
                     (result.clock() == "real" ? "chance and the emulation error explain" : "chance explains") +

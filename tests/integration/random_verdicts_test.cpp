@@ -29,7 +29,7 @@ TEST(VerdictsOfRandomScenarios, AreRarelyDiffersAndNeverAgreeFarFromTheory) {
     ++run;
     const result::Result result = run_scenario(*scenario, {});
     ++verdicts[result.verdict()];
-    if (result.verdict() == "differs") std::cout << text << "# " << result.message() << "\n\n";
+    if (result.verdict() == "differs") std::cout << text << "# " << result.message() << "\n\n" << std::flush;
     const result::Metric& delay = result.total().delay();
     if (delay.verdict() != "agrees") continue;
     EXPECT_LE(std::abs(delay.measured() - delay.predicted()), 0.2 * delay.predicted() + 1e-7) << text;

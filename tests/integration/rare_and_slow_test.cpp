@@ -123,10 +123,16 @@ TEST(TinyRuns, TheFirstHistogramBinHasOnlyItsOwnShareOfTheory) {
 }
 
 TEST(Collapse, ABacklogThatGrowsUnderResendsIsReported) {
-  for (const char* length : {"duration=20s", "packets=10000"}) {
-    const result::Result result = simulate("arq", {"source.arrivals={poisson: 500/s}", "source.arq.window=12", length});
+  // After both replicas have been down, the publisher's resends overload a link that is 94% busy without them.
+  const std::string text =
+      network("{name: s, arrivals: {poisson: 800/s}, size: 125B, to: a}", "{name: a, bandwidth: 850kbit/s, to: b}") +
+      "services: [{name: b, replication: primary_backup, replicas: 2, service: 100us, timeout: 50ms, heartbeat: 10ms,"
+      " to: sink}]\n"
+      "faults: [{node: b, replica: 0, at: 2s, for: 1s}, {node: b, replica: 1, at: 2s, for: 1s}]";
+  for (const char* length : {"duration=10s", "packets=8000"}) {
+    const result::Result result = simulate(text, {length});
     EXPECT_NE(result.verdict(), "approximate");
-    EXPECT_THAT(result.message(), HasSubstr("resends")) << length;
+    EXPECT_THAT(result.message(), HasSubstr("collapsed under its own resends")) << length;
   }
   // A long path holds many packets, but their number does not grow.
   const std::string long_path =

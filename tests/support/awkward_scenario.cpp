@@ -102,12 +102,15 @@ std::string awkward_service(Random& random) {
 
 std::string awkward_scenario(Random& random) {
   std::string text = fmt::format("seed: {}\n", random.below(1'000'000));
-  text += pick(random, {"duration: 1s\n", "duration: 10s\n", "duration: 10s\n", "duration: 100s\n", "packets: 500\n",
-                        "packets: 50000\n", "duration: 30s\nwarmup: 1s\n"});
   const uint32_t kind = random.below(10);
   if (kind == 0) text += awkward_arq(random);
   if (kind == 1) text += awkward_service(random);
   if (kind > 1) text += awkward_network(random);
+  // A channel that has collapsed would take hours to deliver a given number of packets.
+  const bool may_collapse = text.find("aloha") != std::string::npos;
+  text += !may_collapse && random.chance(0.3) ? pick(random, {"packets: 500\n", "packets: 50000\n"})
+                                              : pick(random, {"duration: 1s\n", "duration: 10s\n", "duration: 10s\n",
+                                                              "duration: 100s\n", "duration: 30s\nwarmup: 1s\n"});
   return text + "receivers: [{name: sink}]\n";
 }
 

@@ -88,10 +88,13 @@ class RareEvents {
     const GilbertElliott& loss = link.impairments.loss;
     if (loss.to_bad == 0 || loss.to_good == 0 || loss.when_bad == loss.when_good) return;
     const double cycle = 1 / loss.to_bad + 1 / loss.to_good;
-    lengths_.push_back({.reason = fmt::format("a burst of loss comes to {} only once in {} packets",
-                                              in_quotes(link.name), format_number(cycle)),
-                        .packets = kMinEvents * cycle / visits,
-                        .affects = Affects::kRates});
+    const std::string reason =
+        fmt::format("a burst of loss comes to {} only once in {} packets", in_quotes(link.name), format_number(cycle));
+    const double packets = kMinEvents * cycle / visits;
+    lengths_.push_back({.reason = reason, .packets = packets, .affects = Affects::kRates});
+    // Bursts change the load further on, to which a queue's delay reacts several times over.
+    lengths_.push_back(
+        {.reason = reason, .packets = packets, .affects = Affects::kDelays, .max_bias = 10 * random_loss(link)});
   }
 
   void add_transmissions(size_t index, double draws) {

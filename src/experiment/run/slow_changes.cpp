@@ -101,7 +101,7 @@ class SlowChanges {
       if (traffic_.feeds(link).empty()) continue;
       add_beats(link);
       add_crossing(link);
-      add_queue(scenario_.links[link], traffic_.feeds(link));
+      add_queue(link);
     }
     return std::move(lengths_);
   }
@@ -179,9 +179,10 @@ class SlowChanges {
     if (std::abs(traffic_.visits(index) - 1) > 1e-9) add_transient(reason, fixed);
   }
 
-  void add_queue(const LinkSpec& link, const std::vector<TrafficMap::Feed>& feeds) {
+  void add_queue(size_t index) {
+    const LinkSpec& link = scenario_.links[index];
     const QueueSpec& queue = link.queueing;
-    const std::optional<QueueLoad> load = load_on(link, feeds);
+    const std::optional<QueueLoad> load = load_on(link, traffic_.feeds(index));
     if (!load || link.access.is_contention() || queue.has_infinite_servers()) return;
     const double utilization = load->utilization;
     if (utilization >= 1 && !queue.is_limited()) return;
@@ -196,6 +197,10 @@ class SlowChanges {
                                                 name, format_number(round_to_two_digits(memory * kMinRelaxations))),
                           .time = period_of(load->rate) * (memory * kMinRelaxations),
                           .affects = Affects::kDelays});
+      // A queue that few packets use matters only as far as it adds to their mean delay.
+      constexpr double kMinorShare = 0.1;
+      const double bias = traffic_.share_of_delay(index) * std::max(1.0, memory);
+      if (bias < kMinorShare && traffic_.visits(index) < kMinorShare) lengths_.back().max_bias = bias;
     }
     if (utilization <= 1 + 1e-9) return;
     // The delay settles when the first packet to find the buffer full has left it.

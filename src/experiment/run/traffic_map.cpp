@@ -4,12 +4,16 @@
 
 namespace linklab {
 
-TrafficMap::TrafficMap(const Scenario& scenario) : feeds_(scenario.links.size()), total_rate_(scenario.total_rate()) {
+TrafficMap::TrafficMap(const Scenario& scenario)
+    : feeds_(scenario.links.size()), total_rate_(scenario.total_rate()), idle_times_(scenario.links.size()) {
   for (const SenderSpec& sender : scenario.senders) {
     const auto add = [&](size_t link, double visits) {
       if (!(visits > 0)) return;
       if (feeds_[link].empty() || feeds_[link].back().sender != &sender) feeds_[link].push_back({&sender});
       feeds_[link].back().visits += visits;
+      const Seconds time = scenario.links[link].crossing_time(sender.length.mean()) * (visits * share(sender));
+      idle_times_[link] += time;
+      total_idle_time_ += time;
     };
     const RoutingChain routing(scenario, sender);
     std::vector<double> passed;

@@ -24,12 +24,16 @@ class TrafficMap {
   const std::vector<Feed>& feeds(size_t link) const { return feeds_[link]; }
   // The mean number of packets that come to the link for each packet that any sender sends.
   double visits(size_t link) const;
+  // The link's part of the time that a packet takes through the idle network, as a fraction.
+  double share_of_delay(size_t link) const { return idle_times_[link] / total_idle_time_; }
   // The fraction of all packets that the sender sends.
   double share(const SenderSpec& sender) const { return sender.rate() / total_rate_; }
 
  private:
   std::vector<std::vector<Feed>> feeds_;
   Rate total_rate_;
+  std::vector<Seconds> idle_times_;
+  Seconds total_idle_time_;
 };
 
 // The long-run fraction of packets that the link's loss model drops.

@@ -42,25 +42,36 @@ MinSampleSize min_sample_for(const ResultInputs& inputs) {
 }
 
 // For shared channels and priority classes, theory knows better than the bare settings how slowly a queue changes.
-void add_lengths_from_theory(const Prediction& prediction, std::vector<MinRunLength>& lengths) {
-  lengths.push_back({.reason = "the queues change slowly beside the length of the run",
-                     .packets = 4 * prediction.min_sample.min_to_agree,
-                     .affects = Affects::kDelays});
+std::vector<MinRunLength> lengths_from_theory(const Prediction& prediction) {
+  std::vector<MinRunLength> lengths = {{.reason = "the queues change slowly beside the length of the run",
+                                        .packets = 4 * prediction.min_sample.min_to_agree,
+                                        .affects = Affects::kDelays}};
   for (const LinkPrediction& link : prediction.links) {
     if (!link.no_convergence_reason.empty()) lengths.push_back({link.no_convergence_reason, INFINITY});
   }
+  return lengths;
+}
+
+Shortfall shortfall_of(const ResultInputs& inputs, Affects estimates) {
+  const Shortfall by_settings = find_shortfall(inputs.run->min_lengths, *inputs.run->meters, estimates);
+  Shortfall by_theory = find_shortfall(lengths_from_theory(inputs.prediction), *inputs.run->meters, estimates);
+  if (by_theory.reason.empty()) return by_settings;
+  // The settings name the cause, whereas theory only says that something is slow.
+  constexpr double kNotableBias = 0.01;
+  if (by_settings.max_bias > kNotableBias && std::isfinite(by_theory.factor)) {
+    by_theory.reason = by_settings.reason;
+    by_theory.factor = std::max(by_theory.factor, by_settings.factor);
+  }
+  return by_theory;
 }
 
 }  // namespace
 
 RunEvidence gather_evidence(const ResultInputs& inputs) {
-  std::vector<MinRunLength> lengths = inputs.run->min_lengths;
-  add_lengths_from_theory(inputs.prediction, lengths);
-  const RunMeters& meters = *inputs.run->meters;
   return {.min_sample = min_sample_for(inputs),
-          .of_delays = find_shortfall(lengths, meters, Affects::kDelays),
-          .of_rates = find_shortfall(lengths, meters, Affects::kRates),
-          .of_both = find_shortfall(lengths, meters, Affects::kBoth),
+          .of_delays = shortfall_of(inputs, Affects::kDelays),
+          .of_rates = shortfall_of(inputs, Affects::kRates),
+          .of_both = shortfall_of(inputs, Affects::kBoth),
           .is_deterministic = is_deterministic(inputs.scenario),
           .is_against_mm1 = std::ranges::any_of(inputs.prediction.links, &LinkPrediction::is_forced_mm1)};
 }

@@ -17,7 +17,8 @@ namespace {
 
 using result::Metric;
 
-std::string metric_table(const result::Result& result) {
+// The narrow form gives each unit once, after the measured value, and leaves out the space before a mark.
+std::string metric_table(const result::Result& result, bool is_narrow) {
   const bool has_run = result.has_clock();
   Table table("lrLlrLl");
   const bool has_theory = result.traffic().empty();
@@ -35,11 +36,17 @@ std::string metric_table(const result::Result& result) {
       continue;
     }
     const MetricText text = show_metric(*row.metric, row.measure);
-    table.add({row.label, text.measured, text.measured.empty() ? "" : text.unit,
-               std::string(trim(text.interval + text.mark)), text.predicted, text.predicted.empty() ? "" : text.unit,
-               has_theory ? marked_verdict(*row.metric) : ""});
+    table.add({row.label, text.measured, is_narrow || !text.measured.empty() ? text.unit : "",
+               text.interval + (is_narrow ? std::string(trim(text.mark)) : text.mark), text.predicted,
+               is_narrow || text.predicted.empty() ? "" : text.unit, has_theory ? marked_verdict(*row.metric) : ""});
   }
   return table.text();
+}
+
+std::string fitted_metric_table(const result::Result& result) {
+  const std::string wide = metric_table(result, false);
+  const auto fits = [](const std::string& line) { return display_width(line) <= kScreenWidth; };
+  return !result.has_clock() || std::ranges::all_of(split(wide, '\n'), fits) ? wide : metric_table(result, true);
 }
 
 std::string left_out(int count, const std::string& which) {
@@ -120,7 +127,7 @@ std::string summarize(const result::Result& result) {
   std::string text = wrap(printable(result.name()) + ": " + describe_conditions(result));
   if (result.has_clock()) text += wrap(describe_counts(result.total()));
   const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
-  text += (has_metrics ? "\n" + metric_table(result) : "") + list_senders(result) + list_links(result);
+  text += (has_metrics ? "\n" + fitted_metric_table(result) : "") + list_senders(result) + list_links(result);
   const std::vector<std::string> notes = table_notes(result, kMaxListed);
   if (!notes.empty()) text += "\n";
   for (const std::string& note : notes) text += wrap(note, 2);
