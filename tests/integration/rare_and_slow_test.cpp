@@ -53,6 +53,14 @@ TEST(RareAndSlow, AShortRunNeverDiffersAndNamesTheCause) {
   }
 }
 
+TEST(RareAndSlow, ARareSenderOfHugePacketsDoesNotMakeTheGoodputDiffer) {
+  const std::string text =
+      network("{name: s, arrivals: 1ms, size: 125B, to: a}, {name: t, arrivals: {poisson: 1/s}, size: 12500B, to: a}",
+              "{name: a, service: 1us, servers: infinite, to: sink}");
+  for (int seed = 1; seed <= 10; ++seed)
+    EXPECT_NE(simulate(text, {"duration=1s", "seed=" + std::to_string(seed)}).total().goodput().verdict(), "differs");
+}
+
 TEST(RareAndSlow, ALongRunAgreesAndItsIntervalIsTrusted) {
   for (const std::string& text : {rare_timeouts(), rare_path(), slow_beat(), long_buffer()}) {
     const result::Result result = simulate(text, {"duration=3000s"});

@@ -119,6 +119,7 @@ class FlowMetrics {
       const double delay = theory_.delay().value_or(Seconds()).value;
       add(field, {.what = what,
                   .scale = Scale::kRate,
+                  .counts_bits = sum == FlowSum::kBits,
                   .measured = ratio(steady_.loaded, sum, FlowSum::kSpan, 1 / kNanosecond),
                   .predicted = predicted,
                   .exact = exact,

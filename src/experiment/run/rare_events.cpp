@@ -41,6 +41,7 @@ class RareEvents {
       add_tail(service.name, "service times", service.service.distribution, 2, 1, Affects::kDelays);
       for (const ServiceSpec::Replica& replica : service.replicas) add_outages(service.name, replica.faults);
     }
+    add_size_mixture();
     add_rare_paths();
     add_timeouts();
     return std::move(lengths_);
@@ -70,6 +71,28 @@ class RareEvents {
     const double bursts = rate_of(arrivals.busy.mean() + arrivals.idle.mean()) * sender.count / scenario_.total_rate();
     add_tail(sender.name, "busy periods", arrivals.busy.distribution, 2, bursts, Affects::kBoth);
     add_tail(sender.name, "idle periods", arrivals.idle.distribution, 1, bursts, Affects::kBoth);
+  }
+
+  // A sender of few packets can still carry much of the goodput.
+  void add_size_mixture() {
+    double mean = 0;
+    double mean_square = 0;
+    for (const SenderSpec& sender : scenario_.senders) {
+      mean += traffic_.share(sender) * sender.size.distribution.moment(1);
+      mean_square += traffic_.share(sender) * sender.size.distribution.moment(2);
+    }
+    // The packets that make up the variance are the ones that a run must have seen.
+    double fourth_moment = 0;
+    for (const SenderSpec& sender : scenario_.senders)
+      fourth_moment += traffic_.share(sender) * std::pow(sender.size.mean().value - mean, 4);
+    const double variance = mean_square - mean * mean;
+    if (!std::isfinite(variance) || variance < 1e-9 * mean_square) return;
+    const double needed = min_draws_for_mean(variance, fourth_moment);
+    if (needed < 10 * kMinEvents) return;
+    lengths_.push_back({.reason = "a sender of few packets has sizes far from the rest",
+                        .packets = needed,
+                        .affects = Affects::kRates,
+                        .max_bias = std::sqrt(variance * kMinEvents / needed) / mean});
   }
 
   void add_link(size_t index) {

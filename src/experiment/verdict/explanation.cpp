@@ -13,11 +13,13 @@ namespace {
 DisplayUnit display_unit(const MetricComparison& comparison, double value) {
   if (comparison.scale == Scale::kTime) return time_unit_for(Seconds(value));
   if (comparison.scale == Scale::kAvailability) return {0.01, "%"};
+  if (comparison.counts_bits) return value >= 1e6 ? DisplayUnit{1e6, "Mbit/s"} : DisplayUnit{1e3, "kbit/s"};
   return {1, comparison.scale == Scale::kRate ? "/s" : ""};
 }
 
 std::string with_unit_name(const MetricComparison& comparison, const std::string& number, DisplayUnit unit) {
-  return fmt::format("{}{}{}", number, comparison.scale == Scale::kTime ? " " : "", unit.name);
+  return fmt::format("{}{}{}", number, comparison.scale == Scale::kTime || comparison.counts_bits ? " " : "",
+                     unit.name);
 }
 
 std::string show(const MetricComparison& comparison, double value) {

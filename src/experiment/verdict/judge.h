@@ -25,6 +25,8 @@ struct MetricComparison {
   std::string what;
   std::string node;
   Scale scale = Scale::kNumber;
+  // Whether a rate counts bits and not packets.
+  bool counts_bits = false;
   std::optional<Estimate> measured;
   std::optional<double> predicted;
   bool exact = true;

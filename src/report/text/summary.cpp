@@ -17,10 +17,21 @@ namespace {
 
 using result::Metric;
 
-// The narrow form gives each unit once, after the measured value, and leaves out the space before a mark.
-std::string metric_table(const result::Result& result, bool is_narrow) {
+// The ways to lay out the table of metrics, from the most readable to the most compact.
+enum class Fit { kWide, kUnitOnce, kShortIntervals, kNarrowGaps };
+
+std::string interval_cell(const MetricText& text, Fit fit) {
+  if (fit == Fit::kWide) return text.interval + text.mark;
+  constexpr size_t kLongInterval = 16;
+  const bool shortens =
+      fit >= Fit::kShortIntervals && text.interval.size() > kLongInterval && text.spread.starts_with("±");
+  return (shortens ? text.spread : text.interval) + std::string(trim(text.mark));
+}
+
+std::string metric_table(const result::Result& result, Fit fit) {
+  const bool is_narrow = fit != Fit::kWide;
   const bool has_run = result.has_clock();
-  Table table("lrLlrLl");
+  Table table(fit == Fit::kNarrowGaps ? "lRLLRLL" : "lrLlrLl");
   const bool has_theory = result.traffic().empty();
   const std::vector<MetricRow> rows = metric_rows(result);
   const bool has_intervals = std::ranges::any_of(rows, [](const MetricRow& row) {
@@ -36,17 +47,20 @@ std::string metric_table(const result::Result& result, bool is_narrow) {
       continue;
     }
     const MetricText text = show_metric(*row.metric, row.measure);
-    table.add({row.label, text.measured, is_narrow || !text.measured.empty() ? text.unit : "",
-               text.interval + (is_narrow ? std::string(trim(text.mark)) : text.mark), text.predicted,
-               is_narrow || text.predicted.empty() ? "" : text.unit, has_theory ? marked_verdict(*row.metric) : ""});
+    table.add({row.label, text.measured, is_narrow || !text.measured.empty() ? text.unit : "", interval_cell(text, fit),
+               text.predicted, is_narrow || text.predicted.empty() ? "" : text.unit,
+               has_theory ? marked_verdict(*row.metric) : ""});
   }
   return table.text();
 }
 
 std::string fitted_metric_table(const result::Result& result) {
-  const std::string wide = metric_table(result, false);
   const auto fits = [](const std::string& line) { return display_width(line) <= kScreenWidth; };
-  return !result.has_clock() || std::ranges::all_of(split(wide, '\n'), fits) ? wide : metric_table(result, true);
+  for (const Fit fit : {Fit::kWide, Fit::kUnitOnce, Fit::kShortIntervals}) {
+    std::string table = metric_table(result, fit);
+    if (!result.has_clock() || std::ranges::all_of(split(table, '\n'), fits)) return table;
+  }
+  return metric_table(result, Fit::kNarrowGaps);
 }
 
 std::string left_out(int count, const std::string& which) {
