@@ -71,5 +71,16 @@ TEST(MarkovCommand, MatchesColumnsToRowsByName) {
   EXPECT_THAT(solve(R"(,sun,rain\nrian,0.5,0.5\nsun,0.1,0.9\n)").err, HasSubstr(":2: the header has no column"));
 }
 
+TEST(MarkovCommand, LeavesOutASummaryRowButNotAStateOfSuchAName) {
+  const TempFolder folder;
+  folder.write("plain.csv", ",min,max\nmin,0.25,0.75\nmax,0.5,0.5\n");
+  folder.write("summed.csv", "\"from,\nto\",min,max\nmin,0.25,0.75\nmax,0.5,0.5\nTotal,0.75,1.25\n");
+  for (const std::string name : {"plain.csv", "summed.csv"}) {
+    const Outcome solved = shell("linklab markov --json " + name, folder);
+    EXPECT_EQ(json_at(solved.out, "states.1"), "max") << solved.err;
+    EXPECT_EQ(json_at(solved.out, "states.2"), "absent");
+  }
+}
+
 }  // namespace
 }  // namespace linklab

@@ -28,8 +28,8 @@ TEST(Packaging, DebianPackageIsComplete) {
             "/CPackConfig.cmake' -B . >&2 && dpkg-deb -x *.deb root && dpkg-deb -f *.deb Depends && find root",
             folder);
   ASSERT_EQ(made.status, 0) << made.err;
-  for (const char* part : {"libprotobuf", "libyaml-cpp", "libpcap", "man1/linklab.1.gz", "completions/linklab",
-                           "scenario.schema.json", "docs/tour.md"})
+  for (const char* part : {"libprotobuf", "libyaml-cpp", "libpcap", "zlib1g", "libzstd1", "man1/linklab.1.gz",
+                           "completions/linklab", "scenario.schema.json", "docs/tour.md"})
     EXPECT_THAT(made.out, HasSubstr(part));
   EXPECT_THAT(shell("root/usr/bin/linklab --version && root/usr/bin/linklab run mm1 --duration 100ms", folder).out,
               AllOf(testing::ContainsRegex("^linklab [0-9]+\\.[0-9]+\\.[0-9]+\n"), HasSubstr("Verdict")));

@@ -22,10 +22,11 @@ enum class Fit { kWide, kUnitOnce, kShortIntervals, kNarrowGaps };
 
 std::string interval_cell(const MetricText& text, Fit fit) {
   if (fit == Fit::kWide) return text.interval + text.mark;
-  constexpr size_t kLongInterval = 16;
-  const bool shortens =
-      fit >= Fit::kShortIntervals && text.interval.size() > kLongInterval && text.spread.starts_with("±");
-  return (shortens ? text.spread : text.interval) + std::string(trim(text.mark));
+  std::string cell = text.interval;
+  constexpr std::string_view kTo = " to ";
+  if (const size_t to = cell.find(kTo); to != std::string::npos && fit >= Fit::kShortIntervals)
+    cell.replace(to, kTo.size(), "–");
+  return cell + std::string(trim(text.mark));
 }
 
 std::string metric_table(const result::Result& result, Fit fit) {

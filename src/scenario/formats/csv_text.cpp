@@ -1,6 +1,7 @@
 #include "scenario/formats/csv_text.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "core/limits.h"
@@ -81,6 +82,14 @@ bool is_comment_line(std::string_view line) {
   const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));
   const bool is_shouted = cell.find_first_of(" abcdefghijklmnopqrstuvwxyz") == std::string_view::npos;
   return !is_shouted || !(cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N"));
+}
+
+bool is_summary_label(std::string_view cell) {
+  constexpr auto kWords = std::to_array<std::string_view>(
+      {"total", "totals",  "subtotal", "grand",   "sum",   "summary", "mean",  "average", "avg",   "median",
+       "min",   "minimum", "max",      "maximum", "count", "std",     "stdev", "stddev",  "summe", "gesamt"});
+  if (cell.empty() || cell.front() < 'A') return false;
+  return std::ranges::find(kWords, lower_case(cell.substr(0, cell.find_first_of(" :.(")))) != kWords.end();
 }
 
 std::string_view take_line(std::string_view& text) {

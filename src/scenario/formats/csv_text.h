@@ -19,6 +19,9 @@ std::vector<std::string> csv_cells(std::string_view line, char separator);
 // #DIV/0!.
 bool is_comment_line(std::string_view line);
 
+// Whether a cell starts with a word such as "Total" or "Average", which labels a summary row.
+bool is_summary_label(std::string_view cell);
+
 // Takes the first line off the text, and returns it.
 std::string_view take_line(std::string_view& text);
 

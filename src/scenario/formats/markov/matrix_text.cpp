@@ -157,6 +157,10 @@ MatrixText read_csv_matrix(const std::string& text, const std::string& source) {
                      "Write a row for each state, with commas, semicolons, tabs or spaces between its numbers.");
   std::vector<std::string> header = first == rows.begin() ? std::vector<std::string>() : (first - 1)->cells;
   rows.erase(rows.begin(), first);
+  // A matrix is square, so a labelled row past its last state can only be a summary.
+  const size_t labelled_states = rows.front().cells.size() - 1;
+  while (rows.size() > std::max<size_t>(labelled_states, 1) && is_summary_label(rows.back().cells.front()))
+    rows.pop_back();
   tidy_columns(rows, header);
 
   std::vector<std::string> labels;

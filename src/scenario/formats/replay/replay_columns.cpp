@@ -85,14 +85,6 @@ bool names_replay_columns(const std::vector<std::string>& cells) {
   return time && size && time != size;
 }
 
-bool is_summary_label(const std::string& cell) {
-  if (cell.empty() || cell.front() < 'A') return false;
-  return heading_has(
-      cell.substr(0, cell.find(' ')),
-      {"total", "totals",  "subtotal", "grand",   "sum",   "summary", "mean",  "average", "avg",   "median",
-       "min",   "minimum", "max",      "maximum", "count", "std",     "stdev", "stddev",  "summe", "gesamt"});
-}
-
 ReplayColumns read_replay_header(const std::vector<std::string>& cells, const SourceLocation& location) {
   ReplayColumns columns{.count = cells.size(), .is_size_named = size_column(cells).has_value()};
   const auto rate = std::ranges::find_if(cells, is_rate_heading);

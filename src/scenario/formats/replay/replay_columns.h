@@ -26,9 +26,6 @@ struct ReplayColumns {
 // Whether one cell names a time and another a size.
 bool names_replay_columns(const std::vector<std::string>& cells);
 
-// Whether a cell starts with a word such as "Total" or "Average", which labels a summary row.
-bool is_summary_label(const std::string& cell);
-
 // Finds the columns by their names. If there are just two and neither name is known, time comes first.
 ReplayColumns read_replay_header(const std::vector<std::string>& cells, const SourceLocation& location);
 

@@ -55,7 +55,8 @@ std::optional<DateFields> split_date(std::string_view text) {
   return fields;
 }
 
-// Accepts 2024-03-05, Wireshark's day of the year 2024/065, Mar 5, 2024, 5 Mar 2024 and 05.03.2024.
+// Accepts 2024-03-05, Wireshark's day of the year 2024/065, Mar 5, 2024, 5 Mar 2024 and 05.03.2024. With slashes and
+// the year last, the day and the month come in either order, so the date must be valid in only one.
 std::optional<std::chrono::sys_days> parse_date(std::string_view text) {
   const std::optional<DateFields> fields = split_date(text);
   if (!fields) return std::nullopt;
@@ -72,6 +73,10 @@ std::optional<std::chrono::sys_days> parse_date(std::string_view text) {
   }
   if (numbers.size() == 3 && numbers[0] > 31) return date(numbers[0], numbers[1], numbers[2]);
   if (numbers.size() == 3 && std::ranges::count(text, '.') == 2) return date(numbers[2], numbers[1], numbers[0]);
+  if (numbers.size() == 3) {
+    const auto [smaller, larger] = std::minmax(numbers[0], numbers[1]);
+    return larger > 12 || larger == smaller ? date(numbers[2], smaller, larger) : std::nullopt;
+  }
   if (numbers.size() != 2 || text.size() != 8 || numbers[1] < 1 || numbers[1] > 366) return std::nullopt;
   const auto new_year = date(numbers[0], 1, 1);
   return new_year ? std::optional(*new_year + std::chrono::days(numbers[1] - 1)) : std::nullopt;
