@@ -45,8 +45,14 @@ void add_flow(RowList& rows, const result::Flow& flow) {
 void add_law_check(RowList& rows, const std::string& name, const result::Law& check, const std::string& product) {
   if (!check.has_holds()) return;
   const int decimals = decimals_for(check.counted(), 4);
-  rows.add_text(fmt::format("  {} {}: {} measured, {} = {}", name, check.holds() ? "holds" : "FAILS",
-                            format_fixed(check.counted(), decimals), format_fixed(check.derived(), decimals), product));
+  const std::string sides = fmt::format("{} measured, {} = {}", format_fixed(check.counted(), decimals),
+                                        format_fixed(check.derived(), decimals), product);
+  if (check.holds() && !sides_match(check)) {
+    rows.add_text(fmt::format("  {} needs a longer run: {}; the gap is due to packets under way at the ends of the run",
+                              name, sides));
+  } else {
+    rows.add_text(fmt::format("  {} {}: {}", name, check.holds() ? "holds" : "FAILS", sides));
+  }
 }
 
 // Adds the link's measured impairments beside the configured ones.
@@ -133,8 +139,16 @@ std::vector<const result::Path*> slowest_paths(const result::Result& result, siz
   return top_ranked(result.paths(), max, [](const result::Path& path) { return path.delay().measured(); });
 }
 
+bool sides_match(const result::Law& law) {
+  constexpr double kMaxGap = 0.02;
+  return std::abs(law.counted() - law.derived()) <= kMaxGap * std::max(law.counted(), law.derived());
+}
+
 std::string contention_period(const result::Link& link) {
-  return link.model().starts_with("slotted") || link.model() == "tree" ? "slot" : "packet time";
+  // Older results lack the field, and name their access method in the model.
+  const bool is_slotted =
+      link.has_slotted() ? link.slotted() : link.model().starts_with("slotted") || link.model() == "tree";
+  return is_slotted ? "slot" : "packet time";
 }
 
 }  // namespace linklab

@@ -109,8 +109,8 @@ class FlowMetrics {
       if (comparison.measured) {
         const Seconds added = inputs_.run->meters->additions().quantile(1 - (1 - share) / 100);
         comparison.tolerance = rounding_ + comparison.measured->value / 128 + added.value;
-        // The accuracy of a percentile depends on the number of packets above it.
-        comparison.packets = packets_ * std::min(1.0, 30 * (1 - share));
+        // The accuracy of a percentile depends on the number of packets above it, which come in clusters.
+        comparison.packets = packets_ * std::min(1.0, 4 * (1 - share));
       }
       add(field, comparison);
     }
@@ -124,6 +124,7 @@ class FlowMetrics {
       const double delay = theory_.delay().value_or(Seconds()).value;
       add(field, {.what = what,
                   .scale = Scale::kRate,
+                  .counts_bits = sum == FlowSum::kBits,
                   .measured = ratio(steady_.loaded, sum, FlowSum::kSpan, 1 / kNanosecond),
                   .predicted = predicted,
                   .exact = exact,

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "engine/driver.h"
+#include "experiment/run/min_run_length.h"
 #include "experiment/run/options.h"
 #include "process/process_driver.h"
 #include "scenario/spec/scenario.h"
@@ -36,6 +38,7 @@ struct Measurement {
   // These are set if the nodes ran in processes of their own.
   std::optional<ProcessRecord> processes;
   std::vector<std::string> placement;
+  std::vector<MinRunLength> min_lengths;
 };
 
 Measurement measure(const Scenario& scenario, const RunOptions& options);

@@ -37,9 +37,13 @@ char matrix_separator(const std::string& text, const std::vector<std::string>& l
 }
 
 std::vector<MatrixRow> matrix_lines(const std::string& text, const std::string& source) {
-  std::vector<std::string> lines = split(text, '\n');
-  for (std::string& line : lines) {
-    if (is_comment_line(line)) line.clear();
+  // A row with line breaks in a cell is followed by empty lines, so that later rows keep their line numbers.
+  std::vector<std::string> lines;
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view row = take_csv_row(rest);
+    std::string& line = lines.emplace_back(is_comment_line(row) ? "" : row);
+    std::ranges::replace(line, '\n', ' ');
+    lines.resize(lines.size() + std::ranges::count(row, '\n'));
   }
   const char separator = matrix_separator(text, lines);
   std::vector<MatrixRow> rows;
@@ -153,6 +157,10 @@ MatrixText read_csv_matrix(const std::string& text, const std::string& source) {
                      "Write a row for each state, with commas, semicolons, tabs or spaces between its numbers.");
   std::vector<std::string> header = first == rows.begin() ? std::vector<std::string>() : (first - 1)->cells;
   rows.erase(rows.begin(), first);
+  // A matrix is square, so a labelled row past its last state can only be a summary.
+  const size_t labelled_states = rows.front().cells.size() - 1;
+  while (rows.size() > std::max<size_t>(labelled_states, 1) && is_summary_label(rows.back().cells.front()))
+    rows.pop_back();
   tidy_columns(rows, header);
 
   std::vector<std::string> labels;

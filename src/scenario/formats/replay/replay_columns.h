@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,10 @@ struct ReplayColumns {
   size_t time = 0;
   size_t size = 1;
   size_t count = 2;
+  // A column of dates beside one of times of day.
+  std::optional<size_t> date;
+  // Whether the heading says that the column holds sizes.
+  bool is_size_named = false;
   Time time_unit = std::chrono::seconds(1);
   Bits size_unit = bytes(1);
 };
