@@ -100,6 +100,22 @@ TEST(HeavyTails, PrecisionDoesNotStopOnAnUnreliableInterval) {
   EXPECT_EQ(precision_warning(load("mm1", {"precision=5%"})), "");
 }
 
+// The packet is handed to the meters by hand, with a lateness that a busy host might add.
+TEST(Lateness, ADelayFarFromTheoryIsDistortedAndDoesNotAgree) {
+  const Scenario scenario = load("dd1");
+  for (const auto& [micros, verdict] : {std::pair{20, "agrees"}, {600, "distorted"}}) {
+    Measurement run{.clock = Clock::kReal, .meters = std::make_unique<RunMeters>(scenario.stations(), 1, 0, true)};
+    Packet packet;
+    packet.lateness = std::chrono::microseconds(micros);
+    run.meters->born(packet);
+    run.meters->delivered(packet, std::chrono::milliseconds(1));
+    run.elapsed = std::chrono::milliseconds(2);
+    run.meters->close_slice(run.elapsed, true);
+    run.steady = {{0, 1}, {0, 1}};
+    EXPECT_EQ(make_result(scenario, &run).total().delay().verdict(), verdict);
+  }
+}
+
 TEST(TinyRuns, ADeterministicOneThatEqualsTheoryAgrees) {
   for (const char* length : {"packets=1", "packets=3", "duration=3ms"})
     EXPECT_EQ(simulate("dd1", {length}).verdict(), "agrees") << length;

@@ -143,6 +143,8 @@ std::string explain_verdict(const ResultInputs& inputs, const RunEvidence& evide
     text = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(comparison));
     const auto forced = std::ranges::find_if(inputs.prediction.links, &LinkPrediction::is_forced_mm1);
     if (forced != inputs.prediction.links.end()) text += " The link was " + forced->remark + ".";
+  } else if (comparison.verdict == Verdict::kDistorted) {
+    text = fmt::format("The host's lateness hides the model: {}. Use --clock virtual.", both_clauses(comparison));
   } else {
     text = fmt::format("The run agrees with theory: {}.", both_clauses(comparison));
     if (!comparison.metric->unreliable()) text += explain_near_miss(inputs, comparison);

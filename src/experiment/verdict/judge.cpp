@@ -57,6 +57,15 @@ bool equals_theory(const MetricComparison& comparison, const RunEvidence& eviden
   return comparison.scale == Scale::kTime && gap <= *comparison.predicted * 1e-9;
 }
 
+// Whether a time is far from theory, so that it could agree only because the host's lateness is allowed for. A few
+// microseconds are the price of any real datagram, and do not count.
+bool is_far_through_lateness(const MetricComparison& comparison) {
+  constexpr Seconds kUsualLateness(50e-6);
+  const double gap = comparison.measured->value - *comparison.predicted;
+  return comparison.scale == Scale::kTime &&
+         gap > std::max(kMaxGapToAgree * *comparison.predicted, kUsualLateness.value);
+}
+
 }  // namespace
 
 std::string name_of(Verdict verdict) {
@@ -165,6 +174,8 @@ void Judge::decide(const RunEvidence& evidence) {
   for (MetricComparison& comparison : comparisons_) {
     comparison.verdict = judge_metric(comparison, kFalseAlarmRate / tests, evidence);
     if (evidence.is_distorted && comparison.verdict == Verdict::kDiffers) comparison.verdict = Verdict::kDistorted;
+    if (comparison.verdict == Verdict::kAgrees && is_far_through_lateness(comparison))
+      comparison.verdict = Verdict::kDistorted;
     comparison.metric->set_verdict(name_of(comparison.verdict));
     if (!why_unreliable(comparison, evidence).empty()) comparison.metric->set_unreliable(true);
   }

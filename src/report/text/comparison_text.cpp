@@ -49,16 +49,17 @@ std::string side_by_side(const result::Runs& runs, const std::vector<Column>& co
   table.add(units);
   for (const Result& run : runs.runs()) {
     std::vector<std::string> measured = {printable(run.label()), "measured"};
+    std::vector<std::string> intervals = {"", "interval"};
     std::vector<std::string> theory = {with_verdict ? "  " + verdict_label(run.verdict()) : "", "theory"};
     for (const Column& column : columns) {
       const Metric& metric = column.metric(run);
       const MetricText text = show_metric(metric, unit_of(runs, column));
-      const bool shows_spread = column.shows_spread && !text.spread.empty() && metric.measured() != 0;
-      measured.push_back(text.measured.empty() ? "-"
-                                               : text.measured + (shows_spread ? " " + text.spread + text.mark : ""));
+      measured.push_back(text.measured.empty() ? "-" : text.measured);
+      intervals.push_back(column.shows_spread ? text.interval + text.mark : "");
       theory.push_back(!text.predicted.empty() ? text.predicted : metric.verdict() == "unstable" ? "unstable" : "-");
     }
     table.add(measured);
+    if (!std::all_of(intervals.begin() + 2, intervals.end(), std::mem_fn(&std::string::empty))) table.add(intervals);
     table.add(theory);
   }
   return table.text();
@@ -142,9 +143,9 @@ std::string summarize_comparison(const result::Runs& runs) {
                   first.clock(), first.seed()));
   text += "\n" + main_table(runs) + sender_table(runs) + service_table(runs) + difference_table(runs) + "\n";
   text += wrap(
-      "± or (a to b) gives a 95% confidence interval, ≈ marks an approximate formula, and - means that there is none. "
-      "p99 is the 99th percentile. Fairness is Jain's index: 1 if all stations deliver equally many packets. Chance "
-      "lowers it a little.");
+      "Intervals are 95% confidence intervals, ≈ marks an approximate formula, and - means that there is none. p99 is "
+      "the 99th percentile. Fairness is Jain's index: 1 if all stations deliver equally many packets. Chance lowers it "
+      "a little.");
   if (uses_unreliable_mark(text)) text += wrap(unreliable_note(runs), 2);
   for (const Result& run : runs.runs()) {
     const bool needs_explanation =
