@@ -9,7 +9,7 @@ using namespace std::chrono_literals;
 
 // A model on the real clock that a test can step and interfere with.
 struct RealClockRig {
-  explicit RealClockRig(const Settings& settings, SocketOptions options = {})
+  explicit RealClockRig(const Settings& settings, const SocketOptions& options = {})
       : scenario(load("mm1", settings)),
         meters(scenario.stations(), 1, 0, true),
         model(scenario, meters),
@@ -72,7 +72,7 @@ TEST(RealClock, CountsWhatTheHostDropsAsSuch) {
 }
 
 TEST(RealClock, DeliversWholeBurstsWithOrWithoutOffloadsAndBuffers) {
-  for (const SocketOptions options :
+  for (const SocketOptions& options :
        {SocketOptions{}, SocketOptions{.offload = false}, SocketOptions{.receive_buffer = 1}}) {
     RealClockRig rig(
         {"packets=3000", "source.count=3000", "source.arrivals=1ms", "source.size=1000B", "line.bandwidth="}, options);

@@ -53,7 +53,7 @@ std::vector<MinRunLength> lengths_from_theory(const Prediction& prediction) {
 }
 
 Shortfall shortfall_of(const ResultInputs& inputs, Affects estimates) {
-  const Shortfall by_settings = find_shortfall(inputs.run->min_lengths, *inputs.run->meters, estimates);
+  Shortfall by_settings = find_shortfall(inputs.run->min_lengths, *inputs.run->meters, estimates);
   Shortfall by_theory = find_shortfall(lengths_from_theory(inputs.prediction), *inputs.run->meters, estimates);
   if (by_theory.reason.empty()) return by_settings;
   // The settings name the cause, whereas theory only says that something is slow.

@@ -58,7 +58,8 @@ void add_data_files(const Scenario& scenario, control::Setup& setup) {
     file.set_path(path);
     read_chunks(path, [&](std::string_view chunk) {
       file.mutable_content()->append(chunk);
-      if ((bytes += chunk.size()) <= limits::kSentFileBytes) return;
+      bytes += chunk.size();
+      if (bytes <= limits::kSentFileBytes) return;
       throw InputError({printable(path)},
                        "the data files are larger than the 1 GiB that can be sent to another machine",
                        "Use a part of the file.");

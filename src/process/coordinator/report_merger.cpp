@@ -10,7 +10,7 @@ ReportMerger::ReportMerger(Model& model, std::vector<PacketObserver*> observers,
       packets_(scenario_, meters_, std::move(observers)),
       paths_(meters_, std::bind_front(&ReportMerger::lose, this)) {}
 
-void ReportMerger::add(NodeId node, std::shared_ptr<const control::Report> report) {
+void ReportMerger::add(NodeId node, const std::shared_ptr<const control::Report>& report) {
   const std::function<Time(Time)> to_run_time = std::bind_front(callbacks_.to_run_time, node);
   for (const control::Event& event : report->events()) {
     if (event.kind() == control::Event::COPIED) {

@@ -24,7 +24,7 @@ class ReportMerger {
   ReportMerger(Model& model, std::vector<PacketObserver*> observers, Callbacks callbacks);
 
   // Takes a report from the process of that node. Each process's reports must come in order.
-  void add(NodeId node, std::shared_ptr<const control::Report> report);
+  void add(NodeId node, const std::shared_ptr<const control::Report>& report);
   void add_outage(NodeId node, Time from, Time until) { paths_.expect_outage(node, from, until); }
   // Writes everything up to that time into the meters. It must all have been added.
   void apply_until(Time now);

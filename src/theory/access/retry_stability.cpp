@@ -141,6 +141,28 @@ bool is_overloaded(const LinkLoad& offered) {
          });
 }
 
+std::string unit_of_time(const AccessSpec& access) { return access.is_slotted() ? "slot" : "packet time"; }
+
+void describe_overload(const LinkLoad& offered, const Saturation& full, LinkPrediction& link) {
+  const AccessSpec& access = offered.link->access;
+  const double load = arrivals_per_slot(offered);
+  const double heaviest = busiest_groups(offered).front().first * access.stations;
+  link.inexact_reason.clear();
+  link.remark = full.is_known ? fmt::format("it is offered {}, but {}", format_number(load), link.remark)
+                              : fmt::format("it is offered {} packets per {}, which is more than it can carry",
+                                            format_number(load), unit_of_time(access));
+  // If some stations are much busier than others, only some of the queues fill. Just past the limit, a small error in
+  // the throughput is a large one in the growth of the queues.
+  const bool is_close = full.is_known && heaviest <= load * 1.2 && load >= 2 * full.throughput;
+  link.rate_accuracy = is_close ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
+  if (full.exact && heaviest <= load * (1 + 1e-9)) link.rate_accuracy = RateAccuracy::kExact;
+  for (VisitPrediction& visit : link.visits)
+    visit = {.stable = false, .carried = std::min(1.0, full.throughput / load)};
+  if (access.retry == Retry::kProbability && load < max_infinite_population_throughput(*offered.link)) {
+    link.warning = "It may run well for a long time, until enough stations happen to be backlogged at once.";
+  }
+}
+
 }  // namespace
 
 Solution solve_with_retries(const LinkLoad& offered) {
@@ -151,11 +173,10 @@ Solution solve_with_retries(const LinkLoad& offered) {
   Solution solution{{.inexact_reason = "no formula gives the delay under this retry rule"}};
   LinkPrediction& link = solution.link;
   link.visits = offered.visits_waiting(std::nullopt);
-  const std::string unit = access.is_slotted() ? "slot" : "packet time";
   if (full.is_known) {
     link.capacity = full.throughput;
     link.remark = fmt::format("with every queue full it carries {}{} packets per {}", full.exact ? "" : "about ",
-                              format_number(full.throughput), unit);
+                              format_number(full.throughput), unit_of_time(access));
   }
   if (access.retry == Retry::kPseudoBayesian && load < 1 / e) add_pseudo_bayesian_wait(offered, link);
 
@@ -164,20 +185,7 @@ Solution solve_with_retries(const LinkLoad& offered) {
     for (VisitPrediction& visit : link.visits) visit.carried = std::min(1.0, full.throughput / load);
     solution.drops_waiting_packets = true;
   } else if (is_overloaded(offered)) {
-    link.inexact_reason.clear();
-    link.remark = full.is_known ? fmt::format("it is offered {}, but {}", format_number(load), link.remark)
-                                : fmt::format("it is offered {} packets per {}, which is more than it can carry",
-                                              format_number(load), unit);
-    // If some stations are much busier than others, only some of the queues fill. Just past the limit, a small error in
-    // the throughput is a large one in the growth of the queues.
-    const bool is_close = full.is_known && heaviest <= load * 1.2 && load >= 2 * full.throughput;
-    link.rate_accuracy = is_close ? RateAccuracy::kApproximate : RateAccuracy::kUnknown;
-    if (full.exact && heaviest <= load * (1 + 1e-9)) link.rate_accuracy = RateAccuracy::kExact;
-    for (VisitPrediction& visit : link.visits)
-      visit = {.stable = false, .carried = std::min(1.0, full.throughput / load)};
-    if (access.retry == Retry::kProbability && load < max_infinite_population_throughput(*offered.link)) {
-      link.warning = "It may run well for a long time, until enough stations happen to be backlogged at once.";
-    }
+    describe_overload(offered, full, link);
   } else if ((access.retry == Retry::kPseudoBayesian ? load : heaviest) >= full.stable_below) {
     const bool is_likely_stable =
         load < full.throughput && (access.method != AccessMethod::kCsma || has_many_stations(offered));

@@ -167,7 +167,7 @@ FlowPrediction predict_closed_network(const Scenario& scenario, const Traffic& t
     return scenario.links[queue.link].queueing.servers < spec.count;
   };
   const bool offsets_matter =
-      std::ranges::any_of(visited, has_contention) && !(is_only_queue && time_outside.value == 0);
+      std::ranges::any_of(visited, has_contention) && (!is_only_queue || time_outside.value != 0);
   const double variance = timing_variance(scenario, spec, routing);
   if (offsets_matter && variance == 0) {
     return {.inexact_reason =

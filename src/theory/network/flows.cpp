@@ -161,7 +161,7 @@ FlowPrediction predict_flow(const Scenario& scenario, const Traffic& traffic, si
   const bool is_length_biased = summary.blocks_by_length && !spec.size.distribution.is_constant();
   if (spec.is_framed && delivered > 0) {
     flow.frames = predict_frames_over_paths(scenario, traffic, sender);
-    if (flow.frames && !(is_length_biased && flow.frames->corrupted > 0)) {
+    if (flow.frames && (!is_length_biased || flow.frames->corrupted == 0)) {
       check_frames(spec, routing.is_one_path(), summary.slowest, flow);
     } else {
       flow = {.stable = flow.stable,

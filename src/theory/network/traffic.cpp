@@ -190,7 +190,7 @@ bool Traffic::takes_turns_in_step(size_t link) const {
 std::string Traffic::why_traffic_is_unknown(size_t link) const {
   if (ack_flows_[link] > 0) return "it carries acknowledgements";
   for (const LinkVisit& visit : link_visits_[link]) {
-    const std::string beyond = why_no_formula(scenario_, scenario_.senders[visit.sender]);
+    std::string beyond = why_no_formula(scenario_, scenario_.senders[visit.sender]);
     if (!beyond.empty()) return beyond;
     if (scenario_.senders[visit.sender].resends()) return "its publishers resend";
     if (scenario_.senders[visit.sender].arq) return "ARQ decides what it carries";
