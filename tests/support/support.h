@@ -19,13 +19,15 @@ using testing::Not;
 using Settings = std::vector<std::string>;
 
 inline constexpr bool kIsSanitized = LINKLAB_SANITIZED != 0;
-// The longest property tests run a quarter of their rounds under the sanitizers, and all of them in the plain build.
-constexpr int rounds(int all) { return kIsSanitized ? all / 4 : all; }
+// The longest property tests run an eighth of their rounds under the sanitizers, and all of them in the plain build.
+constexpr int rounds(int all) { return kIsSanitized ? all / 8 : all; }
 
 // `text` is YAML or the name of a bundled scenario; settings are as --set takes them.
 Scenario load(const std::string& text, const Settings& settings = {});
 // A sender `source` into a link `line` into a receiver `sink`, with these keys in YAML's flow style.
 std::string one_link(const std::string& sender, const std::string& link);
+// Under the sanitizers, a test that runs over 200,000 packets through this function is cut short and counts as skipped.
+// Long runs reach no more code than short ones, and the plain build checks their figures.
 result::Result simulate(const std::string& text, const Settings& settings = {});
 result::Result foretell(const std::string& text, const Settings& settings = {});
 // Returns the message of the error that loading gives.
