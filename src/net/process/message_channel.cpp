@@ -9,7 +9,7 @@
 namespace linklab {
 namespace {
 
-using Length = uint32_t;
+using MessageLength = uint32_t;
 
 // A larger pipe lets a report through in one write. Either call may fail without harm.
 void prepare(int descriptor) {
@@ -32,7 +32,7 @@ void MessageChannel::send_greeting(std::string_view line) {
 }
 
 void MessageChannel::send(std::string_view message) {
-  const Length length = htole32(static_cast<Length>(message.size()));
+  const MessageLength length = htole32(static_cast<MessageLength>(message.size()));
   unsent_.append(reinterpret_cast<const char*>(&length), sizeof length).append(message);
   flush();
 }
@@ -72,7 +72,7 @@ void MessageChannel::read() {
   if (is_closed_) input_.stop_watching();
   if (!marker_.empty() && !skip_to_greeting()) return;
   std::string_view rest = unread_;
-  for (Length length = 0; rest.size() >= sizeof length; rest.remove_prefix(sizeof length + length)) {
+  for (MessageLength length = 0; rest.size() >= sizeof length; rest.remove_prefix(sizeof length + length)) {
     std::memcpy(&length, rest.data(), sizeof length);
     length = le32toh(length);
     if (rest.size() - sizeof length < length) break;
