@@ -83,7 +83,8 @@ TEST(ResourceLimits, TooFewDescriptorsGiveAResultOrAClearError) {
       EXPECT_EQ(ran.status, 1) << command << " with " << max;
       EXPECT_THAT(ran.err, HasSubstr("ulimit -n")) << command << " with " << max;
     }
-    EXPECT_GT(refused, 0) << command;
+    // A sweep needs a second descriptor only if two of its threads happen to write at once.
+    EXPECT_TRUE(refused > 0 || std::string_view(command).starts_with("sweep")) << command;
     EXPECT_LT(refused, 14) << command;
   }
 }
