@@ -19,13 +19,6 @@ target_include_directories(net SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
 target_include_directories(report SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR})
 target_compile_definitions(core PRIVATE LINKLAB_VERSION="${PROJECT_VERSION}")
 
-# Under the sanitizers, optimizing these takes longer than it saves in the tests.
-if(LINKLAB_SANITIZE)
-  foreach(target cli report scenario_proto result_proto)
-    target_compile_options(${target} PRIVATE -O0)
-  endforeach()
-endif()
-
 add_executable(linklab cli/main.cpp)
 target_link_libraries(linklab PRIVATE cli)
 set_target_properties(linklab PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
