@@ -33,9 +33,8 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
   for (const std::string way : {"up", "down"}) {
     const std::string option = "--" + way;
     std::string words;
-    // A comment ends with its option.
-    for (const std::string& part : arguments.all(option))
-      words += (words.empty() ? "" : words.find('#') == std::string::npos ? " " : "\n") + part;
+    // A comment ends with its option, and so do the words of another qdisc than netem.
+    for (const std::string& part : arguments.all(option)) words += (words.empty() ? "" : "\n") + part;
     if (!trim(words).empty()) settings.push_back({way + ".netem", words, {option}});
   }
   std::ranges::copy(settings_from(arguments), std::back_inserter(settings));

@@ -78,7 +78,7 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
   if (run != nullptr) describe_run(*run, result);
 
   const Prediction prediction = measures_path_only(scenario, run) ? without_theory(scenario) : predict(scenario);
-  Judge judge(!scenario.has_real_senders() && !scenario.has_scripted_faults());
+  Judge judge(!scenario.has_real_senders() && !scenario.has_scripted_faults() && !scenario.has_finite_traffic());
   const ResultInputs inputs{scenario, prediction, run, judge};
   describe_flow(inputs, std::nullopt, *result.mutable_total());
   describe_delays(inputs, *result.mutable_total());
@@ -88,6 +88,7 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
   name_bottleneck(scenario.has_real_senders() && run != nullptr, result);
   if (detail == Detail::kFull) {
     describe_series(inputs, result);
+    describe_transfers(inputs, result);
     describe_nodes(scenario, result);
   }
   describe_processes(inputs, result);

@@ -36,6 +36,12 @@ void add_flow(RowList& rows, const result::Flow& flow) {
   rows.add_if_nonzero("Loss", flow.loss(), Measure::kPercent);
   if (flow.retransmissions() > 0 || flow.has_corrupted() || !flow.delay().has_predicted())
     rows.add("Goodput", flow.goodput(), Measure::kBandwidth);
+  rows.add("Round-trip time", flow.rtt(), Measure::kTime);
+  rows.add("Mean completion time", flow.completion(), Measure::kTime);
+  if (flow.completed_messages() > 1) {
+    rows.add("  median", flow.completion_p50(), Measure::kTime);
+    rows.add("  99th percentile", flow.completion_p99(), Measure::kTime);
+  }
   if (!is_nonzero(flow.corrupted())) return;
   rows.add("Frames damaged", flow.corrupted(), Measure::kPercent);
   rows.add_if_nonzero("  corrected", flow.corrected(), Measure::kPercent);
@@ -57,10 +63,21 @@ void add_law_check(RowList& rows, const std::string& name, const result::Law& ch
 
 // Adds the link's measured impairments beside the configured ones.
 void add_impairments(RowList& rows, const result::Link& link, const std::string& prefix) {
+  rows.add(prefix + "queue drop rate", link.drop_rate(), Measure::kPercent);
   rows.add(prefix + "loss rate", link.loss(), Measure::kPercent);
   rows.add(prefix + "mean loss burst length", link.burst_length(), Measure::kNumber);
   rows.add(prefix + "bit error rate", link.bit_error_rate(), Measure::kNumber);
   rows.add(prefix + "duplication rate", link.duplicate(), Measure::kPercent);
+}
+
+void add_delay_bound(RowList& rows, const result::Link& link, const std::string& prefix) {
+  if (!link.has_delay_bound()) return;
+  const result::Bound& check = link.delay_bound();
+  const std::string bound = format_time(Seconds(check.bound()));
+  rows.add_text(check.has_holds()
+                    ? fmt::format("{}The token bucket's delay bound of {} {}: the longest delay was {}", prefix, bound,
+                                  check.holds() ? "holds" : "FAILS", format_time(Seconds(check.longest())))
+                    : fmt::format("{}The token bucket bounds the delay at {}", prefix, bound));
 }
 
 void add_link(RowList& rows, const result::Link& link) {
@@ -82,6 +99,7 @@ void add_link(RowList& rows, const result::Link& link) {
     rows.add_text("  The drift has one equilibrium, at a backlog of " + format_number(link.equilibria(0).backlog()));
   rows.add("  queue growth rate", link.growth(), Measure::kRate);
   add_impairments(rows, link, "  ");
+  add_delay_bound(rows, link, "  ");
   if (!is_nonzero(link.in_system())) return;
   add_law_check(rows, "Little's law", link.littles_law(),
                 link.has_attempts() ? "entry rate × time in system" : "throughput × delay");
@@ -119,8 +137,10 @@ std::vector<MetricRow> metric_rows(const result::Result& result) {
   if (result.links_size() == 1 && (result.services().empty() || result.links(0).utilization().measured() > 0))
     add_link(rows, result.links(0));
   if (result.links_size() > 1) {
-    for (const result::Link* link : busiest_links(result, kMaxListed))
+    for (const result::Link* link : busiest_links(result, kMaxListed)) {
       add_impairments(rows, *link, printable(link->name()) + ": ");
+      add_delay_bound(rows, *link, printable(link->name()) + ": ");
+    }
   }
   return rows.all;
 }
@@ -137,6 +157,26 @@ std::vector<const result::Flow*> slowest_senders(const result::Result& result, s
 
 std::vector<const result::Path*> slowest_paths(const result::Result& result, size_t max) {
   return top_ranked(result.paths(), max, [](const result::Path& path) { return path.delay().measured(); });
+}
+
+std::vector<SenderColumn> transfer_columns(const result::Result& result) {
+  std::vector<SenderColumn> columns;
+  for (const SenderColumn column : {SenderColumn{"goodput", &result::Flow::goodput, Measure::kBandwidth},
+                                    SenderColumn{"completion time", &result::Flow::completion, Measure::kTime}}) {
+    const auto has_it = [&](const result::Flow& flow) {
+      const bool has_messages = is_nonzero(flow.completion()) || flow.has_messages();
+      return column.measure == Measure::kTime ? has_messages
+                                              : !has_messages && (flow.has_rtt() || flow.has_transfer_note());
+    };
+    if (std::ranges::any_of(result.senders(), has_it)) columns.push_back(column);
+  }
+  return columns;
+}
+
+Merit merit_of(const result::Runs& runs) {
+  if (runs.merit() == "goodput") return {"Goodput", Measure::kBandwidth, &result::Difference::goodput};
+  if (runs.merit() == "completion") return {"Mean completion time", Measure::kTime, &result::Difference::completion};
+  return {"Mean delay", Measure::kTime, &result::Difference::delay};
 }
 
 bool sides_match(const result::Law& law) {

@@ -28,6 +28,25 @@ std::vector<const result::Link*> busiest_links(const result::Result& result, siz
 std::vector<const result::Flow*> slowest_senders(const result::Result& result, size_t max);
 std::vector<const result::Path*> slowest_paths(const result::Result& result, size_t max);
 
+// A metric that is listed for each sender.
+struct SenderColumn {
+  const char* title;
+  const result::Metric& (result::Flow::*metric)() const;
+  Measure measure;
+};
+
+// The goodput if a sender has endless TCP connections, and the completion time if one has messages.
+std::vector<SenderColumn> transfer_columns(const result::Result& result);
+
+// The metric that decides a comparison.
+struct Merit {
+  const char* title;
+  Measure measure;
+  const result::Metric& (result::Difference::*gap)() const;
+};
+
+Merit merit_of(const result::Runs& runs);
+
 inline bool is_nonzero(const result::Metric& metric) { return metric.measured() > 0 || metric.predicted() > 0; }
 // Whether the two sides of a law are close as they stand, with no allowance for the ends of the run.
 bool sides_match(const result::Law& law);

@@ -28,6 +28,11 @@ std::string describe_counts(const result::Flow& total) {
   }
   if (total.retransmissions() > 0) counts += "; " + format_count(total.retransmissions(), "retransmission");
   if (total.duplicates() > 0) counts += "; " + format_count(total.duplicates(), "duplicate");
+  if (total.marked() > 0) counts += fmt::format("; {} marked", format_count(total.marked()));
+  if (total.reordered() > 0) counts += fmt::format("; {} reordered", format_count(total.reordered()));
+  if (total.messages() > 0)
+    counts += fmt::format("; {} of {} completed", format_count(total.completed_messages()),
+                          format_count(total.messages(), "message"));
   return counts;
 }
 
@@ -51,6 +56,10 @@ std::string describe_fidelity(const result::Result& result) {
 }
 
 std::string describe_inexact_reason(const result::Flow& total) {
+  if (total.has_transfer_note()) {
+    const bool is_predicted = total.goodput().has_predicted() || total.completion().has_predicted();
+    return fmt::format("Theory {}: {}.", is_predicted ? "is approximate" : "has no prediction", total.transfer_note());
+  }
   return fmt::format("Delay {}: {}.", total.has_delay() ? "is approximate" : "has no model", total.note());
 }
 

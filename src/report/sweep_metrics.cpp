@@ -16,12 +16,14 @@ constexpr std::array kSweepMetrics = {
     SweepMetric{"availability", "Availability", Measure::kPercent, &Point::availability, &Curve::availability},
     SweepMetric{"failover", "Failover time", Measure::kTime, &Point::failover, &Curve::failover},
     SweepMetric{"false-takeovers", "False takeovers", Measure::kNumber, &Point::false_takeovers, nullptr},
+    SweepMetric{"completion-time", "Completion time", Measure::kTime, &Point::completion, &Curve::completion},
     SweepMetric{"mean-delay", "Mean delay", Measure::kTime, &Point::delay, &Curve::delay},
     kSuccesses,
     SweepMetric{"undetected", "Undetected errors", Measure::kPercent, &Point::undetected, &Curve::undetected},
     SweepMetric{"loss", "Loss", Measure::kPercent, &Point::loss, &Curve::loss},
     SweepMetric{"goodput", "Goodput", Measure::kBandwidth, &Point::goodput, &Curve::goodput},
     SweepMetric{"throughput", "Throughput", Measure::kRate, &Point::throughput, &Curve::throughput},
+    SweepMetric{"round-trip-time", "Round-trip time", Measure::kTime, &Point::rtt, nullptr, true},
     SweepMetric{"p99-delay", "99th percentile of delay", Measure::kTime, &Point::delay_p99, &Curve::delay_p99, true},
     SweepMetric{"utilization", "Utilization", Measure::kPercent, &Point::utilization, &Curve::utilization, true},
     SweepMetric{"datagrams", "Datagrams per message", Measure::kNumber, &Point::datagrams_per_message,
@@ -46,7 +48,10 @@ bool applies(const SweepMetric& candidate, const result::Runs& sweep) {
         [](const Point& point) { return point.availability().has_measured() && point.availability().measured() < 1; });
   if (candidate.metric == &Point::undetected)
     return any([](const Point& point) { return point.undetected().measured() > 0; });
-  // If all packets have the same size, goodput only repeats the throughput.
+  // If all packets have the same size, goodput only repeats the throughput. Under TCP, goodput is the one to show.
+  if (any([](const Point& point) { return point.has_rtt(); }) &&
+      (candidate.metric == &Point::goodput || candidate.metric == &Point::throughput))
+    return candidate.metric == &Point::goodput;
   const auto size = [](const Point& point) { return point.goodput().measured() / point.throughput().measured(); };
   if (candidate.metric == &Point::goodput && !varies(sweep, 0.1, size)) return false;
   return any([&](const Point& point) { return is_nonzero((point.*candidate.metric)()); });

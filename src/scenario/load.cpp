@@ -13,6 +13,7 @@
 #include "scenario/read/reader.h"
 #include "scenario/read/real_programs.h"
 #include "scenario/spec/routing_chain.h"
+#include "scenario/read/read_network.h"
 
 namespace linklab {
 namespace {
@@ -21,11 +22,14 @@ constexpr Time kDefaultDuration = std::chrono::seconds(10);
 
 void read_length(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   RunLength& length = scenario.length;
+  const bool all_arrive_once = std::ranges::all_of(message.senders(), [](const auto& sender) { return sender.arrivals().word() == "once"; });
+  if (all_arrive_once) scenario.warm_up = Time();
   if (message.has_packets()) {
     length.packets = message.packets();
   } else if (message.has_precision()) {
+    if (all_arrive_once) throw reader.error(message, "precision", "senders that arrive once cannot run on until a precision is reached", "Remove it, or give a sender a rate.");
     length.precision = message.precision();
-  } else {
+  } else if (message.has_duration() || !all_arrive_once) {
     length.duration =
         message.has_duration() ? std::max(to_time(Seconds(message.duration())), Time(1)) : kDefaultDuration;
   }
@@ -59,7 +63,7 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
                        "Give a link a 'bandwidth' or a 'service', or remove 'load'.");
   }
   for (SenderSpec& sender : scenario.senders) {
-    if (sender.arrivals.kind == Arrivals::Kind::kSaturated) {
+    if (sender.arrivals.kind == Arrivals::Kind::kSaturated || sender.arrivals.kind == Arrivals::Kind::kOnce) {
       throw reader.error(message, "load", in_quotes(sender.name) + " has no rate that 'load' could scale",
                          "Remove 'load', or give the sender a rate.");
     }
@@ -94,7 +98,7 @@ void check_senders(const Scenario& scenario) {
 void choose_framing(Scenario& scenario) {
   const bool damages = std::ranges::any_of(scenario.links, &LinkSpec::damages);
   for (SenderSpec& sender : scenario.senders) {
-    sender.is_framed = damages || !sender.code.is_plain();
+    sender.is_framed = (damages && !sender.tcp) || !sender.code.is_plain();
     const double too_long = sender.size.distribution.survival(8.0 * static_cast<double>(sender.max_payload_bytes));
     if (!sender.is_framed || too_long < 1e-3) continue;
     throw InputError(
@@ -102,6 +106,13 @@ void choose_framing(Scenario& scenario) {
         "the frames of " + in_quotes(sender.name) + " do not fit a datagram, so not all their bits would be real",
         fmt::format("With checks or bit errors, keep 'size' within {}B.", sender.max_payload_bytes));
   }
+}
+
+void warn_of_unused_weights(Scenario& scenario) {
+  if (std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.queueing.discipline == DisciplineKind::kDrr; })) return;
+  const auto weighted = std::ranges::find_if(scenario.senders, [](const SenderSpec& sender) { return sender.weight != 1; });
+  if (weighted != scenario.senders.end())
+    scenario.warnings.push_back(printable(weighted->name) + ": 'weight' has no effect, since no link has `discipline: drr`");
 }
 
 void read_machines(const schema::Scenario& message, Scenario& scenario) {
@@ -113,6 +124,9 @@ void read_machines(const schema::Scenario& message, Scenario& scenario) {
   add(message.receivers());
   add(message.services());
   scenario.machines.resize(scenario.nodes);
+  for (size_t i = 0; i < scenario.senders.size(); ++i) {
+    if (scenario.senders[i].from && scenario.machines[i].empty()) scenario.machines[i] = scenario.machines[*scenario.senders[i].from];
+  }
   for (const ServiceSpec& service : scenario.services) {
     for (const ServiceSpec::Replica& replica : service.replicas)
       scenario.machines[replica.node] = scenario.machines[service.node];
@@ -141,6 +155,11 @@ Scenario read_scenario(YamlNode& document, const std::string& default_name, cons
   schema::Scenario message;
   schema::Binder binder;
   binder.bind(document, message);
+  if (std::optional<YamlNode> expanded = add_reverse_links_and_hosts(document)) {
+    message.Clear();
+    binder = {};
+    binder.bind(*expanded, message);
+  }
   const Reader reader(binder, message);
   if (message.senders().empty()) {
     throw reader.error(message, "senders", "the scenario has no senders",
@@ -155,15 +174,18 @@ Scenario read_scenario(YamlNode& document, const std::string& default_name, cons
   for (const auto& sender : message.senders()) scenario.senders.push_back(read_sender(reader, sender));
   for (const auto& link : message.links()) scenario.links.push_back(read_link(reader, link));
   for (const auto& receiver : message.receivers()) scenario.receivers.push_back({receiver.name()});
+  read_network(reader, message, scenario);
   if (real_programs != nullptr) real_programs->connect(message, scenario);
   apply_load(reader, message, scenario);
   check_senders(scenario);
   read_access(reader, message, scenario);
   read_arq(reader, message, scenario);
+  read_tcp(reader, message, scenario);
   read_services(reader, message, scenario);
   read_faults(reader, message, scenario);
   read_machines(message, scenario);
   choose_framing(scenario);
+  warn_of_unused_weights(scenario);
   const std::string files_checksum = review_files(reader, message, scenario);
   for (const LinkSpec& link : scenario.links) {
     for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)

@@ -9,7 +9,7 @@ namespace linklab {
 // Whether it completes each transmission before the same server starts another.
 inline bool never_interrupts(const DisciplineKind& kind) {
   return kind.is_one_of({DisciplineKind::kFifo, DisciplineKind::kLifo, DisciplineKind::kPriority, DisciplineKind::kDrr,
-                         DisciplineKind::kCodel});
+                         DisciplineKind::kCodel, DisciplineKind::kFqCodel, "pie", "red"});
 }
 
 // Whether it drops packets only when the buffer is full.
@@ -20,7 +20,7 @@ inline bool drops_only_on_overflow(const DisciplineKind& kind) {
 
 // Whether a packet that finds the link idle is always sent at once.
 inline bool sends_at_once_when_idle(const DisciplineKind& kind) {
-  return drops_only_on_overflow(kind) || kind == DisciplineKind::kCodel;
+  return drops_only_on_overflow(kind) || kind.is_one_of({DisciplineKind::kCodel, DisciplineKind::kFqCodel, "pie"});
 }
 
 // Whether stations take their turns by a fixed rule, with no collisions and no drops.

@@ -11,7 +11,8 @@
 namespace linklab {
 
 // A formula returns nothing if the traffic or the link's settings break its assumptions. Otherwise it returns one
-// VisitPrediction for each input. Each is defined in the file of its name, under queues/ or access/.
+// VisitPrediction for each input. Each is defined in the file of its name, under queues/ or access/,
+// except that fair_shares.cpp also has the one for deficit round robin.
 using Formula = std::optional<Solution>(const LinkLoad& offered);
 
 // NOLINTBEGIN(readability-redundant-declaration): a batched build may have seen the definitions already.
@@ -27,6 +28,7 @@ Formula solve_periodic;
 Formula solve_codel;
 Formula solve_priority;
 Formula solve_deficit_round_robin;
+Formula solve_fair_shares;
 Formula solve_overloaded;
 Formula solve_mm1;
 Formula solve_mmck;
@@ -69,7 +71,7 @@ std::vector<FormulaRow> make_formula_table() {
   const Names schedulers = {
       Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kPreemptivePriority, Queue::kProcessorSharing, Queue::kDrr};
   Names built_in_disciplines = schedulers;
-  built_in_disciplines.push_back(Queue::kCodel);
+  built_in_disciplines.insert(built_in_disciplines.end(), {Queue::kCodel, Queue::kFqCodel, "pie"});
   return {
       {solve_unused_link, built_in_access, built_in_disciplines},
       {solve_fdm, {Access::kFdm}, {Queue::kFifo}},
@@ -83,6 +85,7 @@ std::vector<FormulaRow> make_formula_table() {
       {solve_codel, one_queue, {Queue::kCodel}},
       {solve_priority, one_queue, {Queue::kPriority, Queue::kPreemptivePriority}},
       {solve_deficit_round_robin, one_queue, {Queue::kDrr}},
+      {solve_fair_shares, one_queue, {Queue::kDrr, Queue::kFqCodel}},
       {solve_overloaded, one_queue, schedulers},
       {solve_mm1, one_queue, {Queue::kFifo}},
       {solve_mmck, one_queue, {Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kProcessorSharing, Queue::kDrr}},
@@ -201,6 +204,13 @@ Solution solve(const LinkLoad& offered) {
   LinkPrediction& link = solution.link;
   if (link.model.empty()) link.model = offered.kendall();
   link.offered_load = offered.load() / offered.link->queueing.total_speed();
+  // A shaper's tokens may run out before the link's time does.
+  double token_load = 0;
+  for (const Input& input : offered.inputs) {
+    if (offered.link->shaper)
+      token_load += input.rate * (input.sender->length.mean() * input.sender->fill / offered.link->shaper->rate);
+  }
+  link.offered_load = std::max(link.offered_load, token_load);
   share_inexact_reasons(link);
   derive_link_totals(offered, solution);
   if (offered.link->access.is_statistical() && link.relaxation_packets == 0 && link.wait_probability != 0 &&

@@ -9,11 +9,13 @@
 #include "theory/formulas.h"
 #include "theory/network/certain_overload.h"
 #include "theory/network/closed_network.h"
+#include "theory/network/delay_bound.h"
 #include "theory/network/flows.h"
 #include "theory/network/traffic.h"
 #include "theory/replication/availability.h"
 #include "theory/replication/service_delay.h"
 #include "theory/replication/service_links.h"
+#include "theory/transport/transport.h"
 
 namespace linklab {
 namespace {
@@ -37,6 +39,7 @@ MinSampleSize min_sample_for_heavy_tails(const Scenario& scenario) {
     for (const auto* distribution : {&sender.size.distribution, &arrivals.gaps.distribution,
                                      &arrivals.busy.distribution, &arrivals.idle.distribution})
       consider(sender.name, *distribution);
+    if (sender.message) consider(sender.name, sender.message->distribution);
   }
   for (const LinkSpec& link : scenario.links) {
     for (const auto* distribution :
@@ -57,7 +60,8 @@ std::optional<double> predict_fairness(const Scenario& scenario, const Predictio
     sum += rate;
     squares += rate * rate / count;
   }
-  const bool is_known = squares > 0 && prediction.total.rate_accuracy != RateAccuracy::kUnknown;
+  const auto has_rate = [](const FlowPrediction& flow) { return flow.rate_accuracy != RateAccuracy::kUnknown; };
+  const bool is_known = squares > 0 && has_rate(prediction.total) && std::ranges::all_of(prediction.senders, has_rate);
   return is_known ? std::optional(sum * sum / (stations * squares)) : std::nullopt;
 }
 
@@ -70,8 +74,7 @@ FlowPrediction predict_sender(const Scenario& scenario, const Traffic& traffic, 
     if (no_formula_reason.empty() && !reason.empty()) no_formula_reason = "at " + in_quotes(link.name) + ", " + reason;
   };
   for (const RoutingChain::Step& step : traffic.route(index).routing.steps()) pass(scenario.links[step.link]);
-  for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i)
-    pass(scenario.links[scenario.link_index(sender.arq->ack_route[i])]);
+  for (const NodeId link : sender.ack_route) pass(scenario.links[scenario.link_index(link)]);
   const bool is_stable =
       sender.arq || std::ranges::all_of(traffic.route(index).routing.steps(),
                                         [&](const RoutingChain::Step& step) { return links[step.link].stable; });
@@ -146,6 +149,16 @@ void add_services(const Scenario& scenario, Prediction& prediction) {
   if (!fault_free.empty()) predict_fault_free_services(scenario, fault_free, prediction);
 }
 
+void add_transfers_and_bounds(const Scenario& scenario, Prediction& prediction) {
+  const auto transfers = [](const SenderSpec& sender) { return sender.tcp || sender.message; };
+  const auto has_bucket = [](const LinkSpec& link) { return link.shaper || link.policer; };
+  if (std::ranges::none_of(scenario.senders, transfers) && std::ranges::none_of(scenario.links, has_bucket)) return;
+  const FixedPaths paths(scenario);
+  predict_tcp_goodputs(scenario, paths, prediction);
+  predict_completions(scenario, paths, prediction);
+  add_delay_bounds(scenario, paths, prediction);
+}
+
 // `theory: M/M/1` needs arrival rates that are known beforehand.
 void say_where_mm1_is_not_used(const Scenario& scenario, Prediction& prediction) {
   if (!prediction.total.delay() && prediction.total.stable && !prediction.total.inexact_reason.empty()) {
@@ -193,6 +206,7 @@ Prediction predict(const Scenario& scenario) {
   add_services(scenario, prediction);
   prediction.total = combine_flows(prediction.senders);
   if (scenario.against_mm1) say_where_mm1_is_not_used(scenario, prediction);
+  add_transfers_and_bounds(scenario, prediction);
   prediction.fairness = predict_fairness(scenario, prediction);
   MinSampleSize& min_sample = prediction.min_sample;
   const auto allow_for = [&](double relaxation_packets) {

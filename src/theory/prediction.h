@@ -114,6 +114,8 @@ struct LinkPrediction {
   std::optional<double> in_queue;
   // The mean number in the system that an arrival finds.
   std::optional<double> seen_on_arrival;
+  // No packet's wait and transmission together take longer than this.
+  std::optional<Seconds> delay_bound;
   // How fast an unstable queue grows.
   std::optional<Rate> growth;
   // The probabilities of 0, 1, 2 and more packets in the system.
@@ -173,6 +175,15 @@ struct FlowPrediction {
   std::optional<FramePrediction> frames;
   // The relaxation time of the sender's own queue, if it has one, in packets.
   double relaxation_packets = 0;
+
+  // For endless TCP connections: why the goodput is approximate or absent, and how long they take to reach it.
+  std::string goodput_reason;
+  Seconds startup;
+
+  // For messages: the mean completion time, that for each size, and why they are approximate or absent.
+  std::optional<Seconds> completion;
+  std::function<Seconds(Bits)> completion_of_size;
+  std::string completion_reason;
 
   std::optional<Seconds> delay() const;
 };

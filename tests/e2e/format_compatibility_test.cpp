@@ -39,10 +39,14 @@ TEST(Format1, ScenariosKeepTheirMeaning) {
     for (const char* ending : {".yaml", ".result.json"}) {
       const std::string now =
           shell(fmt::format("linklab run '{}{}{}' --clock virtual --json", kFormat1, name, ending)).out;
-      for (const char* path : {"scenario", "total.sent", "total.delivered", "total.dropped"}) {
+      for (const char* path : {"scenario", "total.sent", "total.delivered", "total.in_flight"}) {
         ASSERT_NE(json_at(stored, path), "absent") << path;
         EXPECT_EQ(json_at(now, path), json_at(stored, path)) << name;
       }
+      const YamlNode dropped = parse_tree(json_at(stored, "total.dropped"), {name});
+      ASSERT_EQ(dropped.children.size(), 9U);
+      for (const YamlNode& count : dropped.children)
+        EXPECT_EQ(json_at(now, "total.dropped." + count.key), count.text) << name;
       EXPECT_TRUE(
           is_near(std::stod(json_at(now, "total.delay.measured")), std::stod(json_at(stored, "total.delay.measured"))));
     }

@@ -25,7 +25,9 @@ TEST(Processes, EveryBundledScenarioRunsWithAProcessForEachNode) {
     EXPECT_EQ(json_at(ran.out, "complete"), "true");
     EXPECT_GT(json_number(ran.out, "total.delivered"), 0);
     expect_trace_matches(ran.out, folder);
-    EXPECT_EQ(jq(ran.out, "[.nodes[].name] - [.processes[].nodes[] | sub(\"/[0-9]+$\"; \"\")]"), "[]");
+    EXPECT_EQ(
+        jq(ran.out, "[.nodes[] | select(.kind != \"router\").name] - [.processes[].nodes[] | sub(\"/[0-9]+$\"; \"\")]"),
+        "[]");
     EXPECT_EQ(jq(ran.out, "[.processes[].pid] | length == (unique | length) and length >= 2"), "true");
     EXPECT_EQ(jq(ran.out, "[.links[]? | .littles_law.holds, .utilization_law.holds | select(. == false)]"), "[]");
   }

@@ -215,5 +215,20 @@ TEST_F(Shell, SaysWhatToEnableWhereItIsDenied) {
   EXPECT_THAT(no_spaces.err, HasSubstr("user.max_user_namespaces"));
 }
 
+// ping sets ECT(0), and fills the queue with a burst. A reply has the traffic class that its request arrived with.
+TEST_F(Shell, QueuesWriteTheirMarksIntoTheIpHeader) {
+  const Outcome ran = shell(
+      "linklab shell --up 'tbf rate 400kbit burst 2k limit 1k; fq_codel target 1ms interval 10ms' --pcap p.pcap --json "
+      "-- "
+      "ping -q -Q 2 -s 1000 -i 0.002 -c 40 10.0.0.1 > result.json\n"
+      "tshark -r p.pcap -o ip.check_checksum:true -Y 'icmp.type==0 && ip.dsfield.ecn==3 && ip.checksum.status==1' | wc "
+      "-l",
+      folder);
+  const std::string marked = json_at(folder.read("result.json"), "senders.0.marked");
+  EXPECT_GT(std::stoi(marked), 5) << ran.err;
+  EXPECT_EQ(ran.out, marked + "\n");
+  EXPECT_EQ(json_at(folder.read("result.json"), "total.dropped.aqm"), "0");
+}
+
 }  // namespace
 }  // namespace linklab

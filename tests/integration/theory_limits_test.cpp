@@ -91,7 +91,9 @@ TEST(TheoryLimits, DeficitRoundRobinIsNotTakenForTailDrop) {
   const result::Result result = foretell(with_sink(
       "{name: polite, arrivals: {poisson: 100/s}, to: line}, {name: greedy, arrivals: {poisson: 5000/s}, to: line}",
       "{name: line, service: {exponential: 1ms}, discipline: drr, buffer: 100, to: sink}"));
-  EXPECT_FALSE(result.senders(0).loss().has_predicted());
+  // Tail drop would lose 80% of each sender's packets.
+  EXPECT_EQ(result.senders(0).loss().predicted(), 0);
+  EXPECT_TRUE(is_near(result.senders(1).throughput().predicted(), 900));
   EXPECT_FALSE(result.senders(0).delay().has_predicted());
 }
 

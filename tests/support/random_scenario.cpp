@@ -33,7 +33,7 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
                                    "{bursts: {rate: 9000/s, busy: {exponential: 1ms}, idle: 2ms}}"});
   keys +=
       pick(random, {"", ", size: {exponential: 100B}", ", size: {exponential: 100B}", ", size: {uniform: [0B, 200B]}"});
-  keys += pick(random, {"", "", ", count: 2"}) + fmt::format(", priority: {}", index % 2);
+  keys += pick(random, {"", "", ", count: 2"}) + fmt::format(", priority: {}, weight: {}", index % 2, 1 + index / 2);
   if (random.chance(0.2))
     keys += pick(random, {", crc: CRC-32", ", crc: CRC-4/G-704", ", fec: {hamming: {n: 15, k: 11}}"});
   keys += pick(random, {"", "", ", start: " + random_times(random, 200)});
@@ -58,7 +58,11 @@ std::string random_queueing(Random& random) {
          pick(random, {"", ", servers: 2", ", speeds: [0.5, 1]", ", discipline: lifo", ", discipline: priority",
                        ", discipline: priority, servers: 2", ", discipline: preemptive_priority",
                        ", discipline: preemptive_priority, servers: 2", ", discipline: processor_sharing",
-                       ", discipline: drr, quantum: 50B", ", discipline: codel, target: 50us, interval: 500us"});
+                       ", discipline: drr, quantum: 50B", ", discipline: codel, target: 50us, interval: 500us",
+                       ", discipline: fq_codel, target: 50us, interval: 500us, flows: 2, quantum: 50B",
+                       ", discipline: red, min_threshold: 0.5, queue_weight: 0.2",
+                       ", discipline: pie, target: 20us, update_interval: 50us, max_burst: 0s, alpha: 500",
+                       ", shape: {rate: 12Mbit/s, burst: 300B}", ", police: {rate: 4Mbit/s, burst: 300B}"});
 }
 
 std::string random_link(Random& random, uint32_t index, uint32_t links) {

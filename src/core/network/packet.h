@@ -21,6 +21,7 @@ enum class DropReason : uint8_t {
   kCorrupt,
   kNodeDown,
   kHost,
+  kPoliced,
   kCount
 };
 
@@ -45,6 +46,8 @@ constexpr std::string_view name_of(DropReason reason) {
       return "node_down";
     case DropReason::kHost:
       return "host";
+    case DropReason::kPoliced:
+      return "policed";
     case DropReason::kCount:
       break;
   }
@@ -103,7 +106,14 @@ struct PacketHeader {
   bool damaged = false;
   // Whether a link or a service has duplicated it.
   bool has_copies = false;
+  // Whether it goes back from a receiver to its sender, as an acknowledgement does.
+  bool is_reply = false;
 
+  // Signals congestion with an ECN mark (RFC 3168). Returns false if the packet is not ECN-capable.
+  bool mark_congestion() {
+    if (ecn != Ecn::kNotCapable) ecn = Ecn::kCongestionExperienced;
+    return ecn != Ecn::kNotCapable;
+  }
   Bits check_bits() const { return Bits(frame_bits - 8U * payload_bytes); }
   // Whether this is a data packet itself, and not a copy that a protocol or a contending station sent in its place.
   bool is_data() const { return kind == PacketKind::kData && channel == ChannelState::kNone; }

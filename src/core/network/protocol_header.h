@@ -17,7 +17,8 @@ enum class ProtocolId : uint8_t {
   kPrimaryBackup,
   kServiceDelivery,
   kRealClient,
-  kHostDrops
+  kHostDrops,
+  kTcp
 };
 
 // A protocol declares its header as a plain struct with a constant `kId`. The struct travels in datagrams as it lies in

@@ -33,6 +33,9 @@ class FlowMetrics {
   void describe() {
     if (meter_ != nullptr) add_counts(meter_->counts);
     if (!theory_.inexact_reason.empty()) flow_.set_note(theory_.inexact_reason);
+    for (const std::string* reason : {&theory_.completion_reason, &theory_.goodput_reason}) {
+      if (!reason->empty()) flow_.set_transfer_note(*reason);
+    }
     add_mean(&Flow::mutable_delay, "mean delay", FlowSum::kDelay, theory_.delay());
     add_percentiles();
     add_mean(&Flow::mutable_model_delay, "mean delay in model time", FlowSum::kModelDelay, theory_.delay());
@@ -44,6 +47,7 @@ class FlowMetrics {
       add_mean(&Flow::mutable_path, "delay on real paths", FlowSum::kPath, std::nullopt);
     add_rates();
     add_frames();
+    add_transfers();
   }
 
  private:
@@ -64,6 +68,12 @@ class FlowMetrics {
     flow_.set_in_flight(counts.in_flight());
     flow_.set_retransmissions(counts.retransmissions);
     flow_.set_duplicates(counts.duplicates);
+    flow_.set_marked(counts.marked);
+    flow_.set_reordered(counts.reordered);
+    if (counts.messages > 0) {
+      flow_.set_messages(counts.messages);
+      flow_.set_completed_messages(counts.completed_messages);
+    }
     result::Dropped& dropped = *flow_.mutable_dropped();
     for (size_t reason = 0; reason < counts.dropped.size(); ++reason) {
       const auto* field = result::Dropped::descriptor()->FindFieldByName(std::string(kDropReasonNames[reason]));
@@ -121,15 +131,16 @@ class FlowMetrics {
     // A run that starts empty delivers nothing for about one delay.
     const double span = meter_ != nullptr ? meter_->sums.total(steady_.loaded, FlowSum::kSpan) * kNanosecond : 0;
     const auto add_rate = [&](FlowField field, const std::string& what, FlowSum sum, std::optional<double> predicted) {
-      const double delay = theory_.delay().value_or(Seconds()).value;
+      const double delay = (theory_.delay().value_or(Seconds()) + theory_.startup).value;
       add(field, {.what = what,
                   .scale = Scale::kRate,
                   .counts_bits = sum == FlowSum::kBits,
                   .measured = ratio(steady_.loaded, sum, FlowSum::kSpan, 1 / kNanosecond),
                   .predicted = predicted,
                   .exact = exact,
+                  .inexact_reason = theory_.goodput_reason,
                   .tolerance = span > 0 ? predicted.value_or(0) * std::min(delay / span, 0.5) : 0,
-                  .can_decide_run = sum == FlowSum::kDelivered && has_arq_});
+                  .can_decide_run = sum == FlowSum::kDelivered ? has_arq_ : theory_.startup > Seconds()});
     };
     add_rate(&Flow::mutable_throughput, "throughput", FlowSum::kDelivered, plain(theory_.throughput));
     add_rate(&Flow::mutable_goodput, "goodput", FlowSum::kBits, plain(theory_.goodput));
@@ -148,6 +159,36 @@ class FlowMetrics {
       loss.measured = estimate_ratio(series);
     }
     add(&Flow::mutable_loss, loss);
+  }
+
+  void add_transfers() {
+    const auto add_measured = [&](FlowField field, const char* what, std::optional<Estimate> measured) {
+      add(field, {.what = what, .scale = Scale::kTime, .measured = measured});
+    };
+    add_measured(&Flow::mutable_rtt, "round-trip time",
+                 ratio(steady_.settled, FlowSum::kRtt, FlowSum::kRttSamples, kNanosecond));
+    MetricComparison mean{
+        .what = "mean completion time",
+        .scale = Scale::kTime,
+        .measured =
+            widened(ratio(steady_.settled, FlowSum::kCompletion, FlowSum::kCompleted, kNanosecond), clock_uncertainty_),
+        .predicted = plain(theory_.completion),
+        .exact = theory_.completion_reason.empty(),
+        .inexact_reason = theory_.completion_reason,
+        .can_decide_run = true};
+    if (mean.measured) {
+      mean.packets = mean.measured->weight;
+      // A message is as late as its last packet, and TCP's round trips add their own rounding.
+      mean.tolerance = 4 * rounding_ + inputs_.run->meters->additions().quantile(mean.packets < 100 ? 1 : 0.99).value;
+    }
+    add(&Flow::mutable_completion, mean);
+    if (!mean.measured) return;
+    const auto slices = meter_->completions_from(steady_.settled.first);
+    const Histogram all = merged(slices);
+    add_measured(&Flow::mutable_completion_p50, "median completion time",
+                 widened(estimate_quantile(slices, all, 0.5), clock_uncertainty_));
+    add_measured(&Flow::mutable_completion_p99, "99th percentile of completion time",
+                 widened(estimate_quantile(slices, all, 0.99), clock_uncertainty_));
   }
 
   void add_frames() {

@@ -37,6 +37,7 @@ class LinkMetrics {
     add_queue();
     if (theory_.stable) add_states("in the system", &LinkMeter::states, theory_.states, &result::Link::add_states);
     add_impairments();
+    if (theory_.delay_bound) check_delay_bound(*theory_.delay_bound);
     if (spec_.access.slot.value > 0) link_.set_slot(spec_.access.slot.value);
     if (spec_.access.is_contention()) add_contention();
     if (packets_ > 0 && theory_.stable) check_operational_laws();
@@ -96,6 +97,10 @@ class LinkMetrics {
                              plain(theory_.throughput)));
     add_rate(&Link::mutable_blocking,
              make_comparison("blocking", Scale::kShareOfPackets, ratio({{kBlocked, 1}}, kArrivals), theory_.blocking));
+    if (meter_ != nullptr && total(kBlocked) + total(kAbandoned) > 0 &&
+        std::ranges::any_of(inputs_.scenario.senders, &SenderSpec::is_acknowledged))
+      add(&Link::mutable_drop_rate, make_comparison("drop rate", Scale::kShareOfPackets,
+                                                    ratio({{kBlocked, 1}, {kAbandoned, 1}}, kArrivals), std::nullopt));
     if (theory_.stable) return;
     const auto growth =
         ratio({{kArrivals, 1}, {kDepartures, -1}, {kBlocked, -1}, {kAbandoned, -1}}, kSpan, 1 / kNanosecond);
@@ -199,6 +204,16 @@ class LinkMetrics {
       point.set_arrivals(known.arrivals);
       point.set_successes(known.successes);
     }
+  }
+
+  // Between processes, the real paths bunch packets after their token bucket, so the bound need not hold.
+  void check_delay_bound(Seconds bound) {
+    if (inputs_.run != nullptr && inputs_.run->processes && !spec_.policer) return;
+    result::Bound& check = *link_.mutable_delay_bound();
+    check.set_bound(bound.value);
+    if (meter_ == nullptr) return;
+    check.set_longest(to_seconds(meter_->longest_delay()).value);
+    check.set_holds(check.longest() <= bound.value * (1 + 1e-6) + 4 * kNanosecond);
   }
 
   // Checks Little's law and the utilization law. The two sides of each differ by the time of the packets in the system

@@ -30,6 +30,10 @@ void describe_delays(const ResultInputs& inputs, result::Flow& total);
 // Adds the tail distributions of the delay and the emulation error, and the time series. The links must be described
 // first.
 void describe_series(const ResultInputs& inputs, result::Result& result);
+// Adds the completion times by size, and the course of the first TCP connections. The senders must be described first.
+void describe_transfers(const ResultInputs& inputs, result::Result& result);
+// Rounds a point of a curve, which keeps results small.
+double six_digits(double value);
 // Adds the topology that the report draws.
 void describe_nodes(const Scenario& scenario, result::Result& result);
 

@@ -67,7 +67,7 @@ void describe_processes(const ResultInputs& inputs, result::Result& result) {
     if (ran.nodes.size() > 1) process.set_note("These nodes share a process, since " + ran.reason + ".");
   }
   for (const auto& [ends, meter] : inputs.run->meters->paths()) describe_path(inputs, ends, meter, *result.add_paths());
-  for (int node = 0; node < result.nodes_size(); ++node) {
+  for (int node = 0; node < result.nodes_size() && result.nodes(node).kind() != "router"; ++node) {
     const ProcessRecord::Process& ran = record.of(node);
     result.mutable_nodes(node)->add_facts("on " + ran.machine + ", pid " + std::to_string(ran.pid));
   }

@@ -15,12 +15,6 @@ namespace {
 constexpr int kTailSteps = 48;
 constexpr size_t kMaxLinksWithTimeSeries = 4;
 
-double six_digits(double value) {
-  const std::string text = fmt::format("{:.6g}", value);
-  std::from_chars(text.data(), text.data() + text.size(), value);
-  return value;
-}
-
 // The times at which a tail is evaluated. There are none if the range is so narrow that they would show only the
 // histogram's buckets.
 std::vector<Seconds> tail_times(Seconds min, Seconds max, bool is_geometric) {
@@ -114,6 +108,12 @@ void add_time_series(const RunMeters& meters, result::Result& result) {
 }
 
 }  // namespace
+
+double six_digits(double value) {
+  const std::string text = fmt::format("{:.6g}", value);
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
 
 void describe_series(const ResultInputs& inputs, result::Result& result) {
   const result::Tail delays = delay_tail(inputs);

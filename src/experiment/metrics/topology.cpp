@@ -69,6 +69,7 @@ std::string time_fact(const TimeDistribution& time) { return with_shape(time.dis
 
 std::string arrivals_fact(const Arrivals& arrivals) {
   if (arrivals.kind == Arrivals::Kind::kSaturated) return "saturated";
+  if (arrivals.kind == Arrivals::Kind::kOnce) return "once";
   if (arrivals.kind == Arrivals::Kind::kThink) return "think time " + format_time(arrivals.gaps.mean());
   const std::string rate = format_rate(arrivals.rate());
   if (arrivals.replay) return "replay, mean " + rate;
@@ -84,8 +85,12 @@ void add_sender_facts(const SenderSpec& sender, result::Node& node) {
   }
   if (sender.count > 1) node.add_facts(format_count(sender.count, "station") + ", each");
   node.add_facts(arrivals_fact(sender.arrivals));
-  node.add_facts(with_shape(sender.size.distribution, format_number(in_bytes(sender.size.mean())) + " B"));
+  if (sender.message) node.add_facts("messages of " + format_number(in_bytes(sender.message->mean()) / 1000) + " kB");
+  if (sender.tcp) node.add_facts("TCP " + sender.tcp->congestion + (sender.tcp->ecn ? " with ECN" : ""));
+  if (!sender.tcp)
+    node.add_facts(with_shape(sender.size.distribution, format_number(in_bytes(sender.size.mean())) + " B"));
   if (sender.priority > 0) node.add_facts("priority " + format_count(sender.priority));
+  if (sender.weight != 1) node.add_facts("weight " + format_number(sender.weight));
   if (!sender.arq) return;
   node.add_facts(protocol_label(sender.arq->protocol));
   if (sender.arq->window > 1) node.add_facts("window " + format_count(sender.arq->window));
@@ -101,6 +106,8 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (queue.buffer_packets != QueueSpec::kUnlimited) node.add_facts("buffer of " + format_count(queue.buffer_packets));
   if (queue.buffer_size) node.add_facts("buffer of " + format_number(in_bytes(*queue.buffer_size)) + " B");
   if (queue.discipline != DisciplineKind::kFifo) node.add_facts(queue.discipline.label);
+  if (link.policer) node.add_facts("policed to " + format_bandwidth(link.policer->rate));
+  if (link.shaper) node.add_facts("shaped to " + format_bandwidth(link.shaper->rate));
   if (!link.processing.distribution.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
   if (!link.propagation.distribution.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
   if (link.outages.any()) node.add_facts("fails");
@@ -137,8 +144,9 @@ std::vector<std::set<NodeId>> next_hops(const Scenario& scenario, size_t nodes) 
     const SenderSpec& sender = scenario.senders[i];
     add_target(i, sender.to);
     add_route(i, sender.route);
-    if (sender.arq && !sender.arq->ack_route.empty())
-      next[add_route(sender.arq->receiver, sender.arq->ack_route)].insert(static_cast<NodeId>(i));
+    if (!sender.ack_route.empty())
+      next[add_route(sender.arq ? sender.arq->receiver : sender.tcp->receiver, sender.ack_route)].insert(
+          static_cast<NodeId>(i));
   }
   for (size_t i = 0; i < scenario.links.size(); ++i) add_target(scenario.link_node(i), scenario.links[i].to);
   for (const ServiceSpec& service : scenario.services) {
@@ -160,9 +168,22 @@ void describe_nodes(const Scenario& scenario, result::Result& result) {
     node.set_kind(kind);
     return node;
   };
-  for (const SenderSpec& sender : scenario.senders) add_sender_facts(sender, add_node(sender.name, "sender"));
-  for (const LinkSpec& link : scenario.links) add_link_facts(link, add_node(link.name, "link"));
-  for (const ReceiverSpec& receiver : scenario.receivers) add_node(receiver.name, "receiver");
+  for (const SenderSpec& sender : scenario.senders) {
+    result::Node& node = add_node(sender.name, "sender");
+    add_sender_facts(sender, node);
+    if (!sender.from) continue;
+    node.add_ends(scenario.node_name(*sender.from));
+    node.add_ends(scenario.node_name(sender.route.back()));
+  }
+  for (const LinkSpec& link : scenario.links) {
+    result::Node& node = add_node(link.name, "link");
+    add_link_facts(link, node);
+    if (!link.ends) continue;
+    node.add_ends(link.ends->first);
+    node.add_ends(link.ends->second);
+  }
+  for (const ReceiverSpec& receiver : scenario.receivers)
+    add_node(receiver.name, receiver.is_host ? "host" : "receiver");
   for (const ServiceSpec& service : scenario.services) add_service_facts(service, add_node(service.name, "service"));
   for (size_t i = 0; i < scenario.senders.size(); ++i) add_share_facts(scenario.senders[i].to, i, result);
   for (size_t i = 0; i < scenario.links.size(); ++i)
@@ -171,6 +192,7 @@ void describe_nodes(const Scenario& scenario, result::Result& result) {
   for (int from = 0; from < result.nodes_size(); ++from) {
     for (const NodeId to : next[from]) result.mutable_nodes(from)->add_to(result.nodes(static_cast<int>(to)).name());
   }
+  for (const std::string& router : scenario.routers) add_node(router, "router");
 }
 
 }  // namespace linklab

@@ -58,6 +58,7 @@ class RunController {
   std::unique_ptr<Driver> make_driver() {
     std::vector<PacketObserver*> observers(options_.recorders.begin(), options_.recorders.end());
     if (options_.observer != nullptr) observers.push_back(options_.observer);
+    if (measurement_.transfers) observers.push_back(measurement_.transfers.get());
     if (options_.processes) {
       auto driver =
           ProcessDriver::start(model_, {*options_.processes, first_slice_length(scenario_), max_in_flight_,
@@ -122,6 +123,8 @@ class RunController {
     const Time now = driver_->now();
     if (length_.duration) return now == *length_.duration ? std::optional(Ending::kFinished) : std::nullopt;
     if (counts().sent == length_.packets && counts().in_flight() == 0) return Ending::kFinished;
+    // Senders that arrive once may run out before the count of packets is reached.
+    if (is_idle() && counts().in_flight() == 0 && scenario_.has_finite_traffic()) return Ending::kFinished;
     const Time silence = now - std::max(meters_.last_created(), meters_.last_settled());
     if (is_idle() || (counts().in_flight() > 0 && silence > stall_timeout_)) return Ending::kStalled;
     // If packets are only ever dropped, the estimate of the delay can never become precise.
@@ -191,6 +194,8 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
       .all_started = when_all_have_started(scenario),
       .placement = options.placement,
       .min_lengths = min_run_lengths(scenario)};
+  if (std::ranges::any_of(scenario.senders, [](const SenderSpec& sender) { return sender.message || sender.tcp; }))
+    measurement.transfers = std::make_unique<TransferMeter>(*measurement.meters);
   RunController(scenario, options, measurement).run();
   return measurement;
 }

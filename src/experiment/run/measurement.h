@@ -9,6 +9,7 @@
 #include "process/process_driver.h"
 #include "scenario/spec/scenario.h"
 #include "stats/estimation/steady_state.h"
+#include "stats/meters/transfer_meter.h"
 
 namespace linklab {
 
@@ -27,6 +28,8 @@ enum class Ending {
 struct Measurement {
   Clock clock = Clock::kVirtual;
   std::unique_ptr<RunMeters> meters;
+  // It is null unless a sender has `message` or `tcp`.
+  std::unique_ptr<TransferMeter> transfers;
   SteadyState steady;
   Ending ending = Ending::kFinished;
   Time elapsed{};

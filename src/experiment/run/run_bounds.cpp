@@ -34,7 +34,7 @@ size_t max_in_flight(const Scenario& scenario, Clock clock) {
     largest = std::max(largest, sender.is_real() ? 1 : in_bytes(sender.length.mean()));
   const auto by_bytes =
       static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
-  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed);
+  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed) || std::ranges::any_of(scenario.links, &LinkSpec::damages);
   return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
@@ -52,7 +52,8 @@ Time stall_timeout(const Scenario& scenario) {
     if (link.trace) crossing += to_seconds(link.trace->period());
   }
   for (const SenderSpec& sender : scenario.senders)
-    crossing = std::max(crossing, sender.arq ? sender.arq->timeout : Seconds());
+    // TCP's timeout grows to two minutes.
+    crossing = std::max({crossing, sender.arq ? sender.arq->timeout : Seconds(), Seconds(sender.tcp ? 1 : 0)});
   Seconds outage;
   for (const LinkSpec& link : scenario.links) outage = std::max(outage, longest_outage(link.outages));
   for (const ServiceSpec& service : scenario.services) {
@@ -64,7 +65,7 @@ Time stall_timeout(const Scenario& scenario) {
 }
 
 Seconds first_slice_length(const Scenario& scenario) {
-  const Seconds gap = scenario.has_real_senders() ? Seconds(1e-3) : period_of(scenario.total_rate());
+  const Seconds gap = scenario.has_real_senders() || scenario.total_rate() < Rate(1e-9) ? Seconds(1e-3) : period_of(scenario.total_rate());
   const auto& length = scenario.length;
   const Seconds expected = length.duration ? to_seconds(*length.duration - scenario.warm_up.value_or(Time()))
                                            : gap * static_cast<double>(length.packets.value_or(10'000));

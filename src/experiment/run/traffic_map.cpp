@@ -20,8 +20,7 @@ TrafficMap::TrafficMap(const Scenario& scenario)
     for (const RoutingChain::Step& step : routing.steps()) passed.push_back(1 - random_loss(scenario.links[step.link]));
     const std::vector<double> visits = routing.visits(passed);
     for (size_t i = 0; i < visits.size(); ++i) add(routing.steps()[i].link, visits[i]);
-    for (size_t i = 0; sender.arq && i < sender.arq->ack_route.size(); ++i)
-      add(scenario.link_index(sender.arq->ack_route[i]), 1);
+    for (const NodeId link : sender.ack_route) add(scenario.link_index(link), 1);
   }
 }
 

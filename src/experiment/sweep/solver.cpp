@@ -26,7 +26,8 @@ Dimension dimension_of_metric(const std::string& name) {
     return std::ranges::any_of(starts, [&](const char* start) { return name.starts_with(start); });
   };
   if (name == "wait_probability") return Dimension::kProbability;
-  if (is_one_of({"delay", "wait", "model_delay", "queueing", "transmission", "pro"})) return Dimension::kTime;
+  if (is_one_of({"delay", "completion", "rtt", "wait", "model_delay", "queueing", "transmission", "pro"}))
+    return Dimension::kTime;
   if (name == "throughput") return Dimension::kRate;
   return name == "goodput" ? Dimension::kBandwidth : Dimension::kProbability;
 }

@@ -99,6 +99,7 @@ void add_to_curve(double x, const result::Result& theory, result::Curve& curve) 
   curve.add_throughput(value(total.throughput()));
   curve.add_loss(value(total.loss()));
   curve.add_goodput(value(total.goodput()));
+  curve.add_completion(value(total.completion()));
   curve.add_undetected(value(total.undetected()));
   curve.add_utilization(value(link.utilization()));
   curve.add_attempts(value(link.attempts()));

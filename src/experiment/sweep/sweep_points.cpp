@@ -76,6 +76,8 @@ void summarize_point(const Replications& runs, result::Point& point) {
   combine(runs, of_total(&result::Flow::delay_p99), [&] { return point.mutable_delay_p99(); });
   combine(runs, of_total(&result::Flow::throughput), [&] { return point.mutable_throughput(); });
   combine(runs, of_total(&result::Flow::loss), [&] { return point.mutable_loss(); });
+  combine(runs, of_total(&result::Flow::completion), [&] { return point.mutable_completion(); });
+  combine(runs, of_total(&result::Flow::rtt), [&] { return point.mutable_rtt(); });
   combine(runs, of_total(&result::Flow::goodput), [&] { return point.mutable_goodput(); });
   combine(runs, of_total(&result::Flow::undetected), [&] { return point.mutable_undetected(); });
   combine(runs, of_link(&result::Link::utilization), [&] { return point.mutable_utilization(); });

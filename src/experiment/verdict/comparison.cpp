@@ -14,17 +14,21 @@
 namespace linklab {
 namespace {
 
-enum class Criterion { kDelay, kGoodput, kLoss };
+enum class Criterion { kDelay, kGoodput, kLoss, kCompletion };
+
+bool is_time(Criterion criterion) { return criterion == Criterion::kDelay || criterion == Criterion::kCompletion; }
 
 SlicedRatio series_of(const Measurement& run, Criterion criterion) {
   const SliceSums<FlowSum>& sums = run.meters->total().sums;
-  const Window window = criterion == Criterion::kDelay ? run.steady.settled : run.steady.loaded;
+  const Window window = is_time(criterion) ? run.steady.settled : run.steady.loaded;
   SlicedRatio series;
   for (size_t i = window.first; i <= window.last; ++i) series.edges.push_back(run.meters->edge(i));
   for (size_t i = window.first; i < window.last; ++i) {
     const auto at = [&](FlowSum sum) { return sums.at(i, sum); };
     if (criterion == Criterion::kDelay)
       series.slices.push_back({at(FlowSum::kDelay) * kNanosecond, at(FlowSum::kDelivered)});
+    if (criterion == Criterion::kCompletion)
+      series.slices.push_back({at(FlowSum::kCompletion) * kNanosecond, at(FlowSum::kCompleted)});
     if (criterion == Criterion::kGoodput)
       series.slices.push_back({at(FlowSum::kBits), at(FlowSum::kSpan) * kNanosecond});
     if (criterion == Criterion::kLoss)
@@ -35,6 +39,7 @@ SlicedRatio series_of(const Measurement& run, Criterion criterion) {
 
 const result::Metric& metric_of(const result::Result& result, Criterion criterion) {
   if (criterion == Criterion::kDelay) return result.total().delay();
+  if (criterion == Criterion::kCompletion) return result.total().completion();
   return criterion == Criterion::kGoodput ? result.total().goodput() : result.total().loss();
 }
 
@@ -63,8 +68,8 @@ uint64_t count_stranded(const Measurement& run, const result::Flow& total) {
 
 class Ranking {
  public:
-  Ranking(const std::vector<Measurement>& runs, Criterion criterion, result::Runs& out)
-      : runs_(runs), out_(out), criterion_(criterion) {
+  Ranking(const std::vector<Measurement>& runs, Criterion criterion, bool is_one_trial, result::Runs& out)
+      : runs_(runs), out_(out), criterion_(criterion), is_one_trial_(is_one_trial) {
     for (size_t i = 0; i < runs.size(); ++i) {
       const auto& links = out.runs(static_cast<int>(i)).links();
       const bool stable = std::ranges::all_of(links, &result::Link::stable) &&
@@ -87,6 +92,8 @@ class Ranking {
     if (!overloaded_.empty() && ranked_.size() > 1)
       message += fmt::format(" {} could not carry this traffic.", names(overloaded_));
     if (out_.has_winner() && ranked_.size() > 1) message += describe_unreliable();
+    if (out_.has_winner() && is_one_trial_)
+      message += " This is one trial. If the scenario is random, `sweep --replications` gives intervals.";
     if (std::ranges::any_of(out_.runs(), [](const auto& run) { return run.verdict() == "distorted"; })) {
       out_.clear_winner();
       message += " But the host distorted a run, so check this with --clock virtual.";
@@ -108,7 +115,9 @@ class Ranking {
     return join_words(labels, "and");
   }
 
+  // Runs that end when their few messages are delivered have no steady state, so their difference has no interval.
   std::optional<Estimate> difference_from_best(size_t run, Criterion criterion) const {
+    if (is_one_trial_) return Estimate{metric(run, criterion).measured() - metric(best(), criterion).measured()};
     return estimate_difference(series_of(runs_[run], criterion), series_of(runs_[best()], criterion));
   }
 
@@ -116,12 +125,14 @@ class Ranking {
   // otherwise. The 5% level is shared among the other runs (Bonferroni).
   int compare_with_best(size_t run, Criterion criterion) const {
     const std::optional<Estimate> gap = difference_from_best(run, criterion);
+    if (is_one_trial_ && std::abs(gap->value) > 1e-6 * metric(best(), criterion).measured())
+      return gap->value > 0 ? 1 : -1;
     if (!gap || !gap->has_interval()) return 0;
     const auto others = static_cast<double>(ranked_.size() - 1);
     double margin = student_critical(gap->degrees, 0.05 / others) * gap->standard_error +
                     1e-6 * metric(best(), criterion).measured();
     // The emulation error differs from run to run.
-    if (criterion == Criterion::kDelay)
+    if (is_time(criterion))
       margin += std::abs((runs_[run].meters->mean_error() - runs_[best()].meters->mean_error()).value);
     // The standard error grows with the mean, so a metric that is many times another is compared by their ratio.
     const double own = metric(run, criterion).measured();
@@ -158,6 +169,7 @@ class Ranking {
     fill(*difference.mutable_delay(), Criterion::kDelay);
     fill(*difference.mutable_goodput(), Criterion::kGoodput);
     fill(*difference.mutable_loss(), Criterion::kLoss);
+    if (criterion_ == Criterion::kCompletion) fill(*difference.mutable_completion(), Criterion::kCompletion);
   }
 
   // When every run is overloaded, this says which of them isolate a sender from the overload.
@@ -194,7 +206,9 @@ class Ranking {
   }
 
   std::string rank() {
-    const std::string what = criterion_ == Criterion::kDelay ? "mean delay" : "goodput";
+    const std::string what = criterion_ == Criterion::kDelay ? "mean delay"
+                             : is_time(criterion_)           ? "mean completion time"
+                                                             : "goodput";
     std::vector<size_t> level = {best()};
     std::vector<size_t> safer;
     for (size_t place = 1; place < ranked_.size(); ++place) {
@@ -203,7 +217,8 @@ class Ranking {
       if (compare_with_best(run, Criterion::kLoss) < 0 || loses_far_less(run)) safer.push_back(run);
     }
     if (level.size() > 1)
-      return fmt::format("There is no winner: the {} of {} is the same within chance.", what, names(level));
+      return fmt::format("There is no winner: the {} of {} is the same within chance.", what, names(level)) +
+             (criterion_ == Criterion::kDelay ? "" : exceptions());
     if (!safer.empty()) {
       return fmt::format("There is no winner: {} has the best {}, but loses {} of the packets, and {} less.",
                          in_quotes(label(best())), what, format_percent(metric(best(), Criterion::kLoss).measured()),
@@ -229,10 +244,11 @@ class Ranking {
         if (same != in_best.end() && flow.delay().has_high() && flow.delay().high() < same->delay().low())
           better_off.push_back(in_quotes(flow.name()));
       }
-      if (better_off.empty() || criterion_ != Criterion::kDelay) continue;
+      if (better_off.empty()) continue;
       constexpr size_t kMaxNamed = 4;
       return fmt::format(
-          " But {} is better for {}.", in_quotes(label(run)),
+          " But {} {} for {}.", in_quotes(label(run)),
+          criterion_ == Criterion::kDelay ? "is better" : "has a lower delay",
           better_off.size() > kMaxNamed ? format_count(better_off.size(), "sender") : join_words(better_off, "and"));
     }
     return "";
@@ -241,6 +257,7 @@ class Ranking {
   const std::vector<Measurement>& runs_;
   result::Runs& out_;
   Criterion criterion_;
+  bool is_one_trial_;
   // The runs that carried their traffic, best first, and those that did not.
   std::vector<size_t> ranked_;
   std::vector<size_t> overloaded_;
@@ -268,13 +285,18 @@ result::Runs compare_runs(const std::vector<Contender>& contenders, std::vector<
   const bool saturated = std::ranges::any_of(contenders.front().scenario.senders, [](const SenderSpec& sender) {
     return sender.arrivals.kind == Arrivals::Kind::kSaturated;
   });
-  out.set_merit(saturated ? "goodput" : "delay");
+  const bool has_messages = std::ranges::any_of(contenders.front().scenario.senders,
+                                                [](const SenderSpec& sender) { return sender.message.has_value(); });
+  const Criterion criterion = has_messages ? Criterion::kCompletion
+                              : saturated  ? Criterion::kGoodput
+                                           : Criterion::kDelay;
+  out.set_merit(has_messages ? "completion" : saturated ? "goodput" : "delay");
   const bool interrupted = runs.size() < contenders.size() || runs.back().ending == Ending::kInterrupted;
   out.set_complete(!interrupted && std::ranges::all_of(out.runs(), &result::Result::complete));
   if (interrupted) {
     out.set_message("The comparison was interrupted, so there is no winner.");
   } else {
-    Ranking(runs, saturated ? Criterion::kGoodput : Criterion::kDelay, out).decide();
+    Ranking(runs, criterion, contenders.front().scenario.has_finite_traffic(), out).decide();
   }
   return out;
 }

@@ -145,6 +145,7 @@ const MetricComparison* deciding_comparison(const ResultInputs& inputs, const re
 
 Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& evidence, const result::Result& result) {
   const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
+  const std::string& transfer_note = result.total().transfer_note();
   const MetricComparison* comparison = deciding_comparison(inputs, result);
   const std::string growth = explain_growth(*inputs.run);
   // A service can be up while resends overload a link around it.
@@ -153,7 +154,9 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
       (is_accumulating && comparison->scale == Scale::kAvailability && comparison->verdict == Verdict::kAgrees)) {
     const std::string in_flight = is_accumulating ? " Many packets are still in flight." : "";
     return {Verdict::kNoModel,
-            fmt::format("Theory has no prediction here: {}.{}", inexact_reason, growth.empty() ? in_flight : growth)};
+            fmt::format("Theory has no prediction here: {}.{}",
+                        comparison == nullptr && !transfer_note.empty() ? transfer_note : inexact_reason,
+                        growth.empty() ? in_flight : growth)};
   }
   // An approximation of a steady state says nothing about a run that has left it.
   if (!growth.empty() && comparison->verdict == Verdict::kApproximate)
@@ -168,7 +171,7 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
       continue;
     message += " T" + both_clauses(other).substr(1) + ".";
   }
-  if (!result.total().delay().has_predicted() && !inexact_reason.empty() &&
+  if (!result.total().delay().has_predicted() && !inexact_reason.empty() && !inputs.run->transfers &&
       comparison->verdict != Verdict::kApproximate)
     message += " Delay has no model: " + inexact_reason + ".";
   return {comparison->verdict, message};
@@ -212,7 +215,7 @@ std::string effect_of_paths(const ResultInputs& inputs) {
   if (lost > 0) return "it leaves out the real paths, which lost " + format_count(lost, "datagram");
   const bool is_open_poisson =
       scenario.services.empty() && std::ranges::all_of(scenario.senders, [](const SenderSpec& sender) {
-        return sender.arrivals.is_poisson() && !sender.arq;
+        return sender.arrivals.is_poisson() && !sender.is_acknowledged() && !sender.message;
       });
   // Packets that are held up for as long as the gaps between them arrive in bunches.
   const Histogram& added = inputs.run->meters->additions();

@@ -16,7 +16,7 @@ bool is_deterministic(const Scenario& scenario) {
   const auto are_constant = [](const auto&... amounts) { return (amounts.distribution.is_constant() && ...); };
   const auto is_steady_sender = [&](const SenderSpec& sender) {
     return are_constant(sender.arrivals.gaps, sender.arrivals.busy, sender.arrivals.idle, sender.size, sender.start) &&
-           !sender.is_real() && !is_random(sender.to);
+           (!sender.message || are_constant(*sender.message)) && !sender.is_real() && !is_random(sender.to);
   };
   const auto is_steady_link = [&](const LinkSpec& link) {
     return are_constant(link.service, link.processing, link.propagation) && !link.impairments.any() &&

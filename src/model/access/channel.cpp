@@ -12,7 +12,7 @@ void Channel::on_packet(Packet& attempt, Time now) {
   on_air_.push(end, &attempt);
   if (sensing_delay_) {
     approaching_.push(now + *sensing_delay_,
-                      {std::min(end, kLongestTime) + *sensing_delay_, {attempt.sender, attempt.station}});
+                      {std::min(end, kLongestTime) + *sensing_delay_, station_of(attempt)});
   }
   set_due(on_air_.next_due());
 }
@@ -27,10 +27,10 @@ bool Channel::is_sensed_busy(const Packet& attempt, Time now) {
   while (approaching_.next_due() <= now) {
     Signal signal = approaching_.pop();
     if (signal.heard_until > longest_.heard_until) std::swap(signal, longest_);
-    if (signal.sender_and_station != longest_.sender_and_station)
+    if (signal.station != longest_.station)
       others_heard_until_ = std::max(others_heard_until_, signal.heard_until);
   }
-  const bool is_own = longest_.sender_and_station == std::pair(attempt.sender, attempt.station);
+  const bool is_own = longest_.station == station_of(attempt);
   return now < (is_own ? others_heard_until_ : longest_.heard_until);
 }
 

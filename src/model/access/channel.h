@@ -2,6 +2,7 @@
 
 #include "core/containers/timed_queue.h"
 #include "model/context.h"
+#include <tuple>
 
 namespace linklab {
 
@@ -16,10 +17,14 @@ class Channel final : public Node {
       : context_(context), self_(self), stations_(stations), sensing_delay_(sensing_delay) {}
 
  private:
+  // A station is known by its sender, its number there, and whether it is the end that sends acknowledgements.
+  using Station = std::tuple<uint32_t, uint32_t, bool>;
+  static Station station_of(const Packet& packet) { return {packet.sender, packet.station, packet.is_reply}; }
+
   // A station's transmission, and when the others stop hearing it.
   struct Signal {
     Time heard_until{};
-    std::pair<uint32_t, uint32_t> sender_and_station;
+    Station station;
   };
 
   void on_packet(Packet& attempt, Time now) override;

@@ -13,7 +13,7 @@ class ArqReceiver final : public Node {
  public:
   ArqReceiver(Context& context, uint32_t sender)
       : context_(context), sender_(sender), arq_(*context.scenario().senders[sender].arq), framing_(arq_) {
-    std::vector<NodeId> way_back = arq_.ack_route;
+    std::vector<NodeId> way_back = context.scenario().senders[sender].ack_route;
     way_back.push_back(sender);
     ack_route_ = context.add_route(arq_.receiver, way_back);
     const uint32_t count = context.scenario().senders[sender].count;
@@ -66,6 +66,7 @@ class ArqReceiver final : public Node {
     Packet& ack = context_.new_control_packet();
     ack.sender = sender_;
     ack.station = station;
+    ack.is_reply = true;
     ack.protocol.set(ArqHeader{frame_number});
     framing_.build(ack, frame_number);
     ack.route = ack_route_;

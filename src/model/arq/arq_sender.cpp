@@ -1,6 +1,7 @@
 #include "model/arq/arq_sender.h"
 
 #include "model/arq/arq_header.h"
+#include "model/traffic/message_cutter.h"
 
 namespace linklab {
 
@@ -12,7 +13,7 @@ ArqSender::ArqSender(Context& context, uint32_t index)
       source_(context, index),
       deadlines_(spec_.count) {
   const bool saturated = spec_.arrivals.kind == Arrivals::Kind::kSaturated;
-  if (!saturated) arrivals_ = make_arrival_process(context, spec_);
+  if (!saturated) arrivals_ = make_packet_arrivals(context, index);
   Random starts = context.stream(spec_.name, "start");
   stations_.reserve(spec_.count);
   for (uint32_t i = 0; i < spec_.count; ++i) {

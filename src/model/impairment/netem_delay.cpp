@@ -24,16 +24,16 @@ bool NetemDelay::reorders(const Netem& netem) {
 
 Seconds NetemDelay::draw(const Netem& netem) {
   // Repeating the previous draw with this probability gives that correlation, and leaves the distribution unchanged.
-  if (!jitter_ || !jitters_.chance(netem.jitter_correlation)) jitter_ = draw_jitter(netem.jitter_distribution);
+  if (!jitter_ || !jitters_.chance(netem.jitter_correlation)) jitter_ = draw_jitter(netem.jitter_distribution, jitters_);
   return std::max(Seconds(), *netem.delay + netem.jitter * *jitter_);
 }
 
-double NetemDelay::draw_jitter(Netem::Jitter distribution) {
-  if (distribution == Netem::Jitter::kUniform) return 2 * jitters_.uniform() - 1;
-  if (distribution == Netem::Jitter::kNormal) return jitters_.normal();
-  if (distribution == Netem::Jitter::kPareto) return pareto_quantile(std::exp(-jitters_.exponential()));
+double draw_jitter(JitterShape shape, Random& random) {
+  if (shape == JitterShape::kUniform) return 2 * random.uniform() - 1;
+  if (shape == JitterShape::kNormal) return random.normal();
+  if (shape == JitterShape::kPareto) return pareto_quantile(std::exp(-random.exponential()));
   // The `paretonormal` table mixes the two values of the same rank, and not two independent draws.
-  const double normal = std::clamp(jitters_.normal(), -kTableLimit, kTableLimit);
+  const double normal = std::clamp(random.normal(), -kTableLimit, kTableLimit);
   return (normal + 3 * pareto_quantile(std::erfc(normal / std::numbers::sqrt2) / 2)) / 4;
 }
 

@@ -6,6 +6,9 @@
 
 namespace linklab {
 
+// Draws a multiple of the jitter.
+double draw_jitter(JitterShape shape, Random& random);
+
 // Draws each packet's delay as netem's `delay`, `distribution` and `reorder` words describe it.
 class NetemDelay {
  public:
@@ -18,7 +21,6 @@ class NetemDelay {
   Seconds draw(const Netem& netem);
 
  private:
-  double draw_jitter(Netem::Jitter distribution);
 
   CorrelatedRandom reorderings_;
   Random jitters_;

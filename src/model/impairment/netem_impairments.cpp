@@ -12,15 +12,17 @@ class NetemLossAndDuplication final : public Impairment {
   NetemLossAndDuplication(const std::optional<Netem>& netem, Random losses, Random duplicates)
       : netem_(netem), losses_(losses), duplicates_(duplicates) {}
 
-  Action apply(Packet& /*packet*/) override {
+  Action apply(Packet& packet) override {
     const bool is_duplicated = duplicates_.happens(netem_->duplicate);
-    if (is_duplicated == is_lost()) return Action::kPass;
+    if (is_duplicated == is_dropped(packet)) return Action::kPass;
     return is_duplicated ? Action::kDuplicate : Action::kDrop;
   }
 
-  Action apply_to_copy(Packet& /*copy*/) override { return is_lost() ? Action::kDrop : Action::kPass; }
+  Action apply_to_copy(Packet& copy) override { return is_dropped(copy) ? Action::kDrop : Action::kPass; }
 
  private:
+  bool is_dropped(Packet& packet) { return is_lost() && (!netem_->ecn || !packet.mark_congestion()); }
+
   bool is_lost() {
     if (!netem_->loss_states) return losses_.happens(netem_->loss);
     const auto& moves = netem_->loss_states->moves[state_];

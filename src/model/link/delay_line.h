@@ -54,6 +54,7 @@ class DelayLine {
   Packet& pop() {
     Packet& packet = by_time_.next_due() == due_ ? *by_time_.pop() : fifo_.pop_front();
     due_ = std::min(fifo_.empty() ? kNever : fifo_.front().leaves_at, by_time_.next_due());
+    if (!fifo_.empty() && fifo_.front().next != nullptr) fifo_.front().next->prefetch();
     return packet;
   }
 

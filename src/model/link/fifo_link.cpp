@@ -31,6 +31,8 @@ class SingleFifoLink final : public Link {
   [[gnu::flatten]] void on_timer(Time now) override {
     Packet& packet = *sending_;
     start_next(now);
+    // The packets of a long queue have left the cache.
+    if (queue_.waiting_packets() > 256) sending_->next->prefetch();
     const uint32_t busy = sending_ != nullptr ? 1 : 0;
     meter().occupy(now, queue_.waiting_packets() + busy, busy);
     transmitted(packet, packet.service_time, now);
@@ -56,7 +58,7 @@ class SingleFifoLink final : public Link {
 
 std::unique_ptr<Link> make_fifo_link(Context& context, size_t index) {
   const LinkSpec& link = context.scenario().links[index];
-  if (link.queueing.servers > 1 || link.trace) return make_queue_link<Fifo>(context, index);
+  if (link.queueing.servers > 1 || link.trace || link.shaper) return make_queue_link<Fifo>(context, index);
   return std::make_unique<SingleFifoLink>(context, index);
 }
 

@@ -24,7 +24,9 @@ Link::Link(Context& context, size_t index)
       processing_(context.stream(spec_.name, "processing")),
       propagation_(context.stream(spec_.name, "propagation")),
       parameters_(spec_) {
-  if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(spec_.name, "faults"));
+  // The two directions of a two-way link draw the same outages.
+  const std::string cable = spec_.ends ? spec_.name.substr(0, spec_.name.rfind(kReverseSuffix)) : spec_.name;
+  if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(cable, "faults"));
   apply_parameters();
 }
 
@@ -34,7 +36,7 @@ void Link::schedule_change(Time at, LinkParameters parameters) {
   if (then.servers != now.servers || then.speeds != now.speeds || then.discipline.name != now.discipline.name)
     throw std::logic_error("a link's servers and discipline cannot change during a run");
   changes_.emplace(at, std::move(parameters));
-  find_next_change_or_failure();
+  find_next_rare_event();
   reschedule();
 }
 
@@ -44,6 +46,9 @@ void Link::apply_parameters() {
   overhead_ = parameters_.overhead;
   has_wire_impairments_ = parameters_.impairments.any();
   has_netem_or_outages_ = netem || outages_;
+  has_policer_ = parameters_.policer.has_value();
+  if (netem && netem->slots && !slots_)
+    slots_ = std::make_unique<NetemSlotQueue>(Random(netem->seed.value_or(context_.scenario().seed), spec_.name, "netem slot"));
   processing_.set_delay(parameters_.processing, parameters_.reorder);
   propagation_.set_delay(parameters_.propagation, parameters_.reorder);
   if (!netem && !has_wire_impairments_) return;
@@ -55,7 +60,7 @@ void Link::apply_parameters() {
   }
   if (!netem || !netem->varies_delay()) return;
   // With a rate, netem delays a packet before it transmits it, and keeps the order.
-  DelayLine& line = netem->rate ? processing_ : propagation_;
+  DelayLine& line = netem->delays_first() ? processing_ : propagation_;
   line.set_sampler(
       [this](const Packet& packet) -> std::optional<Seconds> {
         NetemDelay& delay = *impairments_for(packet).netem_delay;
@@ -108,6 +113,17 @@ void Link::reorder_or_process(Packet& packet, Time now) {
   has_room ? transmitted(packet, Time(), now) : block(packet, DropReason::kQueueFull, now);
 }
 
+void Link::police(Packet& packet, Time now) {
+  policer_tokens_.take(*parameters_.policer, packet.size, now) ? admit(packet, now) : block(packet, DropReason::kPoliced, now);
+}
+
+// After a change that removes the slots, a packet waits only for those before it.
+void Link::wait_for_slot(Packet& packet, Time now) {
+  const bool has_slots = parameters_.netem && parameters_.netem->slots;
+  packet.parts.propagation += slots_->push(has_slots ? *parameters_.netem->slots : NetemSlots(), packet, now) - now;
+  find_next_rare_event();
+}
+
 void Link::impair_and_propagate(Packet& packet, Time now) {
   const auto [original, copy] = impairments_for(packet).after_transmission->run(packet, now);
   if (original != nullptr) propagate(*original, now);
@@ -127,25 +143,27 @@ void Link::drop_held(Packet& packet, DropReason reason, Time now) {
 bool Link::drop_if_down(Packet& packet, Time now) {
   outages_->advance(now);
   if (!outages_->is_down()) failure_due_ = outages_->next_change();
-  find_next_change_or_failure();
+  find_next_rare_event();
   if (!outages_->was_down_since(packet.entered)) return false;
   context_.drop(self(), packet, DropReason::kNodeDown, now);
   return true;
 }
 
-void Link::on_change_or_failure(Time now) {
+void Link::on_rare_event(Time now) {
   if (!changes_.empty() && changes_.begin()->first == now) {
     parameters_ = std::move(changes_.extract(changes_.begin()).mapped());
     apply_parameters();
+  } else if (slots_ && slots_->next_due() == now) {
+    if (Packet& packet = slots_->pop(); !is_lost_in_outage(packet, now)) router_.forward(packet, now);
   } else {
     failure_due_ = kNever;
     on_failure(now);
   }
-  find_next_change_or_failure();
+  find_next_rare_event();
 }
 
-void Link::find_next_change_or_failure() {
-  change_or_failure_due_ = std::min(failure_due_, changes_.empty() ? kNever : changes_.begin()->first);
+void Link::find_next_rare_event() {
+  rare_event_due_ = std::min({failure_due_, changes_.empty() ? kNever : changes_.begin()->first, slots_ ? slots_->next_due() : kNever});
 }
 
 }  // namespace linklab

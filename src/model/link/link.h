@@ -7,12 +7,15 @@
 #include "model/impairment/pipeline.h"
 #include "model/link/delay_line.h"
 #include "model/link/router.h"
+#include "model/link/token_bucket.h"
+#include "model/impairment/netem_slots.h"
 
 namespace linklab {
 
 // The stages that every link has around its queue. A packet passes through them in this order:
 //
-//   netem's impairments → processing → [ queue and transmission ] → the wire's impairments → propagation → next hop
+//   netem's impairments → processing → policer → [ queue and transmission ] → the wire's impairments → propagation
+//   → netem's slots → next hop
 //
 // A subclass supplies the part in brackets. It must pass each packet that `admit` gives it to exactly one of
 // `transmitted`, `block` and `drop_held`, and tell the meter whenever the number of packets that it holds changes.
@@ -67,7 +70,7 @@ class Link : public Node {
   }
 
   // The number that the packet's station has at this link. Statistical multiplexing does not number stations.
-  uint32_t station_of(const Packet& packet) const { return spec_.access.first_station[packet.sender] + packet.station; }
+  uint32_t station_of(const Packet& packet) const { return (packet.is_reply ? spec_.access.first_ack_station : spec_.access.first_station)[packet.sender] + packet.station; }
   NodeId self() const { return router_.self(); }
   Context& context() { return context_; }
   LinkMeter& meter() { return meter_; }
@@ -113,37 +116,47 @@ class Link : public Node {
     }
   }
   void forward(Packet& packet, Time now) {
-    if (!is_lost_in_outage(packet, now)) router_.forward(packet, now);
+    if (slots_) {
+      wait_for_slot(packet, now);
+    } else if (!is_lost_in_outage(packet, now)) {
+      router_.forward(packet, now);
+    }
   }
+  void wait_for_slot(Packet& packet, Time now);
+  void police(Packet& packet, Time now);
 
   // A packet that was in a delay line when the link failed is dropped as it leaves that line.
   bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
   bool drop_if_down(Packet& packet, Time now);
-  void on_change_or_failure(Time now);
-  void find_next_change_or_failure();
+  // A change of the parameters, a failure and a slot of netem share one due time, which keeps the usual events quick.
+  void on_rare_event(Time now);
+  void find_next_rare_event();
   void reschedule() {
     // This runs twice per packet, and GCC compiles std::min of a list to a loop over the stack.
     set_due(
-        std::min(std::min(timer_, change_or_failure_due_), std::min(processing_.next_due(), propagation_.next_due())));
+        std::min(std::min(timer_, rare_event_due_), std::min(processing_.next_due(), propagation_.next_due())));
   }
 
   Context& context_;
   const LinkSpec& spec_;
   LinkMeter& meter_;
-  // These four follow from the parameters. Multiplying by the time per bit is quicker than dividing by the bandwidth.
+  // These five follow from the parameters. Multiplying by the time per bit is quicker than dividing by the bandwidth.
   Seconds time_per_bit_;
   Bits overhead_;
   bool has_wire_impairments_ = false;
   bool has_netem_or_outages_ = false;
+  bool has_policer_ = false;
   Time timer_ = kNever;
-  Time change_or_failure_due_ = kNever;
+  Time rare_event_due_ = kNever;
   Random service_random_;
   Router router_;
   DelayLine processing_;
   DelayLine propagation_;
+  std::unique_ptr<NetemSlotQueue> slots_;
   std::unique_ptr<Outages> outages_;
   // It is looked up only when a packet comes, so that the outages of an idle link cost nothing.
   Time failure_due_ = kNever;
+  TokenBucket policer_tokens_;
   LinkParameters parameters_;
   std::multimap<Time, LinkParameters> changes_;
   Impairments impairments_;
@@ -181,8 +194,8 @@ inline void Link::on_packet(Packet& packet, Time now) {
 
 // Later stages go first, so that a departure frees its place before an arrival at the same instant.
 inline void Link::on_due(Time now) {
-  if (change_or_failure_due_ == now) {
-    on_change_or_failure(now);
+  if (rare_event_due_ == now) {
+    on_rare_event(now);
   } else if (propagation_.next_due() == now) {
     forward(propagation_.pop(), now);
   } else if (timer_ == now) {
@@ -196,7 +209,7 @@ inline void Link::on_due(Time now) {
 inline void Link::enter_queue(Packet& packet, Time now) {
   packet.entered = now;
   meter_.arrived(now);
-  admit(packet, now);
+  has_policer_ ? police(packet, now) : admit(packet, now);
 }
 
 }  // namespace linklab

@@ -5,27 +5,37 @@ namespace linklab {
 QueueLink::QueueLink(Context& context, size_t index, DisciplineFactory make_discipline)
     : Link(context, index),
       queue_(parameters().queueing),
-      discipline_(make_discipline({context.scenario(), queue_, parameters().bandwidth.has_value(),
-                                   context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this)})) {
+      discipline_(make_discipline({context.scenario(), queue_, parameters().bandwidth || parameters().shaper,
+                                   context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this), std::bind_front(&LinkSpec::min_spacing, &context.scenario().links[index])})) {
   for (uint32_t server = 0; server < queue_.speeds.size(); ++server) idle_servers_.push(server);
   if (trace() != nullptr) trace_.emplace(*trace());
 }
 
 void QueueLink::admit(Packet& packet, Time now) {
-  const bool has_idle_server = transmissions_.size() < queue_.servers;
+  const std::optional<TokenBucketSpec>& shaper = parameters().shaper;
+  if (shaper && !shaper->can_pass(packet.size)) {
+    block(packet, DropReason::kOversize, now);
+    return;
+  }
+  const bool is_idle = transmissions_.size() < queue_.servers && tokens_due_ == kNever;
+  const bool leaves_at_once = is_idle && (!shaper || tokens_.ready_at(*shaper, packet.size, now) == now);
   const uint32_t waiting_before = discipline_->waiting_packets();
-  const bool is_admitted = discipline_->arrive(packet, has_idle_server, now);
-  if (is_admitted && has_idle_server) {
+  const bool is_admitted = discipline_->arrive(packet, leaves_at_once, now);
+  if (is_admitted && is_idle) {
     if (trace_) trace_->skip_past(now);
-    start_next(now);
+    start_transmissions(now);
   }
   if (is_admitted || discipline_->waiting_packets() != waiting_before) update(now);
 }
 
 void QueueLink::on_timer(Time now) {
-  Packet& packet = end_first_transmission();
-  transmitted(packet, packet.service_time, now);
-  start_next(now);
+  if (!transmissions_.empty() && transmissions_.top().end == now) {
+    Packet& packet = end_first_transmission();
+    transmitted(packet, packet.service_time, now);
+  } else if (trace_) {
+    trace_->skip_past(now);
+  }
+  start_transmissions(now);
   update(now);
 }
 
@@ -38,6 +48,7 @@ void QueueLink::on_failure(Time now) {
   is_failing_ = true;
   while (Packet* const packet = discipline_->depart(now)) drop_in_outage(*packet, now);
   is_failing_ = false;
+  tokens_due_ = kNever;
   update(now);
 }
 
@@ -58,24 +69,36 @@ Packet& QueueLink::end_first_transmission() {
   return *first.packet;
 }
 
-void QueueLink::start_next(Time now) {
-  Packet* const packet = discipline_->depart(now);
-  if (packet == nullptr) return;
-  Seconds transmission = transmission_of(*packet);
+void QueueLink::start_transmissions(Time now) {
+  const std::optional<TokenBucketSpec>& shaper = parameters().shaper;
+  tokens_due_ = kNever;
+  while (transmissions_.size() < queue_.servers) {
+    const Packet* const next = discipline_->peek(now);
+    if (next == nullptr) return;
+    if (shaper && !tokens_.take(*shaper, next->size, now)) {
+      tokens_due_ = tokens_.ready_at(*shaper, next->size, now);
+      return;
+    }
+    start(*discipline_->depart(now), now);
+  }
+}
+
+void QueueLink::start(Packet& packet, Time now) {
+  Seconds transmission = transmission_of(packet);
   uint32_t server = 0;
   if (!idle_servers_.empty()) {
     server = idle_servers_.top();
     idle_servers_.pop();
     transmission = transmission / queue_.speeds[server];
   }
-  packet->service_time = trace_ ? trace_->send(charged_size(*packet), now) - now : round_(transmission);
-  transmissions_.push({now + packet->service_time, started_++, packet, server});
+  packet.service_time = trace_ ? trace_->send(charged_size(packet), now) - now : round_(transmission);
+  transmissions_.push({now + packet.service_time, started_++, &packet, server});
 }
 
 void QueueLink::update(Time now) {
   const auto busy = static_cast<uint32_t>(transmissions_.size());
   meter().occupy(now, discipline_->waiting_packets() + busy, busy);
-  set_timer(busy > 0 ? transmissions_.top().end : kNever);
+  set_timer(std::min(busy > 0 ? transmissions_.top().end : kNever, tokens_due_));
 }
 
 }  // namespace linklab

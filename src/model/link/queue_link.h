@@ -36,7 +36,8 @@ class QueueLink final : public Link {
   void on_failure(Time now) override;
   void on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now);
   Packet& end_first_transmission();
-  void start_next(Time now);
+  void start_transmissions(Time now);
+  void start(Packet& packet, Time now);
   void update(Time now);
 
   const QueueSpec& queue_;
@@ -48,6 +49,9 @@ class QueueLink final : public Link {
   bool is_failing_ = false;
   TimeRounder round_;
   std::optional<TraceCursor> trace_;
+  TokenBucket tokens_;
+  // It is set while a server is free, but the next packet lacks its tokens.
+  Time tokens_due_ = kNever;
 };
 
 template <class DisciplineType>

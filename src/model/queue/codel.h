@@ -7,76 +7,106 @@
 
 namespace linklab {
 
-// Controlled Delay (RFC 8289). Once the sojourn time has stayed above `target` for `interval`, it drops packets at the
-// head of the queue, at shorter and shorter intervals, until the sojourn time falls below the target again.
-class Codel final : public Discipline {
+// Controlled Delay (RFC 8289). Once the sojourn time has stayed above `target` for `interval`, it drops or marks packets
+// at the head of a queue, at shorter and shorter intervals, until the sojourn time falls below the target again.
+// This class applies that rule to any number of queues.
+class CodelControl : public Discipline {
  public:
-  explicit Codel(const DisciplineSetup& setup)
+  explicit CodelControl(const DisciplineSetup& setup)
       : Discipline(setup),
         target_(setup.queue.discipline.time("target")),
         interval_(setup.queue.discipline.time("interval")),
         counts_bytes_(setup.has_bandwidth) {}
 
- private:
-  static constexpr Bits kMtu = bytes(1500);
+ protected:
+  struct Queue {
+    PacketQueue packets;
+    Bits size;
+    // When the sojourn time will have been above the target for a whole interval.
+    Time first_above_time = kNever;
+    Time drop_next{};
+    uint64_t count = 0;
+    uint64_t count_at_start = 0;
+    bool ok_to_drop = false;
+    bool dropping = false;
 
-  void enqueue(Packet& packet, Time now) override {
-    if (!has_room_for(packet)) {
-      drop(packet, DropReason::kQueueFull, now);
-      return;
+    void push(Packet& packet) {
+      packets.push_back(packet);
+      size += packet.size;
     }
-    queue_.push_back(packet);
-  }
+    Packet& pop() {
+      Packet& packet = packets.pop_front();
+      size = packets.empty() ? Bits() : size - packet.size;
+      return packet;
+    }
+  };
 
-  Packet* dequeue(Time now) override {
-    Packet* packet = take_head(now);
-    if (dropping_) {
-      dropping_ = ok_to_drop_;
-      while (dropping_ && now >= drop_next_) {
-        drop(*packet, DropReason::kAqm, now);
-        ++count_;
-        packet = take_head(now);
-        dropping_ = ok_to_drop_;
-        if (dropping_) drop_next_ += drop_spacing();
+  // Returns null if the queue is empty, or becomes so.
+  Packet* dequeue_from(Queue& queue, Time now) {
+    Packet* packet = take_head(queue, now);
+    if (queue.dropping) {
+      queue.dropping = queue.ok_to_drop;
+      for (bool is_marked = false; !is_marked && queue.dropping && now >= queue.drop_next;) {
+        is_marked = signal_congestion(queue, packet, now);
+        ++queue.count;
+        queue.dropping = queue.ok_to_drop;
+        if (queue.dropping) queue.drop_next += drop_spacing(queue);
       }
-    } else if (ok_to_drop_) {
-      drop(*packet, DropReason::kAqm, now);
-      packet = take_head(now);
-      dropping_ = true;
+    } else if (queue.ok_to_drop) {
+      signal_congestion(queue, packet, now);
+      queue.dropping = true;
       // Soon after the previous dropping state, it resumes at the drop rate that controlled the queue then.
-      const uint64_t previous_drops = count_ - count_at_start_;
-      count_ = previous_drops > 1 && (now - drop_next_) / 16 < interval_ ? previous_drops : 1;
-      count_at_start_ = count_;
-      drop_next_ = now + drop_spacing();
+      const uint64_t previous_drops = queue.count - queue.count_at_start;
+      queue.count = previous_drops > 1 && (now - queue.drop_next) / 16 < interval_ ? previous_drops : 1;
+      queue.count_at_start = queue.count;
+      queue.drop_next = now + drop_spacing(queue);
     }
     return packet;
   }
 
-  // The RFC's control law.
-  Time drop_spacing() const { return nearest_time(in_nanos(interval_) / std::sqrt(static_cast<double>(count_))); }
+ private:
+  static constexpr Bits kMtu = bytes(1500);
 
-  // A packet is never dropped with one MTU or less behind it, so a drop never leaves the link idle. Without a
-  // bandwidth, one packet stands for the MTU.
-  Packet* take_head(Time now) {
-    Packet& packet = queue_.pop_front();
-    const bool is_short = counts_bytes_ ? waiting_size() - packet.size <= kMtu : waiting_packets() <= 2;
-    const bool is_good = now - packet.entered < target_ || queue_.empty() || is_short;
-    ok_to_drop_ = !is_good && now >= first_above_time_;
-    if (is_good || first_above_time_ == kNever) first_above_time_ = is_good ? kNever : now + interval_;
-    return &packet;
+  // Marks the packet and returns true, or else drops it and puts the next in its place.
+  bool signal_congestion(Queue& queue, Packet*& packet, Time now) {
+    if (mark(*packet)) return true;
+    drop(*packet, DropReason::kAqm, now);
+    packet = take_head(queue, now);
+    return false;
+  }
+
+  // The RFC's control law.
+  Time drop_spacing(const Queue& queue) const { return nearest_time(in_nanos(interval_) / std::sqrt(static_cast<double>(queue.count))); }
+
+  // A packet is never dropped with one MTU or less behind it in all queues together, so a drop never leaves the link idle.
+  // Without a bandwidth, one packet stands for the MTU.
+  Packet* take_head(Queue& queue, Time now) {
+    Packet* const packet = queue.packets.empty() ? nullptr : &queue.pop();
+    const bool is_good = packet == nullptr || now - packet->entered < target_ || waiting_packets() == 1 ||
+                         (counts_bytes_ ? waiting_size() - packet->size <= kMtu : waiting_packets() <= 2);
+    queue.ok_to_drop = !is_good && now >= queue.first_above_time;
+    if (is_good || queue.first_above_time == kNever) queue.first_above_time = is_good ? kNever : now + interval_;
+    return packet;
   }
 
   Time target_;
   Time interval_;
   bool counts_bytes_;
-  PacketQueue queue_;
-  // When the sojourn time will have been above the target for a whole interval.
-  Time first_above_time_ = kNever;
-  Time drop_next_{};
-  uint64_t count_ = 0;
-  uint64_t count_at_start_ = 0;
-  bool ok_to_drop_ = false;
-  bool dropping_ = false;
+};
+
+// One queue under CoDel.
+class Codel final : public CodelControl {
+ public:
+  using CodelControl::CodelControl;
+
+ private:
+  void enqueue(Packet& packet, Time now) override {
+    has_room_for(packet) ? queue_.push(packet) : drop(packet, DropReason::kQueueFull, now);
+  }
+
+  Packet* dequeue(Time now) override { return dequeue_from(queue_, now); }
+
+  Queue queue_;
 };
 
 }  // namespace linklab

@@ -12,19 +12,20 @@
 namespace linklab {
 
 // Deficit round robin (Shreedhar and Varghese). Each flow has a queue of its own, and the flows take turns. A turn adds
-// one `quantum` to the number of bits that the flow may send, so busy flows get equal bit rates.
+// `quantum` times its sender's `weight` to the bits that the flow may send, so busy flows get bit rates in that proportion.
 //
 // The flows share the buffer. When it is full, the last packet of the longest queue is dropped, so a greedy flow cannot
 // keep the others out. Length is counted in the unit of the buffer, which is packets or bits.
 class DeficitRoundRobin final : public Discipline {
  public:
   explicit DeficitRoundRobin(const DisciplineSetup& setup)
-      : Discipline(setup), buffer_(setup.queue), quantum_(setup.queue.discipline.size("quantum")) {}
+      : Discipline(setup), senders_(setup.scenario.senders), buffer_(setup.queue), quantum_(setup.queue.discipline.size("quantum")) {}
 
  private:
   struct Flow {
     FlowId id;
     std::pmr::list<Packet*> queue;
+    Bits quantum;
     std::pmr::list<Flow*>::iterator place;
     Bits deficit;
     Bits size;
@@ -42,7 +43,7 @@ class DeficitRoundRobin final : public Discipline {
     }
     auto entry = flows_.find(id);
     if (entry == flows_.end()) {
-      entry = flows_.emplace(id, Flow{id, std::pmr::list<Packet*>(&memory_)}).first;
+      entry = flows_.emplace(id, Flow{id, std::pmr::list<Packet*>(&memory_), quantum_ * senders_[id.sender].weight}).first;
       entry->second.place = active_.insert(active_.end(), &entry->second);
     }
     entry->second.queue.push_back(&packet);
@@ -75,7 +76,7 @@ class DeficitRoundRobin final : public Discipline {
         passed = 0;
       }
       Flow& flow = *active_.front();
-      if (!std::exchange(has_had_quantum_, true)) flow.deficit += quantum_;
+      if (!std::exchange(has_had_quantum_, true)) flow.deficit += flow.quantum;
       if (flow.queue.front()->size <= flow.deficit) break;
       active_.splice(active_.end(), active_, active_.begin());
       has_had_quantum_ = false;
@@ -93,8 +94,8 @@ class DeficitRoundRobin final : public Discipline {
   void skip_idle_rounds() {
     double rounds = INFINITY;
     for (const Flow* flow : active_)
-      rounds = std::min(rounds, std::ceil((flow->queue.front()->size - flow->deficit) / quantum_) - 1);
-    for (Flow* flow : active_) flow->deficit += quantum_ * std::max(rounds, 0.0);
+      rounds = std::min(rounds, std::ceil((flow->queue.front()->size - flow->deficit) / flow->quantum) - 1);
+    for (Flow* flow : active_) flow->deficit += flow->quantum * std::max(rounds, 0.0);
   }
 
   double length_of(const Flow& flow) const {
@@ -113,6 +114,7 @@ class DeficitRoundRobin final : public Discipline {
     }
   }
 
+  const std::vector<SenderSpec>& senders_;
   const QueueSpec& buffer_;
   Bits quantum_;
   // Whether the flow at the front of the active list has had the quantum for its present turn.

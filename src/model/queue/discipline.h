@@ -19,6 +19,8 @@ struct DisciplineSetup {
   Random random;
   // The link's way to dispose of a dropped packet. `was_admitted` is false for a packet that is dropped as it arrives.
   std::function<void(Packet& packet, DropReason reason, bool was_admitted, Time now)> on_drop;
+  // The time between packets of that size when the link is busy.
+  std::function<Seconds(Bits size)> spacing;
 };
 
 // A queue discipline holds the packets that wait at a link. It decides which packets get in, which are dropped or
@@ -43,9 +45,17 @@ class Discipline {
 
   // The link calls this when a server is free. Returns null if no packet is left.
   Packet* depart(Time now) {
-    Packet* const packet = waiting_packets_ > 0 ? dequeue(now) : nullptr;
+    Packet* const packet = peek(now);
+    next_ = nullptr;
     if (packet != nullptr) count_out(*packet);
     return packet;
+  }
+
+  // Decides which packet will depart next. That packet keeps its place in the buffer, as while it waits for tokens.
+  Packet* peek(Time now) {
+    if (next_ == nullptr && waiting_packets_ > 0) next_ = dequeue(now);
+    if (next_ == nullptr) idle_since_ = now;
+    return next_;
   }
 
   // During `enqueue`, these leave out the arriving packet.
@@ -66,6 +76,9 @@ class Discipline {
                                 (!queue_.buffer_size || waiting_size_ + packet.size <= *queue_.buffer_size));
   }
 
+  // During `enqueue`, the last time at which the link found nothing to send, if it is idle.
+  std::optional<Time> idle_since() const { return has_idle_server_ ? std::optional(idle_since_) : std::nullopt; }
+
   // Drops the arriving packet, or one that the discipline has taken out of its own containers. The usual reasons are
   // kQueueFull for lack of room, and kAqm for a drop that signals congestion early.
   void drop(Packet& packet, DropReason reason, Time now) {
@@ -78,12 +91,8 @@ class Discipline {
     on_drop_(packet, reason, was_admitted, now);
   }
 
-  // Signals congestion with an ECN mark (RFC 3168). Returns false if the packet is not ECN-capable.
-  static bool mark(Packet& packet) {
-    if (packet.ecn == Ecn::kNotCapable) return false;
-    packet.ecn = Ecn::kCongestionExperienced;
-    return true;
-  }
+  // Signals congestion with an ECN mark, if the link has `ecn` and the packet allows it. Otherwise it returns false.
+  bool mark(Packet& packet) const { return queue_.discipline.flag("ecn") && packet.mark_congestion(); }
 
  private:
   // An empty queue resets the size, so that rounding errors cannot build up.
@@ -93,6 +102,8 @@ class Discipline {
 
   const QueueSpec& queue_;
   const Packet* arriving_ = nullptr;
+  Packet* next_ = nullptr;
+  Time idle_since_{};
   bool has_idle_server_ = false;
   uint32_t waiting_packets_ = 0;
   Bits waiting_size_;

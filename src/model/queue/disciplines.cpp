@@ -10,6 +10,9 @@
 #include "model/queue/preemptive_priority.h"
 #include "model/queue/processor_sharing.h"
 #include "model/queue/strict_priority.h"
+#include "model/queue/fq_codel.h"
+#include "model/queue/pie.h"
+#include "model/queue/red.h"
 
 namespace linklab {
 namespace {
@@ -21,6 +24,9 @@ constexpr std::array kDisciplines = {
     NamedLinkFactory{"priority", make_queue_link<StrictPriority>},
     NamedLinkFactory{"drr", make_queue_link<DeficitRoundRobin>},
     NamedLinkFactory{"codel", make_queue_link<Codel>},
+    NamedLinkFactory{"fq_codel", make_queue_link<FqCodel>},
+    NamedLinkFactory{"pie", make_queue_link<Pie>},
+    NamedLinkFactory{"red", make_queue_link<Red>},
     NamedLinkFactory{"preemptive_priority", make_link_of_type<PreemptivePriorityLink>},
     NamedLinkFactory{"processor_sharing", make_link_of_type<ProcessorSharingLink>},
 };

@@ -12,7 +12,7 @@ namespace {
 class MergedPoissonStations final : public ArrivalProcess {
  public:
   MergedPoissonStations(const Context& context, const SenderSpec& sender)
-      : mean_gap_(period_of(sender.rate())),
+      : mean_gap_(period_of(sender.arrivals.rate() * sender.count)),
         count_(sender.count),
         gaps_(context.stream(sender.name, "arrivals")),
         stations_(context.stream(sender.name, "stations")) {
@@ -46,15 +46,15 @@ class SeparateStations final : public ArrivalProcess {
     Random starts = context.stream(sender.name, "start");
     for (uint32_t i = 0; i < sender.count; ++i) {
       if (arrivals_.kind == Arrivals::Kind::kBursts) stations_[i].busy_left = arrivals_.busy.draw(bursts_);
-      schedule(i, to_time(sender.start.draw(starts)));
+      const Time start = to_time(sender.start.draw(starts));
+      arrives_once() ? schedule_at(i, start) : schedule(i, start);
     }
   }
 
   uint32_t pop() override {
     const auto station = static_cast<uint32_t>(deadlines_.earliest_entry());
-    if (arrivals_.kind == Arrivals::Kind::kThink) {
-      deadlines_.set(station, kNever);
-      set_next(deadlines_.earliest());
+    if (arrivals_.kind == Arrivals::Kind::kThink || arrives_once()) {
+      schedule_at(station, kNever);
     } else {
       schedule(station, next());
     }
@@ -76,9 +76,16 @@ class SeparateStations final : public ArrivalProcess {
     Station& station = stations_[index];
     const Seconds gap = arrivals_.gaps.draw(gaps_);
     const Seconds idle = arrivals_.kind == Arrivals::Kind::kBursts ? idle_within(gap, station) : Seconds();
-    deadlines_.set(index, from + station.round(gap + idle));
+    schedule_at(index, from + station.round(gap + idle));
+  }
+
+  void schedule_at(uint32_t index, Time at) {
+    deadlines_.set(index, at);
     set_next(deadlines_.earliest());
   }
+
+  // The one arrival of a saturated station opens its endless connection.
+  bool arrives_once() const { return arrivals_.kind == Arrivals::Kind::kOnce || arrivals_.kind == Arrivals::Kind::kSaturated; }
 
   // A gap elapses only while the station is busy. This returns the idle time that falls within the gap.
   Seconds idle_within(Seconds gap, Station& station) {

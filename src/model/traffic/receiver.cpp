@@ -3,7 +3,7 @@
 namespace linklab {
 
 Receiver::Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>>&& endpoints)
-    : context_(context), self_(self), deadlines_(endpoints.size()) {
+    : context_(context), self_(self), deadlines_(endpoints.size()), may_reorder_(context.scenario().may_reorder()) {
   for (auto& [sender, endpoint] : endpoints) {
     endpoint_of_sender_[sender] = endpoints_.size();
     endpoints_.push_back(std::move(endpoint));
@@ -13,7 +13,18 @@ Receiver::Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique
 
 bool Receiver::passes_check(Packet& packet) {
   const SenderSpec& sender = context_.scenario().senders[packet.sender];
+  // TCP's receiving endpoint checks its own segments.
+  if (sender.tcp) return true;
   return framing_of_sender_.try_emplace(packet.sender, context_, sender).first->second.check(packet, context_.meters());
+}
+
+// A packet is reordered if a later one of its station has arrived before it (RFC 4737). Further copies do not count.
+void Receiver::count_if_reordered(const Packet& packet) {
+  std::vector<uint64_t>& highest = highest_sequences_[packet.sender];
+  if (highest.empty()) highest.resize(context_.scenario().senders[packet.sender].count);
+  if (packet.sequence < highest[packet.station] && !packet.has_copies)
+    context_.meters().for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.reordered; });
+  highest[packet.station] = std::max(highest[packet.station], packet.sequence);
 }
 
 void Receiver::on_packet(Packet& packet, Time now) {
@@ -23,6 +34,7 @@ void Receiver::on_packet(Packet& packet, Time now) {
     endpoints_[found->second]->receive(packet, now);
     reschedule(found->second);
   } else {
+    if (may_reorder_) count_if_reordered(packet);
     context_.deliver(self_, packet, now);
   }
 }

@@ -19,6 +19,7 @@ class Receiver final : public Node {
   void on_packet(Packet& packet, Time now) override;
   void on_due(Time now) override;
   bool passes_check(Packet& packet);
+  void count_if_reordered(const Packet& packet);
   void reschedule(size_t endpoint);
 
   Context& context_;
@@ -27,6 +28,9 @@ class Receiver final : public Node {
   std::map<uint32_t, size_t> endpoint_of_sender_;
   std::vector<std::unique_ptr<Node>> endpoints_;
   DeadlineTree deadlines_;
+  bool may_reorder_;
+  // For each sender, the highest sequence number that has come from each of its stations.
+  std::map<uint32_t, std::vector<uint64_t>> highest_sequences_;
 };
 
 }  // namespace linklab

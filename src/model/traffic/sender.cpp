@@ -1,12 +1,13 @@
 #include "model/traffic/sender.h"
 
 #include "scenario/spec/routing_chain.h"
+#include "model/traffic/message_cutter.h"
 
 namespace linklab {
 
 Sender::Sender(Context& context, uint32_t index)
     : context_(context),
-      arrivals_(make_arrival_process(context, context.scenario().senders[index])),
+      arrivals_(make_packet_arrivals(context, index)),
       source_(context, index) {
   const Scenario& scenario = context.scenario();
   if (scenario.senders[index].arrivals.kind == Arrivals::Kind::kThink) {

@@ -19,13 +19,14 @@ constexpr int kChannelShift = 2;
 constexpr int kEcnShift = 5;
 constexpr int kDamagedShift = 7;
 constexpr int kCopiesShift = 8;
+constexpr int kReplyShift = 9;
 // This bit is always set, so that the flags of all packets take the same number of bytes.
-constexpr uint32_t kFixedWidth = 1U << 9;
+constexpr uint32_t kFixedWidth = 1U << 10;
 
 uint32_t pack_flags(const PacketHeader& packet) {
   const auto field = [](auto value, int shift) { return static_cast<uint32_t>(value) << shift; };
   return field(packet.kind, kKindShift) | field(packet.channel, kChannelShift) | field(packet.ecn, kEcnShift) |
-         field(packet.damaged, kDamagedShift) | field(packet.has_copies, kCopiesShift) | kFixedWidth;
+         field(packet.damaged, kDamagedShift) | field(packet.has_copies, kCopiesShift) | field(packet.is_reply, kReplyShift) | kFixedWidth;
 }
 
 void unpack_flags(uint32_t flags, PacketHeader& packet) {
@@ -34,7 +35,8 @@ void unpack_flags(uint32_t flags, PacketHeader& packet) {
   packet.channel = static_cast<ChannelState>(field(kChannelShift, kEcnShift));
   packet.ecn = static_cast<Ecn>(field(kEcnShift, kDamagedShift));
   packet.damaged = field(kDamagedShift, kCopiesShift) != 0;
-  packet.has_copies = field(kCopiesShift, kCopiesShift + 1) != 0;
+  packet.has_copies = field(kCopiesShift, kReplyShift) != 0;
+  packet.is_reply = field(kReplyShift, kReplyShift + 1) != 0;
 }
 
 }  // namespace

@@ -78,12 +78,32 @@ void ReportWriter::settled(const Packet& packet, Time now, std::optional<DropRea
   event.set_transmission(packet.parts.transmission.count());
   event.set_propagation(packet.parts.propagation.count());
   event.set_lateness(packet.lateness.count());
+  if (packet.ecn == Ecn::kCongestionExperienced) event.set_marked(true);
   if (!packet.protocol.empty()) event.mutable_protocol_header()->assign(packet.protocol.bytes());
   if (packet.frame_bits == 0) return;
   event.set_damaged(packet.damaged);
   event.set_frame_bits(packet.frame_bits);
   event.set_payload_bytes(packet.payload_bytes);
   if (reports_payloads_) event.set_payload(packet.payload);
+}
+
+void ReportWriter::message_arrived(const Message& message) {
+  control::Event& event = add_event(control::Event::MESSAGE, message.arrived);
+  event.set_sender(message.sender);
+  event.set_sequence(message.first_sequence);
+  event.set_packets(message.packets);
+  event.set_bits(message.size.value);
+}
+
+void ReportWriter::window_sampled(const WindowSample& sample) {
+  control::Event& event = add_event(control::Event::WINDOW, sample.at);
+  event.set_sender(sample.sender);
+  event.set_station(sample.station);
+  event.set_window(sample.window);
+  event.set_rtt(sample.rtt.count());
+  event.set_bits(sample.delivered.value);
+  event.set_loss_events(sample.loss_events);
+  event.set_ecn_events(sample.ecn_events);
 }
 
 // The coordinator counts a copy as soon as it hears of it, so the time does not matter.
@@ -152,21 +172,25 @@ void ReportWriter::add_links(control::Increment& increment, Time now) {
     link.mutable_states()->Add(taken->states.begin(), taken->states.end());
     link.mutable_backlog()->Add(taken->backlog.begin(), taken->backlog.end());
     link.mutable_timeline()->Add(taken->timeline.begin(), taken->timeline.end());
+    link.set_longest_delay(taken->longest_delay.count());
   }
 }
 
-// Of a flow's sums, only those for frames are sent. The coordinator makes the others from the events.
+// Of a flow's sums, only those for frames and round-trip times are sent. The coordinator makes the others from the
+// events.
 void ReportWriter::add_flows_and_services(control::Increment& increment) {
   for (uint32_t i = 0; i < scenario_.senders.size(); ++i) {
     FlowMeter& meter = meters_.sender(i);
     std::vector<double> sums = meter.sums.take_open();
     std::fill_n(sums.begin(), static_cast<size_t>(FlowSum::kFrames), 0);
-    if (meter.counts.retransmissions + meter.counts.duplicates == 0 && is_all_zero(sums)) continue;
+    if (meter.counts.retransmissions + meter.counts.duplicates + meter.counts.reordered == 0 && is_all_zero(sums))
+      continue;
     control::Increment::Flow& flow = *increment.add_flows();
     flow.set_sender(i);
     flow.set_retransmissions(std::exchange(meter.counts.retransmissions, 0));
     flow.set_duplicates(std::exchange(meter.counts.duplicates, 0));
-    if (!is_all_zero(sums)) flow.mutable_frame_sums()->Add(sums.begin(), sums.end());
+    flow.set_reordered(std::exchange(meter.counts.reordered, 0));
+    if (!is_all_zero(sums)) flow.mutable_sums()->Add(sums.begin(), sums.end());
   }
   for (uint32_t i = 0; i < scenario_.services.size(); ++i) {
     ServiceMeter& meter = meters_.service(i);

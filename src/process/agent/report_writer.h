@@ -24,6 +24,8 @@ class ReportWriter final : public PacketObserver, public CopyObserver, public Pa
  private:
   void born(const Packet& packet) override;
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
+  void message_arrived(const Message& message) override;
+  void window_sampled(const WindowSample& sample) override;
   void add_copy(Packet& packet) override;
   bool deliver(const Packet& packet, Time now) override;
   bool remove_copy(const Packet& packet, std::optional<DropReason> reason, Time now) override;

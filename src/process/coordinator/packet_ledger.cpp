@@ -48,6 +48,7 @@ void PacketLedger::deliver(const control::Event& event, Time now) {
                    Time(event.propagation())};
   packet_.size = Bits(event.bits());
   packet_.damaged = event.damaged();
+  if (event.marked()) packet_.ecn = Ecn::kCongestionExperienced;
   packet_.frame_bits = event.frame_bits();
   packet_.payload_bytes = static_cast<uint16_t>(event.payload_bytes());
   packet_.payload = event.payload();
@@ -73,6 +74,14 @@ std::optional<uint32_t> PacketLedger::drop(uint32_t sender, uint64_t sequence, s
 
 void PacketLedger::born(const Packet& packet) {
   for (PacketObserver* observer : observers_) observer->born(packet);
+}
+
+void PacketLedger::message_arrived(const Message& message) {
+  for (PacketObserver* observer : observers_) observer->message_arrived(message);
+}
+
+void PacketLedger::window_sampled(const WindowSample& sample) {
+  for (PacketObserver* observer : observers_) observer->window_sampled(sample);
 }
 
 // An observer takes `now` as the time at which a delivered packet was due, and adds its lateness to that.

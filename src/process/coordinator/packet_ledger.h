@@ -47,6 +47,8 @@ class PacketLedger final : private PacketObserver {
   Entry* load(const Key& key);
 
   void born(const Packet& packet) override;
+  void message_arrived(const Message& message) override;
+  void window_sampled(const WindowSample& sample) override;
   void settled(const Packet& packet, Time now, std::optional<DropReason> reason) override;
 
   RunMeters& meters_;

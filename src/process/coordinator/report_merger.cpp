@@ -56,6 +56,13 @@ void ReportMerger::apply(const control::Event& event, Time at) {
                  static_cast<uint16_t>(event.value())},
                 at);
       break;
+    case control::Event::MESSAGE:
+      meters_.message_arrived({event.sender(), event.sequence(), event.packets(), Bits(event.bits()), at});
+      break;
+    case control::Event::WINDOW:
+      meters_.window_sampled({event.sender(), event.station(), at, event.window(), Time(event.rtt()),
+                              Bits(event.bits()), event.loss_events(), event.ecn_events()});
+      break;
     case control::Event::COPIED:
       break;
   }
@@ -82,12 +89,14 @@ void ReportMerger::apply(const control::Increment& increment) {
   const auto copy = [](const auto& values) { return std::vector(values.begin(), values.end()); };
   for (const control::Increment::Link& link : increment.links())
     meters_.link(link.index())
-        .add_increment({copy(link.sums()), copy(link.states()), copy(link.backlog()), copy(link.timeline())});
+        .add_increment({copy(link.sums()), copy(link.states()), copy(link.backlog()), copy(link.timeline()),
+                        Time(link.longest_delay())});
   for (const control::Increment::Flow& flow : increment.flows()) {
     meters_.for_flows_of({.sender = flow.sender()}, [&](FlowMeter& meter) {
       meter.counts.retransmissions += flow.retransmissions();
       meter.counts.duplicates += flow.duplicates();
-      meter.sums.add_all(copy(flow.frame_sums()));
+      meter.counts.reordered += flow.reordered();
+      meter.sums.add_all(copy(flow.sums()));
     });
   }
   for (const control::Increment::Service& service : increment.services()) {

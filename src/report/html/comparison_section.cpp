@@ -60,18 +60,19 @@ Chart tails_chart(const ComparedRuns& runs) {
 }
 
 std::string runs_table(const ComparedRuns& runs, bool by_goodput, const std::string& note) {
-  HtmlTable table({"", "Mean delay", "Delay in theory", "99th percentile", by_goodput ? "Goodput" : "Throughput",
-                   "Loss", "Fairness", "Verdict"});
+  HtmlTable table({"", "Mean delay", "Delay in theory", "99th percentile", "Completion time",
+                   by_goodput ? "Goodput" : "Throughput", "Loss", "Fairness", "Verdict"});
   const bool loses = std::ranges::any_of(runs, [](const auto* run) { return is_nonzero(run->total().loss()); });
   std::string remarks;
   for (const result::Result* run : runs) {
     const result::Flow& total = run->total();
-    table.add(label_of(*run), {measured_cell(total.delay(), Measure::kTime), theory_cell(total.delay(), Measure::kTime),
-                               measured_cell(total.delay_p99(), Measure::kTime),
-                               by_goodput ? measured_cell(total.goodput(), Measure::kBandwidth)
-                                          : measured_cell(total.throughput(), Measure::kRate),
-                               loses ? measured_cell(total.loss(), Measure::kPercent) : "",
-                               measured_cell(total.fairness(), Measure::kNumber), verdict_badge(run->verdict())});
+    table.add(label_of(*run),
+              {measured_cell(total.delay(), Measure::kTime), theory_cell(total.delay(), Measure::kTime),
+               measured_cell(total.delay_p99(), Measure::kTime), measured_cell(total.completion(), Measure::kTime),
+               by_goodput ? measured_cell(total.goodput(), Measure::kBandwidth)
+                          : measured_cell(total.throughput(), Measure::kRate),
+               loses ? measured_cell(total.loss(), Measure::kPercent) : "",
+               measured_cell(total.fairness(), Measure::kNumber), verdict_badge(run->verdict())});
     if (run->verdict() != "agrees" || !run->complete())
       remarks += paragraph(label_of(*run) + ": " + run->message(), "note");
   }
@@ -99,12 +100,11 @@ std::string services_part(const ComparedRuns& runs) {
 }
 
 std::string differences_table(const result::Runs& runs) {
-  const bool by_goodput = runs.merit() == "goodput";
-  const Measure measure = by_goodput ? Measure::kBandwidth : Measure::kTime;
-  HtmlTable table({by_goodput ? "Goodput" : "Mean delay", "Measured, with 95% interval", "Theory"});
+  const auto [title, measure, gap_of] = merit_of(runs);
+  HtmlTable table({title, "Measured, with 95% interval", "Theory"});
   for (int i = 0; i < std::min<int>(runs.differences_size(), kMaxCompared); ++i) {
     const result::Difference& difference = runs.differences(i);
-    const result::Metric& gap = by_goodput ? difference.goodput() : difference.delay();
+    const result::Metric& gap = (difference.*gap_of)();
     table.add(difference.run() + " minus " + difference.against(),
               {measured_cell(gap, measure), theory_cell(gap, measure)});
   }
@@ -124,9 +124,10 @@ std::string comparison_section(const result::Runs& runs) {
   const result::Result& first = shown.empty() ? result::Result::default_instance() : *shown.front();
   const result::Result& fullest = shown.empty() ? first : **std::ranges::max_element(shown, {}, count_arrows);
   const bool is_one_scenario = first.has_settings() && first.settings() != "{}";
-  const bool by_goodput = runs.merit() == "goodput";
+  const bool by_goodput = runs.merit() == "goodput" || runs.merit() == "completion";
   using result::Flow;
   const std::vector<Chart> charts = {
+      ranking_chart(shown, "completion-time", {"Mean completion time", Measure::kTime}, &Flow::completion),
       ranking_chart(shown, "mean-delay", {"Mean delay", Measure::kTime}, &Flow::delay),
       by_goodput ? ranking_chart(shown, "goodput", {"Goodput", Measure::kBandwidth}, &Flow::goodput)
                  : ranking_chart(shown, "throughput", {"Throughput", Measure::kRate}, &Flow::throughput),

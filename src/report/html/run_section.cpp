@@ -52,6 +52,22 @@ std::string senders_table(const result::Result& result) {
   return table.html() + truncation_note(kMaxNodeRows, result.senders_size(), "slowest", "senders");
 }
 
+std::string transfer_tables(const result::Result& result) {
+  if (result.senders_size() < 2) return "";
+  std::string html;
+  for (const auto& [title, metric_of, measure] : transfer_columns(result)) {
+    HtmlTable table({"Sender", "Round-trip time", std::string("Measured ") + title, "Theory", "Verdict"});
+    for (const result::Flow* flow : slowest_senders(result, kMaxNodeRows)) {
+      const result::Metric& metric = (flow->*metric_of)();
+      if (is_nonzero(metric))
+        table.add(flow->name(), {value_cell(flow->rtt(), Measure::kTime), measured_cell(metric, measure),
+                                 theory_cell(metric, measure), verdict_cell(metric)});
+    }
+    html += table.html();
+  }
+  return html;
+}
+
 std::string links_table(const result::Result& result) {
   if (result.links_size() < 2) return "";
   HtmlTable table({"Link", "Model", "Utilization", "Mean delay", "Delay in theory", "Verdict"});
@@ -88,8 +104,9 @@ std::string run_section(const result::Result& result) {
   for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
   return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
          titled(result.has_clock() ? "Measurements and theory" : "Theory",
-                metrics_table(result) + senders_table(result) + links_table(result) + notes) +
+                metrics_table(result) + senders_table(result) + transfer_tables(result) + links_table(result) + notes) +
          titled("Processes and real paths", processes_part(result)) +
+         titled("TCP and messages", draw_all(transfer_charts(result))) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +
          titled("State probabilities", draw_all(state_charts(result))) +
          titled("Over time", draw_all(time_series_charts(result))) + titled("Emulation error", fidelity) +

@@ -24,6 +24,10 @@ Chart delay_over_time_chart(const result::Result& result);
 std::vector<Chart> time_series_charts(const result::Result& result);
 Chart emulation_error_chart(const result::Fidelity& fidelity);
 Chart tail_frame();
+// Charts TCP's windows, queueing delays and goodputs over time, the senders' shares, and completion time against size.
+std::vector<Chart> transfer_charts(const result::Result& result);
+// Returns the nodes to draw. In a two-way network, the two directions of a link become one node between its ends.
+std::vector<result::Node> nodes_to_draw(const result::Result& result);
 std::vector<Chart> state_charts(const result::Result& result);
 // Charts throughput against offered load, if the link uses ALOHA.
 Chart aloha_curve(const result::Link& link);

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "core/text/text.h"
+#include "report/metric_rows.h"
 #include "report/metric_text.h"
 #include "report/result_sentences.h"
 #include "report/table_notes.h"
@@ -74,9 +75,11 @@ std::string main_table(const result::Runs& runs) {
   return side_by_side(
       runs,
       {{"mean delay", Measure::kTime, of_total(&Flow::delay)},
-       {"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
-       runs.merit() == "goodput" ? Column{"goodput", Measure::kBandwidth, of_total(&Flow::goodput), false}
-                                 : Column{"throughput", Measure::kRate, of_total(&Flow::throughput), false},
+       runs.merit() == "completion" ? Column{"completion", Measure::kTime, of_total(&Flow::completion)}
+                                    : Column{"p99 delay", Measure::kTime, of_total(&Flow::delay_p99), false},
+       runs.merit() != "delay" && runs.has_merit()
+           ? Column{"goodput", Measure::kBandwidth, of_total(&Flow::goodput), false}
+           : Column{"throughput", Measure::kRate, of_total(&Flow::throughput), false},
        {"loss", Measure::kPercent, of_total(&Flow::loss), false},
        {"fairness", Measure::kNumber, of_total(&Flow::fairness), false}},
       true);
@@ -119,17 +122,16 @@ std::string service_table(const result::Runs& runs) {
 
 std::string difference_table(const result::Runs& runs) {
   if (runs.differences().empty()) return "";
-  const bool by_goodput = runs.merit() == "goodput";
+  const Merit merit = merit_of(runs);
   Table table("lrLl");
   for (const result::Difference& difference : runs.differences()) {
-    const Metric& gap = by_goodput ? difference.goodput() : difference.delay();
-    const MetricText text = show_metric(gap, by_goodput ? Measure::kBandwidth : Measure::kTime);
+    const Metric& gap = (difference.*merit.gap)();
+    const MetricText text = show_metric(gap, merit.measure);
     table.add({"  " + printable(difference.run()), (gap.measured() >= 0 ? "+" : "") + text.measured,
                std::string(trim(text.spread + " " + text.unit)),
                text.predicted.empty() ? "" : "theory " + text.predicted_with_unit()});
   }
-  return fmt::format("\n{} minus that of {}:\n{}", by_goodput ? "Goodput" : "Mean delay",
-                     in_quotes(runs.differences(0).against()), table.text());
+  return fmt::format("\n{} minus that of {}:\n{}", merit.title, in_quotes(runs.differences(0).against()), table.text());
 }
 
 }  // namespace

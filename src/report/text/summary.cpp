@@ -78,10 +78,11 @@ std::string measured_or_predicted(const Metric& metric, Measure measure) {
   return metric.has_measured() ? text.measured_with_unit() : text.predicted_with_unit();
 }
 
-// A row that ends with a node's mean delay, theory and verdict.
-void add_node_row(Table& table, std::vector<std::string> cells, const Metric& delay) {
-  const MetricText text = show_metric(delay, Measure::kTime);
-  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), marked_verdict(delay)});
+// A row that ends with one of a node's metrics, its theory and verdict.
+void add_node_row(Table& table, std::vector<std::string> cells, const Metric& metric,
+                  Measure measure = Measure::kTime) {
+  const MetricText text = show_metric(metric, measure);
+  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), marked_verdict(metric)});
   table.add(cells);
 }
 
@@ -100,6 +101,24 @@ std::string list_senders(const result::Result& result) {
                  flow->delay());
   }
   return "\n" + table.text() + left_out(result.senders_size(), "slowest");
+}
+
+std::string list_transfers(const result::Result& result) {
+  if (result.senders_size() < 2) return "";
+  const bool has_run = result.has_clock();
+  std::string text;
+  for (const auto& [title, metric, measure] : transfer_columns(result)) {
+    Table table("lrrrl");
+    table.add({"Sender", has_run && result.total().has_rtt() ? "round trip" : "", has_run ? title : "",
+               has_run ? "theory" : title, has_run ? "verdict" : ""});
+    for (const result::Flow* flow : slowest_senders(result, kMaxListed)) {
+      if (is_nonzero((flow->*metric)()))
+        add_node_row(table, {printable(flow->name()), measured_or_predicted(flow->rtt(), Measure::kTime)},
+                     (flow->*metric)(), measure);
+    }
+    text += "\n" + table.text();
+  }
+  return text;
 }
 
 std::string describe_laws(const result::Result& result) {
@@ -142,9 +161,10 @@ std::string list_links(const result::Result& result) {
 std::string summarize(const result::Result& result) {
   std::string text = wrap(printable(result.name()) + ": " + describe_conditions(result));
   if (result.has_clock()) text += wrap(describe_counts(result.total()));
-  const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.links_size() == 1;
-  text += (has_metrics ? "\n" + fitted_metric_table(result) : "") + list_senders(result) + list_links(result) +
-          list_paths(result);
+  const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.total().has_completion() ||
+                           result.links_size() == 1;
+  text += (has_metrics ? "\n" + fitted_metric_table(result) : "") + list_senders(result) + list_transfers(result) +
+          list_links(result) + list_paths(result);
   const std::vector<std::string> notes = table_notes(result, kMaxListed);
   if (!notes.empty()) text += "\n";
   for (const std::string& note : notes) text += wrap(note, 2);

@@ -109,6 +109,7 @@ Replay read_replay(UnpackedFile& file) {
 
 void resolve_paths(YamlNode& scenario, const std::string& folder) {
   resolve_below(scenario, std::to_array<std::string_view>({"links", "", "trace"}), folder);
+  resolve_below(scenario, std::to_array<std::string_view>({"links", "", "reverse", "trace"}), folder);
   resolve_below(scenario, std::to_array<std::string_view>({"senders", "", "arrivals", "replay"}), folder);
 }
 

@@ -6,6 +6,7 @@
 #include "core/text/text.h"
 #include "scenario/read/reader.h"
 #include "scenario/spec/routing_chain.h"
+#include <set>
 
 namespace linklab {
 namespace {
@@ -14,18 +15,27 @@ namespace {
 struct SenderAtLink {
   size_t sender = 0;
   Rate rate;
+  // Whether these are the acknowledgements that come back to the sender.
+  bool is_reply = false;
+  SizeDistribution length;
 };
 
-std::vector<std::vector<SenderAtLink>> find_feeders(const Scenario& scenario) {
+std::vector<std::vector<SenderAtLink>> find_feeders(const schema::Scenario& message, const Scenario& scenario) {
   std::vector<std::vector<SenderAtLink>> feeders(scenario.links.size());
   for (size_t sender = 0; sender < scenario.senders.size(); ++sender) {
     const RoutingChain routing(scenario, scenario.senders[sender]);
     const std::vector<double> visits = routing.visits();
     for (size_t step = 0; step < visits.size(); ++step) {
       std::vector<SenderAtLink>& of_link = feeders[routing.steps()[step].link];
-      if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate()});
+      if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate(), false, scenario.senders[sender].length});
       of_link.back().rate += scenario.senders[sender].rate() * visits[step];
     }
+  }
+  for (size_t index = 0; index < scenario.senders.size(); ++index) {
+    const SenderSpec& sender = scenario.senders[index];
+    const double ack_bits = sender.tcp ? Tcp::kHeaderSize.value : message.senders(static_cast<int>(index)).arq().ack_size();
+    for (const NodeId link : std::set(sender.ack_route.begin(), sender.ack_route.end()))
+      feeders[scenario.link_index(link)].push_back({index, sender.rate(), true, {Distribution::constant(ack_bits)}});
   }
   return feeders;
 }
@@ -60,9 +70,10 @@ class AccessReader {
   }
 
   void number_stations() {
-    access_.first_station.resize(feeders_.empty() ? 0 : feeders_.back().sender + 1);
     for (const SenderAtLink& feeder : feeders_) {
-      access_.first_station[feeder.sender] = access_.stations;
+      std::vector<uint32_t>& first = feeder.is_reply ? access_.first_ack_station : access_.first_station;
+      first.resize(feeder.sender + 1);
+      first.back() = access_.stations;
       access_.stations += scenario_.senders[feeder.sender].count;
     }
     if (message_.has_stations() && message_.stations() < access_.stations) {
@@ -80,9 +91,11 @@ class AccessReader {
     bool varies = false;
     for (const SenderAtLink& feeder : feeders_) {
       const SenderSpec& sender = scenario_.senders[feeder.sender];
-      const TimeDistribution time = link_.transmission(sender);
+      const TimeDistribution time = link_.transmission(feeder.length);
+      // Acknowledgements that share the link with data use the data's slots.
+      if (feeder.is_reply && !feeders_[0].is_reply && time.mean() <= link_.transmission(feeders_[0].length).mean()) continue;
       varies = varies || !time.distribution.is_constant() ||
-               !time.distribution.is_like(link_.transmission(scenario_.senders[feeders_[0].sender]).distribution);
+               !time.distribution.is_like(link_.transmission(feeders_[0].length).distribution);
       rate += feeder.rate;
       busy += feeder.rate * time.mean();
       const Seconds shortest(time.distribution.min());
@@ -133,7 +146,7 @@ class AccessReader {
 
 void read_access(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   if (std::ranges::all_of(message.links(), [&](const auto& link) { return !reader.given(link, "access"); })) return;
-  const auto feeders = find_feeders(scenario);
+  const auto feeders = find_feeders(message, scenario);
   uint64_t stations = 0;
   for (int i = 0; i < message.links_size(); ++i) {
     LinkSpec& link = scenario.links[i];

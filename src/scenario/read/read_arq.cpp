@@ -11,18 +11,6 @@
 namespace linklab {
 namespace {
 
-void read_acks(const Reader& reader, const schema::Arq& message, const Scenario& scenario, Arq& arq) {
-  arq.ack_size = Bits(message.ack_size());
-  if (message.has_ack_route()) arq.ack_route = reader.route(message.ack_route(), false);
-  for (const NodeId node : arq.ack_route) {
-    const LinkSpec& link = scenario.links[scenario.link_index(node)];
-    if (link.access.is_statistical()) continue;
-    throw reader.error(message, "ack_route",
-                       "acknowledgements have no station at " + in_quotes(link.name) + ", which is shared by stations",
-                       "Route them over links without an 'access'.");
-  }
-}
-
 void frame_acks(const SenderSpec& sender, Arq& arq, Scenario& scenario) {
   const auto ack_bytes = static_cast<uint16_t>(std::ceil(in_bytes(arq.ack_size)));
   const int crc_bytes = sender.code.crc ? (sender.code.crc->width + 7) / 8 : 0;
@@ -30,7 +18,7 @@ void frame_acks(const SenderSpec& sender, Arq& arq, Scenario& scenario) {
   if (fits) arq.ack_code.crc = sender.code.crc;
   arq.ack_payload_bytes = static_cast<uint16_t>(fits ? ack_bytes - crc_bytes : ack_bytes);
   const auto damages = [&](NodeId node) { return scenario.links[scenario.link_index(node)].damages(); };
-  if (fits || std::ranges::none_of(arq.ack_route, damages)) return;
+  if (fits || std::ranges::none_of(sender.ack_route, damages)) return;
   scenario.warnings.push_back(
       printable(sender.name) +
       ": 'ack_size' is too small for the CRC, so every damaged acknowledgement is taken as detected");
@@ -43,7 +31,7 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
                                                      {"selective_repeat", Arq::Protocol::kSelectiveRepeat}}),
           .window = static_cast<uint32_t>(message.window())};
   if (arq.protocol == Arq::Protocol::kStopAndWait) arq.window = 1;
-  read_acks(reader, message, scenario, arq);
+  arq.ack_size = Bits(message.ack_size());
 
   const RoutingChain routing(scenario, sender);
   if (routing.receivers().size() != 1) {
@@ -63,8 +51,7 @@ Arq read_one(const Reader& reader, const schema::Arq& message, const Scenario& s
   const std::vector<double> visits = routing.visits();
   for (size_t i = 0; i < visits.size(); ++i)
     round_trip += scenario.links[routing.steps()[i].link].crossing_time(sender.length.mean()) * visits[i];
-  for (const NodeId node : arq.ack_route)
-    round_trip += scenario.links[scenario.link_index(node)].crossing_time(arq.ack_size);
+  round_trip += scenario.crossing_time(sender.ack_route, arq.ack_size);
   if (round_trip.value == 0 && (!message.has_timeout() || sender.arrivals.kind == Arrivals::Kind::kSaturated)) {
     throw reader.error(message, "", "the round trip takes no time, so nothing sets the pace of the frames",
                        "Give a link on the way a 'bandwidth' or a 'propagation'.");

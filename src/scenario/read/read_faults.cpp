@@ -2,6 +2,7 @@
 
 #include "core/text/text.h"
 #include "scenario/read/reader.h"
+#include <span>
 
 namespace linklab {
 namespace {
@@ -37,9 +38,13 @@ void read_fault(const Reader& reader, const schema::Scenario& message, const sch
     scenario.warnings.push_back(fmt::format("{}: the fault at {} comes after the end of the run",
                                             printable(fault.node()), format_time(Seconds(fault.at()))));
   } else if (scenario.is_link(node)) {
-    LinkSpec& link = scenario.links[scenario.link_index(node)];
-    link.no_formula_reason = "no formula here covers a link that fails";
-    add_fault(reader, fault, link.outages);
+    // A two-way link fails in both directions, unless the fault names the reverse one.
+    const size_t first = scenario.link_index(node);
+    const bool both = first + 1 < scenario.links.size() && scenario.links[first].ends && scenario.links[first + 1].name == fault.node() + kReverseSuffix;
+    for (LinkSpec& link : std::span(scenario.links).subspan(first, both ? 2 : 1)) {
+      link.no_formula_reason = "no formula here covers a link that fails";
+      add_fault(reader, fault, link.outages);
+    }
   } else {
     // Without replication the other replicas are absent, so that one scenario serves to compare all schemes.
     std::vector<ServiceSpec::Replica>& present = scenario.services[index].replicas;

@@ -75,6 +75,13 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
   read_servers(reader, link, spec);
   read_buffer(reader, link, queueing);
   queueing.discipline = Reader::discipline(link);
+  if (const auto limit = queueing.discipline.keys.find("buffer"); limit != queueing.discipline.keys.end() && !queueing.is_limited() && !queueing.has_infinite_servers())
+    queueing.buffer_packets = static_cast<uint64_t>(limit->second);
+  if (queueing.discipline == "red") {
+    const double max = queueing.discipline.keys.try_emplace("max_threshold", 3 * link.min_threshold()).first->second;
+    if (max <= link.min_threshold())
+      throw reader.error(link, "max_threshold", "'max_threshold' is not above 'min_threshold'", "Three times 'min_threshold' is the usual choice.");
+  }
   const bool interrupts = queueing.discipline.is_preemptive;
   if (interrupts && !queueing.speeds.empty()) {
     throw reader.error(link, "speeds", link.discipline() + " needs servers of one speed",
@@ -86,18 +93,61 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
   }
 }
 
+std::optional<TokenBucketSpec> read_bucket(bool is_given, const schema::TokenBucket& bucket) {
+  if (!is_given) return std::nullopt;
+  return TokenBucketSpec{Bandwidth(bucket.rate()), Bits(bucket.burst())};
+}
+
+void check_buckets(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
+  if (spec.shaper && spec.queueing.discipline.is_preemptive) {
+    throw reader.error(link, "discipline", link.discipline() + " interrupts packets, but a shaper lets each go as a whole",
+                       "Use a discipline that does not preempt, or give the shaper a link of its own.");
+  }
+  if (spec.shaper || spec.policer) spec.no_formula_reason = "no formula here gives the mean delay with a token bucket";
+}
+
+// Applies the tc commands for other qdiscs than netem.
+void apply_tc_queue(const Reader& reader, const schema::Link& link, const TcQueue& tc, LinkSpec& spec) {
+  if (!tc.shaper && tc.discipline.empty()) return;
+  if (link.access() != "statistical" || spec.queueing.has_infinite_servers()) {
+    throw reader.error(link, "netem", "these tc commands need one queue, which this link's 'access' or 'servers' rule out",
+                       "Give the commands a link of their own.");
+  }
+  if (tc.shaper) spec.shaper = tc.shaper;
+  if (tc.discipline.empty()) return;
+  schema::Link replaced = link;
+  replaced.set_discipline(tc.discipline);
+  spec.queueing.discipline = Reader::discipline(replaced);
+  for (const auto& [key, value] : tc.keys) spec.queueing.discipline.keys[key] = value;
+}
+
+void apply_limit(const schema::Link& link, Netem& netem, QueueSpec& queueing) {
+  if (queueing.has_infinite_servers()) {
+    if (netem.limit) netem.warnings.emplace_back("'limit' has no effect, since no packet waits for infinite servers.");
+  } else if (netem.queue.has_limit()) {
+    queueing.buffer_packets = std::min<uint64_t>(netem.queue.limit_packets.value_or(0), limits::kPacketsInFlight);
+    if (!netem.queue.limit_packets) queueing.buffer_packets = QueueSpec::kUnlimited;
+    queueing.buffer_size = netem.queue.limit_size;
+  } else if (netem.limit || (!queueing.is_limited() && !link.has_trace())) {
+    // The queue of a trace is Mahimahi's, which is unlimited by default.
+    const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
+    queueing.buffer_packets = limit - std::min<uint64_t>(limit, queueing.servers);
+    queueing.buffer_size.reset();
+  }
+}
+
 // As in netem, a delay that varies comes before a rate, so that the rate holds at the far end.
 void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
   Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.location(link, "netem")));
   for (const auto& [word, keys] :
        {std::pair(netem.rate ? "rate" : "", "bandwidth,service"), std::pair(netem.delay ? "delay" : "", "propagation"),
-        std::pair(netem.limit ? "limit" : "", "capacity,buffer")}) {
+        std::pair(netem.limit || netem.queue.has_limit() ? "limit" : "", "capacity,buffer"), std::pair(netem.queue.shaper ? "rate" : "", "shape"), std::pair(netem.queue.discipline.c_str(), "discipline")}) {
     for (const std::string& key : split(keys, ',')) {
       if (*word != '\0' && reader.given(link, key))
         netem.warnings.push_back(fmt::format("'{}' has no effect, since netem's '{}' replaces it.", key, word));
     }
   }
-  if (netem.varies_delay() && netem.rate && !spec.processing.distribution.is_zero())
+  if (netem.varies_delay() && netem.delays_first() && !spec.processing.distribution.is_zero())
     throw reader.error(link, "processing",
                        "netem's varying delay comes before its rate, and so takes the place of 'processing'",
                        "Add that time to the delay.");
@@ -107,20 +157,12 @@ void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec)
   spec.overhead = netem.overhead;
   if (netem.delay) {
     spec.propagation.distribution = Distribution();
-    TimeDistribution& delay = netem.varies_delay() && netem.rate ? spec.processing : spec.propagation;
+    TimeDistribution& delay = netem.varies_delay() && netem.delays_first() ? spec.processing : spec.propagation;
     delay.distribution = Distribution::constant(netem.delay->value);
   }
-  QueueSpec& queueing = spec.queueing;
-  // The queue of a trace is Mahimahi's, which is unlimited by default.
-  const bool takes_default_limit = !queueing.is_limited() && !link.has_trace();
-  if (netem.limit && queueing.has_infinite_servers())
-    netem.warnings.emplace_back("'limit' has no effect, since no packet waits for infinite servers.");
-  if ((netem.limit || takes_default_limit) && !queueing.has_infinite_servers()) {
-    const uint64_t limit = std::min<uint64_t>(netem.limit.value_or(kNetemLimit), limits::kPacketsInFlight);
-    queueing.buffer_packets = limit - std::min<uint64_t>(limit, queueing.servers);
-    queueing.buffer_size.reset();
-  }
-  if (netem.impairs() || netem.varies_delay() || netem.overhead != Bits())
+  apply_tc_queue(reader, link, netem.queue, spec);
+  apply_limit(link, netem, spec.queueing);
+  if (netem.impairs() || netem.varies_delay() || netem.slots || netem.overhead != Bits())
     spec.no_formula_reason = "formulas cover only the constant delay, rate and limit of netem's words";
 }
 
@@ -162,7 +204,10 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   if (link.has_loss()) spec.impairments.loss = read_loss(reader, link.loss());
   spec.impairments.bit_error_rate = link.bit_error_rate();
   spec.impairments.duplicate = link.duplicate();
+  spec.shaper = read_bucket(link.has_shape(), link.shape());
+  spec.policer = read_bucket(link.has_police(), link.police());
   if (link.has_netem()) apply_netem(reader, link, spec);
+  check_buckets(reader, link, spec);
   if (link.has_trace()) read_trace(reader, link, spec);
   spec.to = reader.target(link, link.to(), link.balance());
   return spec;

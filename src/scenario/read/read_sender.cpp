@@ -34,6 +34,7 @@ Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
   if (arrivals.has_think()) return {Arrivals::Kind::kThink, reader.times(arrivals.think())};
   // The rate is set to almost zero, so that a real sender adds to no link's offered load.
   if (arrivals.word() == "real") return {Arrivals::Kind::kReal, {Distribution::constant(1e15)}};
+  if (arrivals.word() == "once") return {Arrivals::Kind::kOnce, {Distribution::constant(1e15)}};
   // A saturated sender's mean gap is filled in once the links are known.
   if (arrivals.has_word()) return {Arrivals::Kind::kSaturated, {Distribution::constant(1)}};
   const TimeDistribution gaps = reader.times(arrivals.gaps());
@@ -101,6 +102,39 @@ SizeDistribution frame_lengths(const SenderSpec& sender) {
   return {sizes.scaled(stretch).shifted(std::max(0.0, check_bits - (stretch - 1) * sizes.mean()))};
 }
 
+// The mean number of packets in a message. If sizes vary, or messages are very long, the last is taken to be half full.
+double packets_per_message(const Distribution& message, const Distribution& size) {
+  constexpr int kMaxTerms = 100'000;
+  const double full_packets = message.mean() / size.mean();
+  if (message.is_constant() && size.is_constant()) return std::max(std::ceil(full_packets - 1e-9), 1.0);
+  if (!size.is_constant() || message.survival(kMaxTerms * size.mean()) > 1e-9) return std::max(full_packets + 0.5, 1.0);
+  double packets = 1;
+  double term = 1;
+  for (int k = 1; k < kMaxTerms && term > 1e-12; ++k) packets += term = message.survival(k * size.mean() * (1 + 1e-9));
+  return packets;
+}
+
+void read_message(const Reader& reader, const schema::Sender& sender, SenderSpec& spec) {
+  const Arrivals::Kind kind = spec.arrivals.kind;
+  if (kind == Arrivals::Kind::kThink || kind == Arrivals::Kind::kSaturated || spec.is_real() || spec.arrivals.replay) {
+    throw reader.error(sender, "message",
+                       "'message' cannot be combined with `think`, `saturated`, `real` or `replay` arrivals",
+                       "Use `arrivals: once` or a rate, or remove 'message'.");
+  }
+  const SizeDistribution& message = spec.message.emplace(SizeDistribution{reader.distribution(sender.message())});
+  if (message.distribution.is_zero() || spec.size.distribution.is_zero())
+    throw reader.error(sender, "message", "neither a message nor its packets can be empty",
+                       "Give 'message' and 'size' above zero.");
+  spec.packets_per_arrival = packets_per_message(message.distribution, spec.size.distribution);
+  if (!spec.tcp && spec.packets_per_arrival > limits::kPacketsInFlight) {
+    throw reader.error(sender, "message",
+                       "a message has more packets than the limit of " + format_count(limits::kPacketsInFlight),
+                       "Raise 'size', or send it with 'tcp'.");
+  }
+  spec.fill = 1 - (spec.size.mean() - message.mean() / spec.packets_per_arrival) / spec.length.mean();
+  if (spec.no_formula_reason.empty()) spec.no_formula_reason = "the packets of a message arrive together";
+}
+
 }  // namespace
 
 SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
@@ -108,9 +142,9 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
     throw reader.error(sender, "", "the sender " + in_quotes(sender.name()) + " sends nowhere",
                        "Add `to:` with a link or a receiver, or a `route:`.");
   }
-  if (sender.arrivals().word() == "saturated" && !sender.has_arq()) {
+  if (sender.arrivals().word() == "saturated" && !sender.has_arq() && !sender.has_tcp()) {
     throw reader.error(sender, "arrivals", "a saturated sender needs a protocol that limits its rate",
-                       "Add 'arq', or give it a rate.");
+                       "Add 'arq' or 'tcp', or give it a rate.");
   }
   if (sender.arrivals().has_think() && sender.has_arq()) {
     throw reader.error(sender, "arq", "'think' and 'arq' cannot be combined",
@@ -125,7 +159,19 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
                   .to = reader.target(sender, sender.to(), sender.balance()),
                   .route = reader.route(sender.route(), true),
                   .code = read_code(reader, sender),
-                  .priority = static_cast<uint32_t>(sender.priority())};
+                  .priority = static_cast<uint32_t>(sender.priority()),
+                  .weight = sender.weight()};
+  if (sender.has_from() && sender.has_route())
+    throw reader.error(sender, "route", "a sender with 'from' gets its route from linklab",
+                       "Name a host as its 'to', or remove 'from'.");
+  const schema::Route& ack_route = sender.has_tcp() ? sender.tcp().ack_route() : sender.arq().ack_route();
+  spec.ack_route = reader.route(ack_route, false);
+  if (sender.has_tcp()) {
+    spec.tcp = read_tcp_options(reader, sender);
+    spec.size = {Distribution::constant(spec.tcp->mss.value)};
+    spec.no_formula_reason = "TCP decides the traffic";
+  }
+  if (spec.arrivals.kind == Arrivals::Kind::kOnce) spec.no_formula_reason = "a single arrival has no steady state";
   if (spec.is_real()) {
     if (sender.has_arq() || !spec.code.is_plain())
       throw reader.error(sender, "arrivals", "a real program's packets are sent unchanged",
@@ -144,7 +190,9 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
     spec.size = spec.arrivals.replay->sizes;
   }
   spec.max_payload_bytes = max_payload_bytes(spec.code);
-  spec.length = frame_lengths(spec);
+  spec.length = spec.tcp ? SizeDistribution{Distribution::constant((spec.tcp->mss + Tcp::kHeaderSize).value)}
+                         : frame_lengths(spec);
+  if (sender.has_message()) read_message(reader, sender, spec);
   return spec;
 }
 

@@ -102,6 +102,7 @@ void register_publisher(Scenario& scenario, uint32_t index) {
             "Lead all its paths to the service, or make it two senders.");
   refuse_if(sender.arq.has_value(), "has 'arq'", "Remove it. Under primary_backup, publishers resend by themselves.");
   refuse_if(sender.arrivals.kind == Arrivals::Kind::kThink, "has a think time", "Give it a rate.");
+  refuse_if(sender.message.has_value(), "has 'message'", "Remove it. A service takes each packet as one message.");
   refuse_if(sender.is_real(), "is a real program", "Lead its links to a receiver.");
   service.publishers.push_back(index);
   Publishing& publishing = sender.publishing.emplace(Publishing{end - scenario.service_node(0)});

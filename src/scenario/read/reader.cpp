@@ -24,6 +24,7 @@ bool has_trait(const schema::Algorithm& algorithm, schema::Algorithm::Trait trai
 // Collects the keys that the schema ties to the algorithm, so that a new one needs no code in the loader.
 Algorithm read_algorithm(const schema::Link& link, const std::string& key, const schema::Algorithm& declared) {
   Algorithm algorithm{declared.name(), declared.label()};
+  for (const auto& [name, value] : declared.defaults()) algorithm.keys[name] = value;
   const auto& values = *schema::Link::GetReflection();
   for (const schema::Field* field : schema::fields_of(*schema::Link::descriptor())) {
     const bool is_its_own = schema::key_of(*field).only_if() == key && schema::fits_with(*field, key, declared.name());

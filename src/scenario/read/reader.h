@@ -41,6 +41,7 @@ class Reader {
   NodeId node(const std::string& name, const SourceLocation& location) const;
   // The same, but it refuses a sender, because packets cannot be sent to one.
   NodeId destination(const std::string& name, const SourceLocation& location) const;
+  bool has_node(const std::string& name) const { return nodes_.contains(name); }
   bool is_link(NodeId node) const { return node >= first_link_ && node < first_receiver_; }
   // `owner` is the sender or link that holds `to` and `balance`.
   Target target(const schema::Message& owner, const schema::Target& to, const std::string& balance) const;
@@ -63,6 +64,9 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link);
 void read_access(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 // This comes later still, because it depends on the links that each sender's packets cross.
 void read_arq(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
+Tcp read_tcp_options(const Reader& reader, const schema::Sender& sender);
+// Completes the senders with `tcp`, once their routes are known.
+void read_tcp(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 // Adds notices about the `trace` and `replay` files, and fits the run's length to them.
 // Returns a checksum of their contents, which is empty if there are none.
 std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);

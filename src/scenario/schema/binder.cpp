@@ -111,7 +111,7 @@ void Binder::bind_message(YamlNode& tree, Message& message, const Owner& owner) 
     throw InputError(tree.location, fmt::format("{} cannot be {}", owner.name, tree.describe()),
                      lacks_space ? "Put a space after the colon." : forms_of(type));
   }
-  complete(tree, message, owner);
+  if (!owner.overrides) complete(tree, message, owner);
 }
 
 // A word among a field's choices goes to that field, and anything else to the bare field without choices.
@@ -173,7 +173,7 @@ void Binder::bind_entries(YamlNode& tree, Message& message, const Field& field, 
 }
 
 void Binder::bind_field(YamlNode& tree, Message& message, const Field& field, const Owner& owner) {
-  Owner inner{owner.name, dimension_of(field, owner.dimension)};
+  Owner inner{owner.name, dimension_of(field, owner.dimension), key_of(field).overrides()};
   if (!field.is_repeated()) {
     bind_one(tree, message, field, inner);
     return;

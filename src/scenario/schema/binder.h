@@ -27,6 +27,7 @@ class Binder {
   struct Owner {
     std::string name;
     Dimension dimension = Dimension::kNumber;
+    bool overrides = false;
   };
 
   void bind_message(YamlNode& tree, Message& message, const Owner& owner);

@@ -13,7 +13,7 @@ std::string json_list(const std::vector<std::string>& items) { return fmt::forma
 // Quantities are text with a unit, which only the loader can check.
 std::string schema_of_one(const schema::Field& field) {
   if (const schema::Type* type = field.message_type())
-    return fmt::format(R"({{"$ref": "#/definitions/{}"}})", type->name());
+    return fmt::format(R"({{"$ref": "#/definitions/{}{}"}})", type->name(), schema::key_of(field).overrides() ? "Overrides" : "");
   std::vector<std::string> choices;
   for (const std::string& choice : schema::choices_of(schema::key_of(field))) choices.push_back(json_string(choice));
   if (!choices.empty()) return fmt::format(R"({{"enum": {}}})", json_list(choices));
@@ -35,13 +35,13 @@ std::string schema_of_field(const schema::Field& field) {
   return fmt::format(R"({{"description": {}, {}"allOf": [{}]}})", json_string(rule.help()), default_value, value);
 }
 
-std::string schema_of_type(const schema::Type& type) {
+std::string schema_of_type(const schema::Type& type, bool overrides) {
   std::vector<std::string> forms;
   std::vector<std::string> keys;
   std::vector<std::string> needed;
   for (const schema::Field* field : schema::fields_of(type)) {
     const schema::Key& rule = schema::key_of(*field);
-    if (rule.needed()) needed.push_back(json_string(field->name()));
+    if (rule.needed() && !overrides) needed.push_back(json_string(field->name()));
     if (rule.form() == schema::KEYED) {
       keys.push_back(fmt::format("\n      {}: {}", json_string(field->name()), schema_of_field(*field)));
     } else {
@@ -61,7 +61,8 @@ std::string schema_of_type(const schema::Type& type) {
 std::string json_schema() {
   std::vector<std::string> definitions;
   for (const schema::Type* type : schema::all_types())
-    definitions.push_back(fmt::format("    {}: {}", json_string(type->name()), schema_of_type(*type)));
+    definitions.push_back(fmt::format("    {}: {}", json_string(type->name()), schema_of_type(*type, false)));
+  definitions.push_back(R"(    "LinkOverrides": )" + schema_of_type(*schema::Link::descriptor(), true));
   return fmt::format(R"({{
   "$schema": "http://json-schema.org/draft-07/schema#",
   "title": "linklab scenario",

@@ -7,6 +7,7 @@
 
 #include "core/text/text.h"
 #include "scenario/schema/schema.h"
+#include <utility>
 
 namespace linklab {
 namespace {
@@ -30,6 +31,12 @@ PathCursor find_start(YamlNode& scenario, const Setting& setting) {
     const Field* field = schema::find_key(top, section.key);
     if (field == nullptr || !field->is_repeated()) continue;
     for (YamlNode& node : section.children) {
+      // A host that is written as a bare name becomes a map when it is given a key.
+      if (field->name() == "hosts" && node.kind == YamlNode::Kind::kValue && setting.path == node.text + ".machine") {
+        YamlNode name = std::exchange(node, {.kind = YamlNode::Kind::kMap, .location = node.location});
+        name.key = "name";
+        node.children = {name};
+      }
       for (const YamlNode& entry : node.children) {
         if (schema::canonical_spelling(entry.key) != "name") continue;
         const std::string& name = names.emplace_back(trim(entry.text));
@@ -37,6 +44,9 @@ PathCursor find_start(YamlNode& scenario, const Setting& setting) {
         if (setting.path.starts_with(name + ".") && setting.path.size() - length < start.rest.size()) {
           start = {&node, field->message_type(), setting.path.substr(length)};
         }
+        // Results call the second direction NAME/reverse, so that spelling works too.
+        if (start.tree == &scenario && setting.path.starts_with(name + "/reverse."))
+          start = {&node, field->message_type(), setting.path.substr(length)};
       }
     }
   }
@@ -148,6 +158,12 @@ bool is_key(std::string_view word, std::string_view key) { return schema::canoni
 void apply_setting(YamlNode& scenario, const Setting& setting) {
   const PathCursor start = find_start(scenario, setting);
   set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);
+}
+
+void override_link_keys(YamlNode& link, const YamlNode& overrides) {
+  const Type& type = *schema::Link::descriptor();
+  for (const YamlNode& entry : overrides.children) remove_conflicting_keys(link, type, *schema::find_key(type, entry.key), entry.text);
+  for (const YamlNode& entry : overrides.children) child_of(link, entry.key, true, entry.location) = entry;
 }
 
 }  // namespace linklab

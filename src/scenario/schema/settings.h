@@ -28,4 +28,7 @@ bool is_key(std::string_view word, std::string_view key);
 // Sets the key, and removes those that it excludes or leaves without meaning.
 void apply_setting(YamlNode& scenario, const Setting& setting);
 
+// Gives a link the keys of `overrides`, and removes those that they exclude or leave without meaning.
+void override_link_keys(YamlNode& link, const YamlNode& overrides);
+
 }  // namespace linklab

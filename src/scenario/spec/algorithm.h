@@ -24,6 +24,7 @@ struct Algorithm {
 
   // Each throws std::logic_error if the schema does not give this algorithm that key, or the key has no value.
   double number(std::string_view key) const;
+  bool flag(std::string_view key) const { return number(key) != 0; }
   Time time(std::string_view key) const { return to_time(Seconds(number(key))); }
   Bits size(std::string_view key) const { return Bits(number(key)); }
 };
@@ -37,6 +38,7 @@ struct DisciplineKind : Algorithm {
   static constexpr std::string_view kProcessorSharing = "processor_sharing";
   static constexpr std::string_view kDrr = "drr";
   static constexpr std::string_view kCodel = "codel";
+  static constexpr std::string_view kFqCodel = "fq_codel";
 
   // Whether it can hold up a transmission that has begun.
   bool is_preemptive = false;

@@ -10,6 +10,7 @@
 #include "scenario/formats/netem/netem.h"
 #include "scenario/spec/algorithm.h"
 #include "scenario/spec/sender_spec.h"
+#include "scenario/spec/token_bucket_spec.h"
 
 namespace linklab {
 
@@ -30,6 +31,8 @@ struct AccessSpec {
   uint32_t stations = 0;
   // For each sender, the number that its first station has at this link.
   std::vector<uint32_t> first_station;
+  // The same for the stations at the far end, which send the acknowledgements.
+  std::vector<uint32_t> first_ack_station;
   Retry retry = Retry::kGiveUp;
   double retry_probability = 0;
   bool buffered = true;
@@ -93,6 +96,8 @@ struct LinkParameters {
   TimeDistribution propagation;
   bool reorder = false;
   QueueSpec queueing;
+  std::optional<TokenBucketSpec> shaper;
+  std::optional<TokenBucketSpec> policer;
   ImpairmentSpec impairments;
   // The parts of netem's words that the fields above cannot express: jitter, reordering, and impairments
   // before the queue.
@@ -101,6 +106,9 @@ struct LinkParameters {
   bool damages() const { return impairments.bit_error_rate > 0 || (netem && netem->corrupt.chance > 0); }
   bool duplicates() const { return impairments.duplicate > 0 || (netem && netem->duplicate.chance > 0); }
 };
+
+// The second direction of a two-way link is named by adding this to the link's name.
+inline constexpr const char* kReverseSuffix = "/reverse";
 
 // One link: the parameters that it starts with, and what stays fixed for the whole run.
 struct LinkSpec : LinkParameters {
@@ -114,13 +122,18 @@ struct LinkSpec : LinkParameters {
   // Whether the scenario has an `access` key for it, and does not rely on the default.
   bool names_access = false;
   Target to;
+  // For one direction of a two-way link, the host or router that it leaves and the one that it reaches.
+  std::optional<std::pair<std::string, std::string>> ends;
 
   // How long a packet of that sender takes at the link's full speed. With an overhead, only the mean is right.
-  TimeDistribution transmission(const SenderSpec& sender) const;
+  TimeDistribution transmission(const SenderSpec& sender) const { return transmission(sender.length, sender.fill); }
+  TimeDistribution transmission(const SizeDistribution& length, double fill = 1) const;
   // The number of equal parts into which its speed is divided. A station has one of them.
   uint32_t divisions() const { return access.method.is_divided ? access.stations : 1; }
   // The mean time to transmit a packet of that size at full speed.
   Seconds transmission_time(Bits size) const;
+  // The least time between two packets of that size over a long run, which a token bucket may set.
+  Seconds min_spacing(Bits size) const;
   // The mean time that a packet of that size takes through the whole link when the link is otherwise idle.
   Seconds crossing_time(Bits size) const {
     return processing.mean() + transmission_time(size) * divisions() + propagation.mean();

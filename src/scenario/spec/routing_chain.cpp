@@ -116,15 +116,18 @@ std::vector<double> RoutingChain::survival(std::span<const double> passed) const
 
 std::vector<double> offered_loads(const Scenario& scenario) {
   std::vector<double> loads(scenario.links.size());
+  std::vector<double> token_loads(scenario.links.size());
   for (const SenderSpec& sender : scenario.senders) {
     const RoutingChain routing(scenario, sender);
     const std::vector<double> visits = routing.visits();
     for (size_t i = 0; i < visits.size(); ++i) {
       const size_t link = routing.steps()[i].link;
-      loads[link] += visits[i] * (sender.rate() * scenario.links[link].transmission(sender).mean()) /
-                     scenario.links[link].queueing.total_speed();
+      const LinkSpec& spec = scenario.links[link];
+      loads[link] += visits[i] * (sender.rate() * spec.transmission(sender).mean()) / spec.queueing.total_speed();
+      if (spec.shaper) token_loads[link] += visits[i] * (sender.rate() * (sender.length.mean() * sender.fill / spec.shaper->rate));
     }
   }
+  for (size_t link = 0; link < loads.size(); ++link) loads[link] = std::max(loads[link], token_loads[link]);
   return loads;
 }
 

@@ -36,18 +36,25 @@ double Algorithm::number(std::string_view key) const {
 
 double QueueSpec::total_speed() const { return speeds.empty() ? servers : std::reduce(speeds.begin(), speeds.end()); }
 
-TimeDistribution LinkSpec::transmission(const SenderSpec& sender) const {
+TimeDistribution LinkSpec::transmission(const SizeDistribution& length, double fill) const {
   if (!bandwidth) return service;
-  const Bits size = sender.length.mean();
+  const Bits size = length.mean();
   const bool is_charged_by_size = (overhead == Bits() && !trace) || size == Bits();
-  return {sender.length.distribution.scaled(is_charged_by_size ? 1 / bandwidth->value
-                                                               : transmission_time(size).value / size.value)};
+  return {length.distribution.scaled(is_charged_by_size ? fill / bandwidth->value : transmission_time(size * fill).value / size.value)};
 }
 
 Seconds LinkSpec::transmission_time(Bits size) const {
   if (!bandwidth) return service.mean();
   const double share = trace ? DeliveryTrace::kMtu / DeliveryTrace::kOpportunitySize : 1;
   return std::max(Bits(), size + overhead) * share / *bandwidth;
+}
+
+Seconds LinkSpec::min_spacing(Bits size) const {
+  Seconds spacing = queueing.has_infinite_servers() ? Seconds() : transmission_time(size) / queueing.total_speed();
+  for (const auto& bucket : {shaper, policer}) {
+    if (bucket) spacing = std::max(spacing, (size + bucket->overhead) / bucket->rate);
+  }
+  return spacing;
 }
 
 bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }
@@ -57,6 +64,18 @@ bool Scenario::has_scripted_faults() const {
   return std::ranges::any_of(links, [](const LinkSpec& link) { return !link.outages.scripted.empty(); }) ||
          std::ranges::any_of(
              services, [&](const ServiceSpec& service) { return std::ranges::any_of(service.replicas, of_replica); });
+}
+
+bool Scenario::has_finite_traffic() const {
+  return std::ranges::all_of(senders, [](const SenderSpec& sender) { return sender.arrivals.kind == Arrivals::Kind::kOnce; });
+}
+
+bool Scenario::may_reorder() const {
+  const auto branches = [](const auto& node) { return node.to.choices.size() > 1; };
+  const auto reorders = [&](const LinkSpec& link) {
+    return link.reorder || link.netem || link.queueing.servers > 1 || link.queueing.discipline != DisciplineKind::kFifo || branches(link);
+  };
+  return std::ranges::any_of(links, reorders) || std::ranges::any_of(senders, branches) || !services.empty();
 }
 
 Rate Scenario::total_rate() const {

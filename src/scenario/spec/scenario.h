@@ -13,9 +13,11 @@ namespace linklab {
 
 struct ReceiverSpec {
   std::string name;
+  // Whether it stands for a host of a two-way network.
+  bool is_host = false;
 };
 
-// When a run ends. Exactly one of the three fields is set.
+// When a run ends. At most one of the three fields is set. With none, the run ends when all packets are settled.
 struct RunLength {
   std::optional<Time> duration;
   std::optional<uint64_t> packets;
@@ -38,6 +40,8 @@ struct Scenario {
   std::vector<LinkSpec> links;
   std::vector<ReceiverSpec> receivers;
   std::vector<ServiceSpec> services;
+  // Routers are not nodes. A packet goes straight from one link of its route to the next.
+  std::vector<std::string> routers;
   size_t nodes = 0;
   // The `machine` key of each node, which may be empty.
   std::vector<std::string> machines;
@@ -60,6 +64,10 @@ struct Scenario {
 
   bool has_real_senders() const;
   bool has_scripted_faults() const;
+  // Whether every sender arrives only once.
+  bool has_finite_traffic() const;
+  // It is false only if no packet can overtake an earlier one of its station.
+  bool may_reorder() const;
   Rate total_rate() const;
   // The latest time at which the run can end.
   Time horizon() const { return length.duration.value_or(kLongestTime); }

@@ -17,7 +17,7 @@ namespace linklab {
 
 // The arrival process of one station.
 struct Arrivals {
-  enum class Kind { kGaps, kBursts, kSaturated, kThink, kReal, kReplay };
+  enum class Kind { kGaps, kBursts, kSaturated, kThink, kReal, kReplay, kOnce };
 
   Kind kind = Kind::kGaps;
   // The interarrival times. For bursts they apply while the station is busy. For a saturated sender or a replay, this
@@ -43,7 +43,6 @@ struct Arq {
   Protocol protocol = Protocol::kStopAndWait;
   uint32_t window = 1;
   Seconds timeout;
-  std::vector<NodeId> ack_route;
   Bits ack_size;
   // An acknowledgement ends with the sender's CRC, if that fits into its size. The rest is its payload.
   CodeSpec ack_code;
@@ -58,6 +57,22 @@ struct Arq {
   Seconds pace(Bits length) const { return time_per_frame + time_per_bit * length.value; }
 };
 
+// A sender's use of TCP.
+struct Tcp {
+  // The IPv4 and TCP headers, with the timestamp option.
+  static constexpr Bits kHeaderSize{52 * 8};
+
+  std::string congestion;
+  Bits mss;
+  // Both windows count segments.
+  uint32_t initial_window = 10;
+  uint32_t receive_window = 1U << 30;
+  bool ecn = false;
+  NodeId receiver = 0;
+  // The round-trip time of a full segment, without queueing.
+  Seconds round_trip;
+};
+
 // One sender, which stands for `count` independent stations with the same settings.
 struct SenderSpec {
   std::string name;
@@ -70,20 +85,33 @@ struct SenderSpec {
   TimeDistribution start;
   Target to;
   std::vector<NodeId> route;
+  // The links that the acknowledgements of ARQ or TCP cross.
+  std::vector<NodeId> ack_route;
+  // In a two-way network, the receiver that stands for its host.
+  std::optional<NodeId> from;
   CodeSpec code;
   uint32_t priority = 0;
+  double weight = 1;
   // Whether its packets need real bytes, because they are checked or may be damaged.
   bool is_framed = false;
   // The largest payload whose frame fits in a datagram.
   uint64_t max_payload_bytes = 0;
+  // With a `message`, each arrival makes this many packets on average. The last of them is shorter, so the mean packet has
+  // only the fraction `fill` of `length`.
+  std::optional<SizeDistribution> message;
+  double packets_per_arrival = 1;
+  double fill = 1;
   std::optional<Arq> arq;
+  std::optional<Tcp> tcp;
   std::optional<Publishing> publishing;
   // Why no formula can describe its traffic. It is empty if one may.
   std::string no_formula_reason;
 
   bool is_real() const { return arrivals.kind == Arrivals::Kind::kReal; }
   bool resends() const { return publishing && publishing->resend > Time(); }
-  Rate rate() const { return arrivals.rate() * count; }
+  bool is_acknowledged() const { return arq || tcp; }
+  // In packets per second.
+  Rate rate() const { return arrivals.rate() * count * packets_per_arrival; }
   // The number of real bytes that stand for a payload of that size.
   uint64_t payload_bytes(Bits payload) const;
 };

@@ -12,26 +12,20 @@ void FlowMeter::close_slice(Time span, bool is_last) {
   sums.add(FlowSum::kSpan, in_nanos(span));
   sums.add(FlowSum::kSent, static_cast<double>(counts.sent - std::exchange(sent_in_closed_slices_, counts.sent)));
   sums.close_slice();
-  if (++slices_ % stride_ != 0 && !is_last) return;
-  delays_.emplace_back().merge(open_delays_);
-  open_delays_.clear();
+  delays_.close_slice(is_last);
+  completions_.close_slice(is_last);
 }
 
 void FlowMeter::halve() {
   sums.halve();
-  slices_ /= 2;
-  merge_neighbours(delays_, [](Histogram& into, const Histogram& other) { into.merge(other); });
+  delays_.halve();
+  completions_.halve();
 }
 
 void FlowMeter::forget_slices() {
   sums.forget_slices();
-  slices_ = 0;
-  delays_.clear();
-  open_delays_.clear();
-}
-
-std::span<const Histogram> FlowMeter::delays_from(size_t slice) const {
-  return std::span(delays_).subspan(std::min((slice + stride_ - 1) / stride_, delays_.size()));
+  delays_.forget_slices();
+  completions_.forget_slices();
 }
 
 }  // namespace linklab

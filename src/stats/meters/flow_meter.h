@@ -9,6 +9,7 @@
 #include "core/network/packet.h"
 #include "stats/estimation/histogram.h"
 #include "stats/meters/slice_sums.h"
+#include "stats/meters/sliced_histogram.h"
 
 namespace linklab {
 
@@ -28,10 +29,16 @@ enum class FlowSum {
   kPath,
   // The bits of payload that arrived intact.
   kBits,
+  // The messages that were completed, and their completion times.
+  kCompleted,
+  kCompletion,
+  // Between processes, the coordinator makes the sums above from events, and workers send it those below.
   kFrames,
   kCorrupted,
   kCorrected,
   kUndetected,
+  kRttSamples,
+  kRtt,
   kCount
 };
 
@@ -42,6 +49,11 @@ struct FlowCounts {
   std::array<uint64_t, kDropReasonNames.size()> dropped{};
   uint64_t retransmissions = 0;
   uint64_t duplicates = 0;
+  // These two count delivered packets.
+  uint64_t marked = 0;
+  uint64_t reordered = 0;
+  uint64_t messages = 0;
+  uint64_t completed_messages = 0;
 
   uint64_t all_dropped() const;
   uint64_t in_flight() const { return sent - delivered - all_dropped(); }
@@ -52,7 +64,7 @@ struct FlowCounts {
 class FlowMeter {
  public:
   // It keeps one histogram for every `stride` slices.
-  explicit FlowMeter(size_t stride) : stride_(stride) {}
+  explicit FlowMeter(size_t stride) : delays_(stride), completions_(stride) {}
 
   void delivered(const Packet& packet, Time now) {
     const Time model_delay = now - packet.born;
@@ -65,7 +77,14 @@ class FlowMeter {
     sums.add(FlowSum::kTransmission, in_nanos(packet.parts.transmission));
     sums.add(FlowSum::kPropagation, in_nanos(packet.parts.propagation));
     sums.add(FlowSum::kBits, packet.damaged ? 0 : (packet.size - packet.check_bits()).value);
-    open_delays_.add(model_delay + packet.lateness);
+    delays_.add(model_delay + packet.lateness);
+    if (packet.ecn == Ecn::kCongestionExperienced) ++counts.marked;
+  }
+  void completed(Time time) {
+    ++counts.completed_messages;
+    sums.add(FlowSum::kCompleted);
+    sums.add(FlowSum::kCompletion, in_nanos(time));
+    completions_.add(time);
   }
 
   void dropped(DropReason reason, uint64_t count = 1) {
@@ -78,17 +97,16 @@ class FlowMeter {
   void forget_slices();
 
   // The histograms from that slice on.
-  std::span<const Histogram> delays_from(size_t slice) const;
+  std::span<const Histogram> delays_from(size_t slice) const { return delays_.from(slice); }
+  std::span<const Histogram> completions_from(size_t slice) const { return completions_.from(slice); }
 
   FlowCounts counts;
   SliceSums<FlowSum> sums;
 
  private:
-  size_t stride_;
-  size_t slices_ = 0;
   uint64_t sent_in_closed_slices_ = 0;
-  Histogram open_delays_;
-  std::vector<Histogram> delays_;
+  SlicedHistogram delays_;
+  SlicedHistogram completions_;
 };
 
 }  // namespace linklab

@@ -56,7 +56,8 @@ void LinkMeter::close_slice(Time now) {
 
 std::optional<LinkIncrement> LinkMeter::take_increment(Time now) {
   close_slice(now);
-  LinkIncrement increment{.states = states.last_slice(), .timeline = std::exchange(timeline_, {})};
+  LinkIncrement increment{
+      .states = states.last_slice(), .timeline = std::exchange(timeline_, {}), .longest_delay = longest_delay_};
   if (is_contended) increment.backlog = backlog.last_slice();
   bool was_used = !increment.timeline.empty();
   for (size_t i = 0; i < static_cast<size_t>(LinkSum::kCount); ++i) {
@@ -76,6 +77,7 @@ void LinkMeter::add_increment(const LinkIncrement& increment) {
   states.add_slice(increment.states, span);
   if (is_contended) backlog.add_slice(increment.backlog, span);
   timeline_.insert(timeline_.end(), increment.timeline.begin(), increment.timeline.end());
+  longest_delay_ = std::max(longest_delay_, increment.longest_delay);
 }
 
 void LinkMeter::halve() {

@@ -89,6 +89,7 @@ struct LinkIncrement {
   std::vector<double> states;
   std::vector<double> backlog;
   std::vector<uint32_t> timeline;
+  Time longest_delay{};
 };
 
 // Measures a queue in two independent ways: by integrating the number of packets over time, and by timing each packet.
@@ -111,6 +112,7 @@ class LinkMeter {
     sums.add(LinkSum::kWaited, static_cast<double>(wait > Time(1)));
     sums.add(LinkSum::kWait, in_nanos(wait));
     sums.add(LinkSum::kTransmission, in_nanos(transmission));
+    longest_delay_ = std::max(longest_delay_, wait + transmission);
   }
 
   // From now on, that many packets are in the system and that many of them are in service.
@@ -131,6 +133,8 @@ class LinkMeter {
   void add_increment(const LinkIncrement& increment);
 
   uint64_t present() const { return present_; }
+  // The longest wait and transmission of any packet in the whole run.
+  Time longest_delay() const { return longest_delay_; }
   // The number in the system at time zero and after each step.
   void keep_timeline(Time step) {
     step_ = step;
@@ -162,6 +166,7 @@ class LinkMeter {
   uint64_t present_ = 0;
   uint64_t entry_times_ = 0;
   uint64_t ages_ = 0;
+  Time longest_delay_{};
   Time slice_start_{};
   Time step_{};
   Time next_sample_ = kNever;

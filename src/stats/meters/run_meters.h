@@ -13,6 +13,28 @@
 
 namespace linklab {
 
+// The data of one arrival. Its packets have consecutive sequence numbers.
+struct Message {
+  uint32_t sender = 0;
+  uint64_t first_sequence = 0;
+  uint64_t packets = 0;
+  Bits size;
+  Time arrived{};
+};
+
+// The state of one TCP connection at one time. The last three fields count from the connection's start.
+struct WindowSample {
+  uint32_t sender = 0;
+  uint32_t station = 0;
+  Time at{};
+  // The congestion window in segments, and the smoothed round-trip time.
+  double window = 0;
+  Time rtt{};
+  Bits delivered;
+  uint32_t loss_events = 0;
+  uint32_t ecn_events = 0;
+};
+
 // Is told when each packet is created, and when it is delivered or dropped.
 class PacketObserver {
  public:
@@ -22,6 +44,8 @@ class PacketObserver {
   virtual void settled(const Packet& packet, Time now, std::optional<DropReason> reason) = 0;
   // A further copy of a delivered packet has arrived.
   virtual void repeated(const Packet& /*packet*/, Time /*now*/) {}
+  virtual void message_arrived(const Message& /*message*/) {}
+  virtual void window_sampled(const WindowSample& /*sample*/) {}
 };
 
 // Holds every measurement of one run. The model's nodes write to it, and it never sees theory.
@@ -59,6 +83,12 @@ class RunMeters {
     settled(packet, now, reason);
   }
 
+  void message_arrived(const Message& message) {
+    for (PacketObserver* observer : observers_) observer->message_arrived(message);
+  }
+  void window_sampled(const WindowSample& sample) {
+    for (PacketObserver* observer : observers_) observer->window_sampled(sample);
+  }
   // Counts packets of the same sender as `like`, which the host dropped before linklab could read them.
   void dropped_by_host(const PacketHeader& like, uint64_t count) {
     for_flows_of(like, [&](FlowMeter& flow) {

@@ -39,7 +39,7 @@ class RoundTrip {
       add_link(scenario.links[link], size, leg);
     };
     for (const RoutingChain::Step& step : routing.steps()) cross(step.link, sender_.length.mean(), out);
-    for (const NodeId node : arq_.ack_route) cross(scenario.link_index(node), arq_.ack_size, back);
+    for (const NodeId node : sender_.ack_route) cross(scenario.link_index(node), arq_.ack_size, back);
     if (arq_.timeout <= time() * kSlotRounding) {
       note(fmt::format("the timeout is no longer than the round trip of {}, so frames are sent again needlessly",
                        format_time(time())));

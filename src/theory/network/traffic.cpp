@@ -100,9 +100,7 @@ void Traffic::map_route(uint32_t sender) {
   route.passed.assign(steps.size(), 1);
   route.visits = route.routing.visits(route.passed);
   departures_[sender] = Stream::of(scenario_.senders[sender]);
-  if (const auto& arq = scenario_.senders[sender].arq) {
-    for (const NodeId node : arq->ack_route) ++ack_flows_[scenario_.link_index(node)];
-  }
+  for (const NodeId node : scenario_.senders[sender].ack_route) ++ack_flows_[scenario_.link_index(node)];
   const auto enter = [&](NodeId from, std::optional<uint32_t> step, const std::vector<RoutingChain::Move>& moves) {
     for (const auto& [to, share] : moves) {
       if (to != RoutingChain::kReceiver) inflows_[steps[to].link][from].push_back({sender, step, to, share});
@@ -264,7 +262,7 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   if (!unknown.empty() && unknown_traffic.empty()) {
     const double load = solution.link.min_load = solution.link.offered_load;
     if (check_overload(scenario_, spec, solution.link) && spec.queueing.discipline == DisciplineKind::kFifo &&
-        spec.divisions() == 1)
+        spec.divisions() == 1 && !spec.shaper)
       solution.link.growth = offered.stream.rate * (1 - 1 / load);
   }
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offered, solution);

@@ -39,10 +39,24 @@ class LinkRig : private PacketObserver {
     packet.sequence = fed_++;
     packet.sender = sender;
     packet.station = station;
+    packet.ecn = ecn_;
     meters_.born(packet);
     link().receive(packet, packet.born);
     pass_hops_on();
     return *this;
+  }
+
+  // The packets that are fed from now on are ECN-capable. One that is marked "leaves marked".
+  LinkRig& allow_marks() {
+    ecn_ = Ecn::kCapable;
+    return *this;
+  }
+
+  // The events that contain this word.
+  Events events_with(const std::string& word) {
+    Events found = events();
+    std::erase_if(found, [&](const std::string& event) { return event.find(word) == std::string::npos; });
+    return found;
   }
 
   // What became of the packets, in order of time: "0 leaves at 10", or "1 queue_full at 2.5". Times are milliseconds.
@@ -78,7 +92,7 @@ class LinkRig : private PacketObserver {
     while (!network.outbox.empty()) {
       for (const Hop& hop : std::exchange(network.outbox, {})) {
         if (hop.to == scenario_.receiver_node(0)) {
-          note(*hop.packet, "leaves", hop.at);
+          note(*hop.packet, hop.packet->ecn == Ecn::kCongestionExperienced ? "leaves marked" : "leaves", hop.at);
         } else {
           network.nodes[hop.to]->receive(*hop.packet, hop.at);
         }
@@ -90,6 +104,7 @@ class LinkRig : private PacketObserver {
   RunMeters meters_;
   Model model_;
   uint64_t fed_ = 0;
+  Ecn ecn_ = Ecn::kNotCapable;
   Events events_;
 };
 

@@ -31,6 +31,7 @@ struct Box {
 
 std::vector<std::string> lines_about(const result::Node& node, const result::Result& result) {
   std::vector<std::string> lines(node.facts().begin(), node.facts().end());
+  if (node.kind() == "two-way link" && !lines.empty()) return lines;
   const auto link = std::ranges::find(result.links(), node.name(), &result::Link::name);
   if (link != result.links().end()) {
     const result::Metric& busy = link->utilization();
@@ -60,12 +61,12 @@ void gather(const result::Node& node, const std::map<std::string, const result::
 }
 
 // Puts each box one stage after the furthest box that feeds it, ignoring loops.
-std::vector<Box> arrange(const result::Result& result) {
+std::vector<Box> arrange(const std::vector<result::Node>& drawn, const result::Result& result) {
   std::map<std::string, const result::Node*> nodes;
-  for (const result::Node& node : result.nodes()) nodes.emplace(node.name(), &node);
+  for (const result::Node& node : drawn) nodes.emplace(node.name(), &node);
   std::vector<Box> boxes;
   std::vector<size_t> order;
-  for (const result::Node& node : result.nodes()) gather(node, nodes, boxes, order);
+  for (const result::Node& node : drawn) gather(node, nodes, boxes, order);
   std::ranges::reverse(order);
   for (auto from = order.begin(); from != order.end(); ++from) {
     for (const size_t to : boxes[*from].next) {
@@ -99,12 +100,12 @@ class Diagram {
     std::string svg;
     for (const Box& box : boxes_) {
       for (const size_t to : box.next) svg += arrow(box, boxes_[to]);
-      svg += draw_box(box, box.node->name() == bottleneck);
+      svg += draw_box(box, box.node->name() == bottleneck || box.node->name() + "/reverse" == bottleneck);
     }
     const double along = static_cast<double>(peers_.size()) * (length_ + kStageGap);
     const double across = full_breadth_ + kLaneGap * static_cast<double>(std::min(detours_, kMaxLanes) + 1);
     const bool has_choice =
-        std::ranges::count_if(boxes_, [](const Box& box) { return box.node->kind() == "link"; }) > 1;
+        std::ranges::count_if(boxes_, [](const Box& box) { return box.node->kind().ends_with("link"); }) > 1;
     return svg_figure("topology", "Topology", is_downward_ ? across : along, is_downward_ ? along : across, svg,
                       has_choice && !bottleneck.empty() ? "The bottleneck is " + in_quotes(bottleneck) + "." : "");
   }
@@ -130,13 +131,17 @@ class Diagram {
       path += "L" + spot(start + 12, middle(from)) + spot(start + 12, lane) + spot(tip - 20, lane) +
               spot(tip - 20, middle(to)) + spot(tip - 8, middle(to));
     }
+    // Packets go both ways along a two-way link, so its lines have no arrowheads.
+    if (from.node->kind() == "two-way link" || to.node->kind() == "two-way link")
+      return fmt::format(R"(<path d="{}L{}" fill="none" stroke="{}" stroke-width="2.5" stroke-linejoin="round"/>)",
+                         path, spot(tip + 1, middle(to)), kFaintInk.light);
     return fmt::format(
         R"(<path d="{0}" fill="none" stroke="{1}" stroke-width="1.5" stroke-linejoin="round"/><path d="M{2}L{3}{4}z" fill="{1}"/>)",
         path, kFaintInk.light, spot(tip, middle(to)), spot(tip - 9, middle(to) - 4.5), spot(tip - 9, middle(to) + 4.5));
   }
 
   std::string draw_box(const Box& box, bool is_bottleneck) const {
-    const bool is_end = box.node->kind() == "sender" || box.node->kind() == "receiver";
+    const bool is_end = !box.node->kind().ends_with("link") && box.node->kind() != "service";
     const size_t lines = std::min(box.lines.size(), kMaxBoxLines);
     const double top = (box_height_ - 17 * static_cast<double>(lines)) / 2 + 5;
     std::string svg = fmt::format(
@@ -168,7 +173,8 @@ class Diagram {
 }  // namespace
 
 std::string draw_topology(const result::Result& result) {
-  const std::vector<Box> boxes = arrange(result);
+  const std::vector<result::Node> nodes = nodes_to_draw(result);
+  const std::vector<Box> boxes = arrange(nodes, result);
   if (boxes.empty()) return "";
   constexpr size_t kMaxStagesInARow = 6;
   const std::string downward = Diagram(boxes, true).render(result.bottleneck());
@@ -176,8 +182,7 @@ std::string draw_topology(const result::Result& result) {
   const std::string html = is_long ? downward
                                    : fmt::format(R"(<div class="if-wide">{}</div><div class="if-narrow">{}</div>)",
                                                  Diagram(boxes, false).render(result.bottleneck()), downward);
-  return "<div class=\"topology\">" + html + "</div>\n" +
-         truncation_note(boxes.size(), result.nodes_size(), "first", "nodes");
+  return "<div class=\"topology\">" + html + "</div>\n" + truncation_note(boxes.size(), nodes.size(), "first", "nodes");
 }
 
 }  // namespace linklab::page

@@ -92,17 +92,14 @@ void read_netem_delay(NetemTokens& words, Netem& netem) {
   netem.jitter_correlation = words.percentage_or("delay", 0);
 }
 
-void read_jitter_distribution(NetemTokens& words, Netem& netem) {
-  using enum Netem::Jitter;
-  constexpr auto kDistributions = std::to_array<std::pair<std::string_view, Netem::Jitter>>(
+JitterShape read_jitter_shape(NetemTokens& words) {
+  using enum JitterShape;
+  constexpr auto kDistributions = std::to_array<std::pair<std::string_view, JitterShape>>(
       {{"uniform", kUniform}, {"normal", kNormal}, {"pareto", kPareto}, {"paretonormal", kParetoNormal}});
   const std::string word = words.take();
   std::vector<std::string> names;
   for (const auto& [name, distribution] : kDistributions) {
-    if (name == word) {
-      netem.jitter_distribution = distribution;
-      return;
-    }
+    if (name == word) return distribution;
     names.emplace_back(name);
   }
   throw words.error("there is no distribution " + in_quotes(word), suggest(word, names));
@@ -119,13 +116,37 @@ void read_netem_rate(NetemTokens& words, Netem& netem) {
                       "Fold the cells' cost into the rate or the overhead.");
 }
 
+void read_slots(NetemTokens& words, Netem& netem) {
+  NetemSlots& slots = netem.slots.emplace();
+  if (words.take_if("distribution") || words.take_if("dist")) {
+    slots.shape = read_jitter_shape(words);
+    slots.gap = words.time("slot");
+    slots.jitter = words.time("slot");
+  } else {
+    const Seconds min = words.time("slot");
+    const Seconds max = words.has_number() ? words.time("slot") : min;
+    if (max < min) throw words.error("the second time of 'slot' is below the first", "Write, for instance, slot 1ms 5ms.");
+    slots = {(min + max) / 2, (max - min) / 2};
+  }
+  // As in netem, zero means no limit.
+  while (words.peek() == "packets" || words.peek() == "bytes") {
+    if (words.take() == "packets") {
+      if (const uint64_t packets = words.count("packets"); packets > 0) slots.packets = packets;
+    } else if (const Bits size = words.size("bytes"); size > Bits()) {
+      slots.size = size;
+    }
+  }
+}
+
 struct NetemKeyword {
   std::string_view word;
   void (*read)(NetemTokens&, Netem&);
 };
-constexpr std::array<NetemKeyword, 10> kNetemKeywords = {{
+constexpr std::array<NetemKeyword, 12> kNetemKeywords = {{
     {"delay", read_netem_delay},
-    {"distribution", read_jitter_distribution},
+    {"distribution", [](NetemTokens& words, Netem& netem) { netem.jitter_distribution = read_jitter_shape(words); }},
+    {"slot", read_slots},
+    {"ecn", [](NetemTokens& /*words*/, Netem& netem) { netem.ecn = true; }},
     {"rate", read_netem_rate},
     {"limit", [](NetemTokens& words, Netem& netem) { netem.limit = words.limit(); }},
     {"loss", read_netem_loss},
@@ -150,9 +171,6 @@ const NetemKeyword& take_keyword(NetemTokens& words) {
   const bool is_amount = words.has_number();
   const std::string word = words.take();
   if (const NetemKeyword* keyword = find_keyword(word)) return *keyword;
-  if (word == "slot")
-    throw words.error("'slot' is not supported", "For delivery in bursts, give a scenario whose link has a 'trace'.");
-  if (word == "ecn") throw words.error("'ecn' is not supported: packets are dropped, never marked", "Leave it out.");
   if (is_amount)
     throw words.error(in_quotes(word) + " is one value too many", "Put an option such as 'delay' or 'loss' before it.");
   std::vector<std::string> known;
@@ -169,6 +187,10 @@ void check_netem(const NetemTokens& words, const std::set<std::string_view>& giv
     throw words.error("'reorder' lets packets skip the delay, but there is none", "Add, for instance, delay 10ms.");
   if (netem.gap > 0 && !given.contains("reorder"))
     throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
+  if (netem.ecn && netem.loss.chance == 0 && !netem.loss_states)
+    throw words.error("'ecn' marks the packets that 'loss' would drop, but there is no loss", "Add, for instance, loss 1%.");
+  if (netem.limit && netem.queue.has_limit())
+    netem.warnings.emplace_back("netem's 'limit' has no effect, since packets wait in the queue of the other qdisc.");
   if (netem.jitter > Seconds()) {
     netem.warnings.emplace_back(netem.rate
                                     ? "as in netem, 'rate' keeps packets in order, so each waits for slower ones "
@@ -182,12 +204,13 @@ void check_netem(const NetemTokens& words, const std::set<std::string_view>& giv
 
 }  // namespace
 
-bool is_netem_option(std::string_view word) { return find_keyword(word) != nullptr || word == "slot" || word == "ecn"; }
+bool is_netem_option(std::string_view word) { return find_keyword(word) != nullptr; }
 
 Netem parse_netem(const std::string& words, const SourceLocation& location) {
   TcScript script = read_tc_script(words, location);
   NetemTokens rest(std::move(script.netem_words), location);
   Netem netem{.warnings = std::move(script.warnings)};
+  netem.queue = read_tc_queue(script.qdiscs, location, netem.warnings);
   std::set<std::string_view> given;
   while (!rest.at_end()) {
     const NetemKeyword& keyword = take_keyword(rest);

@@ -7,6 +7,8 @@
 
 #include "core/error.h"
 #include "core/units.h"
+#include "scenario/formats/netem/tc_queue.h"
+#include <cmath>
 
 // Parses the options of Linux's netem queueing discipline, as described in tc-netem(8).
 namespace linklab {
@@ -18,6 +20,8 @@ struct SmoothedChance {
   double smoothing = 0;
 };
 
+enum class JitterShape { kUniform, kNormal, kPareto, kParetoNormal };
+
 // A Markov loss model. It starts in state 0 and takes one step per packet. The new state gives the packet's loss
 // probability.
 struct LossStates {
@@ -27,14 +31,23 @@ struct LossStates {
   std::array<double, kCount> loss{};
 };
 
+// netem's `slot`: packets leave only at the times of slots, as on Wi-Fi or DOCSIS.
+struct NetemSlots {
+  // The time from one slot to the next has this mean and this jitter.
+  Seconds gap;
+  Seconds jitter;
+  JitterShape shape = JitterShape::kUniform;
+  // A slot is over once it has carried this much.
+  uint64_t packets = UINT64_MAX;
+  Bits size{INFINITY};
+};
+
 // The parsed options. Those that were not given are empty or zero.
 struct Netem {
-  enum class Jitter { kUniform, kNormal, kPareto, kParetoNormal };
-
   std::optional<Seconds> delay;
   Seconds jitter;
   double jitter_correlation = 0;
-  Jitter jitter_distribution = Jitter::kUniform;
+  JitterShape jitter_distribution = JitterShape::kUniform;
   std::optional<Bandwidth> rate;
   Bits overhead;
   std::optional<uint64_t> limit;
@@ -45,10 +58,17 @@ struct Netem {
   SmoothedChance reorder;
   uint64_t gap = 0;
   std::optional<uint64_t> seed;
+  // Whether an ECN-capable packet is marked where it would be lost.
+  bool ecn = false;
+  std::optional<NetemSlots> slots;
+  // What the commands for other qdiscs ask for.
+  TcQueue queue;
   // Warnings about options whose effect often surprises users.
   std::vector<std::string> warnings;
 
   bool varies_delay() const { return jitter > Seconds() || reorder.chance > 0; }
+  // Whether the delay comes before the queue, and not after it.
+  bool delays_first() const { return rate || queue.shaper; }
   bool impairs() const { return loss.chance > 0 || loss_states || corrupt.chance > 0 || duplicate.chance > 0; }
 };
 

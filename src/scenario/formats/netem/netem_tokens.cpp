@@ -97,19 +97,23 @@ uint64_t NetemTokens::count(const std::string& what) {
   return parse_count(take(), location_, "'" + what + "'");
 }
 
-// tc reads a limit as it reads a size, so its k is 1,024.
+// In a size, tc's k is 1,024. `tc qdisc show` may add the size of a cell after a slash, which only affects rounding.
+Bits NetemTokens::size(const std::string& what) {
+  const TcUnits units = {{"", 1},         {"b", 1},        {"k", 0x1p10},    {"kb", 0x1p10},   {"m", 0x1p20},  {"mb", 0x1p20},
+                         {"g", 0x1p30},   {"gb", 0x1p30},  {"kbit", 0x1p7},  {"mbit", 0x1p17}, {"gbit", 0x1p27}};
+  const Amount size = amount(what, "10kb");
+  const auto unit = units.find(size.unit.substr(0, size.unit.find('/')));
+  if (unit == units.end() || size.number * unit->second > UINT32_MAX)
+    throw error(fmt::format("{} is not a size that '{}' can take", in_quotes(size.text), what), "Give it in b, kb or mb, up to 4gb.");
+  return bytes(std::floor(size.number * unit->second));
+}
+
+// netem reads a limit as it reads a size. `tc qdisc show` adds a p to the limits of other qdiscs.
 uint64_t NetemTokens::limit() {
-  for (const auto& [suffix, factor] :
-       {std::pair("k", 0x1p10), {"kb", 0x1p10}, {"m", 0x1p20}, {"mb", 0x1p20}, {"g", 0x1p30}, {"gb", 0x1p30}}) {
-    const std::string text = peek();
-    if (!has_number() || !text.ends_with(suffix)) continue;
-    const std::optional<double> number = plain_number(text.substr(0, text.size() - std::string_view(suffix).size()));
-    if (!number || *number < 0 || *number * factor > UINT32_MAX)
-      throw error(in_quotes(text) + " is not a limit", "Give a number of packets, such as 1000 or 10k.");
-    take();
-    return static_cast<uint64_t>(*number * factor);
-  }
-  return count("limit");
+  const std::string text = peek();
+  if (has_number() && text.ends_with('p')) return parse_count(take().substr(0, text.size() - 1), location_, "'limit'");
+  if (!has_number() || text.find_first_of("kmg") == std::string::npos || text.ends_with("bit")) return count("limit");
+  return static_cast<uint64_t>(in_bytes(size("limit")));
 }
 
 Bits NetemTokens::overhead() {

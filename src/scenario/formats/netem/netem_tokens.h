@@ -31,6 +31,8 @@ class NetemTokens {
     return has_number() ? percentage(what) : default_value;
   }
   uint64_t count(const std::string& what);
+  Bits size(const std::string& what);
+  // A number of packets.
   uint64_t limit();
   // Reads a whole number of bytes, which may be negative.
   Bits overhead();

@@ -30,6 +30,8 @@ bool is_qdisc_name(std::string_view word) {
                          "red", "sfq", "drr",  "prio", "pfifo", "bfifo", "pfifo_fast", "mq", "ingress", "clsact"});
 }
 
+bool is_supported(std::string_view name) { return is_among(name, {"netem", "tbf", "htb", "codel", "fq_codel", "pie"}); }
+
 void replace_everywhere(std::string& text, std::string_view old, std::string_view with) {
   for (size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += with.size())
     text.replace(at, old.size(), with);
@@ -68,6 +70,7 @@ class TcScriptReader {
   TcScript read(const std::vector<ShellWords>& commands) {
     for (const ShellWords& command : commands) {
       rest_ = command;
+      is_in_other_qdisc_ = false;
       if (!header_ && sets_nothing(command)) continue;
       if (!header_) skip_launcher();
       while (!rest_.empty()) read_word(take());
@@ -83,6 +86,8 @@ class TcScriptReader {
     std::string device;
     bool deletes = false;
     bool changes = false;
+    bool is_class = false;
+    std::string class_id;
   };
 
   // `tc -s qdisc show` prints its counters on lines of their own.
@@ -113,19 +118,21 @@ class TcScriptReader {
   void read_word(const std::string& word) {
     const bool is_distribution =
         !script_.netem_words.empty() && abbreviates(script_.netem_words.back(), "distribution");
-    if (is_qdisc_name(word) && !is_distribution && !(header_ && header_->deletes)) refuse_qdisc(word);
-    if (!header_ && (is_tc_program(word) || is_among(word, {"sudo", "qdisc", "dev", "root", "netem"})))
+    if (is_qdisc_name(word) && !is_supported(word) && !is_distribution && !(header_ && header_->deletes)) refuse_qdisc(word);
+    if (!header_ && (is_tc_program(word) || (is_supported(word) && !is_distribution) || is_among(word, {"sudo", "qdisc", "class", "dev", "root"})))
       header_ = Header();
     if (header_) {
       read_header_word(word);
     } else {
-      script_.netem_words.push_back(word);
+      (is_in_other_qdisc_ ? script_.qdiscs.back().words : script_.netem_words).push_back(word);
     }
   }
 
   void read_header_word(const std::string& word) {
-    if (word == "netem") {
-      begin_netem();
+    if (is_supported(word)) {
+      begin_qdisc(word);
+    } else if (word == "classid") {
+      header_->class_id = take();
     } else if (word == "dev") {
       header_->device = take();
     } else if (is_among(word, {"parent", "handle"})) {
@@ -142,8 +149,10 @@ class TcScriptReader {
         take();
       }
       header_.reset();
-    } else if (is_among(word, {"class", "filter"})) {
-      refuse_qdisc("tc " + word);
+    } else if (word == "class") {
+      header_->is_class = true;
+    } else if (word == "filter") {
+      throw InputError(location_, "'tc filter' is not supported: every packet crosses the same qdiscs", "Leave it out, and name the class as htb's `default`.");
     } else if (abbreviates(word, "change") || (abbreviates(word, "replace"))) {
       header_->changes = true;
     } else if (!is_tc_program(word) && !abbreviates(word, "qdisc") && !abbreviates(word, "add") &&
@@ -152,19 +161,19 @@ class TcScriptReader {
     }
   }
 
-  void begin_netem() {
+  void begin_qdisc(const std::string& name) {
     // `tc qdisc show` prints the handle and the device after the name.
-    if (!rest_.empty() && rest_[0].ends_with(':')) take();
-    while (!rest_.empty() && is_among(rest_[0], {"root", "dev", "parent", "refcnt"})) {
+    if (!rest_.empty() && rest_[0].find(':') != std::string::npos) header_->class_id = take();
+    while (!rest_.empty() && is_among(rest_[0], {"root", "dev", "parent", "refcnt", "leaf"})) {
       const std::string word = take();
       if (word == "dev") header_->device = take();
-      if (is_among(word, {"parent", "refcnt"})) take();
+      if (is_among(word, {"parent", "refcnt", "leaf"})) take();
     }
     const Header header = *std::exchange(header_, std::nullopt);
     if (header.deletes)
-      throw InputError(location_, "this tc command removes netem",
+      throw InputError(location_, "this tc command removes " + name,
                        "Write `add` in place of `del`, or only the options.");
-    if (header.changes && has_netem_command_)
+    if (header.changes && has_netem_command_ && name == "netem")
       throw InputError(location_, "a later tc command changes an earlier one", "Keep the one that should hold.");
     if (!header.device.empty() && device_.value_or(header.device) != header.device) {
       throw InputError(
@@ -173,12 +182,20 @@ class TcScriptReader {
           "Give each link the command for its own direction.");
     }
     if (!header.device.empty()) device_ = header.device;
+    if (header.is_class && name != "htb")
+      throw InputError(location_, name + " has no classes", "Write `tc qdisc` in place of `tc class`.");
+    is_in_other_qdisc_ = name != "netem";
+    if (is_in_other_qdisc_) {
+      script_.qdiscs.push_back({name, {}, header.is_class, header.class_id});
+      return;
+    }
     has_netem_command_ = true;
+    for (TcQdisc& qdisc : script_.qdiscs) qdisc.precedes_netem = true;
   }
 
   // Scripts often begin by clearing the device.
   void end_deletion() {
-    if (!script_.netem_words.empty())
+    if (!script_.netem_words.empty() || !script_.qdiscs.empty())
       throw InputError(location_, "`tc qdisc del` removes the options before it", "Leave that command out.");
     header_.reset();
   }
@@ -189,8 +206,7 @@ class TcScriptReader {
   }
 
   [[noreturn]] void refuse_qdisc(const std::string& name) const {
-    throw InputError(location_, in_quotes(name) + " is not supported; of tc's qdiscs, only netem is",
-                     "For a rate, use netem's `rate`. For queue management, set the link's 'discipline'.");
+    throw InputError(location_, in_quotes(name) + " is not supported", "Use netem, tbf, htb, codel, fq_codel or pie, or set the link's 'discipline'.");
   }
 
   const SourceLocation& location_;
@@ -198,6 +214,8 @@ class TcScriptReader {
   std::optional<Header> header_;
   std::optional<std::string> device_;
   bool has_netem_command_ = false;
+  // Until its command ends, words belong to the last of the other qdiscs.
+  bool is_in_other_qdisc_ = false;
   TcScript script_;
 };
 

@@ -132,7 +132,8 @@ class MarkingHeadDrop final : public Discipline {
 
 TEST(DisciplineInterface, LetsADisciplineDropOrMarkThePacketsThatItHolds) {
   const Scenario scenario;
-  const QueueSpec queue{.buffer_packets = 2};
+  QueueSpec queue{.buffer_packets = 2};
+  queue.discipline.keys["ecn"] = 1;
   std::vector<const Packet*> dropped;
   const auto on_drop = [&](Packet& packet, DropReason /*reason*/, bool was_admitted, Time /*now*/) {
     EXPECT_TRUE(was_admitted);
