@@ -13,7 +13,7 @@ test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping c
   jq procps iproute2 nftables faketime openssh-server openssh-client
   "${package_packages[@]}")
 sanitizer_packages=(clang-16 libclang-rt-16-dev)
-bench_packages=(libbenchmark-dev)
+bench_packages=(libbenchmark-dev time)
 
 # install_packages PACKAGE...: installs those that are missing.
 install_packages() {
@@ -71,4 +71,23 @@ build() {
     cmake --build --preset "$1" -j "$(nproc)" "${@:2}" </dev/null |
       { grep --line-buffered -Ev 'no work to do|Re-checking globbed' || true; } >&2
   ) 9>"$(folder_of "$1")/lock"
+}
+
+# enter_veth_pair "$@": starts the calling script again in a new network namespace, whose device va (10.9.0.1) leads to
+# 10.9.0.2 in a second one. It sets `linklab` to the program, and `in_b` to the prefix that runs a command in the second.
+enter_veth_pair() {
+  if [[ ${1:-} != --inside ]]; then
+    install_packages jq iproute2
+    [[ -n ${LINKLAB:-} ]] || "$root/tools/linklab" --version >&2
+    exec unshare -rnpf --mount-proc --kill-child "$0" --inside
+  fi
+  linklab=${LINKLAB:-$root/build/linklab}
+  PATH=$PATH:/usr/sbin
+  unshare -n sleep infinity &
+  local b=$!
+  while [[ $(readlink "/proc/$b/ns/net") == "$(readlink /proc/self/ns/net)" ]]; do sleep 0.01; done
+  in_b="nsenter -t $b -n"
+  ip link add va type veth peer name vb netns "$b"
+  ip link set lo up && ip addr add 10.9.0.1/24 dev va && ip link set va up
+  $in_b sh -ec 'ip link set lo up; ip addr add 10.9.0.2/24 dev vb; ip link set vb up'
 }

@@ -9,10 +9,13 @@ target_compile_definitions(linklab_bench PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:
 add_dependencies(linklab_bench linklab)
 linklab_warnings(linklab_bench)
 
-# A program of its own, so that nothing else pays for loading ns-3.
+# These are programs of their own, so that nothing else pays for loading ns-3.
 if(NS3_CORE_LIBRARY)
   add_executable(ns3_queue ns3/queue.cpp)
   target_link_libraries(ns3_queue PRIVATE ${NS3_CORE_LIBRARY})
-  target_compile_definitions(linklab_bench PRIVATE NS3_PROGRAM="$<TARGET_FILE:ns3_queue>")
-  add_dependencies(linklab_bench ns3_queue)
+  add_executable(ns3_tcp ns3/tcp.cpp)
+  target_link_libraries(ns3_tcp PRIVATE ${NS3_CORE_LIBRARY} ns3-network ns3-internet ns3-point-to-point ns3-applications
+    ns3-traffic-control)
+  target_compile_definitions(linklab_bench PRIVATE NS3_PROGRAM="$<TARGET_FILE:ns3_queue>" NS3_TCP_PROGRAM="$<TARGET_FILE:ns3_tcp>")
+  add_dependencies(linklab_bench ns3_queue ns3_tcp)
 endif()

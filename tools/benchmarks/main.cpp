@@ -45,6 +45,7 @@ int run(std::span<char*> words) {
   std::ranges::copy(proxy_rows(), std::back_inserter(rows));
   std::ranges::copy(process_rows(), std::back_inserter(rows));
   std::ranges::copy(virtual_clock_rows(), std::back_inserter(rows));
+  std::ranges::copy(tcp_rows(), std::back_inserter(rows));
   std::vector<Row> chosen;
   int rounds = kUsualRounds;
   for (const std::string word : words) {

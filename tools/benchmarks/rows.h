@@ -26,6 +26,7 @@ std::vector<Row> real_clock_rows();
 std::vector<Row> proxy_rows();
 std::vector<Row> process_rows();
 std::vector<Row> virtual_clock_rows();
+std::vector<Row> tcp_rows();
 
 // Returns a scenario with Poisson traffic through that many links in series, each at load 0.5.
 std::string line_of_links(int links, double packets_a_second);
