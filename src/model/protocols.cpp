@@ -5,9 +5,9 @@
 
 #include "model/arq/arq_receiver.h"
 #include "model/arq/arq_sender.h"
+#include "model/tcp/tcp_endpoints.h"
 #include "model/traffic/real_sender.h"
 #include "model/traffic/sender.h"
-#include "model/tcp/tcp_endpoints.h"
 
 namespace linklab {
 namespace {

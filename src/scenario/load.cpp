@@ -10,10 +10,10 @@
 #include "core/text/text.h"
 #include "scenario/bundled.h"
 #include "scenario/formats/data_files.h"
+#include "scenario/read/read_network.h"
 #include "scenario/read/reader.h"
 #include "scenario/read/real_programs.h"
 #include "scenario/spec/routing_chain.h"
-#include "scenario/read/read_network.h"
 
 namespace linklab {
 namespace {
@@ -22,12 +22,15 @@ constexpr Time kDefaultDuration = std::chrono::seconds(10);
 
 void read_length(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
   RunLength& length = scenario.length;
-  const bool all_arrive_once = std::ranges::all_of(message.senders(), [](const auto& sender) { return sender.arrivals().word() == "once"; });
+  const bool all_arrive_once =
+      std::ranges::all_of(message.senders(), [](const auto& sender) { return sender.arrivals().word() == "once"; });
   if (all_arrive_once) scenario.warm_up = Time();
   if (message.has_packets()) {
     length.packets = message.packets();
   } else if (message.has_precision()) {
-    if (all_arrive_once) throw reader.error(message, "precision", "senders that arrive once cannot run on until a precision is reached", "Remove it, or give a sender a rate.");
+    if (all_arrive_once)
+      throw reader.error(message, "precision", "senders that arrive once cannot run on until a precision is reached",
+                         "Remove it, or give a sender a rate.");
     length.precision = message.precision();
   } else if (message.has_duration() || !all_arrive_once) {
     length.duration =
@@ -108,13 +111,6 @@ void choose_framing(Scenario& scenario) {
   }
 }
 
-void warn_of_unused_weights(Scenario& scenario) {
-  if (std::ranges::any_of(scenario.links, [](const LinkSpec& link) { return link.queueing.discipline == DisciplineKind::kDrr; })) return;
-  const auto weighted = std::ranges::find_if(scenario.senders, [](const SenderSpec& sender) { return sender.weight != 1; });
-  if (weighted != scenario.senders.end())
-    scenario.warnings.push_back(printable(weighted->name) + ": 'weight' has no effect, since no link has `discipline: drr`");
-}
-
 void read_machines(const schema::Scenario& message, Scenario& scenario) {
   const auto add = [&](const auto& nodes) {
     for (const auto& node : nodes) scenario.machines.push_back(node.machine());
@@ -125,7 +121,8 @@ void read_machines(const schema::Scenario& message, Scenario& scenario) {
   add(message.services());
   scenario.machines.resize(scenario.nodes);
   for (size_t i = 0; i < scenario.senders.size(); ++i) {
-    if (scenario.senders[i].from && scenario.machines[i].empty()) scenario.machines[i] = scenario.machines[*scenario.senders[i].from];
+    if (scenario.senders[i].from && scenario.machines[i].empty())
+      scenario.machines[i] = scenario.machines[*scenario.senders[i].from];
   }
   for (const ServiceSpec& service : scenario.services) {
     for (const ServiceSpec::Replica& replica : service.replicas)
@@ -185,13 +182,8 @@ Scenario read_scenario(YamlNode& document, const std::string& default_name, cons
   read_faults(reader, message, scenario);
   read_machines(message, scenario);
   choose_framing(scenario);
-  warn_of_unused_weights(scenario);
   const std::string files_checksum = review_files(reader, message, scenario);
-  for (const LinkSpec& link : scenario.links) {
-    for (size_t i = 0; link.netem && i < link.netem->warnings.size(); ++i)
-      scenario.warnings.push_back(printable(link.name) + ": " + link.netem->warnings[i]);
-  }
-
+  add_warnings(scenario);
   if (real_programs != nullptr) RealProgramNodes::record(scenario, document);
   scenario.json = complete_and_print(document, scenario, files_checksum);
   return scenario;

@@ -152,5 +152,19 @@ TEST(Tcp, RecoversFromAnOutageOfBothDirections) {
   EXPECT_LT(run.total().completion().measured(), 23);
 }
 
+TEST(Tcp, SaysWhyARunShowsNothing) {
+  const std::string link = "bandwidth: 1Mbit/s, propagation: 5ms";
+  const std::string endless = path_with(link, "arrivals: saturated, tcp: reno");
+  const std::string once = path_with(link, "arrivals: once, message: 10kB, tcp: reno");
+  const auto dead = simulate(endless, {"line.loss=100%", "packets=100"});
+  EXPECT_THAT(dead.message(), HasSubstr("nothing more was getting through"));
+  EXPECT_LT(dead.elapsed(), 3600);
+  EXPECT_THAT(simulate(once, {"line.loss=100%"}).message(), HasSubstr("TCP gave up"));
+  EXPECT_THAT(simulate(endless, {"flow.start=20s"}).message(), HasSubstr("start until 20 s"));
+  EXPECT_THAT(simulate(once, {"duration=50ms"}).message(), HasSubstr("no message was completed"));
+  EXPECT_THAT(simulate(once, {"flow.message={exponential: 10kB}"}).message(), HasSubstr("single trial"));
+  EXPECT_EQ(simulate(once, {"flow.arrivals={poisson: 20/s}"}).verdict(), "unstable");
+}
+
 }  // namespace
 }  // namespace linklab

@@ -126,7 +126,10 @@ class RunController {
     // Senders that arrive once may run out before the count of packets is reached.
     if (is_idle() && counts().in_flight() == 0 && scenario_.has_finite_traffic()) return Ending::kFinished;
     const Time silence = now - std::max(meters_.last_created(), meters_.last_settled());
-    if (is_idle() || (counts().in_flight() > 0 && silence > stall_timeout_)) return Ending::kStalled;
+    // An endless connection repeats its SYN for ever, with no packet in flight.
+    const bool is_connecting = now - measurement_.all_started > stall_timeout_ &&
+                               std::ranges::any_of(scenario_.senders, &SenderSpec::has_endless_tcp);
+    if (is_idle() || ((counts().in_flight() > 0 || is_connecting) && silence > stall_timeout_)) return Ending::kStalled;
     // If packets are only ever dropped, the estimate of the delay can never become precise.
     constexpr uint64_t kMaxDropsInARow = 1'000'000;
     if (std::exchange(last_delivered_, counts().delivered) != counts().delivered)

@@ -34,7 +34,8 @@ size_t max_in_flight(const Scenario& scenario, Clock clock) {
     largest = std::max(largest, sender.is_real() ? 1 : in_bytes(sender.length.mean()));
   const auto by_bytes =
       static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
-  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed) || std::ranges::any_of(scenario.links, &LinkSpec::damages);
+  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed) ||
+                           std::ranges::any_of(scenario.links, &LinkSpec::damages);
   return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
@@ -65,7 +66,9 @@ Time stall_timeout(const Scenario& scenario) {
 }
 
 Seconds first_slice_length(const Scenario& scenario) {
-  const Seconds gap = scenario.has_real_senders() || scenario.total_rate() < Rate(1e-9) ? Seconds(1e-3) : period_of(scenario.total_rate());
+  const Seconds gap = scenario.has_real_senders() || scenario.total_rate() < Rate(1e-9)
+                          ? Seconds(1e-3)
+                          : period_of(scenario.total_rate());
   const auto& length = scenario.length;
   const Seconds expected = length.duration ? to_seconds(*length.duration - scenario.warm_up.value_or(Time()))
                                            : gap * static_cast<double>(length.packets.value_or(10'000));

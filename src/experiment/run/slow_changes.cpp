@@ -72,7 +72,9 @@ std::optional<QueueLoad> load_on(const LinkSpec& link, const std::vector<Traffic
   QueueLoad load;
   for (const TrafficMap::Feed& feed : feeds) {
     const Arrivals::Kind kind = feed.sender->arrivals.kind;
-    if (feed.sender->is_acknowledged() || kind == Arrivals::Kind::kOnce || kind == Arrivals::Kind::kSaturated || kind == Arrivals::Kind::kThink) return std::nullopt;
+    if (feed.sender->is_acknowledged() || kind == Arrivals::Kind::kOnce || kind == Arrivals::Kind::kSaturated ||
+        kind == Arrivals::Kind::kThink)
+      return std::nullopt;
     load.rate += feed.rate();
   }
   double mean = 0;

@@ -143,6 +143,35 @@ const MetricComparison* deciding_comparison(const ResultInputs& inputs, const re
   return chosen;
 }
 
+// Theory for TCP and messages gives means over transfers that have started and are complete.
+std::optional<Conclusion> find_unfair_trial(const ResultInputs& inputs, const RunEvidence& evidence,
+                                            const MetricComparison& comparison) {
+  const Measurement& run = *inputs.run;
+  if (!run.transfers || comparison.verdict == Verdict::kAgrees || comparison.verdict == Verdict::kDiffers)
+    return std::nullopt;
+  const auto because = [&](const std::string& reason) {
+    return Conclusion{Verdict::kInconclusive,
+                      fmt::format("This run cannot tell: {}, but {}.", both_clauses(comparison), reason)};
+  };
+  if (run.all_started > run.elapsed / 2 && !inputs.scenario.has_finite_traffic())
+    return because("not all senders start until " + format_time(to_seconds(run.all_started)));
+  if (!inputs.scenario.has_finite_traffic()) return std::nullopt;
+  if (!comparison.measured)
+    return because("no message was completed within the measured time. Remove the run's length and its warm-up");
+  if (evidence.is_deterministic && !comparison.exact) return std::nullopt;
+  return because("it is a single trial. `sweep --replications` gives the mean of many");
+}
+
+std::string explain_lost_messages(const ResultInputs& inputs) {
+  const FlowCounts& counts = inputs.run->meters->total().counts;
+  const RunLength& length = inputs.scenario.length;
+  if (length.duration || length.packets || length.precision || inputs.run->ending == Ending::kInterrupted ||
+      counts.messages == counts.completed_messages)
+    return "";
+  return fmt::format(" {} could not be completed: packets were lost for good, or TCP gave up after repeated timeouts.",
+                     format_count(counts.messages - counts.completed_messages, "message"));
+}
+
 Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& evidence, const result::Result& result) {
   const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
   const std::string& transfer_note = result.total().transfer_note();
@@ -158,6 +187,7 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
                         comparison == nullptr && !transfer_note.empty() ? transfer_note : inexact_reason,
                         growth.empty() ? in_flight : growth)};
   }
+  if (std::optional<Conclusion> conclusion = find_unfair_trial(inputs, evidence, *comparison)) return *conclusion;
   // An approximation of a steady state says nothing about a run that has left it.
   if (!growth.empty() && comparison->verdict == Verdict::kApproximate)
     return {Verdict::kInconclusive, growth.substr(1) + " For comparison, " + both_clauses(*comparison) + "."};
@@ -247,7 +277,7 @@ void conclude(const ResultInputs& inputs, result::Result& result) {
     if (const std::string effect = effect_of_paths(inputs); !effect.empty()) inputs.judge.excuse_differences(effect);
     if (distortion) conclusion = distortion;
     if (!conclusion) conclusion = compare_with_theory(inputs, evidence, result);
-    conclusion->message += explain_ending(*inputs.run);
+    conclusion->message += explain_ending(*inputs.run) + explain_lost_messages(inputs);
   }
   std::string warnings;
   for (const LinkPrediction& link : inputs.prediction.links) warnings += link.warning.empty() ? "" : " " + link.warning;

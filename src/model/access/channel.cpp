@@ -11,8 +11,7 @@ void Channel::on_packet(Packet& attempt, Time now) {
   intact_ = on_air_.empty() ? &attempt : nullptr;
   on_air_.push(end, &attempt);
   if (sensing_delay_) {
-    approaching_.push(now + *sensing_delay_,
-                      {std::min(end, kLongestTime) + *sensing_delay_, station_of(attempt)});
+    approaching_.push(now + *sensing_delay_, {std::min(end, kLongestTime) + *sensing_delay_, station_of(attempt)});
   }
   set_due(on_air_.next_due());
 }
@@ -27,8 +26,7 @@ bool Channel::is_sensed_busy(const Packet& attempt, Time now) {
   while (approaching_.next_due() <= now) {
     Signal signal = approaching_.pop();
     if (signal.heard_until > longest_.heard_until) std::swap(signal, longest_);
-    if (signal.station != longest_.station)
-      others_heard_until_ = std::max(others_heard_until_, signal.heard_until);
+    if (signal.station != longest_.station) others_heard_until_ = std::max(others_heard_until_, signal.heard_until);
   }
   const bool is_own = longest_.station == station_of(attempt);
   return now < (is_own ? others_heard_until_ : longest_.heard_until);

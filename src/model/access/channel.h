@@ -1,8 +1,8 @@
 #pragma once
 
+#include <tuple>
 #include "core/containers/timed_queue.h"
 #include "model/context.h"
-#include <tuple>
 
 namespace linklab {
 

@@ -24,7 +24,8 @@ bool NetemDelay::reorders(const Netem& netem) {
 
 Seconds NetemDelay::draw(const Netem& netem) {
   // Repeating the previous draw with this probability gives that correlation, and leaves the distribution unchanged.
-  if (!jitter_ || !jitters_.chance(netem.jitter_correlation)) jitter_ = draw_jitter(netem.jitter_distribution, jitters_);
+  if (!jitter_ || !jitters_.chance(netem.jitter_correlation))
+    jitter_ = draw_jitter(netem.jitter_distribution, jitters_);
   return std::max(Seconds(), *netem.delay + netem.jitter * *jitter_);
 }
 

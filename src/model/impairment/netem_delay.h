@@ -21,7 +21,6 @@ class NetemDelay {
   Seconds draw(const Netem& netem);
 
  private:
-
   CorrelatedRandom reorderings_;
   Random jitters_;
   // The previous packet's jitter, as a multiple of the amount that the words give.

@@ -15,7 +15,8 @@ class NetemSlotQueue {
   // Returns when the packet will leave. As in netem, the next slot is counted from the previous one if that was full or
   // the packet was already in the link then. Otherwise it is counted from now.
   Time push(const NetemSlots& slots, Packet& packet, Time now) {
-    if (packets_ >= slots.packets || size_ >= slots.size || (packet.entered <= slot_ && slot_ < now)) begin_slot(slots, slot_);
+    if (packets_ >= slots.packets || size_ >= slots.size || (packet.entered <= slot_ && slot_ < now))
+      begin_slot(slots, slot_);
     if (slot_ < now) begin_slot(slots, now);
     ++packets_;
     size_ += packet.size;

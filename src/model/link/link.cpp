@@ -48,7 +48,8 @@ void Link::apply_parameters() {
   has_netem_or_outages_ = netem || outages_;
   has_policer_ = parameters_.policer.has_value();
   if (netem && netem->slots && !slots_)
-    slots_ = std::make_unique<NetemSlotQueue>(Random(netem->seed.value_or(context_.scenario().seed), spec_.name, "netem slot"));
+    slots_ = std::make_unique<NetemSlotQueue>(
+        Random(netem->seed.value_or(context_.scenario().seed), spec_.name, "netem slot"));
   processing_.set_delay(parameters_.processing, parameters_.reorder);
   propagation_.set_delay(parameters_.propagation, parameters_.reorder);
   if (!netem && !has_wire_impairments_) return;
@@ -114,7 +115,8 @@ void Link::reorder_or_process(Packet& packet, Time now) {
 }
 
 void Link::police(Packet& packet, Time now) {
-  policer_tokens_.take(*parameters_.policer, packet.size, now) ? admit(packet, now) : block(packet, DropReason::kPoliced, now);
+  policer_tokens_.take(*parameters_.policer, packet.size, now) ? admit(packet, now)
+                                                               : block(packet, DropReason::kPoliced, now);
 }
 
 // After a change that removes the slots, a packet waits only for those before it.
@@ -163,7 +165,8 @@ void Link::on_rare_event(Time now) {
 }
 
 void Link::find_next_rare_event() {
-  rare_event_due_ = std::min({failure_due_, changes_.empty() ? kNever : changes_.begin()->first, slots_ ? slots_->next_due() : kNever});
+  rare_event_due_ = std::min(
+      {failure_due_, changes_.empty() ? kNever : changes_.begin()->first, slots_ ? slots_->next_due() : kNever});
 }
 
 }  // namespace linklab

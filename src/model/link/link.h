@@ -3,12 +3,12 @@
 #include <map>
 
 #include "model/impairment/netem_delay.h"
+#include "model/impairment/netem_slots.h"
 #include "model/impairment/outages.h"
 #include "model/impairment/pipeline.h"
 #include "model/link/delay_line.h"
 #include "model/link/router.h"
 #include "model/link/token_bucket.h"
-#include "model/impairment/netem_slots.h"
 
 namespace linklab {
 
@@ -70,7 +70,10 @@ class Link : public Node {
   }
 
   // The number that the packet's station has at this link. Statistical multiplexing does not number stations.
-  uint32_t station_of(const Packet& packet) const { return (packet.is_reply ? spec_.access.first_ack_station : spec_.access.first_station)[packet.sender] + packet.station; }
+  uint32_t station_of(const Packet& packet) const {
+    return (packet.is_reply ? spec_.access.first_ack_station : spec_.access.first_station)[packet.sender] +
+           packet.station;
+  }
   NodeId self() const { return router_.self(); }
   Context& context() { return context_; }
   LinkMeter& meter() { return meter_; }
@@ -133,8 +136,7 @@ class Link : public Node {
   void find_next_rare_event();
   void reschedule() {
     // This runs twice per packet, and GCC compiles std::min of a list to a loop over the stack.
-    set_due(
-        std::min(std::min(timer_, rare_event_due_), std::min(processing_.next_due(), propagation_.next_due())));
+    set_due(std::min(std::min(timer_, rare_event_due_), std::min(processing_.next_due(), propagation_.next_due())));
   }
 
   Context& context_;

@@ -6,7 +6,8 @@ QueueLink::QueueLink(Context& context, size_t index, DisciplineFactory make_disc
     : Link(context, index),
       queue_(parameters().queueing),
       discipline_(make_discipline({context.scenario(), queue_, parameters().bandwidth || parameters().shaper,
-                                   context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this), std::bind_front(&LinkSpec::min_spacing, &context.scenario().links[index])})) {
+                                   context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this),
+                                   std::bind_front(&LinkSpec::min_spacing, &context.scenario().links[index])})) {
   for (uint32_t server = 0; server < queue_.speeds.size(); ++server) idle_servers_.push(server);
   if (trace() != nullptr) trace_.emplace(*trace());
 }

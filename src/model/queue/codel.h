@@ -7,9 +7,9 @@
 
 namespace linklab {
 
-// Controlled Delay (RFC 8289). Once the sojourn time has stayed above `target` for `interval`, it drops or marks packets
-// at the head of a queue, at shorter and shorter intervals, until the sojourn time falls below the target again.
-// This class applies that rule to any number of queues.
+// Controlled Delay (RFC 8289). Once the sojourn time has stayed above `target` for `interval`, it drops or marks
+// packets at the head of a queue, at shorter and shorter intervals, until the sojourn time falls below the target
+// again. This class applies that rule to any number of queues.
 class CodelControl : public Discipline {
  public:
   explicit CodelControl(const DisciplineSetup& setup)
@@ -76,10 +76,12 @@ class CodelControl : public Discipline {
   }
 
   // The RFC's control law.
-  Time drop_spacing(const Queue& queue) const { return nearest_time(in_nanos(interval_) / std::sqrt(static_cast<double>(queue.count))); }
+  Time drop_spacing(const Queue& queue) const {
+    return nearest_time(in_nanos(interval_) / std::sqrt(static_cast<double>(queue.count)));
+  }
 
-  // A packet is never dropped with one MTU or less behind it in all queues together, so a drop never leaves the link idle.
-  // Without a bandwidth, one packet stands for the MTU.
+  // A packet is never dropped with one MTU or less behind it in all queues together, so a drop never leaves the link
+  // idle. Without a bandwidth, one packet stands for the MTU.
   Packet* take_head(Queue& queue, Time now) {
     Packet* const packet = queue.packets.empty() ? nullptr : &queue.pop();
     const bool is_good = packet == nullptr || now - packet->entered < target_ || waiting_packets() == 1 ||

@@ -12,14 +12,18 @@
 namespace linklab {
 
 // Deficit round robin (Shreedhar and Varghese). Each flow has a queue of its own, and the flows take turns. A turn adds
-// `quantum` times its sender's `weight` to the bits that the flow may send, so busy flows get bit rates in that proportion.
+// `quantum` times its sender's `weight` to the bits that the flow may send, so busy flows get bit rates in that
+// proportion.
 //
 // The flows share the buffer. When it is full, the last packet of the longest queue is dropped, so a greedy flow cannot
 // keep the others out. Length is counted in the unit of the buffer, which is packets or bits.
 class DeficitRoundRobin final : public Discipline {
  public:
   explicit DeficitRoundRobin(const DisciplineSetup& setup)
-      : Discipline(setup), senders_(setup.scenario.senders), buffer_(setup.queue), quantum_(setup.queue.discipline.size("quantum")) {}
+      : Discipline(setup),
+        senders_(setup.scenario.senders),
+        buffer_(setup.queue),
+        quantum_(setup.queue.discipline.size("quantum")) {}
 
  private:
   struct Flow {
@@ -43,7 +47,8 @@ class DeficitRoundRobin final : public Discipline {
     }
     auto entry = flows_.find(id);
     if (entry == flows_.end()) {
-      entry = flows_.emplace(id, Flow{id, std::pmr::list<Packet*>(&memory_), quantum_ * senders_[id.sender].weight}).first;
+      entry =
+          flows_.emplace(id, Flow{id, std::pmr::list<Packet*>(&memory_), quantum_ * senders_[id.sender].weight}).first;
       entry->second.place = active_.insert(active_.end(), &entry->second);
     }
     entry->second.queue.push_back(&packet);

@@ -6,13 +6,13 @@
 #include "model/link/queue_link.h"
 #include "model/queue/codel.h"
 #include "model/queue/deficit_round_robin.h"
+#include "model/queue/fq_codel.h"
 #include "model/queue/lifo.h"
+#include "model/queue/pie.h"
 #include "model/queue/preemptive_priority.h"
 #include "model/queue/processor_sharing.h"
-#include "model/queue/strict_priority.h"
-#include "model/queue/fq_codel.h"
-#include "model/queue/pie.h"
 #include "model/queue/red.h"
+#include "model/queue/strict_priority.h"
 
 namespace linklab {
 namespace {

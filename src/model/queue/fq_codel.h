@@ -48,7 +48,8 @@ class FqCodel final : public CodelControl {
 
   uint64_t hash_of(const FlowId& id) const {
     uint64_t hash = salt_;
-    for (const uint64_t part : {uint64_t{id.sender}, uint64_t{id.station}, id.hash}) hash = ((hash ^ part) * 0x9e3779b97f4a7c15) >> 16;
+    for (const uint64_t part : {uint64_t{id.sender}, uint64_t{id.station}, id.hash})
+      hash = ((hash ^ part) * 0x9e3779b97f4a7c15) >> 16;
     return hash;
   }
 

@@ -8,9 +8,9 @@
 
 namespace linklab {
 
-// Proportional Integral controller Enhanced (RFC 8033). It drops or marks arrivals at random, and adjusts the probability
-// at fixed intervals so that the queueing delay stays at `target`. The delay is taken from timestamps. Of the RFC's
-// optional parts, it has ECN (section 5.1) and the cap on each adjustment (section 5.5).
+// Proportional Integral controller Enhanced (RFC 8033). It drops or marks arrivals at random, and adjusts the
+// probability at fixed intervals so that the queueing delay stays at `target`. The delay is taken from timestamps. Of
+// the RFC's optional parts, it has ECN (section 5.1) and the cap on each adjustment (section 5.5).
 class Pie final : public Discipline {
  public:
   explicit Pie(const DisciplineSetup& setup)

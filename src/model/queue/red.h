@@ -51,8 +51,9 @@ class Red final : public Discipline {
       count_ = -1;
       return false;
     }
-    const double base = average_ < max_threshold_ ? max_probability_ * (average_ - min_threshold_) / (max_threshold_ - min_threshold_)
-                                                  : std::lerp(max_probability_, 1.0, average_ / max_threshold_ - 1);
+    const double base = average_ < max_threshold_
+                            ? max_probability_ * (average_ - min_threshold_) / (max_threshold_ - min_threshold_)
+                            : std::lerp(max_probability_, 1.0, average_ / max_threshold_ - 1);
     if (random_.uniform() * (1 - ++count_ * base) >= base) return false;
     count_ = 0;
     return true;

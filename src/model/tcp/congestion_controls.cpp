@@ -30,7 +30,8 @@ constexpr std::array kCongestionControls = {
 std::unique_ptr<CongestionControl> make_congestion_control(const std::string& name, const CongestionSetup& setup) {
   const auto* const row = std::ranges::find(kCongestionControls, name, &NamedCongestionControl::name);
   if (row != kCongestionControls.end()) return row->make(setup);
-  throw std::logic_error("the schema has '" + name + "', but the model does not\n  Add a row for it to src/model/tcp/congestion_controls.cpp.");
+  throw std::logic_error("the schema has '" + name +
+                         "', but the model does not\n  Add a row for it to src/model/tcp/congestion_controls.cpp.");
 }
 
 }  // namespace linklab

@@ -31,7 +31,8 @@ class RttEstimator {
 
   // A path that is longer than the maximum, as to another planet, still gets a timeout above its round trip.
   Time timeout() const {
-    const Time plain = has_sample() ? smoothed_ + std::max(4 * std::min(variation_, kLongestTime / 8), kMinMargin) : kInitialTimeout;
+    const Time plain =
+        has_sample() ? smoothed_ + std::max(4 * std::min(variation_, kLongestTime / 8), kMinMargin) : kInitialTimeout;
     return plain >= kMaxTimeout ? std::min(plain, kLongestTime) : std::min(plain * (1 << backoffs_), kMaxTimeout);
   }
 

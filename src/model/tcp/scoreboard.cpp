@@ -70,7 +70,8 @@ void Scoreboard::deliver(int64_t number, Delivery& delivery, Time min_rtt, Time 
     interval_start_ = segment.sent_at;
   }
   // An answer that comes sooner than any round trip must be for an earlier transmission.
-  if (segment.timestamp < delivered_timestamp_ || (segment.was_retransmitted && now - segment.sent_at < min_rtt)) return;
+  if (segment.timestamp < delivered_timestamp_ || (segment.was_retransmitted && now - segment.sent_at < min_rtt))
+    return;
   delivered_timestamp_ = segment.timestamp;
   delivered_rtt_ = now - segment.sent_at;
 }

@@ -7,8 +7,8 @@
 
 namespace linklab {
 
-// The header of TCP's segments and acknowledgements. Sequence numbers count whole segments, from zero in each connection.
-// Only their low 32 bits are sent.
+// The header of TCP's segments and acknowledgements. Sequence numbers count whole segments, from zero in each
+// connection. Only their low 32 bits are sent.
 struct TcpHeader {
   static constexpr ProtocolId kId = ProtocolId::kTcp;
   // Three is what fits beside the timestamp option (RFC 2018, section 3).

@@ -85,7 +85,9 @@ class SeparateStations final : public ArrivalProcess {
   }
 
   // The one arrival of a saturated station opens its endless connection.
-  bool arrives_once() const { return arrivals_.kind == Arrivals::Kind::kOnce || arrivals_.kind == Arrivals::Kind::kSaturated; }
+  bool arrives_once() const {
+    return arrivals_.kind == Arrivals::Kind::kOnce || arrivals_.kind == Arrivals::Kind::kSaturated;
+  }
 
   // A gap elapses only while the station is busy. This returns the idle time that falls within the gap.
   Seconds idle_within(Seconds gap, Station& station) {

@@ -36,7 +36,8 @@ class MessageCutter final : public ArrivalProcess {
     // What rounding leaves over is no packet.
     for (Bits left = size; sizes_.empty() || left > size * 1e-9; left -= sizes_.back()) {
       if (sizes_.size() == limits::kPacketsInFlight)
-        throw RunError("a message of " + in_quotes(spec_.name) + " has more than " + format_count(limits::kPacketsInFlight, "packet") + "\n  Raise 'size', or send it with 'tcp'.");
+        throw RunError("a message of " + in_quotes(spec_.name) + " has more than " +
+                       format_count(limits::kPacketsInFlight, "packet") + "\n  Raise 'size', or send it with 'tcp'.");
       sizes_.push_back(std::min(spec_.size.draw(packet_sizes_), left));
     }
     meters_.message_arrived({sender_, first_sequence_, sizes_.size(), size, next()});

@@ -1,14 +1,12 @@
 #include "model/traffic/sender.h"
 
-#include "scenario/spec/routing_chain.h"
 #include "model/traffic/message_cutter.h"
+#include "scenario/spec/routing_chain.h"
 
 namespace linklab {
 
 Sender::Sender(Context& context, uint32_t index)
-    : context_(context),
-      arrivals_(make_packet_arrivals(context, index)),
-      source_(context, index) {
+    : context_(context), arrivals_(make_packet_arrivals(context, index)), source_(context, index) {
   const Scenario& scenario = context.scenario();
   if (scenario.senders[index].arrivals.kind == Arrivals::Kind::kThink) {
     // Any node on the way may deliver or drop a packet, and must then be able to tell its station.

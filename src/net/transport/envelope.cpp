@@ -26,7 +26,8 @@ constexpr uint32_t kFixedWidth = 1U << 10;
 uint32_t pack_flags(const PacketHeader& packet) {
   const auto field = [](auto value, int shift) { return static_cast<uint32_t>(value) << shift; };
   return field(packet.kind, kKindShift) | field(packet.channel, kChannelShift) | field(packet.ecn, kEcnShift) |
-         field(packet.damaged, kDamagedShift) | field(packet.has_copies, kCopiesShift) | field(packet.is_reply, kReplyShift) | kFixedWidth;
+         field(packet.damaged, kDamagedShift) | field(packet.has_copies, kCopiesShift) |
+         field(packet.is_reply, kReplyShift) | kFixedWidth;
 }
 
 void unpack_flags(uint32_t flags, PacketHeader& packet) {

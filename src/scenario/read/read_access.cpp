@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include <set>
 #include "core/limits.h"
 #include "core/text/text.h"
 #include "scenario/read/reader.h"
 #include "scenario/spec/routing_chain.h"
-#include <set>
 
 namespace linklab {
 namespace {
@@ -27,13 +27,15 @@ std::vector<std::vector<SenderAtLink>> find_feeders(const schema::Scenario& mess
     const std::vector<double> visits = routing.visits();
     for (size_t step = 0; step < visits.size(); ++step) {
       std::vector<SenderAtLink>& of_link = feeders[routing.steps()[step].link];
-      if (of_link.empty() || of_link.back().sender != sender) of_link.push_back({sender, Rate(), false, scenario.senders[sender].length});
+      if (of_link.empty() || of_link.back().sender != sender)
+        of_link.push_back({sender, Rate(), false, scenario.senders[sender].length});
       of_link.back().rate += scenario.senders[sender].rate() * visits[step];
     }
   }
   for (size_t index = 0; index < scenario.senders.size(); ++index) {
     const SenderSpec& sender = scenario.senders[index];
-    const double ack_bits = sender.tcp ? Tcp::kHeaderSize.value : message.senders(static_cast<int>(index)).arq().ack_size();
+    const double ack_bits =
+        sender.tcp ? Tcp::kHeaderSize.value : message.senders(static_cast<int>(index)).arq().ack_size();
     for (const NodeId link : std::set(sender.ack_route.begin(), sender.ack_route.end()))
       feeders[scenario.link_index(link)].push_back({index, sender.rate(), true, {Distribution::constant(ack_bits)}});
   }
@@ -93,7 +95,8 @@ class AccessReader {
       const SenderSpec& sender = scenario_.senders[feeder.sender];
       const TimeDistribution time = link_.transmission(feeder.length);
       // Acknowledgements that share the link with data use the data's slots.
-      if (feeder.is_reply && !feeders_[0].is_reply && time.mean() <= link_.transmission(feeders_[0].length).mean()) continue;
+      if (feeder.is_reply && !feeders_[0].is_reply && time.mean() <= link_.transmission(feeders_[0].length).mean())
+        continue;
       varies = varies || !time.distribution.is_constant() ||
                !time.distribution.is_like(link_.transmission(feeders_[0].length).distribution);
       rate += feeder.rate;

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
+#include <span>
 #include "core/text/text.h"
 #include "scenario/read/reader.h"
-#include <span>
 
 namespace linklab {
 namespace {
@@ -40,7 +40,8 @@ void read_fault(const Reader& reader, const schema::Scenario& message, const sch
   } else if (scenario.is_link(node)) {
     // A two-way link fails in both directions, unless the fault names the reverse one.
     const size_t first = scenario.link_index(node);
-    const bool both = first + 1 < scenario.links.size() && scenario.links[first].ends && scenario.links[first + 1].name == fault.node() + kReverseSuffix;
+    const bool both = first + 1 < scenario.links.size() && scenario.links[first].ends &&
+                      scenario.links[first + 1].name == fault.node() + kReverseSuffix;
     for (LinkSpec& link : std::span(scenario.links).subspan(first, both ? 2 : 1)) {
       link.no_formula_reason = "no formula here covers a link that fails";
       add_fault(reader, fault, link.outages);

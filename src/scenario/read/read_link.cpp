@@ -75,12 +75,14 @@ void read_queueing(const Reader& reader, const schema::Link& link, LinkSpec& spe
   read_servers(reader, link, spec);
   read_buffer(reader, link, queueing);
   queueing.discipline = Reader::discipline(link);
-  if (const auto limit = queueing.discipline.keys.find("buffer"); limit != queueing.discipline.keys.end() && !queueing.is_limited() && !queueing.has_infinite_servers())
+  if (const auto limit = queueing.discipline.keys.find("buffer");
+      limit != queueing.discipline.keys.end() && !queueing.is_limited() && !queueing.has_infinite_servers())
     queueing.buffer_packets = static_cast<uint64_t>(limit->second);
   if (queueing.discipline == "red") {
     const double max = queueing.discipline.keys.try_emplace("max_threshold", 3 * link.min_threshold()).first->second;
     if (max <= link.min_threshold())
-      throw reader.error(link, "max_threshold", "'max_threshold' is not above 'min_threshold'", "Three times 'min_threshold' is the usual choice.");
+      throw reader.error(link, "max_threshold", "'max_threshold' is not above 'min_threshold'",
+                         "Three times 'min_threshold' is the usual choice.");
   }
   const bool interrupts = queueing.discipline.is_preemptive;
   if (interrupts && !queueing.speeds.empty()) {
@@ -100,7 +102,8 @@ std::optional<TokenBucketSpec> read_bucket(bool is_given, const schema::TokenBuc
 
 void check_buckets(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
   if (spec.shaper && spec.queueing.discipline.is_preemptive) {
-    throw reader.error(link, "discipline", link.discipline() + " interrupts packets, but a shaper lets each go as a whole",
+    throw reader.error(link, "discipline",
+                       link.discipline() + " interrupts packets, but a shaper lets each go as a whole",
                        "Use a discipline that does not preempt, or give the shaper a link of its own.");
   }
   if (spec.shaper || spec.policer) spec.no_formula_reason = "no formula here gives the mean delay with a token bucket";
@@ -110,7 +113,8 @@ void check_buckets(const Reader& reader, const schema::Link& link, LinkSpec& spe
 void apply_tc_queue(const Reader& reader, const schema::Link& link, const TcQueue& tc, LinkSpec& spec) {
   if (!tc.shaper && tc.discipline.empty()) return;
   if (link.access() != "statistical" || spec.queueing.has_infinite_servers()) {
-    throw reader.error(link, "netem", "these tc commands need one queue, which this link's 'access' or 'servers' rule out",
+    throw reader.error(link, "netem",
+                       "these tc commands need one queue, which this link's 'access' or 'servers' rule out",
                        "Give the commands a link of their own.");
   }
   if (tc.shaper) spec.shaper = tc.shaper;
@@ -141,10 +145,13 @@ void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec)
   Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.location(link, "netem")));
   for (const auto& [word, keys] :
        {std::pair(netem.rate ? "rate" : "", "bandwidth,service"), std::pair(netem.delay ? "delay" : "", "propagation"),
-        std::pair(netem.limit || netem.queue.has_limit() ? "limit" : "", "capacity,buffer"), std::pair(netem.queue.shaper ? "rate" : "", "shape"), std::pair(netem.queue.discipline.c_str(), "discipline")}) {
+        std::pair(netem.limit || netem.queue.has_limit() ? "limit" : "", "capacity,buffer"),
+        std::pair(netem.queue.shaper ? "rate" : "", "shape"),
+        std::pair(netem.queue.discipline.c_str(), "discipline")}) {
     for (const std::string& key : split(keys, ',')) {
       if (*word != '\0' && reader.given(link, key))
-        netem.warnings.push_back(fmt::format("'{}' has no effect, since netem's '{}' replaces it.", key, word));
+        netem.warnings.push_back(fmt::format("'{}' has no effect, since {} '{}' replaces it.", key,
+                                             netem.queue.has_limit() || netem.queue.shaper ? "tc's" : "netem's", word));
     }
   }
   if (netem.varies_delay() && netem.delays_first() && !spec.processing.distribution.is_zero())

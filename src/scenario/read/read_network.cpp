@@ -1,7 +1,7 @@
 #include "scenario/read/read_network.h"
 
-#include <deque>
 #include <fmt/format.h>
+#include <deque>
 
 #include "core/text/text.h"
 #include "scenario/schema/settings.h"
@@ -36,13 +36,15 @@ YamlNode receiver_for(const YamlNode& host) {
 // The hosts and routers, which are its vertices, and the one-way links between them.
 class Topology {
  public:
-  Topology(const Reader& reader, const schema::Scenario& message, Scenario& scenario) : reader_(reader), scenario_(scenario) {
+  Topology(const Reader& reader, const schema::Scenario& message, Scenario& scenario)
+      : reader_(reader), scenario_(scenario) {
     hosts_ = message.hosts_size();
     for (size_t i = scenario.receivers.size() - hosts_; i < scenario.receivers.size(); ++i) {
       scenario.receivers[i].is_host = true;
       add_vertex(scenario.receivers[i].name);
     }
-    for (int i = 0; i < message.routers_size(); ++i) add_router(message.routers(i), reader.location(message, fmt::format("routers.{}", i)));
+    for (int i = 0; i < message.routers_size(); ++i)
+      add_router(message.routers(i), reader.location(message, fmt::format("routers.{}", i)));
     outgoing_.resize(names_.size());
     incoming_.resize(names_.size());
     for (int i = 0; i < message.links_size(); ++i) add_link(message.links(i), i);
@@ -55,9 +57,11 @@ class Topology {
     }
     const size_t from = host(message.from(), reader_.location(message, "from"));
     const size_t to = host(message.to().name(), reader_.location(message, "to"));
-    if (from == to) throw reader_.error(message, "to", "the sender's 'from' and 'to' are the same host", "Name two different hosts.");
+    if (from == to)
+      throw reader_.error(message, "to", "the sender's 'from' and 'to' are the same host", "Name two different hosts.");
     if (distances_to(to)[from].links == kUnreachable) {
-      throw reader_.error(message, "to", fmt::format("{} cannot be reached from {}", in_quotes(names_[to]), in_quotes(names_[from])),
+      throw reader_.error(message, "to",
+                          fmt::format("{} cannot be reached from {}", in_quotes(names_[to]), in_quotes(names_[from])),
                           "Add a link with `between` that joins the two parts of the network.");
     }
     sender.from = receiver_node(from);
@@ -81,11 +85,15 @@ class Topology {
     size_t links = kUnreachable;
     Time propagation{};
 
-    Distance after(const Edge& edge) const { return {links + 1, std::min(propagation + edge.propagation, kLongestTime)}; }
+    Distance after(const Edge& edge) const {
+      return {links + 1, std::min(propagation + edge.propagation, kLongestTime)};
+    }
     auto operator<=>(const Distance&) const = default;
   };
 
-  NodeId receiver_node(size_t host) const { return scenario_.receiver_node(scenario_.receivers.size() - hosts_ + host); }
+  NodeId receiver_node(size_t host) const {
+    return scenario_.receiver_node(scenario_.receivers.size() - hosts_ + host);
+  }
 
   bool add_vertex(const std::string& name) {
     names_.push_back(name);
@@ -101,6 +109,9 @@ class Topology {
 
   size_t vertex(const std::string& name, const SourceLocation& location) const {
     if (const auto found = vertices_.find(name); found != vertices_.end()) return found->second;
+    if (reader_.has_node(name))
+      throw InputError(location, in_quotes(name) + " is neither a host nor a router",
+                       "Name one that is listed under `hosts` or `routers`.");
     throw InputError(location, "no host or router is named " + in_quotes(name),
                      names_.empty() ? "List it under `hosts` or `routers`." : suggest(name, names_));
   }
@@ -108,13 +119,15 @@ class Topology {
   size_t host(const std::string& name, const SourceLocation& location) const {
     const size_t found = vertex(name, location);
     if (found < hosts_) return found;
-    throw InputError(location, in_quotes(name) + " is a router, and only hosts send and receive", "List it under `hosts`. Hosts forward too.");
+    throw InputError(location, in_quotes(name) + " is a router, and only hosts send and receive",
+                     "List it under `hosts`. Hosts forward too.");
   }
 
   void add_link(const schema::Link& message, size_t index) {
     if (!reader_.given(message, "between")) return;
     if (message.between_size() != 2 || message.between(0) == message.between(1))
-      throw reader_.error(message, "between", "'between' takes two different hosts or routers", "Write `between: [a, b]`.");
+      throw reader_.error(message, "between", "'between' takes two different hosts or routers",
+                          "Write `between: [a, b]`.");
     if (message.has_to()) {
       throw reader_.error(message, "to", "a link with 'between' has no 'to', since each packet follows its own route",
                           "Remove 'to', and give the senders 'from' and 'to'.");
@@ -149,7 +162,8 @@ class Topology {
     const std::vector<Distance>& distances = distances_to(to);
     std::vector<NodeId> links;
     while (from != to) {
-      const Edge& next = *std::ranges::find_if(outgoing_[from], [&](const Edge& edge) { return distances[edge.other_end].after(edge) == distances[from]; });
+      const Edge& next = *std::ranges::find_if(
+          outgoing_[from], [&](const Edge& edge) { return distances[edge.other_end].after(edge) == distances[from]; });
       links.push_back(next.link);
       from = next.other_end;
     }
@@ -172,7 +186,9 @@ class Topology {
 std::optional<YamlNode> add_reverse_links_and_hosts(const YamlNode& document) {
   const YamlNode* const hosts = document.find("hosts");
   const YamlNode* const links = document.find("links");
-  const auto is_two_way = [](const YamlNode& link) { return link.find("between") != nullptr || link.find("reverse") != nullptr; };
+  const auto is_two_way = [](const YamlNode& link) {
+    return link.find("between") != nullptr || link.find("reverse") != nullptr;
+  };
   if (hosts == nullptr && (links == nullptr || std::ranges::none_of(links->children, is_two_way))) return std::nullopt;
 
   YamlNode expanded = document;
@@ -182,13 +198,15 @@ std::optional<YamlNode> add_reverse_links_and_hosts(const YamlNode& document) {
     section.kind = YamlNode::Kind::kList;
     return section.children;
   };
-  for (size_t i = 0; hosts != nullptr && i < hosts->children.size(); ++i) list("receivers").push_back(receiver_for(hosts->children[i]));
+  for (size_t i = 0; hosts != nullptr && i < hosts->children.size(); ++i)
+    list("receivers").push_back(receiver_for(hosts->children[i]));
   std::vector<YamlNode>& all_links = list("links");
   for (const YamlNode& link : std::exchange(all_links, {})) {
     all_links.push_back(link);
     if (!is_two_way(link)) continue;
     if (link.find("between") == nullptr)
-      throw InputError(link.find("reverse")->location, "only a link with 'between' has a reverse direction", "Add `between: [a, b]`, or remove 'reverse'.");
+      throw InputError(link.find("reverse")->location, "only a link with 'between' has a reverse direction",
+                       "Add `between: [a, b]`, or remove 'reverse'.");
     all_links.push_back(reverse_of(link));
   }
   return expanded;
@@ -203,7 +221,8 @@ void read_network(const Reader& reader, const schema::Scenario& message, Scenari
     for (const Target::Choice& choice : scenario.senders[i].to.choices) {
       const bool is_receiver = choice.node >= scenario.receiver_node(0) && !scenario.is_service(choice.node);
       if (is_receiver && scenario.receivers[choice.node - scenario.receiver_node(0)].is_host)
-        throw reader.error(sender, "to", in_quotes(sender.name()) + " sends to a host, but from none", "Add `from:` with the host that it runs on.");
+        throw reader.error(sender, "to", in_quotes(sender.name()) + " sends to a host, but from none",
+                           "Add `from:` with the host that it runs on.");
     }
   }
 }

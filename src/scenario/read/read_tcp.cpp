@@ -29,10 +29,9 @@ void check_path(const Reader& reader, const schema::Sender& message, const Scena
 // An endless connection has no rate of its own. For the length of slices and the name of the bottleneck, it is taken to
 // get an equal share of each link, as far as its receive window allows.
 void estimate_rates(Scenario& scenario) {
-  const auto is_endless = [](const SenderSpec& sender) { return sender.tcp && sender.arrivals.kind == Arrivals::Kind::kSaturated; };
   const auto for_each_visit = [&](auto action) {
     for (SenderSpec& sender : scenario.senders) {
-      if (!is_endless(sender)) continue;
+      if (!sender.has_endless_tcp()) continue;
       const RoutingChain routing(scenario, sender);
       const std::vector<double> visits = routing.visits();
       for (size_t i = 0; i < visits.size(); ++i) action(sender, routing.steps()[i].link, visits[i]);
@@ -45,12 +44,14 @@ void estimate_rates(Scenario& scenario) {
   });
   constexpr double kLargeWindow = 10'000;
   for (SenderSpec& sender : scenario.senders) {
-    if (is_endless(sender))
-      sender.arrivals.gaps = {Distribution::constant(std::max(sender.tcp->round_trip.value / std::min<double>(sender.tcp->receive_window, kLargeWindow), 1e-9))};
+    if (sender.has_endless_tcp())
+      sender.arrivals.gaps = {Distribution::constant(
+          std::max(sender.tcp->round_trip.value / std::min<double>(sender.tcp->receive_window, kLargeWindow), 1e-9))};
   }
   // The margin keeps the load below 1, since TCP never overloads a link for good.
   for_each_visit([&](SenderSpec& sender, size_t index, double /*visits*/) {
-    sender.arrivals.gaps = {Distribution::constant(std::max(sender.arrivals.gaps.mean(), time_per_round[index] * 1.001).value)};
+    sender.arrivals.gaps = {
+        Distribution::constant(std::max(sender.arrivals.gaps.mean(), time_per_round[index] * 1.001).value)};
   });
 }
 
@@ -61,17 +62,21 @@ Tcp read_tcp_options(const Reader& reader, const schema::Sender& sender) {
   for (const char* key : {"size", "arq", "crc", "fec"}) {
     if (reader.given(sender, key))
       throw reader.error(sender, key, fmt::format("'{}' and 'tcp' cannot be combined", key),
-                         std::string_view(key) == "size" ? "Give the size of the segments as `tcp: {mss: 1448B}`." : "Remove one of them. TCP checks and retransmits by itself.");
+                         std::string_view(key) == "size" ? "Give the size of the segments as `tcp: {mss: 1448B}`."
+                                                         : "Remove one of them. TCP checks and retransmits by itself.");
   }
   if (!sender.has_message() && sender.arrivals().word() != "saturated")
-    throw reader.error(sender, "tcp", "TCP needs to be told how much to send", "Add `message: 100kB`, or write `arrivals: saturated`.");
+    throw reader.error(sender, "tcp", "TCP needs to be told how much to send",
+                       "Add `message: 100kB`, or write `arrivals: saturated`.");
   Tcp tcp{.congestion = message.has_name() ? message.name() : message.congestion(),
           .mss = Bits(message.mss()),
           .initial_window = static_cast<uint32_t>(message.initial_window()),
           .ecn = message.ecn()};
   if (!message.has_receive_window()) return tcp;
   const double segments = std::floor(message.receive_window() / message.mss() + 1e-9);
-  if (segments < 1) throw reader.error(message, "receive_window", "the receive window is smaller than one segment", "Make it at least 'mss'.");
+  if (segments < 1)
+    throw reader.error(message, "receive_window", "the receive window is smaller than one segment",
+                       "Make it at least 'mss'.");
   tcp.receive_window = static_cast<uint32_t>(std::min<double>(segments, tcp.receive_window));
   return tcp;
 }
@@ -83,7 +88,9 @@ void read_tcp(const Reader& reader, const schema::Scenario& message, Scenario& s
     if (!sender.tcp) continue;
     stations += sender.count;
     if (stations > limits::kTcpConnections)
-      throw InputError(sender.location, "more stations use TCP than the limit of " + format_count(limits::kTcpConnections), "Lower 'count'.");
+      throw InputError(sender.location,
+                       "more stations use TCP than the limit of " + format_count(limits::kTcpConnections),
+                       "Lower 'count'.");
     check_path(reader, message.senders(i), scenario, sender);
     for (const NodeId link : sender.ack_route) {
       std::string& reason = scenario.links[scenario.link_index(link)].no_formula_reason;

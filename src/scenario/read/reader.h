@@ -71,6 +71,8 @@ void read_tcp(const Reader& reader, const schema::Scenario& message, Scenario& s
 // Returns a checksum of their contents, which is empty if there are none.
 std::string review_files(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 
+// Warns of settings that are valid, but have no effect or a surprising one. This comes last.
+void add_warnings(Scenario& scenario);
 // These depend on all other nodes.
 void read_services(const Reader& reader, const schema::Scenario& message, Scenario& scenario);
 void read_faults(const Reader& reader, const schema::Scenario& message, Scenario& scenario);

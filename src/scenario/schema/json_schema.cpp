@@ -13,7 +13,8 @@ std::string json_list(const std::vector<std::string>& items) { return fmt::forma
 // Quantities are text with a unit, which only the loader can check.
 std::string schema_of_one(const schema::Field& field) {
   if (const schema::Type* type = field.message_type())
-    return fmt::format(R"({{"$ref": "#/definitions/{}{}"}})", type->name(), schema::key_of(field).overrides() ? "Overrides" : "");
+    return fmt::format(R"({{"$ref": "#/definitions/{}{}"}})", type->name(),
+                       schema::key_of(field).overrides() ? "Overrides" : "");
   std::vector<std::string> choices;
   for (const std::string& choice : schema::choices_of(schema::key_of(field))) choices.push_back(json_string(choice));
   if (!choices.empty()) return fmt::format(R"({{"enum": {}}})", json_list(choices));

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <span>
 
+#include <utility>
 #include "core/text/text.h"
 #include "scenario/schema/schema.h"
-#include <utility>
 
 namespace linklab {
 namespace {
@@ -22,6 +22,15 @@ struct PathCursor {
   std::string rest;
 };
 
+// Rewrites `tcp: reno` as `tcp: {congestion: reno}`, so that a key can be set beside it.
+void expand_plain_value(YamlNode& tree, const Type& type) {
+  const Field* const bare = schema::field_with_form(type, schema::BARE);
+  if (tree.kind != YamlNode::Kind::kValue || bare == nullptr || !schema::key_of(*bare).has_short_for()) return;
+  YamlNode value = tree;
+  value.key = schema::key_of(*bare).short_for();
+  tree = {.kind = YamlNode::Kind::kMap, .key = tree.key, .children = {value}, .location = tree.location};
+}
+
 // Names may hold dots, so the longest name that starts the path wins.
 PathCursor find_start(YamlNode& scenario, const Setting& setting) {
   const Type& top = *schema::Scenario::descriptor();
@@ -31,12 +40,8 @@ PathCursor find_start(YamlNode& scenario, const Setting& setting) {
     const Field* field = schema::find_key(top, section.key);
     if (field == nullptr || !field->is_repeated()) continue;
     for (YamlNode& node : section.children) {
-      // A host that is written as a bare name becomes a map when it is given a key.
-      if (field->name() == "hosts" && node.kind == YamlNode::Kind::kValue && setting.path == node.text + ".machine") {
-        YamlNode name = std::exchange(node, {.kind = YamlNode::Kind::kMap, .location = node.location});
-        name.key = "name";
-        node.children = {name};
-      }
+      if (field->message_type() != nullptr && setting.path.starts_with(node.text + "."))
+        expand_plain_value(node, *field->message_type());
       for (const YamlNode& entry : node.children) {
         if (schema::canonical_spelling(entry.key) != "name") continue;
         const std::string& name = names.emplace_back(trim(entry.text));
@@ -128,6 +133,7 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
     type = nullptr;
   } else {
     field = &field_for(*type, step, setting);
+    expand_plain_value(tree, *type);
     if (!trim(setting.value).empty()) remove_conflicting_keys(tree, *type, *field, unquoted(setting));
     child = &child_of(tree, std::string(field->name()), true, setting.location);
     type = field->message_type();
@@ -162,7 +168,8 @@ void apply_setting(YamlNode& scenario, const Setting& setting) {
 
 void override_link_keys(YamlNode& link, const YamlNode& overrides) {
   const Type& type = *schema::Link::descriptor();
-  for (const YamlNode& entry : overrides.children) remove_conflicting_keys(link, type, *schema::find_key(type, entry.key), entry.text);
+  for (const YamlNode& entry : overrides.children)
+    remove_conflicting_keys(link, type, *schema::find_key(type, entry.key), entry.text);
   for (const YamlNode& entry : overrides.children) child_of(link, entry.key, true, entry.location) = entry;
 }
 

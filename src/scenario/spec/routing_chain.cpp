@@ -124,7 +124,8 @@ std::vector<double> offered_loads(const Scenario& scenario) {
       const size_t link = routing.steps()[i].link;
       const LinkSpec& spec = scenario.links[link];
       loads[link] += visits[i] * (sender.rate() * spec.transmission(sender).mean()) / spec.queueing.total_speed();
-      if (spec.shaper) token_loads[link] += visits[i] * (sender.rate() * (sender.length.mean() * sender.fill / spec.shaper->rate));
+      if (spec.shaper)
+        token_loads[link] += visits[i] * (sender.rate() * (sender.length.mean() * sender.fill / spec.shaper->rate));
     }
   }
   for (size_t link = 0; link < loads.size(); ++link) loads[link] = std::max(loads[link], token_loads[link]);

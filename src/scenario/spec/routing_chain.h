@@ -50,7 +50,8 @@ class RoutingChain {
   bool has_loop_ = false;
 };
 
-// The utilization that each link is offered when nothing is lost. With a shaper, it is that of the tokens if that is higher.
+// The utilization that each link is offered when nothing is lost. With a shaper, it is that of the tokens if that is
+// higher.
 std::vector<double> offered_loads(const Scenario& scenario);
 
 }  // namespace linklab

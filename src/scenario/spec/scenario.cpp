@@ -40,7 +40,8 @@ TimeDistribution LinkSpec::transmission(const SizeDistribution& length, double f
   if (!bandwidth) return service;
   const Bits size = length.mean();
   const bool is_charged_by_size = (overhead == Bits() && !trace) || size == Bits();
-  return {length.distribution.scaled(is_charged_by_size ? fill / bandwidth->value : transmission_time(size * fill).value / size.value)};
+  return {length.distribution.scaled(is_charged_by_size ? fill / bandwidth->value
+                                                        : transmission_time(size * fill).value / size.value)};
 }
 
 Seconds LinkSpec::transmission_time(Bits size) const {
@@ -67,13 +68,15 @@ bool Scenario::has_scripted_faults() const {
 }
 
 bool Scenario::has_finite_traffic() const {
-  return std::ranges::all_of(senders, [](const SenderSpec& sender) { return sender.arrivals.kind == Arrivals::Kind::kOnce; });
+  return std::ranges::all_of(senders,
+                             [](const SenderSpec& sender) { return sender.arrivals.kind == Arrivals::Kind::kOnce; });
 }
 
 bool Scenario::may_reorder() const {
   const auto branches = [](const auto& node) { return node.to.choices.size() > 1; };
   const auto reorders = [&](const LinkSpec& link) {
-    return link.reorder || link.netem || link.queueing.servers > 1 || link.queueing.discipline != DisciplineKind::kFifo || branches(link);
+    return link.reorder || link.netem || link.queueing.servers > 1 ||
+           link.queueing.discipline != DisciplineKind::kFifo || branches(link);
   };
   return std::ranges::any_of(links, reorders) || std::ranges::any_of(senders, branches) || !services.empty();
 }

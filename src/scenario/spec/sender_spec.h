@@ -96,8 +96,8 @@ struct SenderSpec {
   bool is_framed = false;
   // The largest payload whose frame fits in a datagram.
   uint64_t max_payload_bytes = 0;
-  // With a `message`, each arrival makes this many packets on average. The last of them is shorter, so the mean packet has
-  // only the fraction `fill` of `length`.
+  // With a `message`, each arrival makes this many packets on average. The last of them is shorter, so the mean packet
+  // has only the fraction `fill` of `length`.
   std::optional<SizeDistribution> message;
   double packets_per_arrival = 1;
   double fill = 1;
@@ -109,6 +109,7 @@ struct SenderSpec {
 
   bool is_real() const { return arrivals.kind == Arrivals::Kind::kReal; }
   bool resends() const { return publishing && publishing->resend > Time(); }
+  bool has_endless_tcp() const { return tcp && arrivals.kind == Arrivals::Kind::kSaturated; }
   bool is_acknowledged() const { return arq || tcp; }
   // In packets per second.
   Rate rate() const { return arrivals.rate() * count * packets_per_arrival; }

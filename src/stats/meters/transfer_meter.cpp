@@ -16,7 +16,9 @@ void TransferMeter::message_arrived(const Message& message) {
   under_way_.emplace(std::pair(message.sender, message.first_sequence + message.packets), Progress{message});
 }
 
-void TransferMeter::window_sampled(const WindowSample& sample) { windows_[{sample.sender, sample.station}].push_back(sample); }
+void TransferMeter::window_sampled(const WindowSample& sample) {
+  windows_[{sample.sender, sample.station}].push_back(sample);
+}
 
 void TransferMeter::settled(const Packet& packet, Time now, std::optional<DropReason> reason) {
   const auto entry = under_way_.upper_bound({packet.sender, packet.sequence});
@@ -24,12 +26,14 @@ void TransferMeter::settled(const Packet& packet, Time now, std::optional<DropRe
   Progress& progress = entry->second;
   const Message& message = progress.message;
   if (message.sender != packet.sender || message.first_sequence > packet.sequence) return;
-  if (now >= progress.last_delivery) std::tie(progress.last_delivery, progress.lateness) = std::pair(now, packet.lateness);
+  if (now >= progress.last_delivery)
+    std::tie(progress.last_delivery, progress.lateness) = std::pair(now, packet.lateness);
   if (!reason && ++progress.delivered < message.packets) return;
   if (!reason) {
     const Time time = std::max(progress.last_delivery + progress.lateness - message.arrived, Time());
     meters_.for_flows_of(packet, [&](FlowMeter& flow) { flow.completed(time); });
-    SizeClass& similar = size_classes_[{message.sender, static_cast<int>(std::floor(4 * std::log2(std::max(message.size.value, 1.0))))}];
+    SizeClass& similar =
+        size_classes_[{message.sender, static_cast<int>(std::floor(4 * std::log2(std::max(message.size.value, 1.0))))}];
     similar = {similar.messages + 1, similar.total_size + message.size, similar.total_time + to_seconds(time)};
   }
   under_way_.erase(entry);

@@ -210,6 +210,13 @@ std::string Traffic::why_traffic_is_unknown(size_t link) const {
   return rates_into(link) == RateAccuracy::kUnknown ? "its arrival rate is not known" : "";
 }
 
+// Messages have no formula for their packets' delays, but those that come straight from their senders have known rates.
+bool Traffic::has_known_rates(size_t link) const {
+  return std::ranges::all_of(inflows_[link], [&](const auto& inflow) {
+    return !scenario_.is_link(inflow.first) && scenario_.senders[inflow.first].message;
+  });
+}
+
 // A single station's arrival process is known if all traffic is Poisson, or if all its packets come directly from its
 // sender.
 void Traffic::describe_stations(size_t link, LinkLoad& offered) const {
@@ -259,10 +266,10 @@ bool Traffic::solve_link(size_t link, const Stream* assumed) {
   const RateAccuracy arriving = unknown.empty() ? rates_into(link) : RateAccuracy::kUnknown;
   Solution solution = scenario_.against_mm1 ? solve_as_mm1(offered) : solve(offered);
   if (!unknown.empty()) solution = without_known_traffic(offered, solution.link, unknown);
-  if (!unknown.empty() && unknown_traffic.empty()) {
+  if (!unknown.empty() && (unknown_traffic.empty() || has_known_rates(link))) {
     const double load = solution.link.min_load = solution.link.offered_load;
     if (check_overload(scenario_, spec, solution.link) && spec.queueing.discipline == DisciplineKind::kFifo &&
-        spec.divisions() == 1 && !spec.shaper)
+        spec.divisions() == 1 && !spec.shaper && unknown_traffic.empty())
       solution.link.growth = offered.stream.rate * (1 - 1 / load);
   }
   Stream& departures = departures_[scenario_.link_node(link)] = departures_of(offered, solution);

@@ -55,6 +55,7 @@ class Traffic {
   RateAccuracy rates_into(size_t link) const;
   bool takes_turns_in_step(size_t link) const;
   std::string why_traffic_is_unknown(size_t link) const;
+  bool has_known_rates(size_t link) const;
   void describe_stations(size_t link, LinkLoad& offered) const;
 
   const Scenario& scenario_;

@@ -19,12 +19,13 @@ struct Limit {
   bool is_known = true;
 };
 
-bool is_endless(const SenderSpec& sender) { return sender.tcp && sender.arrivals.kind == Arrivals::Kind::kSaturated; }
+bool is_endless(const SenderSpec& sender) { return sender.has_endless_tcp(); }
 
 // Reno follows the square-root law (Mathis et al., 1997) with the timeouts of Padhye et al. (1998), where b = 1 because
 // the window grows by segments. CUBIC gets the larger of that and its own response function (RFC 9438, section 5).
 Limit loss_limit(const Tcp& tcp, double p) {
   if (p == 0) return {};
+  if (p == 1) return {.reason = "no segment gets through", .is_known = false};
   if (tcp.congestion == "bbr")
     return {.reason = "no formula gives BBR's goodput at over 5% loss", .is_known = p <= 0.05};
   const Seconds timeout = tcp.round_trip + Seconds(0.2);
@@ -185,7 +186,8 @@ class TcpTheory {
     const Seconds spacing = spec.min_spacing(sender.length.mean());
     double buffer = buffer_in_packets(spec.queueing, sender.length.mean());
     if (discipline.keys.contains("target")) buffer = std::min(buffer, to_seconds(discipline.time("target")) / spacing);
-    if (discipline.keys.contains("max_threshold")) buffer = std::min(buffer, discipline.number("max_threshold"));
+    // RED's average lags, so it goes on dropping while the queue is already short.
+    if (discipline.keys.contains("min_threshold")) buffer = std::min(buffer, discipline.number("min_threshold"));
     double connections = 0;
     for (const size_t other : bottlenecked_[link])
       connections += is_endless(scenario_.senders[other]) ? scenario_.senders[other].count : 0;

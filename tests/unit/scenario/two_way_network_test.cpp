@@ -94,5 +94,22 @@ TEST(TwoWayNetwork, RandomGraphsGetShortestRoutes) {
   }
 }
 
+TEST(TwoWayNetwork, SettingAKeyKeepsThePlainValueBesideIt) {
+  const Scenario scenario = load(network(kDiamond), {"flow.tcp.mss=500B", "a.machine=lab"});
+  EXPECT_EQ(scenario.senders[0].tcp->congestion, "reno");
+  EXPECT_EQ(scenario.senders[0].tcp->mss, bytes(500));
+  EXPECT_EQ(scenario.machines[0], "lab");
+}
+
+TEST(TwoWayNetwork, WarnsOfSettingsThatCannotWork) {
+  const auto warnings = [](const Settings& settings) { return load(network(kDiamond), settings).warnings; };
+  EXPECT_THAT(warnings({"flow.tcp.ecn=true"}), ElementsAre(HasSubstr("no link marks")));
+  EXPECT_THAT(warnings({"ar.discipline=pie", "ar.ecn=true"}), ElementsAre(HasSubstr("no sender allows marks")));
+  EXPECT_THAT(warnings({"ar.discipline=pie", "ar.ecn=true", "flow.tcp.ecn=true"}), ElementsAre());
+  EXPECT_THAT(warnings({"ar.shape={rate: 1Mbit/s, burst: 1kB}"}), ElementsAre(HasSubstr("larger than the burst")));
+  EXPECT_THAT(warnings({"flow.weight=2"}), ElementsAre(HasSubstr("'weight' has no effect")));
+  EXPECT_THAT(warnings({"ar.netem=delay 2ms"}), ElementsAre(HasSubstr("'propagation' has no effect")));
+}
+
 }  // namespace
 }  // namespace linklab

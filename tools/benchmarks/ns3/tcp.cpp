@@ -45,7 +45,8 @@ int main() {
 
   const ns3::NodeContainer hosts(2);
   const ns3::InetSocketAddress destination(connect(hosts), 9);
-  const ns3::ApplicationContainer sinks = ns3::PacketSinkHelper("ns3::TcpSocketFactory", destination).Install(hosts.Get(1));
+  const ns3::ApplicationContainer sinks =
+      ns3::PacketSinkHelper("ns3::TcpSocketFactory", destination).Install(hosts.Get(1));
   for (int flow = 0; flow < 10; ++flow)
     ns3::BulkSendHelper("ns3::TcpSocketFactory", destination).Install(hosts.Get(0)).Start(ns3::MilliSeconds(10 * flow));
 

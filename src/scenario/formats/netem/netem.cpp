@@ -125,7 +125,8 @@ void read_slots(NetemTokens& words, Netem& netem) {
   } else {
     const Seconds min = words.time("slot");
     const Seconds max = words.has_number() ? words.time("slot") : min;
-    if (max < min) throw words.error("the second time of 'slot' is below the first", "Write, for instance, slot 1ms 5ms.");
+    if (max < min)
+      throw words.error("the second time of 'slot' is below the first", "Write, for instance, slot 1ms 5ms.");
     slots = {(min + max) / 2, (max - min) / 2};
   }
   // As in netem, zero means no limit.
@@ -188,7 +189,8 @@ void check_netem(const NetemTokens& words, const std::set<std::string_view>& giv
   if (netem.gap > 0 && !given.contains("reorder"))
     throw words.error("'gap' needs 'reorder'", "Add, for instance, reorder 25%.");
   if (netem.ecn && netem.loss.chance == 0 && !netem.loss_states)
-    throw words.error("'ecn' marks the packets that 'loss' would drop, but there is no loss", "Add, for instance, loss 1%.");
+    throw words.error("'ecn' marks the packets that 'loss' would drop, but there is no loss",
+                      "Add, for instance, loss 1%.");
   if (netem.limit && netem.queue.has_limit())
     netem.warnings.emplace_back("netem's 'limit' has no effect, since packets wait in the queue of the other qdisc.");
   if (netem.jitter > Seconds()) {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include <cmath>
 #include "core/error.h"
 #include "core/units.h"
 #include "scenario/formats/netem/tc_queue.h"
-#include <cmath>
 
 // Parses the options of Linux's netem queueing discipline, as described in tc-netem(8).
 namespace linklab {

@@ -99,12 +99,14 @@ uint64_t NetemTokens::count(const std::string& what) {
 
 // In a size, tc's k is 1,024. `tc qdisc show` may add the size of a cell after a slash, which only affects rounding.
 Bits NetemTokens::size(const std::string& what) {
-  const TcUnits units = {{"", 1},         {"b", 1},        {"k", 0x1p10},    {"kb", 0x1p10},   {"m", 0x1p20},  {"mb", 0x1p20},
-                         {"g", 0x1p30},   {"gb", 0x1p30},  {"kbit", 0x1p7},  {"mbit", 0x1p17}, {"gbit", 0x1p27}};
+  const TcUnits units = {{"", 1},         {"b", 1},         {"k", 0x1p10},   {"kb", 0x1p10},
+                         {"m", 0x1p20},   {"mb", 0x1p20},   {"g", 0x1p30},   {"gb", 0x1p30},
+                         {"kbit", 0x1p7}, {"mbit", 0x1p17}, {"gbit", 0x1p27}};
   const Amount size = amount(what, "10kb");
   const auto unit = units.find(size.unit.substr(0, size.unit.find('/')));
   if (unit == units.end() || size.number * unit->second > UINT32_MAX)
-    throw error(fmt::format("{} is not a size that '{}' can take", in_quotes(size.text), what), "Give it in b, kb or mb, up to 4gb.");
+    throw error(fmt::format("{} is not a size that '{}' can take", in_quotes(size.text), what),
+                "Give it in b, kb or mb, up to 4gb.");
   return bytes(std::floor(size.number * unit->second));
 }
 

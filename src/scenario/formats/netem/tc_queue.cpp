@@ -1,8 +1,8 @@
 #include "scenario/formats/netem/tc_queue.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <charconv>
-#include <fmt/format.h>
 #include <functional>
 #include <set>
 
@@ -23,7 +23,8 @@ std::optional<uint32_t> minor_number(std::string_view id) {
 
 class TcQueueReader {
  public:
-  TcQueueReader(const SourceLocation& location, std::vector<std::string>& warnings) : words_({}, location), location_(location), warnings_(warnings) {}
+  TcQueueReader(const SourceLocation& location, std::vector<std::string>& warnings)
+      : words_({}, location), location_(location), warnings_(warnings) {}
 
   TcQueue read(const std::vector<TcQdisc>& qdiscs) {
     for (const TcQdisc& qdisc : qdiscs) {
@@ -39,7 +40,8 @@ class TcQueueReader {
         read_htb_qdisc();
       }
     }
-    if (htb_default_ && !htb_class_) throw words_.error("htb has no class, so it sets no rate", "Add `tc class add ... htb rate 1mbit`.");
+    if (htb_default_ && !htb_class_)
+      throw words_.error("htb has no class, so it sets no rate", "Add `tc class add ... htb rate 1mbit`.");
     if (htb_default_ && minor_number(*htb_default_) != minor_number(*htb_class_)) {
       throw words_.error("htb's 'default' does not name its class, so in Linux no packet would be shaped",
                          fmt::format("Write `htb default {:x}`.", minor_number(*htb_class_).value_or(1)));
@@ -58,7 +60,8 @@ class TcQueueReader {
       if (option == options.end()) {
         std::vector<std::string> known;
         for (const auto& [other, read] : options) known.push_back(other);
-        throw words_.error(fmt::format("{} is not an option of {} that linklab can apply", in_quotes(word), name_), suggest(word, known));
+        throw words_.error(fmt::format("{} is not an option of {} that linklab can apply", in_quotes(word), name_),
+                           suggest(word, known));
       }
       if (!given.insert(word).second) throw words_.error(in_quotes(word) + " is given twice", "Keep one of them.");
       option->second();
@@ -68,15 +71,19 @@ class TcQueueReader {
   // Reads past an option and its value, and says so.
   std::function<void()> without_effect(const std::string& option, const std::string& reason) {
     return [=, this] {
-      if (words_.take().empty()) throw words_.error("'" + option + "' needs a value", "Add one, or leave the option out.");
+      if (words_.take().empty())
+        throw words_.error("'" + option + "' needs a value", "Add one, or leave the option out.");
       warnings_.push_back(fmt::format("{}'s '{}' has no effect, since {}.", name_, option, reason));
     };
   }
 
   void set_shaper(const TokenBucketSpec& shaper) {
-    if (queue_.shaper) throw words_.error("there is more than one tbf or class of htb", "Keep one, or give each a link of its own.");
-    if (shaper.rate == Bandwidth()) throw words_.error(name_ + " needs a 'rate' above zero", "Add, for instance, rate 1mbit.");
-    if (shaper.burst == Bits()) throw words_.error(name_ + " needs a 'burst' above zero", "Add, for instance, burst 10kb.");
+    if (queue_.shaper)
+      throw words_.error("there is more than one tbf or class of htb", "Keep one, or give each a link of its own.");
+    if (shaper.rate == Bandwidth())
+      throw words_.error(name_ + " needs a 'rate' above zero", "Add, for instance, rate 1mbit.");
+    if (shaper.burst == Bits())
+      throw words_.error(name_ + " needs a 'burst' above zero", "Add, for instance, burst 10kb.");
     queue_.shaper = shaper;
   }
 
@@ -99,7 +106,9 @@ class TcQueueReader {
     if (limit.has_value() == latency.has_value())
       throw words_.error("tbf needs either 'latency' or 'limit'", "Give one of them, for instance latency 50ms.");
     if (has_inner_qdisc) {
-      warnings_.push_back(fmt::format("as in Linux, tbf's '{}' has no effect, since the qdisc inside it holds the packets.", limit ? "limit" : "latency"));
+      warnings_.push_back(
+          fmt::format("as in Linux, tbf's '{}' has no effect, since the qdisc inside it holds the packets.",
+                      limit ? "limit" : "latency"));
     } else {
       queue_.limit_size = limit ? *limit : Bits(shaper.rate.value * latency->value) + shaper.burst;
     }
@@ -128,9 +137,11 @@ class TcQueueReader {
                   {"quantum", without_effect("quantum", reason)}});
     if (ceiling.rate == Bandwidth()) ceiling.rate = shaper.rate;
     if (ceiling.rate > shaper.rate)
-      warnings_.emplace_back("as in Linux, htb's 'ceil' adds nothing to its 'rate', since the class has none to borrow from.");
+      warnings_.emplace_back(
+          "as in Linux, htb's 'ceil' adds nothing to its 'rate', since the class has none to borrow from.");
     if (ceiling.rate == shaper.rate && ceiling.burst < shaper.burst)
-      warnings_.emplace_back("as in Linux, htb's 'burst' is limited by its 'cburst', which is 1600b unless it is given.");
+      warnings_.emplace_back(
+          "as in Linux, htb's 'burst' is limited by its 'cburst', which is 1600b unless it is given.");
     set_shaper(std::pair(ceiling.rate, ceiling.burst) < std::pair(shaper.rate, shaper.burst) ? ceiling : shaper);
     htb_class_ = qdisc.class_id;
   }
@@ -140,13 +151,15 @@ class TcQueueReader {
   }
 
   void set_key(const std::string& option, const std::string& key, double value, double min, double max = 1e12) {
-    if (value < min || value > max) throw words_.error(fmt::format("{}'s '{}' is out of range", name_, option), "Leave it out to get the default.");
+    if (value < min || value > max)
+      throw words_.error(fmt::format("{}'s '{}' is out of range", name_, option), "Leave it out to get the default.");
     queue_.keys[key] = value;
   }
 
   void read_discipline() {
     if (!queue_.discipline.empty())
-      throw words_.error(fmt::format("both {} and {} would manage the queue", queue_.discipline, name_), "Keep one of them.");
+      throw words_.error(fmt::format("both {} and {} would manage the queue", queue_.discipline, name_),
+                         "Keep one of them.");
     queue_.discipline = name_;
     const bool is_fair = name_ == "fq_codel";
     queue_.limit_packets = is_fair ? 10'240 : 1000;
@@ -184,7 +197,8 @@ class TcQueueReader {
 
 }  // namespace
 
-TcQueue read_tc_queue(const std::vector<TcQdisc>& qdiscs, const SourceLocation& location, std::vector<std::string>& warnings) {
+TcQueue read_tc_queue(const std::vector<TcQdisc>& qdiscs, const SourceLocation& location,
+                      std::vector<std::string>& warnings) {
   return TcQueueReader(location, warnings).read(qdiscs);
 }
 

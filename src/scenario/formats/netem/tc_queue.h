@@ -23,6 +23,7 @@ struct TcQueue {
 };
 
 // Takes at most one shaper and one discipline. Throws InputError for an option that is invalid or cannot be applied.
-TcQueue read_tc_queue(const std::vector<TcQdisc>& qdiscs, const SourceLocation& location, std::vector<std::string>& warnings);
+TcQueue read_tc_queue(const std::vector<TcQdisc>& qdiscs, const SourceLocation& location,
+                      std::vector<std::string>& warnings);
 
 }  // namespace linklab

@@ -118,8 +118,10 @@ class TcScriptReader {
   void read_word(const std::string& word) {
     const bool is_distribution =
         !script_.netem_words.empty() && abbreviates(script_.netem_words.back(), "distribution");
-    if (is_qdisc_name(word) && !is_supported(word) && !is_distribution && !(header_ && header_->deletes)) refuse_qdisc(word);
-    if (!header_ && (is_tc_program(word) || (is_supported(word) && !is_distribution) || is_among(word, {"sudo", "qdisc", "class", "dev", "root"})))
+    if (is_qdisc_name(word) && !is_supported(word) && !is_distribution && !(header_ && header_->deletes))
+      refuse_qdisc(word);
+    if (!header_ && (is_tc_program(word) || (is_supported(word) && !is_distribution) ||
+                     is_among(word, {"sudo", "qdisc", "class", "dev", "root"})))
       header_ = Header();
     if (header_) {
       read_header_word(word);
@@ -152,7 +154,8 @@ class TcScriptReader {
     } else if (word == "class") {
       header_->is_class = true;
     } else if (word == "filter") {
-      throw InputError(location_, "'tc filter' is not supported: every packet crosses the same qdiscs", "Leave it out, and name the class as htb's `default`.");
+      throw InputError(location_, "'tc filter' is not supported: every packet crosses the same qdiscs",
+                       "Leave it out, and name the class as htb's `default`.");
     } else if (abbreviates(word, "change") || (abbreviates(word, "replace"))) {
       header_->changes = true;
     } else if (!is_tc_program(word) && !abbreviates(word, "qdisc") && !abbreviates(word, "add") &&
@@ -206,7 +209,8 @@ class TcScriptReader {
   }
 
   [[noreturn]] void refuse_qdisc(const std::string& name) const {
-    throw InputError(location_, in_quotes(name) + " is not supported", "Use netem, tbf, htb, codel, fq_codel or pie, or set the link's 'discipline'.");
+    throw InputError(location_, in_quotes(name) + " is not supported",
+                     "Use netem, tbf, htb, codel, fq_codel or pie, or set the link's 'discipline'.");
   }
 
   const SourceLocation& location_;
