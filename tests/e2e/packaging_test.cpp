@@ -40,7 +40,7 @@ TEST(Packaging, TheTarballRunsInARootThatHasOnlyGlibc) {
   if (kIsSanitized || shell("unshare -rmpf true").status != 0) GTEST_SKIP() << "it needs a plain build, and namespaces";
   const Outcome ran = shell("set -e; mkdir -p root/proc; tar -C root --strip-components 1 -xf \"$('" LINKLAB_ROOT
                             "/tools/make-tarball' '" LINKLAB_PROGRAM R"sh(' .)"
-cp -L --parents $(ldd root/bin/linklab | grep -oE '/\S*/(ld-linux\S*|libc\.so\S*|libm\.so\S*)') root
+cp -L --parents $(ldd root/bin/linklab | grep -oE '/\S*/(ld-linux\S*|lib(c|m|dl|rt|pthread)\.so\S*)') root
 unshare -rmpf --mount-proc=root/proc chroot root /bin/linklab run mm1 --processes --packets 100 --json)sh");
   ASSERT_EQ(ran.status, 0) << ran.err;
   EXPECT_EQ(json_at(ran.out, "total.delivered"), "100");

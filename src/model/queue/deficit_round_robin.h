@@ -12,8 +12,7 @@
 namespace linklab {
 
 // Deficit round robin (Shreedhar and Varghese). Each flow has a queue of its own, and the flows take turns. A turn adds
-// `quantum` times its sender's `weight` to the bits that the flow may send, so busy flows get bit rates in that
-// proportion.
+// `quantum` times its sender's `weight` to the bits that the flow may send, so busy flows share by their weights.
 //
 // The flows share the buffer. When it is full, the last packet of the longest queue is dropped, so a greedy flow cannot
 // keep the others out. Length is counted in the unit of the buffer, which is packets or bits.
