@@ -52,8 +52,8 @@ Time stall_timeout(const Scenario& scenario) {
                 link.propagation.mean();
     if (link.trace) crossing += to_seconds(link.trace->period());
   }
+  // For TCP, one second here gives a limit of 1,000 s, well above its longest retransmission timeout of 120 s.
   for (const SenderSpec& sender : scenario.senders)
-    // TCP's timeout grows to two minutes.
     crossing = std::max({crossing, sender.arq ? sender.arq->timeout : Seconds(), Seconds(sender.tcp ? 1 : 0)});
   Seconds outage;
   for (const LinkSpec& link : scenario.links) outage = std::max(outage, longest_outage(link.outages));

@@ -144,8 +144,8 @@ const MetricComparison* deciding_comparison(const ResultInputs& inputs, const re
 }
 
 // Theory for TCP and messages gives means over transfers that have started and are complete.
-std::optional<Conclusion> find_unfair_trial(const ResultInputs& inputs, const RunEvidence& evidence,
-                                            const MetricComparison& comparison) {
+std::optional<Conclusion> find_inconclusive_transfer(const ResultInputs& inputs, const RunEvidence& evidence,
+                                                     const MetricComparison& comparison) {
   const Measurement& run = *inputs.run;
   if (!run.transfers || comparison.verdict == Verdict::kAgrees || comparison.verdict == Verdict::kDiffers)
     return std::nullopt;
@@ -187,7 +187,8 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
                         comparison == nullptr && !transfer_note.empty() ? transfer_note : inexact_reason,
                         growth.empty() ? in_flight : growth)};
   }
-  if (std::optional<Conclusion> conclusion = find_unfair_trial(inputs, evidence, *comparison)) return *conclusion;
+  if (std::optional<Conclusion> conclusion = find_inconclusive_transfer(inputs, evidence, *comparison))
+    return *conclusion;
   // An approximation of a steady state says nothing about a run that has left it.
   if (!growth.empty() && comparison->verdict == Verdict::kApproximate)
     return {Verdict::kInconclusive, growth.substr(1) + " For comparison, " + both_clauses(*comparison) + "."};

@@ -34,8 +34,7 @@ struct AckEvent {
   Time min_rtt{};
   // The number of segments that the connection has had acknowledged in all.
   int64_t delivered = 0;
-  // Whether this is the first acknowledgement of a segment that was sent in the previous round trip's last one or
-  // later.
+  // Whether it begins a new round trip: it acknowledges a segment that was sent after the previous round began.
   bool starts_round = false;
   // The rate of delivery while the newest acknowledged segment was in flight, or zero if that cannot be told.
   Rate delivery_rate;

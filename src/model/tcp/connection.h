@@ -41,7 +41,6 @@ class TcpConnection {
 
   // Whether everything is acknowledged, or the other end has been given up.
   bool is_closed() const { return board_.unacknowledged() == segments_ || has_given_up_; }
-  int64_t segments() const { return segments_; }
   int64_t delivered() const { return board_.delivered(); }
   double window() const { return control_ ? control_->window() : options_.initial_window; }
   Time smoothed_rtt() const { return rtt_.smoothed(); }

@@ -52,7 +52,7 @@ class TcpSender final : public Node {
     // A message's packets have consecutive sequence numbers from here on.
     uint64_t first_sequence = 0;
     Bits last_size;
-    // The earliest time for which the slot is in `timers_`. A timer that is put off stays there, and is then spare.
+    // The earliest time for which the slot is in `timers_`. A postponed timer leaves a stale entry there.
     Time timer = kNever;
     std::optional<TcpConnection> connection;
   };
@@ -136,7 +136,7 @@ class TcpSender final : public Node {
     if (connection.is_closed()) {
       slot.connection.reset();
       free_slots_.push_back(slot.id % kConnectionSlots);
-      // Spare timers would prolong a run that ends when all is done.
+      // Stale timers would prolong a run that ends when all is done.
       if (free_slots_.size() == slots_.size()) timers_.drain([&](uint32_t index) { slots_[index].timer = kNever; });
     } else {
       set_timer(slot);

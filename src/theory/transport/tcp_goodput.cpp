@@ -19,8 +19,6 @@ struct Limit {
   bool is_known = true;
 };
 
-bool is_endless(const SenderSpec& sender) { return sender.has_endless_tcp(); }
-
 // Reno follows the square-root law (Mathis et al., 1997) with the timeouts of Padhye et al. (1998), where b = 1 because
 // the window grows by segments. CUBIC gets the larger of that and its own response function (RFC 9438, section 5).
 Limit loss_limit(const Tcp& tcp, double p) {
@@ -132,7 +130,7 @@ class TcpTheory {
     Limit& limit = limits_.emplace_back(Limit{sender.rate() / sender.count});
     if (!path.no_formula_reason.empty()) {
       limit = {limit.rate, "no formula gives TCP's goodput, since " + path.no_formula_reason, false};
-    } else if (is_endless(sender)) {
+    } else if (sender.has_endless_tcp()) {
       const Limit by_loss = loss_limit(*sender.tcp, path.loss);
       const Limit by_window = window_limit(*sender.tcp, bottleneck_spacing(scenario_, path, length), path.loss);
       limit = by_loss.rate < by_window.rate || !by_loss.is_known ? by_loss : by_window;
@@ -160,9 +158,10 @@ class TcpTheory {
     for (const size_t user : paths_.users[link]) {
       const SenderSpec& sender = scenario_.senders[user];
       const bool has_steady_rate = sender.arrivals.kind == Arrivals::Kind::kGaps && !sender.arq;
-      const bool is_known = is_endless(sender) ? limits_[user].is_known
-                                               : has_steady_rate && limits_[user].is_known &&
-                                                     (!shares_[user].bottleneck || is_fair(*shares_[user].bottleneck));
+      const bool is_known = sender.has_endless_tcp()
+                                ? limits_[user].is_known
+                                : has_steady_rate && limits_[user].is_known &&
+                                      (!shares_[user].bottleneck || is_fair(*shares_[user].bottleneck));
       if (!is_known) return "it shares " + name + " with " + in_quotes(sender.name);
     }
     return "";
@@ -170,8 +169,8 @@ class TcpTheory {
 
   // In one queue, the shares depend on round-trip times and algorithms, and a full queue lengthens every round trip.
   std::string why_split_is_unknown(size_t link) const {
-    const auto endless =
-        std::ranges::count_if(paths_.users[link], [&](size_t user) { return is_endless(scenario_.senders[user]); });
+    const auto endless = std::ranges::count_if(paths_.users[link],
+                                               [&](size_t user) { return scenario_.senders[user].has_endless_tcp(); });
     if (endless < 2 || loads_[link] < 0.7 || is_fair(link)) return "";
     return "several TCP senders fill " + in_quotes(scenario_.links[link].name) + " without fair queueing";
   }
@@ -190,7 +189,7 @@ class TcpTheory {
     if (discipline.keys.contains("min_threshold")) buffer = std::min(buffer, discipline.number("min_threshold"));
     double connections = 0;
     for (const size_t other : bottlenecked_[link])
-      connections += is_endless(scenario_.senders[other]) ? scenario_.senders[other].count : 0;
+      connections += scenario_.senders[other].has_endless_tcp() ? scenario_.senders[other].count : 0;
     const double decrease = sender.tcp->congestion == "cubic" ? 0.3 : 0.5;
     return sawtooth_utilization(sender.tcp->round_trip / spacing, buffer, 1 - decrease / std::sqrt(connections));
   }
@@ -210,17 +209,17 @@ class TcpTheory {
 }  // namespace
 
 void predict_tcp_goodputs(const Scenario& scenario, const FixedPaths& paths, Prediction& prediction) {
-  if (std::ranges::none_of(scenario.senders, is_endless)) return;
+  if (std::ranges::none_of(scenario.senders, &SenderSpec::has_endless_tcp)) return;
   const TcpTheory theory(scenario, paths);
   FlowPrediction sum{.throughput = Rate(), .goodput = Bandwidth()};
-  bool is_total_known = std::ranges::all_of(scenario.senders, is_endless);
+  bool is_total_known = std::ranges::all_of(scenario.senders, &SenderSpec::has_endless_tcp);
   const auto set_rates = [](FlowPrediction& flow, Rate rate, Bandwidth goodput) {
     flow.throughput = flow.sent = flow.carried = rate;
     flow.goodput = goodput;
     flow.rate_accuracy = flow.goodput_reason.empty() ? RateAccuracy::kExact : RateAccuracy::kApproximate;
   };
   for (size_t i = 0; i < scenario.senders.size(); ++i) {
-    if (!is_endless(scenario.senders[i])) continue;
+    if (!scenario.senders[i].has_endless_tcp()) continue;
     const Tcp& tcp = *scenario.senders[i].tcp;
     FlowPrediction& flow = prediction.senders[i];
     const Limit own = theory.rate_of_sender(i, false);
