@@ -129,7 +129,8 @@ void Binder::bind_bare(YamlNode& tree, Message& message, const Owner& owner) {
     throw InputError(tree.location, fmt::format("{} is {} with no value", owner.name, tree.describe()),
                      fmt::format("Write {{{}: VALUE}}.", word));
   }
-  bind_field(tree, message, *chosen, owner);
+  // If only words are allowed, the error for any other value lists them.
+  bind_field(tree, message, chosen != nullptr ? *chosen : *worded, owner);
 }
 
 void Binder::bind_keys(YamlNode& tree, Message& message, const Owner& owner) {
