@@ -19,16 +19,17 @@ function(linklab_layer name)
   linklab_warnings(${name})
 endfunction()
 
-# Compiles scenarios/*.yaml into the program, so that it needs no files beside it.
-function(linklab_bundle_scenarios target)
-  file(GLOB files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)
+# Compiles the files that match the pattern into the program, so that it needs no files beside it. `output` gets an
+# entry {name, text} for each. `name_part` is NAME, or NAME_WE to leave out the extension.
+function(linklab_bundle target pattern name_part output)
+  file(GLOB files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${pattern})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${files})
   set(entries "")
   foreach(file IN LISTS files)
-    get_filename_component(name ${file} NAME_WE)
+    get_filename_component(name ${file} ${name_part})
     file(READ ${file} text)
-    string(APPEND entries "{\"${name}\", R\"yaml(${text})yaml\"},\n")
+    string(APPEND entries "{\"${name}\", R\"bundled(${text})bundled\"},\n")
   endforeach()
-  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/bundled/bundled_scenarios.inc CONTENT "@entries@" @ONLY)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/bundled/${output} CONTENT "@entries@" @ONLY)
   target_include_directories(${target} PRIVATE ${PROJECT_BINARY_DIR}/bundled)
 endfunction()

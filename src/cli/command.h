@@ -19,7 +19,8 @@ struct Parameter {
   enum class Count { kAtMostOne, kOne, kAny, kSome };
 
   std::string name;
-  // The placeholder that the help shows for the option's value. An option without one is a flag.
+  // The placeholder that the help shows for the option's value. An option without one is a flag. One in brackets is an
+  // address that may be left out, and is then 0.
   std::string value;
   std::string help;
   Count count = Count::kAtMostOne;
@@ -64,6 +65,7 @@ Command sweep_command();
 Command report_command();
 Command proxy_command();
 Command shell_command();
+Command set_command();
 Command markov_command();
 Command crc_command();
 Command doctor_command();

@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "cli/console.h"
+#include "cli/live_control.h"
 #include "cli/saving.h"
 #include "core/text/text.h"
 #include "experiment/run/min_run_length.h"
@@ -118,7 +119,15 @@ void warn_of(const Scenario& scenario) {
 }
 
 Scenario scenario_from(const Arguments& arguments) {
-  Scenario scenario = load_scenario(source_from(arguments, arguments.one("SCENARIO")), settings_from(arguments));
+  ScenarioSource source = source_from(arguments, arguments.one("SCENARIO"));
+  const Control control = LiveControl::control_of(arguments);
+  // The length of a bundled scenario is only a suggestion, and whoever watches it decides when to stop.
+  if (control == Control::kLivePage && source.is_bundled) {
+    std::erase_if(source.tree.children, [](const YamlNode& entry) {
+      return entry.key == "duration" || entry.key == "packets" || entry.key == "precision";
+    });
+  }
+  Scenario scenario = load_scenario(source, settings_from(arguments), control);
   if (scenario.has_real_senders())
     scenario.warnings.emplace_back("senders with `arrivals: real` send nothing outside `proxy` and `shell`");
   warn_of(scenario);

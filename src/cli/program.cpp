@@ -81,6 +81,22 @@ std::vector<std::string> split_off_trailing_command(const std::vector<Command>& 
   return rest;
 }
 
+// CLI11 would take whatever follows an option for its value, even the scenario.
+void fill_in_omitted_addresses(const std::vector<Command>& commands, std::vector<std::string>& words) {
+  const auto command = std::ranges::find(commands, words.size() > 1 ? words[1] : "", &Command::name);
+  if (command == commands.end()) return;
+  const auto is_address = [](const std::string& word) {
+    const bool is_port = !word.empty() && word.find_first_not_of("0123456789") == std::string::npos;
+    return is_port ||
+           (word.find(':') != std::string::npos && !word.starts_with('-') && word.find('/') == std::string::npos);
+  };
+  for (const Parameter& parameter : command->parameters) {
+    for (size_t i = 0; i < words.size() && parameter.value.starts_with('['); ++i) {
+      if (words[i] == parameter.name && (i + 1 == words.size() || !is_address(words[i + 1]))) words[i] += "=0";
+    }
+  }
+}
+
 int dispatch(int argc, const char* const* argv) {
   CLI::App app("", "linklab");
   app.set_version_flag("--version", fmt::format("linklab {}", version()));
@@ -97,8 +113,11 @@ int dispatch(int argc, const char* const* argv) {
   set_help(app, program_help(commands));
   std::vector<std::string> words(argv, argv + argc);
   const std::vector<std::string> after_dashes = split_off_trailing_command(commands, words);
+  fill_in_omitted_addresses(commands, words);
+  std::vector<const char*> pointers;
+  for (const std::string& word : words) pointers.push_back(word.c_str());
   try {
-    app.parse(static_cast<int>(words.size()), argv);
+    app.parse(static_cast<int>(pointers.size()), pointers.data());
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -117,9 +136,9 @@ int dispatch(int argc, const char* const* argv) {
 }  // namespace
 
 std::vector<Command> all_commands() {
-  return {run_command(),      predict_command(), compare_command(), sweep_command(), report_command(),
-          proxy_command(),    shell_command(),   markov_command(),  crc_command(),   doctor_command(),
-          examples_command(), schema_command(),  manual_command(),  agent_command()};
+  return {run_command(),    predict_command(),  compare_command(), sweep_command(),  report_command(),
+          proxy_command(),  shell_command(),    set_command(),     markov_command(), crc_command(),
+          doctor_command(), examples_command(), schema_command(),  manual_command(), agent_command()};
 }
 
 int run_program(int argc, const char* const* argv) {

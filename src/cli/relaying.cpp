@@ -4,6 +4,7 @@
 
 #include <spdlog/spdlog.h>
 #include "cli/common.h"
+#include "cli/live_control.h"
 #include "cli/recording.h"
 #include "core/text/files.h"
 #include "core/text/text.h"
@@ -20,7 +21,7 @@ std::vector<Parameter> relay_parameters() {
              {"--quiet", "", "Print no summary, and leave standard output to the client"},
              {"--check", "", "Exit with status 1 if the verdict is `distorted`"},
              out_parameter()} +
-         scenario_parameters() + Recording::parameters();
+         scenario_parameters() + Recording::parameters() + LiveControl::parameters();
 }
 
 Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
@@ -39,7 +40,9 @@ Scenario relay_scenario_from(const Arguments& arguments, const std::string& comm
   }
   std::ranges::copy(settings_from(arguments), std::back_inserter(settings));
   const ScenarioSource blank{{.kind = YamlNode::Kind::kMap, .location = {"linklab " + command}}, command};
-  Scenario scenario = load_relay_scenario(file.empty() ? blank : open_scenario(file), settings, max_clients);
+  Scenario scenario =
+      load_relay_scenario(file.empty() ? blank : open_scenario(file), settings, max_clients,
+                          LiveControl::control_of(arguments, command == "shell" ? Control::kCommands : Control::kNone));
   warn_of(scenario);
   return scenario;
 }

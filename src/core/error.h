@@ -9,6 +9,8 @@ namespace linklab {
 struct SourceLocation {
   std::string source;
   int line = 0;
+  // Among the changes that are in force during a run, a later one has a higher rank. The scenario's own keys have 0.
+  int rank = 0;
 
   std::string text() const { return line > 0 ? source + ":" + std::to_string(line) : source; }
 };
@@ -18,6 +20,7 @@ class InputError : public std::runtime_error {
  public:
   InputError(const SourceLocation& location, const std::string& cause, const std::string& fix)
       : std::runtime_error(location.text() + ": " + cause + "\n  " + fix) {}
+  InputError(const InputError& error, const std::string& note) : std::runtime_error(error.what() + ("\n  " + note)) {}
 };
 
 // The fix for every error that comes from running out of file descriptors.

@@ -16,6 +16,10 @@ inline constexpr uint64_t kStations = 2'000'000;
 inline constexpr uint64_t kStationsAtLinks = 10'000'000;  // counting a station at each shared link that it feeds
 inline constexpr uint64_t kArqStations = 100'000;
 inline constexpr uint64_t kTcpConnections = 100'000;  // open at once, for one sender; and stations, over all senders
+inline constexpr size_t kChanges = 10'000;
+// The different combinations of changed values in one run, and the same times the number of nodes.
+inline constexpr size_t kConfigurations = 10'000;
+inline constexpr size_t kConfigurationNodes = 200'000;
 inline constexpr size_t kProcesses = 256;
 inline constexpr size_t kSentFileBytes = 1 << 30;  // of all the data files that go to another machine
 inline constexpr Rate kSenderRate{1e9};

@@ -25,6 +25,13 @@ class Driver {
   virtual void step(Time limit) = 0;
   virtual Time now() const = 0;
   virtual Time next_due() const = 0;
+  // No event after this time has been handled, and no step can stop short of it. Once `now` has reached it, all nodes
+  // are at the same time, and may be changed or measured.
+  virtual Time frontier() const { return now(); }
+  // Call this after changing the nodes.
+  virtual void reread_due_times() {}
+  // From now on, a step ends early when this eventfd is written to.
+  virtual void wake_on(int /*event*/) {}
   // How far model time is behind the wall clock.
   virtual Time lag() const { return {}; }
   // Whether the real programs, if there are any, have finished.

@@ -31,19 +31,25 @@ Engine::Engine(Network& network, Transport* transport)
   deadlines_ = DeadlineTree(components.size());
   for (const auto& members : components) {
     const auto index = static_cast<uint32_t>(components_.size());
-    Component& component =
-        components_.emplace_back(Component{members, !is_cyclic(graph, members), DeadlineTree(members.size()), {}});
-    for (uint32_t member = 0; member < members.size(); ++member) {
-      positions_[members[member]] = {index, member};
-      component.deadlines.set(member, network.nodes[members[member]]->next_due());
-    }
-    deadlines_.set(index, component.deadlines.earliest());
+    components_.emplace_back(Component{members, !is_cyclic(graph, members), DeadlineTree(members.size()), {}});
+    for (uint32_t member = 0; member < members.size(); ++member) positions_[members[member]] = {index, member};
+  }
+  reread_due_times();
+}
+
+void Engine::reread_due_times() {
+  for (size_t index = 0; index < components_.size(); ++index) {
+    Component& component = components_[index];
+    for (size_t member = 0; member < component.members.size(); ++member)
+      component.deadlines.set(member, network_.nodes[component.members[member]]->next_due());
+    deadlines_.set(index, std::min(component.deadlines.earliest(), component.inbox.earliest));
   }
 }
 
 void Engine::advance_until(Time limit) {
   const Time start = std::min(next_due(), limit);
   const Time planned = std::min(limit, start + step_);
+  frontier_ = std::max(frontier_, planned);
   Time horizon = planned;
   size_t batches = 0;
   size_t hops = 0;

@@ -36,6 +36,10 @@ class Engine {
   // Every event up to and including this time has been handled.
   Time now() const { return now_; }
   Time next_due() const { return deadlines_.earliest(); }
+  // No event after this time has been handled. It is later than `now` while some components are ahead of others.
+  Time frontier() const { return frontier_; }
+  // Reads every node's due time again, after something other than the engine has changed the nodes.
+  void reread_due_times();
 
  private:
   // The arrivals from earlier components. They are taken in order of time, and then in the order in which they were
@@ -76,6 +80,7 @@ class Engine {
   std::vector<Hop> leaving_;
   std::vector<Hop> scratch_;
   Time now_{};
+  Time frontier_{};
   Time step_ = std::chrono::milliseconds(1);
 };
 

@@ -13,6 +13,8 @@ class VirtualDriver final : public Driver {
   void step(Time limit) override { engine_.advance_until(limit); }
   Time now() const override { return engine_.now(); }
   Time next_due() const override { return engine_.next_due(); }
+  Time frontier() const override { return engine_.frontier(); }
+  void reread_due_times() override { engine_.reread_due_times(); }
 
  private:
   Engine engine_;

@@ -9,7 +9,9 @@
 
 #include "core/text/text.h"
 #include "core/version.h"
+#include "experiment/metrics/phase_metrics.h"
 #include "experiment/verdict/conclusion.h"
+#include "scenario/changes/configurations.h"
 
 namespace linklab {
 namespace {
@@ -54,6 +56,31 @@ void name_bottleneck(bool by_measurement, result::Result& result) {
   if (busiest != result.links().end() && load_of(*busiest) >= 0) result.set_bottleneck(busiest->name());
 }
 
+bool has_steady_state(const Scenario& scenario) {
+  return !scenario.has_real_senders() && !scenario.has_scripted_faults() && !scenario.has_finite_traffic();
+}
+
+void describe_flows_and_links(const ResultInputs& inputs, result::Result& result) {
+  describe_flow(inputs, std::nullopt, *result.mutable_total());
+  for (size_t i = 0; i < inputs.scenario.senders.size(); ++i) describe_flow(inputs, i, *result.add_senders());
+  for (size_t i = 0; i < inputs.scenario.links.size(); ++i) describe_link(inputs, i, *result.add_links());
+}
+
+// Adds the phases, and writes into the scenario what a later run needs to repeat a live one.
+void describe_changes(const Scenario& scenario, const Measurement* run, result::Result& result) {
+  if (!scenario.can_change()) return;
+  if (run == nullptr) {
+    if (const PhaseList phases = plan_phases(scenario); phases.has_changed()) describe_phases(phases, nullptr, result);
+    return;
+  }
+  const auto& [phases, live_changes] = *run->changes;
+  if (phases.has_changed()) describe_phases(phases, run, result);
+  if (scenario.has_real_senders() && live_changes.empty()) return;
+  const bool was_open_ended = scenario.length.duration == kLongestTime && !scenario.has_real_senders();
+  result.set_scenario(scenario.configurations->json_with(
+      live_changes, was_open_ended ? std::optional(std::max(run->elapsed, Time(1))) : std::nullopt));
+}
+
 }  // namespace
 
 result::Host describe_host() {
@@ -76,14 +103,16 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
   result.set_scenario(scenario.json);
   *result.mutable_host() = describe_host();
   if (run != nullptr) describe_run(*run, result);
+  describe_changes(scenario, run, result);
 
-  const Prediction prediction = measures_path_only(scenario, run) ? without_theory(scenario) : predict(scenario);
-  Judge judge(!scenario.has_real_senders() && !scenario.has_scripted_faults() && !scenario.has_finite_traffic());
-  const ResultInputs inputs{scenario, prediction, run, judge};
-  describe_flow(inputs, std::nullopt, *result.mutable_total());
+  const Scope scope = result.phases().empty() ? Scope::kRun : Scope::kChangingRun;
+  const Prediction prediction = scope == Scope::kChangingRun        ? prediction_across_phases(scenario, result)
+                                : measures_path_only(scenario, run) ? without_theory(scenario)
+                                                                    : predict(scenario);
+  Judge judge(scope == Scope::kRun && has_steady_state(scenario));
+  const ResultInputs inputs{scenario, prediction, run, judge, scope};
+  describe_flows_and_links(inputs, result);
   describe_delays(inputs, *result.mutable_total());
-  for (size_t i = 0; i < scenario.senders.size(); ++i) describe_flow(inputs, i, *result.add_senders());
-  for (size_t i = 0; i < scenario.links.size(); ++i) describe_link(inputs, i, *result.add_links());
   for (size_t i = 0; i < scenario.services.size(); ++i) describe_service(inputs, i, *result.add_services());
   name_bottleneck(scenario.has_real_senders() && run != nullptr, result);
   if (detail == Detail::kFull) {
@@ -92,6 +121,30 @@ result::Result make_result(const Scenario& scenario, const Measurement* run, Det
     describe_nodes(scenario, result);
   }
   describe_processes(inputs, result);
+  conclude(inputs, result);
+  return result;
+}
+
+result::Result make_phase_result(const Scenario& configuration, const Prediction& prediction, const Measurement* run,
+                                 const std::string& carry_over_reason) {
+  result::Result result;
+  if (run != nullptr) describe_run(*run, result);
+  Judge judge(has_steady_state(configuration));
+  const ResultInputs inputs{configuration, prediction, run, judge, Scope::kPhase, carry_over_reason};
+  describe_flows_and_links(inputs, result);
+  conclude(inputs, result);
+  return result;
+}
+
+result::Result make_interim_result(const Scenario& scenario, const Prediction* prediction, const Measurement& run) {
+  result::Result result;
+  result.set_name(scenario.name);
+  describe_run(run, result);
+  const Prediction none = prediction == nullptr ? prediction_across_phases(scenario, result) : Prediction();
+  Judge judge(prediction != nullptr && has_steady_state(scenario));
+  const ResultInputs inputs{scenario, prediction != nullptr ? *prediction : none, &run, judge,
+                            prediction != nullptr ? Scope::kRun : Scope::kChangingRun};
+  describe_flows_and_links(inputs, result);
   conclude(inputs, result);
   return result;
 }

@@ -9,6 +9,7 @@ Context::Context(const Scenario& scenario, Network& network, RunMeters& meters)
 }
 
 void Context::drop(NodeId at, Packet& packet, DropReason reason, Time now) {
+  if (scenario_.is_link(at)) meters_.link(scenario_.link_index(at)).sums.add(LinkSum::kAllDrops);
   const bool is_only_copy = packet.is_data() && !packet.has_copies;
   if (is_only_copy) meters_.dropped(packet, reason, now);
   release(at, packet, is_only_copy || (packet.has_copies && copies_->remove_copy(packet, reason, now)), now);

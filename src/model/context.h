@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "core/network/node.h"
 #include "core/random/random.h"
 #include "model/duplicate_tracker.h"
@@ -52,6 +53,14 @@ class Context {
   // A process that holds only some of the nodes cannot count the copies itself.
   void report_copies_to(CopyObserver& observer) { copies_ = &observer; }
 
+  // A listener gets each new configuration, when all events before that time have been handled and none at it. It must
+  // not send or drop packets. The configuration outlives the model.
+  using ChangeListener = std::function<void(const Scenario& changed, Time now)>;
+  void on_change(ChangeListener listener) { change_listeners_.push_back(std::move(listener)); }
+  void change_to(const Scenario& changed, Time now) {
+    for (const ChangeListener& listener : change_listeners_) listener(changed, now);
+  }
+
   // Adds a node that the scenario does not name, such as a channel, which exchanges packets with its owner. Its
   // constructor gets the context, its own id and these arguments.
   template <class Helper, class... Arguments>
@@ -86,6 +95,7 @@ class Context {
   uint64_t unsent_;
   std::vector<uint8_t> has_think_time_;
   std::vector<NodeId> routes_ = {0};
+  std::vector<ChangeListener> change_listeners_;
   DuplicateTracker duplicates_{scenario_, meters_};
   CopyObserver* copies_ = &duplicates_;
 };

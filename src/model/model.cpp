@@ -53,7 +53,7 @@ Model::Model(const Scenario& scenario, RunMeters& meters) : context_(scenario, n
     links_.push_back(link.get());
     nodes[scenario.link_node(i)] = std::move(link);
   }
-  const bool duplicates = std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
+  const bool duplicates = scenario.can_change() || std::ranges::any_of(scenario.links, &LinkSpec::duplicates);
   for (size_t i = 0; i < scenario.receivers.size(); ++i) {
     const NodeId node = scenario.receiver_node(i);
     nodes[node] = make_receiver(context_, node);

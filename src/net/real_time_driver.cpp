@@ -1,6 +1,9 @@
 #include "net/real_time_driver.h"
 
+#include <fcntl.h>
 #include <spdlog/spdlog.h>
+#include <sys/eventfd.h>
+#include "core/error.h"
 
 namespace linklab {
 
@@ -35,7 +38,18 @@ Time RealTimeDriver::wait(Time limit) {
   return wall_;
 }
 
+void RealTimeDriver::wake_on(int event) {
+  Descriptor copy(fcntl(event, F_DUPFD_CLOEXEC, 0));
+  if (!copy) throw system_failure("wait for changes", kOpenFilesAdvice);
+  wake_event_ = loop_.adopt(std::move(copy));
+  wake_event_.watch([this] {
+    eventfd_t count = 0;
+    eventfd_read(wake_event_.descriptor(), &count);
+  });
+}
+
 void RealTimeDriver::catch_up(Time horizon) {
+  horizon_ = std::max(horizon_, horizon);
   engine_.advance_until(boundary_ ? boundary_->advance_horizon(horizon) : horizon);
 }
 

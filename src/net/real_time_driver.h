@@ -30,6 +30,9 @@ class RealTimeDriver final : public Driver {
   void catch_up(Time horizon);
   Time now() const override { return engine_.now(); }
   Time next_due() const override { return engine_.next_due(); }
+  Time frontier() const override { return horizon_; }
+  void reread_due_times() override { engine_.reread_due_times(); }
+  void wake_on(int event) override;
   Time lag() const override { return std::max(wall_ - now(), Time()); }
   bool is_over() const override { return gateway_ != nullptr && gateway_->is_over(now()); }
   HostCounts host_counts() override;
@@ -48,7 +51,9 @@ class RealTimeDriver final : public Driver {
   std::unique_ptr<BoundaryTransport> boundary_;
   Engine engine_;
   Pacer pacer_;
+  EventLoop::Handle wake_event_;
   Time wall_{};
+  Time horizon_{};
 };
 
 }  // namespace linklab

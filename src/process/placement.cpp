@@ -98,8 +98,9 @@ std::string list_nodes(const Scenario& scenario, const std::vector<NodeId>& node
 
 bool waits_for_copies(const Scenario& scenario, const SenderSpec& sender) {
   return sender.arrivals.kind == Arrivals::Kind::kThink &&
-         std::ranges::any_of(RoutingChain(scenario, sender).steps(),
-                             [&](const RoutingChain::Step& step) { return scenario.links[step.link].duplicates(); });
+         std::ranges::any_of(RoutingChain(scenario, sender).steps(), [&](const RoutingChain::Step& step) {
+           return scenario.links[step.link].duplicates() || scenario.can_change();
+         });
 }
 
 std::vector<PlannedProcess> plan_processes(const Scenario& scenario, const std::vector<Machine>& machines) {

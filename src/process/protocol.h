@@ -4,6 +4,8 @@
 #include <string_view>
 
 #include "core/units.h"
+#include "scenario/changes/change_schedule.h"
+#include "scenario/spec/scenario.h"
 #include "stats/meters/slice_schedule.h"
 
 namespace linklab {
@@ -25,22 +27,34 @@ inline constexpr Time kAgentTimeout = std::chrono::seconds(30);
 // How long an agent waits for the first datagram over each path.
 inline constexpr Time kProbeTimeout = std::chrono::seconds(2);
 
-// The times at which every worker reads its meters: the end of each slice, and each multiple of the report interval.
+// The times at which every worker reads its meters: the end of each slice, each multiple of the report interval, and
+// the last nanosecond before each change.
 class IncrementTimes {
  public:
-  explicit IncrementTimes(const SliceSchedule& slices) : slices_(slices), slice_end_(slices_.next_end()) {}
+  IncrementTimes(const Scenario& scenario, Seconds first_slice)
+      : slices_(first_slice, scenario.warm_up.value_or(Time()), scenario.length.duration),
+        slice_end_(slices_.next_end()),
+        changes_(scenario.changes) {
+    pass_changes(Time());
+  }
 
-  Time next() const { return std::min(slice_end_, tick_); }
+  Time next() const { return std::min({slice_end_, tick_, changes_.next() - Time(1)}); }
   // Moves on to the first time after that one, which must be before the end of the run.
   void pass(Time time) {
     while (slice_end_ <= time) slice_end_ = slices_.next_end();
     tick_ = (time / kReportInterval + 1) * kReportInterval;
+    pass_changes(time + Time(1));
   }
 
  private:
+  void pass_changes(Time until) {
+    while (changes_.next() <= until) changes_.advance();
+  }
+
   SliceSchedule slices_;
   Time slice_end_;
   Time tick_ = kReportInterval;
+  ChangeSchedule changes_;
 };
 
 inline Time monotonic_now() { return std::chrono::steady_clock::now().time_since_epoch(); }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "report/metric_rows.h"
+#include "report/phase_rows.h"
 
 namespace linklab {
 namespace {
@@ -25,6 +26,8 @@ std::vector<std::string> table_notes(const result::Result& result, size_t max_no
   if (result.links_size() > 1) {
     for (const result::Link* link : busiest_links(result, max_nodes)) shown.push_back(&link->delay());
   }
+  for (const result::Phase& phase : result.phases())
+    shown.push_back(&(phase.total().*main_phase_column(result).metric)());
   std::vector<std::string> notes;
   const auto is_marked = [](const result::Metric* metric) {
     return !show_metric(*metric, Measure::kNumber).mark.empty();

@@ -14,6 +14,7 @@ struct ScenarioSource {
   YamlNode tree;
   // The title to use if the scenario gives none.
   std::string name;
+  bool is_bundled = false;
 };
 
 // The argument is a file, "-" for standard input, or the name of a bundled scenario. A saved result gives
@@ -21,12 +22,14 @@ struct ScenarioSource {
 ScenarioSource open_scenario(const std::string& argument);
 ScenarioSource scenario_from_text(const std::string& text, const std::string& source);
 
-Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings = {});
+Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings = {},
+                       Control control = Control::kNone);
 
 // Loads the scenario of `proxy` or `shell`. It gets the links `up` and `down` if it lacks them, and a real sender
 // before each. Those two senders come first, and have as many stations as the links allow, up to `max_clients`. Without
 // a duration, the run has no end of its own.
-Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings, uint32_t max_clients);
+Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings, uint32_t max_clients,
+                             Control control = Control::kNone);
 
 // The words that the schema allows for a link's key, such as `discipline`.
 std::vector<std::string> link_key_choices(const std::string& key);

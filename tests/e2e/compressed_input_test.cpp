@@ -42,7 +42,7 @@ TEST_F(CompressedInput, GivesTheSamePackets) {
           "head -c 3 {0} | gzip; tail -c +4 {0} | gzip", "head -c 70001 {0} | zstd -q; tail -c +70002 {0} | zstd -q"})
       EXPECT_TRUE(packets_in(output_of(fmt::format(fmt::runtime(line), name))) == expected_) << line << " " << name;
   }
-  EXPECT_EQ(open_delivery_trace(file(output_of("seq 1 50000 | zstd -q")), {})->opportunities.size(), 50'000);
+  EXPECT_EQ(open_trace(file(output_of("seq 1 50000 | zstd -q")), {})->deliveries()->opportunities.size(), 50'000);
 }
 
 TEST_F(CompressedInput, IsNeverCutOffOrDamagedInSilence) {

@@ -18,9 +18,9 @@
 #include "report/data/json.h"
 #include "report/data/json_reader.h"
 #include "report/html/page.h"
-#include "scenario/formats/delivery_trace.h"
 #include "scenario/formats/markov/chain_file.h"
 #include "scenario/formats/replay/replay.h"
+#include "scenario/formats/trace/delivery_trace.h"
 #include "scenario/load.h"
 #include "theory/prediction.h"
 

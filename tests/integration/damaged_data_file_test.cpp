@@ -27,8 +27,9 @@ TEST_F(DamagedDataFile, IsReadOrRejected) {
     if (random.chance(0.3)) content.resize(random.below(content.size()));
     try {
       if (round % 4 == 0) {
-        const auto read = open_delivery_trace(file(content), {});
-        EXPECT_TRUE(std::ranges::is_sorted(read->opportunities) && read->period() > Time());
+        const auto read = open_trace(file(content), {});
+        EXPECT_TRUE(read->period() > Time() &&
+                    (read->table() != nullptr || std::ranges::is_sorted(read->deliveries()->opportunities)));
       } else {
         const TimesAndSizes packets = packets_in(content);
         EXPECT_TRUE(std::ranges::is_sorted(packets, {}, &TimesAndSizes::value_type::first) && packets.at(0).first >= 0);

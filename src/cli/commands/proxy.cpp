@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 #include "cli/common.h"
 #include "cli/console.h"
+#include "cli/live_control.h"
 #include "cli/recording.h"
 #include "cli/relaying.h"
 #include "cli/saving.h"
@@ -35,6 +36,7 @@ int run_proxy(const Arguments& arguments) {
   const auto folder = claim_folder(arguments, intent);
   Recording recording(arguments, scenario, options);
 
+  LiveControl live(arguments, scenario, options);
   options.on_start = [&] { complain(fmt::format("listening on {}\n", relay.address().text())); };
   result::Result result = run_relay(scenario, relay, options);
   result::Clients& clients = *result.mutable_clients();
@@ -46,6 +48,7 @@ int run_proxy(const Arguments& arguments) {
     spdlog::warn("no packet crossed the links. A client must send UDP to {}.", relay.address().text());
   *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
+  live.finish(result);
   // Ctrl-C is the usual way to end a proxy, so it must not hide a failed check.
   return passes_check(arguments, result) ? exit_status(arguments, options, true) : kFailed;
 }

@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 #include "cli/common.h"
+#include "cli/live_control.h"
 #include "cli/recording.h"
 #include "cli/relaying.h"
 #include "cli/saving.h"
@@ -48,6 +49,7 @@ int run_shell(const Arguments& arguments) {
   const auto folder = claim_folder(arguments, intent);
   Recording recording(arguments, scenario, options, true);
 
+  LiveControl live(arguments, scenario, options, bridge.control_sockets());
   bridge.start_server(timeout, *options.interrupted);
   if (options.interrupted->load()) return kInterrupted;
   options.interrupted = &bridge.was_interrupted();
@@ -63,6 +65,7 @@ int run_shell(const Arguments& arguments) {
   }
   *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
+  live.finish(result);
   return !passes_check(arguments, result) && status == 0 ? kFailed : status;
 }
 

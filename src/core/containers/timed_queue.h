@@ -50,6 +50,19 @@ class TimedQueue {
     base_ = {};
   }
 
+  // Gives every item the time that `new_due(due, item)` returns, in the order of the old times. That function may
+  // also change the item.
+  template <class NewDue>
+  void reschedule(NewDue new_due) {
+    std::vector<Entry> entries;
+    while (!empty()) entries.push_back({next_due(), pop()});
+    base_ = {};
+    for (Entry& entry : entries) {
+      const Time due = new_due(entry.due, entry.item);
+      push(due, entry.item);
+    }
+  }
+
  private:
   static constexpr int kDigitBits = 6;
   static constexpr size_t kDigits = 1 << kDigitBits;

@@ -67,6 +67,7 @@ class Distribution {
 
   // Whether the two are the same distribution, apart from rounding.
   bool is_like(const Distribution& other) const;
+  bool operator==(const Distribution& other) const { return is_like(other); }
 
   Shape shape() const { return shape_; }
   bool is_constant() const { return shape_ == Shape::kConstant; }
@@ -99,6 +100,7 @@ struct DistributionOf {
 
   Unit draw(Random& random) const { return Unit(distribution.draw(random)); }
   Unit mean() const { return Unit(distribution.mean()); }
+  bool operator==(const DistributionOf&) const = default;
 };
 
 using TimeDistribution = DistributionOf<Seconds>;

@@ -152,22 +152,25 @@ class LinkMetrics {
     const auto add_impairment = [&](LinkField field, MetricComparison comparison) {
       comparison.exact = comparison.stable = true;
       comparison.tolerance = 0;
+      if (inputs_.scope == Scope::kChangingRun || (spec_.trace && spec_.trace->loses())) comparison.predicted.reset();
       add(field, comparison);
     };
-    if (impairments.loss.loses()) {
+    // A change or a trace may bring an impairment that the link does not start with.
+    const auto was_seen = [&](LinkSum sum) { return meter_ != nullptr && total(sum) > 0; };
+    if (impairments.loss.loses() || was_seen(kLost)) {
       add_impairment(&Link::mutable_loss,
                      make_comparison("loss", Scale::kShareOfPackets, ratio({{kLost, 1}}, kDepartures), theory_.loss));
       MetricComparison bursts = make_comparison("mean loss burst length", Scale::kNumber,
                                                 ratio({{kLost, 1}}, kLossBursts), theory_.loss_burst);
       bursts.packets = bursts.measured ? bursts.measured->weight : 0;
-      add_impairment(&Link::mutable_burst_length, bursts);
+      if (!spec_.trace || !spec_.trace->loses()) add_impairment(&Link::mutable_burst_length, bursts);
     }
-    if (impairments.bit_error_rate > 0) {
+    if (impairments.bit_error_rate > 0 || was_seen(kBitsFlipped)) {
       add_impairment(&Link::mutable_bit_error_rate,
                      make_comparison("bit error rate", Scale::kShareOfPackets, ratio({{kBitsFlipped, 1}}, kBitsSent),
                                      impairments.bit_error_rate));
     }
-    if (impairments.duplicate > 0) {
+    if (impairments.duplicate > 0 || was_seen(kDuplicated)) {
       add_impairment(&Link::mutable_duplicate,
                      make_comparison("share of packets duplicated", Scale::kShareOfPackets,
                                      ratio({{kDuplicated, 1}}, kPassed), impairments.duplicate));
@@ -209,6 +212,8 @@ class LinkMetrics {
   // Between processes, the real paths bunch packets after their token bucket, so the bound need not hold.
   void check_delay_bound(Seconds bound) {
     if (inputs_.run != nullptr && inputs_.run->processes && !spec_.policer) return;
+    // The longest delay is known only for the whole run.
+    if (inputs_.scope == Scope::kPhase) return;
     result::Bound& check = *link_.mutable_delay_bound();
     check.set_bound(bound.value);
     if (meter_ == nullptr) return;
@@ -227,7 +232,8 @@ class LinkMetrics {
     little.set_counted(total(kInSystem) / span);
     little.set_derived(stays / span);
     little.set_holds(std::abs(total(kInSystem) - stays - total(kAgeGrowth)) <= 1e-6 * total(kInSystem));
-    if (!counts_busy_servers() || spec_.queueing.has_infinite_servers()) return;
+    // A phase can have many ends, and transmissions that began at another speed.
+    if (!counts_busy_servers() || spec_.queueing.has_infinite_servers() || inputs_.scope == Scope::kPhase) return;
 
     result::Law& busy = *link_.mutable_utilization_law();
     busy.set_counted(total(kBusy) / span / spec_.channels());

@@ -9,6 +9,9 @@
 #include "result.pb.h"
 #include "theory/prediction.h"
 
+// What a result describes. Theory has no part in the whole of a run that changes.
+enum class Scope { kRun, kChangingRun, kPhase };
+
 // Everything that the metrics of one result are made from.
 namespace linklab {
 
@@ -18,6 +21,12 @@ struct ResultInputs {
   // It is null for `predict`, which runs nothing.
   const Measurement* run;
   Judge& judge;
+  Scope scope = Scope::kRun;
+  // For a phase: why it may differ from its steady state although theory is right.
+  std::string carry_over_reason{};
+
+  // What messages call the thing that was measured.
+  const char* subject() const { return scope == Scope::kPhase ? "phase" : "run"; }
 };
 
 // Describes the packets of one sender, or all packets if `sender` is absent.

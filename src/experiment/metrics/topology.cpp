@@ -111,6 +111,7 @@ void add_link_facts(const LinkSpec& link, result::Node& node) {
   if (!link.processing.distribution.is_zero()) node.add_facts("processing " + format_time(link.processing.mean()));
   if (!link.propagation.distribution.is_zero()) node.add_facts("propagation " + format_time(link.propagation.mean()));
   if (link.outages.any()) node.add_facts("fails");
+  if (link.is_down) node.add_facts("down");
   if (link.netem && link.netem->impairs()) node.add_facts("netem impairments");
   if (link.impairments.loss.loses()) node.add_facts("loses " + format_percent(mean_loss(link.impairments.loss)));
   if (link.impairments.bit_error_rate > 0)

@@ -38,12 +38,14 @@ class RunController {
 
   void run() {
     driver_ = make_driver();
+    if (scenario_.can_change()) changes_.emplace(model_.context(), *driver_, options_.steering);
     if (options_.on_start) options_.on_start();
     const Time origin = scenario_.warm_up.value_or(Time());
     SliceSchedule slices(first_slice_length(scenario_), origin, length_.duration);
     if (origin > Time()) {
       run_slice(slices.next_end());
       meters_.forget_slices();
+      if (changes_) changes_->end_warm_up();
     }
     while (!ending_) run_slice(slices.next_end());
     if (processes_ != nullptr) measurement_.processes = processes_->record();
@@ -51,6 +53,7 @@ class RunController {
     measurement_.elapsed = meters_.edge(meters_.slices());
     measurement_.lag = driver_->lag();
     measurement_.host = driver_->host_counts();
+    if (changes_) measurement_.changes = changes_->finish(measurement_.elapsed);
     measurement_.steady = steady_state();
   }
 
@@ -80,19 +83,31 @@ class RunController {
   bool is_idle() const { return !length_.duration && driver_->next_due() == kNever; }
 
   SteadyState steady_state() const {
-    return find_steady_state(meters_, !scenario_.warm_up, measurement_.all_started, counts().sent == length_.packets);
+    // The answer to a change is the subject of the run, and must not be mistaken for its warm-up.
+    const bool has_changed = measurement_.changes && measurement_.changes->phases.has_changed();
+    return find_steady_state(meters_, !scenario_.warm_up && !has_changed, measurement_.all_started,
+                             counts().sent == length_.packets);
   }
 
   void run_slice(Time end) {
     while (!ending_ && driver_->now() < end && !is_idle()) {
-      driver_->step(end);
+      driver_->step(changes_ ? changes_->step_limit(end) : end);
+      if (changes_ && !is_idle()) changes_->after_step();
       for (Recorder* recorder : options_.recorders) recorder->write_until(driver_->now());
       ending_ = reason_to_stop_early();
     }
     if (!ending_) ending_ = reason_to_end();
+    // A live run must end where all nodes are at one time, so that its record repeats it.
+    while (options_.steering != nullptr && options_.gateway == nullptr && ending_ != Ending::kTooManyInFlight &&
+           driver_->now() < driver_->frontier())
+      driver_->step(driver_->frontier());
     // Drops that the host reports only now belong to the last slice.
     if (ending_) driver_->host_counts();
-    const Time now = is_idle() ? std::max(meters_.last_settled(), meters_.edge(meters_.slices())) : driver_->now();
+    Time now = is_idle() ? std::max(meters_.last_settled(), meters_.edge(meters_.slices())) : driver_->now();
+    if (changes_) {
+      now = std::max(now, changes_->measured_until());
+      changes_->measure(now);
+    }
     meters_.close_slice(now, ending_.has_value());
     if (!ending_ && length_.precision && is_precise(*length_.precision)) ending_ = Ending::kFinished;
     report_progress();
@@ -110,7 +125,7 @@ class RunController {
     const bool is_over = driver_->is_over();
     if (const std::optional<Ending> reason = reason_to_abort())
       return processes_ == nullptr || processes_->wind_down() ? reason : std::nullopt;
-    if (is_over) return Ending::kFinished;
+    if (is_over || (options_.steering != nullptr && options_.steering->wants_stop())) return Ending::kFinished;
     // A host that has only stalled briefly gets 250 ms to catch up.
     const Time lag = driver_->lag();
     const Time wall = driver_->now() + lag;
@@ -175,6 +190,7 @@ class RunController {
   RunMeters& meters_;
   Model model_;
   std::unique_ptr<Driver> driver_;
+  std::optional<ChangeRunner> changes_;
   // It is the same driver, if the nodes run in processes of their own.
   ProcessDriver* processes_ = nullptr;
   size_t max_in_flight_;
@@ -198,7 +214,7 @@ Measurement measure(const Scenario& scenario, const RunOptions& options) {
       .placement = options.placement,
       .min_lengths = min_run_lengths(scenario)};
   if (std::ranges::any_of(scenario.senders, [](const SenderSpec& sender) { return sender.message || sender.tcp; }))
-    measurement.transfers = std::make_unique<TransferMeter>(*measurement.meters);
+    measurement.transfers = std::make_shared<TransferMeter>(*measurement.meters);
   RunController(scenario, options, measurement).run();
   return measurement;
 }

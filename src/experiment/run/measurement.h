@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/driver.h"
+#include "experiment/run/change_runner.h"
 #include "experiment/run/min_run_length.h"
 #include "experiment/run/options.h"
 #include "process/process_driver.h"
@@ -29,7 +30,7 @@ struct Measurement {
   Clock clock = Clock::kVirtual;
   std::unique_ptr<RunMeters> meters;
   // It is null unless a sender has `message` or `tcp`.
-  std::unique_ptr<TransferMeter> transfers;
+  std::shared_ptr<TransferMeter> transfers;
   SteadyState steady;
   Ending ending = Ending::kFinished;
   Time elapsed{};
@@ -42,6 +43,8 @@ struct Measurement {
   std::optional<ProcessRecord> processes;
   std::vector<std::string> placement;
   std::vector<MinRunLength> min_lengths;
+  // It is absent unless the scenario can change.
+  std::optional<ChangeRecord> changes;
 };
 
 Measurement measure(const Scenario& scenario, const RunOptions& options);

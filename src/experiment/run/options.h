@@ -24,6 +24,7 @@ struct Progress {
 class Gateway;
 class PacketObserver;
 class Recorder;
+class Steering;
 
 struct RunOptions {
   Clock clock = Clock::kVirtual;
@@ -34,6 +35,8 @@ struct RunOptions {
   // The gateway carries the packets of real programs. The observer is told of every packet.
   Gateway* gateway = nullptr;
   PacketObserver* observer = nullptr;
+  // It makes live changes. The scenario must have been loaded as one that can be controlled.
+  Steering* steering = nullptr;
   // It is called once the clock is running.
   std::function<void()> on_start;
   // Whether the real clock may use the kernel's GSO and GRO.

@@ -34,8 +34,8 @@ size_t max_in_flight(const Scenario& scenario, Clock clock) {
     largest = std::max(largest, sender.is_real() ? 1 : in_bytes(sender.length.mean()));
   const auto by_bytes =
       static_cast<size_t>(limits::kPayloadBytesInFlight / std::min<double>(largest, kLargestDatagram));
-  const bool holds_bytes = clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed) ||
-                           std::ranges::any_of(scenario.links, &LinkSpec::damages);
+  const bool holds_bytes =
+      clock == Clock::kReal || std::ranges::any_of(scenario.senders, &SenderSpec::is_framed) || scenario.may_damage;
   return holds_bytes ? std::min(limits::kPacketsInFlight, by_bytes) : limits::kPacketsInFlight;
 }
 
@@ -62,6 +62,9 @@ Time stall_timeout(const Scenario& scenario) {
     for (const ServiceSpec::Replica& replica : service.replicas)
       outage = std::max(outage, longest_outage(replica.faults));
   }
+  // A change may end the silence.
+  for (const Change& change : scenario.changes)
+    outage = std::max(outage, to_seconds(change.period.value_or(change.at + change.length.value_or(Time()))));
   return to_time(std::max(Seconds(60), crossing * 1000) + outage);
 }
 

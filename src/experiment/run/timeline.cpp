@@ -104,7 +104,8 @@ result::Result run_with_timeline(const Scenario& scenario, RunOptions options, T
   for (size_t i = 0; i < ensembles.size(); ++i) {
     result::Link& link = *result.mutable_links(static_cast<int>(i));
     const auto& [moments, time_average] = ensembles[i];
-    auto theory = predict_transient(scenario, i, to_seconds(step), moments.size());
+    std::vector<std::vector<double>> theory;
+    if (result.phases().empty()) theory = predict_transient(scenario, i, to_seconds(step), moments.size());
     theory.resize(moments.size());
     if (time_average.count > 0) time_average.describe(*link.mutable_time_average());
     for (size_t k = 0; k < moments.size(); ++k) {

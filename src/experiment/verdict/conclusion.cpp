@@ -150,8 +150,8 @@ std::optional<Conclusion> find_inconclusive_transfer(const ResultInputs& inputs,
   if (!run.transfers || comparison.verdict == Verdict::kAgrees || comparison.verdict == Verdict::kDiffers)
     return std::nullopt;
   const auto because = [&](const std::string& reason) {
-    return Conclusion{Verdict::kInconclusive,
-                      fmt::format("This run cannot tell: {}, but {}.", both_clauses(comparison), reason)};
+    return Conclusion{Verdict::kInconclusive, fmt::format("This {} cannot tell: {}, but {}.", inputs.subject(),
+                                                          both_clauses(comparison), reason)};
   };
   if (run.all_started > run.elapsed / 2 && !inputs.scenario.has_finite_traffic())
     return because("not all senders start until " + format_time(to_seconds(run.all_started)));
@@ -176,7 +176,7 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
   const std::string& inexact_reason = inputs.prediction.total.inexact_reason;
   const std::string& transfer_note = result.total().transfer_note();
   const MetricComparison* comparison = deciding_comparison(inputs, result);
-  const std::string growth = explain_growth(*inputs.run);
+  const std::string growth = explain_growth(inputs);
   // A service can be up while resends overload a link around it.
   const bool is_accumulating = !growth.empty() || inputs.run->meters->total().counts.is_accumulating();
   if (comparison == nullptr ||
@@ -206,6 +206,26 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
       comparison->verdict != Verdict::kApproximate)
     message += " Delay has no model: " + inexact_reason + ".";
   return {comparison->verdict, message};
+}
+
+// The run gets the most serious verdict of its phases. An overload that passes does not make it unstable.
+std::optional<Conclusion> sum_up_phases(const result::Result& result) {
+  if (result.phases().empty()) return std::nullopt;
+  const result::Phase& last = *std::ranges::max_element(result.phases(), {}, &result::Phase::to);
+  const bool ends_unstable = last.verdict() == name_of(Verdict::kUnstable) && last.stretches() == 1;
+  Verdict worst = Verdict::kAgrees;
+  std::vector<std::string> counts;
+  for (const Verdict verdict : {Verdict::kAgrees, Verdict::kApproximate, Verdict::kNoModel, Verdict::kInconclusive,
+                                Verdict::kDiffers, Verdict::kUnstable, Verdict::kDistorted}) {
+    const auto count = std::ranges::count(result.phases(), name_of(verdict), &result::Phase::verdict);
+    if (count == 0) continue;
+    counts.push_back(fmt::format("`{}` for {}", name_of(verdict), format_count(count, "phase")));
+    // Whether the host distorted the run is decided for the run as a whole.
+    const bool is_passing = verdict == Verdict::kDistorted || (verdict == Verdict::kUnstable && !ends_unstable);
+    const Verdict counted = is_passing ? Verdict::kNoModel : verdict;
+    if (severity(counted) > severity(worst)) worst = counted;
+  }
+  return Conclusion{worst, fmt::format("The settings change, so theory applies to each phase and not to the whole run. The verdict is {}.", join_words(counts, "and"))};
 }
 
 std::string explain_ending(const Measurement& run) {
@@ -276,9 +296,12 @@ void conclude(const ResultInputs& inputs, result::Result& result) {
     inputs.judge.decide(evidence);
     note_unreliable_intervals(inputs, evidence, result);
     if (const std::string effect = effect_of_paths(inputs); !effect.empty()) inputs.judge.excuse_differences(effect);
+    if (!inputs.carry_over_reason.empty()) inputs.judge.excuse_differences(inputs.carry_over_reason);
     if (distortion) conclusion = distortion;
+    if (!conclusion) conclusion = sum_up_phases(result);
     if (!conclusion) conclusion = compare_with_theory(inputs, evidence, result);
-    conclusion->message += explain_ending(*inputs.run) + explain_lost_messages(inputs);
+    if (inputs.scope != Scope::kPhase)
+      conclusion->message += explain_ending(*inputs.run) + explain_lost_messages(inputs);
   }
   std::string warnings;
   for (const LinkPrediction& link : inputs.prediction.links) warnings += link.warning.empty() ? "" : " " + link.warning;

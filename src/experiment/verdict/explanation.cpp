@@ -66,6 +66,7 @@ std::string advise_length(const ResultInputs& inputs, const RunEvidence& evidenc
   if (packets > kMaxPackets) return "No run of a practical length would do.";
   const double step = std::pow(10, std::floor(std::log10(packets)));
   packets = std::ceil(packets / step) * step;
+  if (inputs.scope == Scope::kPhase) return fmt::format("A phase of about {} would do.", format_time(gap * packets));
   const Seconds time =
       gap * packets + to_seconds(run.all_started) + to_seconds(inputs.scenario.warm_up.value_or(Time()));
   return fmt::format("About {} would do (--packets {:.0f}){}.", format_time(time), packets,
@@ -78,23 +79,24 @@ std::string explain_inconclusive(const ResultInputs& inputs, const RunEvidence& 
   const Shortfall& shortfall = evidence.shortfall_for(comparison.scale);
   const bool falls_short = comparison.measured && shortfall.undermines(*comparison.measured);
   if (!std::isfinite(evidence.min_sample.packets))
-    return fmt::format("This run cannot tell: {}, but {}.", clauses, evidence.min_sample.reason);
+    return fmt::format("This {} cannot tell: {}, but {}.", inputs.subject(), clauses, evidence.min_sample.reason);
   if (comparison.scale == Scale::kAvailability) {
     return fmt::format(
-        "The run had too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.", clauses);
+        "The {} had too few outages to tell: {}. A few hundred would do, which --clock virtual makes quick.",
+        inputs.subject(), clauses);
   }
   const std::string advice = advise_length(inputs, evidence, comparison, falls_short ? shortfall.factor : 1);
   const std::string reason = why_unreliable(comparison, evidence);
   if (!reason.empty())
-    return fmt::format("The run is too short to tell: {}. That interval is unreliable, because {}. {}", clauses, reason,
-                       advice);
+    return fmt::format("The {} is too short to tell: {}. That interval is unreliable, because {}. {}", inputs.subject(),
+                       clauses, reason, advice);
   if (!comparison.measured || is_too_wide(*comparison.measured))
-    return fmt::format("The run is too short to tell: {}. {}", clauses, advice);
+    return fmt::format("The {} is too short to tell: {}. {}", inputs.subject(), clauses, advice);
   if (relative_gap(comparison) > kMaxGapToAgree) {
-    return fmt::format("The run is too short to tell: {}. A gap of {} is too wide to agree, but may be chance. {}",
-                       clauses, format_percent(relative_gap(comparison)), advice);
+    return fmt::format("The {} is too short to tell: {}. A gap of {} is too wide to agree, but may be chance. {}",
+                       inputs.subject(), clauses, format_percent(relative_gap(comparison)), advice);
   }
-  return fmt::format("The run is too short to have settled: {}. {}", clauses, advice);
+  return fmt::format("The {} is too short to have settled: {}. {}", inputs.subject(), clauses, advice);
 }
 
 // Says why a metric agrees although theory lies outside its interval. It is empty if theory lies inside.
@@ -140,20 +142,22 @@ std::string explain_verdict(const ResultInputs& inputs, const RunEvidence& evide
   if (comparison.verdict == Verdict::kApproximate) {
     text = explain_approximation(inputs, comparison);
   } else if (comparison.verdict == Verdict::kDiffers) {
-    text = fmt::format("The run differs from theory by more than chance: {}.", both_clauses(comparison));
+    text =
+        fmt::format("The {} differs from theory by more than chance: {}.", inputs.subject(), both_clauses(comparison));
     const auto forced = std::ranges::find_if(inputs.prediction.links, &LinkPrediction::is_forced_mm1);
     if (forced != inputs.prediction.links.end()) text += " The link was " + forced->remark + ".";
   } else if (comparison.verdict == Verdict::kDistorted) {
     text = fmt::format("The host's lateness hides the model: {}. Use --clock virtual.", both_clauses(comparison));
   } else {
-    text = fmt::format("The run agrees with theory: {}.", both_clauses(comparison));
+    text = fmt::format("The {} agrees with theory: {}.", inputs.subject(), both_clauses(comparison));
     if (!comparison.metric->unreliable()) text += explain_near_miss(inputs, comparison);
   }
   const std::string reason = why_unreliable(comparison, evidence);
   return reason.empty() ? text : text + " The interval is unreliable, because " + reason + ".";
 }
 
-std::string explain_growth(const Measurement& run) {
+std::string explain_growth(const ResultInputs& inputs) {
+  const Measurement& run = *inputs.run;
   const std::optional<BacklogGrowth> growth = find_backlog_growth(*run.meters, run.steady);
   if (!growth) return "";
   const FlowCounts& counts = run.meters->total().counts;
@@ -162,9 +166,9 @@ std::string explain_growth(const Measurement& run) {
                                               format_count(counts.retransmissions, "retransmission"))
                                 : "A queue may be growing without bound";
   return fmt::format(
-      " The run did not settle: the packets in flight grew from {} halfway to {} at the end. {}, and the means depend "
-      "on the length of the run.",
-      format_count(growth->halfway), format_count(growth->at_the_end), cause);
+      " The {} did not settle: the packets in flight grew from {} halfway to {} at the end. {}, and the means depend "
+      "on its length.",
+      inputs.subject(), format_count(growth->halfway), format_count(growth->at_the_end), cause);
 }
 
 }  // namespace linklab

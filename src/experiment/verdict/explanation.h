@@ -16,6 +16,6 @@ std::string explain_verdict(const ResultInputs& inputs, const RunEvidence& evide
 
 // Warns of a backlog that was still growing when the run ended, in a sentence with a leading space. It is empty if
 // there was none.
-std::string explain_growth(const Measurement& run);
+std::string explain_growth(const ResultInputs& inputs);
 
 }  // namespace linklab

@@ -16,6 +16,27 @@ void Channel::on_packet(Packet& attempt, Time now) {
   set_due(on_air_.next_due());
 }
 
+void Channel::change(const SpeedChange& change, Time latest_end, std::optional<Time> sensing_delay) {
+  on_air_.reschedule([&](Time end, Packet* attempt) {
+    const Time moved = std::min(change.moved(end), latest_end);
+    attempt->service_time += moved - end;
+    return moved;
+  });
+  set_due(on_air_.next_due());
+  if (!sensing_delay_) return;
+  // A signal is heard until its sender stops, and for the sensing delay after that.
+  const auto stretch = [&](Time& heard_until) {
+    heard_until = change.moved(heard_until - *sensing_delay_) + *sensing_delay_;
+  };
+  approaching_.reschedule([&](Time heard_from, Signal& signal) {
+    stretch(signal.heard_until);
+    return heard_from;
+  });
+  stretch(longest_.heard_until);
+  stretch(others_heard_until_);
+  sensing_delay_ = sensing_delay;
+}
+
 void Channel::on_due(Time now) {
   Packet& attempt = *on_air_.pop();
   send_feedback(attempt, &attempt == intact_ ? ChannelState::kSucceeded : ChannelState::kCollided, now);

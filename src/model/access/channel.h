@@ -3,6 +3,7 @@
 #include <tuple>
 #include "core/containers/timed_queue.h"
 #include "model/context.h"
+#include "model/link/speed_change.h"
 
 namespace linklab {
 
@@ -15,6 +16,9 @@ class Channel final : public Node {
   // Without one, stations do not listen.
   Channel(Context& context, NodeId self, NodeId stations, std::optional<Time> sensing_delay)
       : context_(context), self_(self), stations_(stations), sensing_delay_(sensing_delay) {}
+
+  // Stretches the attempts on the air, but not beyond `latest_end`.
+  void change(const SpeedChange& change, Time latest_end, std::optional<Time> sensing_delay);
 
  private:
   // A station is known by its sender, its number there, and whether it is the end that sends acknowledgements.

@@ -1,16 +1,22 @@
 #include "model/access/contention_link.h"
 
 #include "core/limits.h"
-#include "model/access/channel.h"
 
 namespace linklab {
 
 ContentionLink::ContentionLink(Context& context, size_t index, std::unique_ptr<ContentionRule> rule)
-    : Link(context, index), grid_(access().slot), rule_(std::move(rule)), stations_(access().stations) {
-  std::optional<Time> sensing_delay;
-  if (access().method.senses_carrier) sensing_delay = to_time(parameters().propagation.mean());
-  channel_ = context.add_helper<Channel>(self(), self(), sensing_delay);
+    : Link(context, index),
+      grid_(access().slot),
+      slot_(access().slot),
+      rule_(std::move(rule)),
+      stations_(access().stations) {
+  channel_node_ = context.add_helper<Channel>(self(), self(), sensing_delay());
+  channel_ = static_cast<Channel*>(context.network().nodes[channel_node_].get());
   meter().is_contended = true;
+}
+
+std::optional<Time> ContentionLink::sensing_delay() const {
+  return access().method.senses_carrier ? std::optional(to_time(parameters().propagation.mean())) : std::nullopt;
 }
 
 // An unbuffered station that is transmitting in a slot holds one arrival, which it keeps only if the attempt succeeds.
@@ -40,13 +46,14 @@ void ContentionLink::admit(Packet& packet, Time now) {
 // A packet that arrives exactly as a slot starts has arrived during that slot, and so must wait for the next one.
 void ContentionLink::make_first_ready(uint32_t index, Time now) {
   Station& station = stations_[index];
-  rule_->ready(index, access().is_slotted() ? std::max(now, station.queue.front().entered + Time(1)) : now);
+  rule_->ready(index, reading_at(access().is_slotted() ? std::max(now, station.queue.front().entered + Time(1)) : now));
   set_backlogged(station, rule_->backlogs_at_once(), now);
 }
 
 void ContentionLink::on_timer(Time now) {
   chosen_.clear();
-  rule_->choose(now, chosen_);
+  last_reading_ = std::max(last_reading_, rule_->next_due());
+  rule_->choose(last_reading_, chosen_);
   for (const uint32_t station : chosen_) send_attempt(station, now);
   update(now);
 }
@@ -60,7 +67,7 @@ void ContentionLink::send_attempt(uint32_t index, Time now) {
   if (attempt.payload.size() > limits::kFrameBytes) attempt.payload.resize(limits::kFrameBytes);
   attempt.service_time = packet.service_time;
   if (access().is_slotted()) {
-    const Time slot = grid_.start_of(grid_.first_from(now + Time(1))) - now;
+    const Time slot = clock_.model_time_of(grid_.start_of(grid_.first_from(last_reading_ + Time(1)))) - now;
     // Rounding must not let a packet reach into the next slot.
     attempt.service_time = std::max(std::min(packet.service_time, slot), Time(1));
   }
@@ -69,7 +76,7 @@ void ContentionLink::send_attempt(uint32_t index, Time now) {
   meter().sums.add(LinkSum::kAttempts);
   if (station.failures > 0)
     context().meters().for_flows_of(packet, [](FlowMeter& flow) { ++flow.counts.retransmissions; });
-  context().send(self(), channel_, attempt, now);
+  context().send(self(), channel_node_, attempt, now);
 }
 
 void ContentionLink::on_feedback(Packet& feedback, Time now) {
@@ -78,6 +85,7 @@ void ContentionLink::on_feedback(Packet& feedback, Time now) {
   station.on_air = false;
   --awaiting_feedback_;
   const bool succeeded = feedback.channel == ChannelState::kSucceeded;
+  if (feedback.channel == ChannelState::kCollided) meter().sums.add(LinkSum::kCollisions);
   if (succeeded || access().retry == Retry::kGiveUp) {
     Packet& packet = remove_first(station);
     succeeded ? forward_success(packet, feedback, now) : drop_held(packet, DropReason::kCollision, now);
@@ -105,7 +113,7 @@ void ContentionLink::forward_success(Packet& original, const Packet& feedback, T
 
 void ContentionLink::back_off(uint32_t index, Time now) {
   Station& station = stations_[index];
-  rule_->failed(index, ++station.failures, now);
+  rule_->failed(index, ++station.failures, reading_at(now));
   set_backlogged(station, true, now);
   if (access().buffered || station.packets == 1) return;
   Packet& collided = station.queue.pop_front();
@@ -125,6 +133,27 @@ void ContentionLink::on_failure(Time now) {
   update(now);
 }
 
+// A slot that the scenario leaves to its default is a packet time, and so follows the bandwidth.
+void ContentionLink::on_change(const SpeedChange& change) {
+  if (std::abs(access().slot / slot_ - 1) > 1e-9) {
+    slot_ = access().slot;
+    clock_.set_ratio(slot_ / grid_.length(), change.at);
+  }
+  const Time reading = reading_at(change.at);
+  rule_->set_retry(access(), reading);
+  for (Station& station : stations_) {
+    for (uint32_t i = 0; i < station.packets && change.slowdown != 1; ++i) {
+      Packet& packet = station.queue.pop_front();
+      packet.service_time = std::max(to_time(transmission_of(packet)), Time(1));
+      station.queue.push_back(packet);
+    }
+  }
+  const Time slot_end =
+      access().is_slotted() ? clock_.model_time_of(grid_.start_of(grid_.first_from(reading))) : kNever;
+  channel_->change(change, std::max(slot_end, change.at), sensing_delay());
+  update(change.at);
+}
+
 Packet& ContentionLink::remove_first(Station& station) {
   --station.packets;
   --in_system_;
@@ -139,7 +168,8 @@ void ContentionLink::set_backlogged(Station& station, bool backlogged, Time now)
 // A slot is decided only after all feedback from the previous slot has come, however late its datagrams are.
 void ContentionLink::update(Time now) {
   meter().occupy(now, in_system_, 0);
-  set_timer(access().is_slotted() && awaiting_feedback_ > 0 ? kNever : rule_->next_due());
+  set_timer(access().is_slotted() && awaiting_feedback_ > 0 ? kNever
+                                                            : std::max(now, clock_.model_time_of(rule_->next_due())));
 }
 
 }  // namespace linklab

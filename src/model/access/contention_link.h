@@ -1,7 +1,9 @@
 #pragma once
 
 #include "core/network/packet_queue.h"
+#include "model/access/channel.h"
 #include "model/access/contention_rule.h"
+#include "model/access/slot_clock.h"
 #include "model/access/slot_grid.h"
 #include "model/link/link.h"
 
@@ -25,6 +27,7 @@ class ContentionLink final : public Link {
   void admit(Packet& packet, Time now) override;
   void on_timer(Time now) override;
   void on_failure(Time now) override;
+  void on_change(const SpeedChange& change) override;
   void on_feedback(Packet& feedback, Time now) override;
 
   bool accepts_arrival(const Station& station) const;
@@ -35,10 +38,17 @@ class ContentionLink final : public Link {
   Packet& remove_first(Station& station);
   void set_backlogged(Station& station, bool backlogged, Time now);
   void update(Time now);
+  Time reading_at(Time now) const { return std::max(last_reading_, clock_.read(now)); }
+  std::optional<Time> sensing_delay() const;
 
+  // The grid and the rule keep time by this clock. `last_reading_` keeps that time from going back.
+  SlotClock clock_;
+  Time last_reading_{};
   SlotGrid grid_;
+  Seconds slot_;
   std::unique_ptr<ContentionRule> rule_;
-  NodeId channel_;
+  NodeId channel_node_;
+  Channel* channel_;
   std::vector<Station> stations_;
   std::vector<uint32_t> chosen_;
   uint32_t in_system_ = 0;

@@ -9,6 +9,7 @@ namespace linklab {
 
 // Decides when contending stations transmit. A rule is constructed from the link's AccessSpec and a random stream.
 // On a slotted link, it hears the outcome of every attempt in one slot before it is asked about the next slot.
+// Its times are those of a SlotClock, on which the slot keeps its first length.
 class ContentionRule {
  public:
   virtual ~ContentionRule() = default;
@@ -21,6 +22,8 @@ class ContentionRule {
   virtual Time next_due() const = 0;
   // Appends the stations that transmit now. There may be none.
   virtual void choose(Time now, std::vector<uint32_t>& senders) = 0;
+  // The link's `retry` has changed.
+  virtual void set_retry(const AccessSpec& /*access*/, Time /*now*/) {}
   // Whether a station counts as backlogged as soon as it has a packet, and not only after a failure.
   virtual bool backlogs_at_once() const { return false; }
 };

@@ -32,6 +32,22 @@ void DividedLink::on_failure(Time now) {
   update(now);
 }
 
+void DividedLink::on_change(const SpeedChange& change) {
+  if (!begin_change(change)) return;
+  for (Station& station : stations_) station.free_from = 0;
+  departures_.reschedule([&](Time last_bit, Departure& departure) {
+    const uint32_t number = station_of(*departure.packet);
+    const Reservation reservation =
+        departure.first_bit < change.at
+            ? resume(number, *departure.station, {departure.first_bit, last_bit, departure.on_air}, change)
+            : reserve(number, *departure.station, transmission_of(*departure.packet), change.at);
+    departure.first_bit = reservation.first_bit;
+    departure.on_air = reservation.on_air;
+    return reservation.last_bit;
+  });
+  update(change.at);
+}
+
 void DividedLink::update(Time now) {
   meter().occupy(now, static_cast<uint32_t>(departures_.size()), busy_channels(active_stations_));
   set_timer(departures_.next_due());

@@ -27,6 +27,11 @@ class DividedLink : public Link {
 
   // Reserves the station's share for a packet that would take that long at the link's full speed.
   virtual Reservation reserve(uint32_t station_number, Station& station, Seconds transmission, Time now) = 0;
+  // After a change, this is called first. It returns whether the reservations must be made again.
+  virtual bool begin_change(const SpeedChange& change) { return change.slowdown != 1; }
+  // Reserves the station's share again for what is left of a packet whose transmission has begun.
+  virtual Reservation resume(uint32_t station_number, Station& station, const Reservation& old,
+                             const SpeedChange& change) = 0;
   // How many stations the meter should count as being in service, when that many have packets.
   virtual uint32_t busy_channels(uint32_t active_stations) const = 0;
   virtual void on_departure(const Reservation& /*reservation*/) {}
@@ -47,6 +52,7 @@ class DividedLink : public Link {
   void admit(Packet& packet, Time now) final;
   void on_timer(Time now) final;
   void on_failure(Time now) final;
+  void on_change(const SpeedChange& change) final;
   void update(Time now);
 
   std::vector<Station> stations_;

@@ -18,6 +18,13 @@ class FdmLink final : public DividedLink {
     return {first_bit, first_bit + on_air, on_air};
   }
 
+  Reservation resume(uint32_t /*station_number*/, Station& station, const Reservation& old,
+                     const SpeedChange& change) override {
+    const Time last_bit = change.moved(old.last_bit);
+    station.free_from = std::min(last_bit, kLongestTime).count();
+    return {old.first_bit, last_bit, last_bit - old.first_bit};
+  }
+
   uint32_t busy_channels(uint32_t active_stations) const override { return active_stations; }
 
   TimeRounder round_;

@@ -1,6 +1,7 @@
 #include "model/arq/arq_sender.h"
 
 #include "model/arq/arq_header.h"
+#include "model/link/speed_change.h"
 #include "model/traffic/message_cutter.h"
 
 namespace linklab {
@@ -19,6 +20,22 @@ ArqSender::ArqSender(Context& context, uint32_t index)
   for (uint32_t i = 0; i < spec_.count; ++i) {
     Station& station = stations_.emplace_back(&memory_);
     if (saturated) deadlines_.set(i, station.link_free_at = to_time(spec_.start.draw(starts)));
+  }
+  reschedule();
+  context.on_change([this, index](const Scenario& changed, Time now) { change_to(changed.senders[index], now); });
+}
+
+void ArqSender::change_to(const SenderSpec& changed, Time now) {
+  const Bits length = spec_.length.mean();
+  const Seconds old_pace = std::exchange(arq_, *changed.arq).pace(length);
+  if (arrivals_) arrivals_->change(changed.arrivals, now);
+  const SpeedChange change{now, old_pace > Seconds() ? arq_.pace(length) / old_pace : 1};
+  for (uint32_t i = 0; i < stations_.size() && change.slowdown != 1; ++i) {
+    Station& station = stations_[i];
+    // A station that has sent nothing yet is waiting for its start, and not for the link.
+    if (station.end() == 0 || station.link_free_at <= now) continue;
+    station.link_free_at = change.moved(station.link_free_at);
+    deadlines_.set(i, station.link_free_at);
   }
   reschedule();
 }

@@ -52,11 +52,13 @@ class ArqSender final : public Node {
   bool has_new_frame(const Station& station) const;
   std::optional<uint64_t> frame_to_retransmit(Station& station, Time now) const;
   void send_frame(Station& station, uint64_t number, Time now);
+  void change_to(const SenderSpec& changed, Time now);
   void reschedule();
 
   Context& context_;
   const SenderSpec& spec_;
-  const Arq& arq_;
+  // The spacing of frames and the default timeout follow changes to the links.
+  Arq arq_;
   AckFraming acks_;
   // It is null for a saturated sender.
   std::unique_ptr<ArrivalProcess> arrivals_;

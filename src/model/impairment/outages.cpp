@@ -17,6 +17,12 @@ void Outages::find_next() {
   for (const Cycle& cycle : cycles_) next_ = std::min(next_, cycle.next);
 }
 
+void Outages::force(bool is_down, Time now) {
+  advance(now - Time(1));
+  active_faults_ += is_down ? 1 : -1;
+  if (active_faults_ == 0) last_recovery_ = now;
+}
+
 void Outages::advance(Time now) {
   // The state hardly depends on what it was many up and down periods ago, so a long idle gap is mostly skipped.
   for (Cycle& cycle : cycles_)

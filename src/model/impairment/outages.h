@@ -16,6 +16,8 @@ class Outages {
   bool is_down() const { return active_faults_ > 0; }
   // Applies every failure and recovery up to and including that time.
   void advance(Time now);
+  // Adds or takes away a fault that the schedule does not have, after advancing to just before that time.
+  void force(bool is_down, Time now);
   // Whether it was down at any moment from then until the time last advanced to.
   bool was_down_since(Time time) const { return is_down() || last_recovery_ > time; }
 

@@ -17,8 +17,8 @@ class DelayLine {
 
   explicit DelayLine(Random random) : random_(random) {}
 
-  // Both calls apply to the packets that are pushed afterwards. Unless the line may reorder, a packet with a short
-  // delay waits for the packet before it.
+  // These three calls apply to the packets that are pushed afterwards. Unless the line may reorder, a packet with a
+  // short delay waits for the packet before it.
   void set_delay(const TimeDistribution& delay, bool may_reorder) {
     delay_ = delay;
     sampler_ = nullptr;
@@ -31,6 +31,11 @@ class DelayLine {
     has_delay_ = true;
     may_reorder_ = may_reorder;
     is_fifo_ = false;
+  }
+
+  void set_extra_delay(Time extra) {
+    extra_ = extra;
+    has_delay_ = has_delay_ || extra > Time();
   }
 
   // Whether a packet must go through the line. If not, it may skip it.
@@ -61,7 +66,7 @@ class DelayLine {
  private:
   Time leaving_time(std::optional<Seconds> delay, Time now) {
     if (!delay) return now;
-    const Time leaves_at = now + to_time(*delay);
+    const Time leaves_at = now + std::min(to_time(*delay) + extra_, kLongestTime);
     latest_ = std::max(latest_, leaves_at);
     return may_reorder_ ? leaves_at : latest_;
   }
@@ -71,6 +76,7 @@ class DelayLine {
   // Packets that leave in their order of arrival go into a plain list, which is quicker than sorting them by time.
   bool is_fifo_ = true;
   Time due_ = kNever;
+  Time extra_{};
   Time latest_{};
   Time fifo_end_{};
   PacketQueue fifo_;

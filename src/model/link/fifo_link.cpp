@@ -1,5 +1,6 @@
 #include "model/link/fifo_link.h"
 
+#include <stdexcept>
 #include "model/link/queue_link.h"
 #include "model/queue/fifo.h"
 
@@ -44,6 +45,9 @@ class SingleFifoLink final : public Link {
     meter().occupy(now, 0, 0);
   }
 
+  // The waiting packets already have their transmission times, so a scenario that can change uses a QueueLink.
+  void on_change(const SpeedChange& /*change*/) override { throw std::logic_error("this link cannot change"); }
+
   void start_next(Time now) {
     sending_ = queue_.depart(now);
     set_timer(sending_ != nullptr ? now + sending_->service_time : kNever);
@@ -58,7 +62,8 @@ class SingleFifoLink final : public Link {
 
 std::unique_ptr<Link> make_fifo_link(Context& context, size_t index) {
   const LinkSpec& link = context.scenario().links[index];
-  if (link.queueing.servers > 1 || link.trace || link.shaper) return make_queue_link<Fifo>(context, index);
+  if (link.queueing.servers > 1 || link.trace || link.shaper || context.scenario().can_change())
+    return make_queue_link<Fifo>(context, index);
   return std::make_unique<SingleFifoLink>(context, index);
 }
 

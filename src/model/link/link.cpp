@@ -17,47 +17,73 @@ LinkFactory find_factory(std::span<const NamedLinkFactory> table, const Algorith
 
 Link::Link(Context& context, size_t index)
     : context_(context),
-      spec_(context.scenario().links[index]),
+      spec_(&context.scenario().links[index]),
       meter_(context.meters().link(index)),
-      service_random_(context.stream(spec_.name, "service")),
-      router_(context, context.scenario().link_node(index), spec_.name, spec_.to),
-      processing_(context.stream(spec_.name, "processing")),
-      propagation_(context.stream(spec_.name, "propagation")),
-      parameters_(spec_) {
-  // The two directions of a two-way link draw the same outages.
-  const std::string cable = spec_.ends ? spec_.name.substr(0, spec_.name.rfind(kReverseSuffix)) : spec_.name;
-  if (spec_.outages.any()) outages_ = std::make_unique<Outages>(spec_.outages, context.stream(cable, "faults"));
+      service_random_(context.stream(spec_->name, "service")),
+      router_(context, context.scenario().link_node(index), spec_->name, spec_->to),
+      processing_(context.stream(spec_->name, "processing")),
+      propagation_(context.stream(spec_->name, "propagation")),
+      parameters_(*spec_) {
+  if (spec_->outages.any()) make_outages();
+  if (spec_->is_down) set_down(true, Time());
+  const RateTable* const table = spec_->trace ? spec_->trace->table() : nullptr;
+  if (table != nullptr && (table->has_delay || table->has_loss)) {
+    table_ = table;
+    table_losses_ = std::make_unique<Random>(context.stream(spec_->name, "trace loss"));
+  }
   apply_parameters();
+  context.on_change([this, index](const Scenario& changed, Time now) { change_to(changed.links[index], now); });
 }
 
-void Link::schedule_change(Time at, LinkParameters parameters) {
-  const QueueSpec& now = parameters_.queueing;
-  const QueueSpec& then = parameters.queueing;
-  if (then.servers != now.servers || then.speeds != now.speeds || then.discipline.name != now.discipline.name)
-    throw std::logic_error("a link's servers and discipline cannot change during a run");
-  changes_.emplace(at, std::move(parameters));
-  find_next_rare_event();
+// The two directions of a two-way link draw the same outages.
+void Link::make_outages() {
+  const std::string cable = spec_->ends ? name().substr(0, name().rfind(kReverseSuffix)) : name();
+  outages_ = std::make_unique<Outages>(spec_->outages, context_.stream(cable, "faults"));
+}
+
+// Packets that are already in a delay line keep their delay, and a smaller buffer drops nothing that it holds.
+void Link::change_to(const LinkSpec& changed, Time now) {
+  const LinkSpec& before = *std::exchange(spec_, &changed);
+  if (parameters_ == changed && before.access.slot == changed.access.slot &&
+      before.access.retry == changed.access.retry &&
+      before.access.retry_probability == changed.access.retry_probability)
+    return;
+  const auto unit_time = [](const LinkSpec& link) {
+    return link.bandwidth ? Bits(1) / *link.bandwidth : link.service.mean();
+  };
+  policer_tokens_.change(before.policer, changed.policer, now);
+  parameters_ = static_cast<const LinkParameters&>(changed);
+  if (changed.is_down != before.is_down) set_down(changed.is_down, now);
+  apply_parameters();
+  on_change({now, unit_time(before) > Seconds() ? unit_time(changed) / unit_time(before) : 1});
   reschedule();
+}
+
+void Link::set_down(bool is_down, Time now) {
+  if (!outages_) make_outages();
+  outages_->force(is_down, now);
+  if (is_down) failure_due_ = now;
+  find_next_rare_event();
 }
 
 void Link::apply_parameters() {
   const std::optional<Netem>& netem = parameters_.netem;
   time_per_bit_ = parameters_.bandwidth ? Bits(1) / *parameters_.bandwidth : Seconds();
   overhead_ = parameters_.overhead;
-  has_wire_impairments_ = parameters_.impairments.any();
+  has_wire_impairments_ = parameters_.impairments.any() || table_ != nullptr;
   has_netem_or_outages_ = netem || outages_;
   has_policer_ = parameters_.policer.has_value();
   if (netem && netem->slots && !slots_)
     slots_ = std::make_unique<NetemSlotQueue>(
-        Random(netem->seed.value_or(context_.scenario().seed), spec_.name, "netem slot"));
+        Random(netem->seed.value_or(context_.scenario().seed), spec_->name, "netem slot"));
   processing_.set_delay(parameters_.processing, parameters_.reorder);
   propagation_.set_delay(parameters_.propagation, parameters_.reorder);
   if (!netem && !has_wire_impairments_) return;
 
-  prepare(impairments_, spec_.name);
+  prepare(impairments_, spec_->name);
   if (context_.scenario().has_real_senders()) {
     if (!cross_traffic_impairments_) cross_traffic_impairments_.emplace();
-    prepare(*cross_traffic_impairments_, spec_.name + " cross traffic");
+    prepare(*cross_traffic_impairments_, spec_->name + " cross traffic");
   }
   if (!netem || !netem->varies_delay()) return;
   // With a rate, netem delays a packet before it transmits it, and keeps the order.
@@ -126,7 +152,18 @@ void Link::wait_for_slot(Packet& packet, Time now) {
   find_next_rare_event();
 }
 
+// The loss and the delay of a trace come on top of the link's own.
+bool Link::passes_table(Packet& packet, Time now) {
+  const RateTable::Row& row = table_->row_at(now);
+  propagation_.set_extra_delay(row.delay);
+  if (!table_losses_->chance(row.loss)) return true;
+  meter_.sums.add(LinkSum::kLost);
+  context_.drop(self(), packet, DropReason::kLoss, now);
+  return false;
+}
+
 void Link::impair_and_propagate(Packet& packet, Time now) {
+  if (table_ != nullptr && !passes_table(packet, now)) return;
   const auto [original, copy] = impairments_for(packet).after_transmission->run(packet, now);
   if (original != nullptr) propagate(*original, now);
   if (copy != nullptr) propagate(*copy, now);
@@ -152,10 +189,7 @@ bool Link::drop_if_down(Packet& packet, Time now) {
 }
 
 void Link::on_rare_event(Time now) {
-  if (!changes_.empty() && changes_.begin()->first == now) {
-    parameters_ = std::move(changes_.extract(changes_.begin()).mapped());
-    apply_parameters();
-  } else if (slots_ && slots_->next_due() == now) {
+  if (slots_ && slots_->next_due() == now) {
     if (Packet& packet = slots_->pop(); !is_lost_in_outage(packet, now)) router_.forward(packet, now);
   } else {
     failure_due_ = kNever;
@@ -164,9 +198,6 @@ void Link::on_rare_event(Time now) {
   find_next_rare_event();
 }
 
-void Link::find_next_rare_event() {
-  rare_event_due_ = std::min(
-      {failure_due_, changes_.empty() ? kNever : changes_.begin()->first, slots_ ? slots_->next_due() : kNever});
-}
+void Link::find_next_rare_event() { rare_event_due_ = std::min(failure_due_, slots_ ? slots_->next_due() : kNever); }
 
 }  // namespace linklab

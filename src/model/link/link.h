@@ -1,13 +1,12 @@
 #pragma once
 
-#include <map>
-
 #include "model/impairment/netem_delay.h"
 #include "model/impairment/netem_slots.h"
 #include "model/impairment/outages.h"
 #include "model/impairment/pipeline.h"
 #include "model/link/delay_line.h"
 #include "model/link/router.h"
+#include "model/link/speed_change.h"
 #include "model/link/token_bucket.h"
 
 namespace linklab {
@@ -23,11 +22,6 @@ class Link : public Node {
  public:
   Link(Context& context, size_t index);
 
-  // Replaces the link's parameters at that model time, before any other event of that instant. A packet keeps each
-  // delay and transmission time that it has already been given, and a smaller buffer drops nothing that it holds.
-  // The servers and the discipline must stay the same. Call this before a driver takes over the network.
-  void schedule_change(Time at, LinkParameters parameters);
-
  protected:
   // A packet has passed processing and reached the queue.
   virtual void admit(Packet& packet, Time now) = 0;
@@ -35,6 +29,9 @@ class Link : public Node {
   virtual void on_timer(Time now) = 0;
   // The link has failed, and must drop the packets that it holds with `drop_in_outage`.
   virtual void on_failure(Time now) = 0;
+  // The parameters have just changed. The packets in transmission must send their remaining bits at the new speed. No
+  // packet may be sent or dropped in this call.
+  virtual void on_change(const SpeedChange& change) = 0;
   // A shared channel has returned an attempt with its outcome.
   virtual void on_feedback(Packet& /*feedback*/, Time /*now*/) {}
 
@@ -56,6 +53,7 @@ class Link : public Node {
     packet.parts.queueing += wait;
     packet.parts.transmission += transmission;
     meter_.departed(packet.entered, wait, transmission);
+    meter_.sums.add(LinkSum::kBitsCarried, packet.size.value);
     has_wire_impairments_ ? impair_and_propagate(packet, now) : propagate(packet, now);
   }
 
@@ -71,15 +69,16 @@ class Link : public Node {
 
   // The number that the packet's station has at this link. Statistical multiplexing does not number stations.
   uint32_t station_of(const Packet& packet) const {
-    return (packet.is_reply ? spec_.access.first_ack_station : spec_.access.first_station)[packet.sender] +
+    return (packet.is_reply ? spec_->access.first_ack_station : spec_->access.first_station)[packet.sender] +
            packet.station;
   }
   NodeId self() const { return router_.self(); }
   Context& context() { return context_; }
   LinkMeter& meter() { return meter_; }
-  const std::string& name() const { return spec_.name; }
-  const AccessSpec& access() const { return spec_.access; }
-  const DeliveryTrace* trace() const { return spec_.trace.get(); }
+  const std::string& name() const { return spec_->name; }
+  const AccessSpec& access() const { return spec_->access; }
+  // This and `access` are those of the configuration in force.
+  const LinkSpec& spec() const { return *spec_; }
   // The reference stays valid, and shows each change as it comes into force.
   const LinkParameters& parameters() const { return parameters_; }
 
@@ -94,7 +93,10 @@ class Link : public Node {
   void on_packet(Packet& packet, Time now) final;
   void on_due(Time now) final;
 
+  void change_to(const LinkSpec& changed, Time now);
   void apply_parameters();
+  void make_outages();
+  void set_down(bool is_down, Time now);
   void prepare(Impairments& impairments, const std::string& stream_name);
   Impairments& impairments_for(const Packet& packet);
 
@@ -111,6 +113,7 @@ class Link : public Node {
   }
   void enter_queue(Packet& packet, Time now);
   void impair_and_propagate(Packet& packet, Time now);
+  bool passes_table(Packet& packet, Time now);
   void propagate(Packet& packet, Time now) {
     if (propagation_.takes_time()) {
       packet.parts.propagation += propagation_.push(packet, now);
@@ -131,7 +134,7 @@ class Link : public Node {
   // A packet that was in a delay line when the link failed is dropped as it leaves that line.
   bool is_lost_in_outage(Packet& packet, Time now) { return outages_ && drop_if_down(packet, now); }
   bool drop_if_down(Packet& packet, Time now);
-  // A change of the parameters, a failure and a slot of netem share one due time, which keeps the usual events quick.
+  // A failure and a slot of netem share one due time, which keeps the usual events quick.
   void on_rare_event(Time now);
   void find_next_rare_event();
   void reschedule() {
@@ -140,7 +143,7 @@ class Link : public Node {
   }
 
   Context& context_;
-  const LinkSpec& spec_;
+  const LinkSpec* spec_;
   LinkMeter& meter_;
   // These five follow from the parameters. Multiplying by the time per bit is quicker than dividing by the bandwidth.
   Seconds time_per_bit_;
@@ -160,7 +163,9 @@ class Link : public Node {
   Time failure_due_ = kNever;
   TokenBucket policer_tokens_;
   LinkParameters parameters_;
-  std::multimap<Time, LinkParameters> changes_;
+  // They are set if the link's trace is a table with delays or losses.
+  const RateTable* table_ = nullptr;
+  std::unique_ptr<Random> table_losses_;
   Impairments impairments_;
   // Beside real programs, cross traffic has random streams of its own. Its timing then cannot change which of the real
   // packets are lost.

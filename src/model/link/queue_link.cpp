@@ -5,21 +5,24 @@ namespace linklab {
 QueueLink::QueueLink(Context& context, size_t index, DisciplineFactory make_discipline)
     : Link(context, index),
       queue_(parameters().queueing),
-      discipline_(make_discipline({context.scenario(), queue_, parameters().bandwidth || parameters().shaper,
+      discipline_(make_discipline({context.scenario(), queue_,
+                                   parameters().service.distribution.is_zero() || parameters().shaper,
                                    context.stream(name(), "discipline"), std::bind_front(&QueueLink::on_drop, this),
-                                   std::bind_front(&LinkSpec::min_spacing, &context.scenario().links[index])})) {
+                                   [this](Bits size) { return spec().min_spacing(size); }})),
+      shaper_(parameters().shaper) {
   for (uint32_t server = 0; server < queue_.speeds.size(); ++server) idle_servers_.push(server);
-  if (trace() != nullptr) trace_.emplace(*trace());
+  if (!spec().trace) return;
+  rates_ = spec().trace->table();
+  if (rates_ == nullptr) trace_.emplace(*spec().trace->deliveries());
 }
 
 void QueueLink::admit(Packet& packet, Time now) {
-  const std::optional<TokenBucketSpec>& shaper = parameters().shaper;
-  if (shaper && !shaper->can_pass(packet.size)) {
+  if (shaper_ && !shaper_->can_pass(packet.size)) {
     block(packet, DropReason::kOversize, now);
     return;
   }
   const bool is_idle = transmissions_.size() < queue_.servers && tokens_due_ == kNever;
-  const bool leaves_at_once = is_idle && (!shaper || tokens_.ready_at(*shaper, packet.size, now) == now);
+  const bool leaves_at_once = is_idle && (!shaper_ || tokens_.ready_at(*shaper_, packet.size, now) == now);
   const uint32_t waiting_before = discipline_->waiting_packets();
   const bool is_admitted = discipline_->arrive(packet, leaves_at_once, now);
   if (is_admitted && is_idle) {
@@ -53,6 +56,19 @@ void QueueLink::on_failure(Time now) {
   update(now);
 }
 
+void QueueLink::on_change(const SpeedChange& change) {
+  tokens_.change(shaper_, parameters().shaper, change.at);
+  if (std::exchange(shaper_, parameters().shaper) != parameters().shaper && tokens_due_ != kNever)
+    tokens_due_ = change.at;
+  for (MinHeap<Transmission> before = std::exchange(transmissions_, {}); !before.empty(); before.pop()) {
+    Transmission transmission = before.top();
+    transmission.packet->service_time += change.moved(transmission.end) - transmission.end;
+    transmission.end = change.moved(transmission.end);
+    transmissions_.push(transmission);
+  }
+  update(change.at);
+}
+
 void QueueLink::on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now) {
   if (is_failing_) {
     drop_in_outage(packet, now);
@@ -71,13 +87,17 @@ Packet& QueueLink::end_first_transmission() {
 }
 
 void QueueLink::start_transmissions(Time now) {
-  const std::optional<TokenBucketSpec>& shaper = parameters().shaper;
   tokens_due_ = kNever;
   while (transmissions_.size() < queue_.servers) {
     const Packet* const next = discipline_->peek(now);
     if (next == nullptr) return;
-    if (shaper && !tokens_.take(*shaper, next->size, now)) {
-      tokens_due_ = tokens_.ready_at(*shaper, next->size, now);
+    // A change may have made the bucket smaller than a packet that was already waiting.
+    if (shaper_ && !shaper_->can_pass(next->size)) {
+      drop_held(*discipline_->depart(now), DropReason::kOversize, now);
+      continue;
+    }
+    if (shaper_ && !tokens_.take(*shaper_, next->size, now)) {
+      tokens_due_ = tokens_.ready_at(*shaper_, next->size, now);
       return;
     }
     start(*discipline_->depart(now), now);
@@ -85,7 +105,7 @@ void QueueLink::start_transmissions(Time now) {
 }
 
 void QueueLink::start(Packet& packet, Time now) {
-  Seconds transmission = transmission_of(packet);
+  Seconds transmission = rates_ != nullptr ? rates_->time_to_send(charged_size(packet), now) : transmission_of(packet);
   uint32_t server = 0;
   if (!idle_servers_.empty()) {
     server = idle_servers_.top();

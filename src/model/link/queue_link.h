@@ -34,6 +34,7 @@ class QueueLink final : public Link {
   void admit(Packet& packet, Time now) override;
   void on_timer(Time now) override;
   void on_failure(Time now) override;
+  void on_change(const SpeedChange& change) override;
   void on_drop(Packet& packet, DropReason reason, bool was_admitted, Time now);
   Packet& end_first_transmission();
   void start_transmissions(Time now);
@@ -48,7 +49,10 @@ class QueueLink final : public Link {
   uint64_t started_ = 0;
   bool is_failing_ = false;
   TimeRounder round_;
+  // At most one of these two is set, for the two formats of a trace.
   std::optional<TraceCursor> trace_;
+  const RateTable* rates_ = nullptr;
+  std::optional<TokenBucketSpec> shaper_;
   TokenBucket tokens_;
   // It is set while a server is free, but the next packet lacks its tokens.
   Time tokens_due_ = kNever;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <optional>
 #include "scenario/spec/token_bucket_spec.h"
 
 namespace linklab {
@@ -24,6 +25,13 @@ class TokenBucket {
     missing_ = missing_at(spec, now) + size + spec.overhead;
     updated_ = now;
     return true;
+  }
+
+  // The bucket keeps its tokens through a change, as far as they fit. A new bucket is full.
+  void change(const std::optional<TokenBucketSpec>& before, const std::optional<TokenBucketSpec>& after, Time now) {
+    if (before == after) return;
+    missing_ = before && after ? std::max(after->burst - before->burst + missing_at(*before, now), Bits()) : Bits();
+    updated_ = now;
   }
 
  private:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scenario/formats/delivery_trace.h"
+#include "scenario/formats/trace/delivery_trace.h"
 
 namespace linklab {
 

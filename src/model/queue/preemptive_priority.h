@@ -60,6 +60,17 @@ class PreemptivePriorityLink final : public Link {
     fill_servers(now);
   }
 
+  void on_change(const SpeedChange& change) override {
+    const auto set_time = [](Job& job, Time time) { job.packet->service_time += time - std::exchange(job.time, time); };
+    for (auto& [rank, job] : waiting_) set_time(job, change.stretched(job.time));
+    ends_.clear();
+    for (auto& [rank, job] : served_) {
+      set_time(job, change.moved(job.time));
+      ends_.emplace(job.time, rank);
+    }
+    set_timer(ends_.empty() ? kNever : ends_.begin()->first);
+  }
+
   void fill_servers(Time now) {
     if (!waiting_.empty() && served_.size() < parameters().queueing.servers) {
       auto first = waiting_.extract(waiting_.begin());

@@ -40,6 +40,16 @@ class ProcessorSharingLink final : public Link {
     update(now);
   }
 
+  void on_change(const SpeedChange& change) override {
+    catch_up(change.at);
+    for (const auto& [finish, packet] : std::exchange(jobs_, decltype(jobs_)(&memory_))) {
+      const double left = std::max(0.0, finish - virtual_time_);
+      packet->service_time += nearest_time(left * change.slowdown) - nearest_time(left);
+      jobs_.emplace(virtual_time_ + left * change.slowdown, packet);
+    }
+    update(change.at);
+  }
+
   // The fraction of one server that each packet gets.
   double speed() const { return std::min(1.0, parameters().queueing.servers / static_cast<double>(jobs_.size())); }
 

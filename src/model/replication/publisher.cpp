@@ -17,6 +17,10 @@ Publisher::Publisher(Cluster& cluster, uint32_t index)
     routes_.push_back(context_.add_route(index, route));
   }
   reschedule();
+  context_.on_change([this](const Scenario& changed, Time now) {
+    arrivals_->change(changed.senders[index_].arrivals, now);
+    reschedule();
+  });
 }
 
 void Publisher::on_packet(Packet& packet, Time now) {

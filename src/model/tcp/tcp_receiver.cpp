@@ -19,7 +19,7 @@ class TcpReceiver final : public Node {
       : context_(context),
         sender_(sender),
         self_(context.scenario().senders[sender].tcp->receiver),
-        may_be_damaged_(std::ranges::any_of(context.scenario().links, &LinkSpec::damages)) {
+        may_be_damaged_(context.scenario().may_damage) {
     std::vector<NodeId> way_back = context.scenario().senders[sender].ack_route;
     way_back.push_back(sender);
     ack_route_ = context.add_route(self_, way_back);

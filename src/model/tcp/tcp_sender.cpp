@@ -41,8 +41,12 @@ class TcpSender final : public Node {
         message_sizes_(context.stream(spec_.name, "message")),
         control_random_(context.stream(spec_.name, "congestion control")),
         next_sample_(stations_to_sample(context.scenario(), index)),
-        may_be_damaged_(std::ranges::any_of(context.scenario().links, &LinkSpec::damages)) {
+        may_be_damaged_(context.scenario().may_damage) {
     reschedule();
+    context_.on_change([this](const Scenario& changed, Time now) {
+      arrivals_->change(changed.senders[index_].arrivals, now);
+      reschedule();
+    });
   }
 
  private:

@@ -3,9 +3,14 @@
 #include <vector>
 
 #include "core/containers/deadline_tree.h"
+#include "model/link/speed_change.h"
 
 namespace linklab {
 namespace {
+
+Time stretch_rest(Time from, Time due, Seconds old_gap, Seconds new_gap) {
+  return SpeedChange{from, old_gap > Seconds() ? new_gap / old_gap : 1}.moved(due);
+}
 
 // Poisson stations that start together merge into one Poisson process, in which each arrival picks its station at
 // random. The cost therefore does not grow with the number of stations.
@@ -14,9 +19,10 @@ class MergedPoissonStations final : public ArrivalProcess {
   MergedPoissonStations(const Context& context, const SenderSpec& sender)
       : mean_gap_(period_of(sender.arrivals.rate() * sender.count)),
         count_(sender.count),
+        start_(to_time(sender.start.mean())),
         gaps_(context.stream(sender.name, "arrivals")),
         stations_(context.stream(sender.name, "stations")) {
-    set_next(to_time(sender.start.mean()) + gap());
+    set_next(start_ + gap());
   }
 
   uint32_t pop() override {
@@ -24,11 +30,17 @@ class MergedPoissonStations final : public ArrivalProcess {
     return count_ == 1 ? 0 : stations_.below(count_);
   }
 
+  void change(const Arrivals& changed, Time now) override {
+    const Seconds old_gap = std::exchange(mean_gap_, period_of(changed.rate() * count_));
+    set_next(stretch_rest(std::max(now, start_), next(), old_gap, mean_gap_));
+  }
+
  private:
   Time gap() { return round_(mean_gap_ * gaps_.exponential()); }
 
   Seconds mean_gap_;
   uint32_t count_;
+  Time start_;
   Random gaps_;
   Random stations_;
   TimeRounder round_;
@@ -42,6 +54,7 @@ class SeparateStations final : public ArrivalProcess {
         gaps_(context.stream(sender.name, "arrivals")),
         bursts_(context.stream(sender.name, "bursts")),
         stations_(sender.count),
+        gaps_so_far_(context.scenario().can_change() ? sender.count : 0),
         deadlines_(sender.count) {
     Random starts = context.stream(sender.name, "start");
     for (uint32_t i = 0; i < sender.count; ++i) {
@@ -66,17 +79,53 @@ class SeparateStations final : public ArrivalProcess {
     schedule(station, now + Time(arrivals_.gaps.distribution.is_zero() ? 1 : 0));
   }
 
+  void change(const Arrivals& changed, Time now) override {
+    if (arrives_once() || changed.gaps == arrivals_.gaps) return;
+    const Seconds old_gap = std::exchange(arrivals_.gaps, changed.gaps).mean();
+    for (uint32_t i = 0; i < stations_.size(); ++i) {
+      const Time from = std::max(now, gaps_so_far_[i].from);
+      if (arrivals_.kind == Arrivals::Kind::kBursts) {
+        restart_burst(i, from);
+      } else {
+        schedule_at(i, stretch_rest(from, deadlines_.due(i), old_gap, changed.gaps.mean()));
+      }
+    }
+  }
+
  private:
   struct Station {
     TimeRounder round;
     Seconds busy_left;
   };
 
+  // What a change must know about a station's present gap: its start, and the first idle period that was drawn for it.
+  struct Gap {
+    Time from{};
+    Time busy_until{};
+    Time idle_until{};
+  };
+
+  // Poisson arrivals have no memory, so the gap is drawn again within the period that the station is in.
+  void restart_burst(uint32_t index, Time from) {
+    const Gap gap = gaps_so_far_[index];
+    const bool is_busy = from < gap.busy_until;
+    stations_[index].busy_left = is_busy ? to_seconds(gap.busy_until - from) : arrivals_.busy.draw(bursts_);
+    schedule(index, is_busy ? from : std::max(from, gap.idle_until));
+  }
+
+  struct Idle {
+    Seconds total;
+    Seconds first;
+  };
+
   void schedule(uint32_t index, Time from) {
     Station& station = stations_[index];
     const Seconds gap = arrivals_.gaps.draw(gaps_);
-    const Seconds idle = arrivals_.kind == Arrivals::Kind::kBursts ? idle_within(gap, station) : Seconds();
-    schedule_at(index, from + station.round(gap + idle));
+    const Seconds busy_left = station.busy_left;
+    const Idle idle = arrivals_.kind == Arrivals::Kind::kBursts ? idle_within(gap, station) : Idle();
+    if (!gaps_so_far_.empty())
+      gaps_so_far_[index] = {from, from + to_time(busy_left), from + to_time(busy_left + idle.first)};
+    schedule_at(index, from + station.round(gap + idle.total));
   }
 
   void schedule_at(uint32_t index, Time at) {
@@ -90,11 +139,12 @@ class SeparateStations final : public ArrivalProcess {
   }
 
   // A gap elapses only while the station is busy. This returns the idle time that falls within the gap.
-  Seconds idle_within(Seconds gap, Station& station) {
-    Seconds idle;
+  Idle idle_within(Seconds gap, Station& station) {
+    Idle idle;
     while (gap > station.busy_left && gap < to_seconds(kLongestTime)) {
       gap -= station.busy_left;
-      idle += arrivals_.idle.draw(bursts_);
+      idle.total += arrivals_.idle.draw(bursts_);
+      if (idle.first == Seconds()) idle.first = idle.total;
       station.busy_left = arrivals_.busy.draw(bursts_);
     }
     station.busy_left -= gap;
@@ -105,6 +155,8 @@ class SeparateStations final : public ArrivalProcess {
   Random gaps_;
   Random bursts_;
   std::vector<Station> stations_;
+  // It is empty unless the scenario can change.
+  std::vector<Gap> gaps_so_far_;
   DeadlineTree deadlines_;
 };
 
@@ -127,6 +179,18 @@ class ReplayingStations final : public ArrivalProcess {
     return station;
   }
 
+  // Each station's start is moved so that it stays at its place in the file.
+  void change(const Arrivals& changed, Time now) override {
+    const double ratio = changed.stretch / std::exchange(arrivals_.stretch, changed.stretch);
+    if (ratio == 1) return;
+    changed_at_ = now;
+    for (uint32_t i = 0; i < stations_.size(); ++i) {
+      Time& start = stations_[i].start;
+      if (start < now) start = now - nearest_time(in_nanos(now - start) * ratio);
+      schedule(i);
+    }
+  }
+
  private:
   struct Station {
     Time start{};
@@ -135,11 +199,14 @@ class ReplayingStations final : public ArrivalProcess {
 
   void schedule(uint32_t index) {
     const auto [start, sent] = stations_[index];
-    deadlines_.set(index, sent < arrivals_.replay->packets.size() ? start + arrivals_.replay_time(sent) : kNever);
+    deadlines_.set(index, sent < arrivals_.replay->packets.size()
+                              ? std::max(start + arrivals_.replay_time(sent), changed_at_)
+                              : kNever);
     set_next(deadlines_.earliest());
   }
 
-  const Arrivals& arrivals_;
+  Arrivals arrivals_;
+  Time changed_at_{};
   std::vector<Station> stations_;
   DeadlineTree deadlines_;
 };

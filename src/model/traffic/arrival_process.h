@@ -20,6 +20,8 @@ class ArrivalProcess {
   std::optional<Bits> size() const { return size_; }
   // The station's packet has been delivered or dropped. Only stations with a think time are told.
   virtual void resume(uint32_t /*station*/, Time /*now*/) {}
+  // The rate changes. What is left of each gap is stretched by the ratio of the new mean gap to the old one.
+  virtual void change(const Arrivals& changed, Time now) = 0;
 
  protected:
   void set_next(Time next) { next_ = next; }

@@ -26,6 +26,11 @@ class MessageCutter final : public ArrivalProcess {
     return station_;
   }
 
+  void change(const Arrivals& changed, Time now) override {
+    messages_->change(changed, now);
+    set_next(messages_->next());
+  }
+
  private:
   void cut_next_message() {
     first_sequence_ += sizes_.size();

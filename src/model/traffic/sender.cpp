@@ -15,6 +15,10 @@ Sender::Sender(Context& context, uint32_t index)
     for (const NodeId receiver : routing.receivers()) context.couple(index, receiver);
   }
   set_due(arrivals_->next());
+  context.on_change([this, index](const Scenario& changed, Time now) {
+    arrivals_->change(changed.senders[index].arrivals, now);
+    set_due(context_.may_send() ? arrivals_->next() : kNever);
+  });
 }
 
 void Sender::on_packet(Packet& packet, Time now) {

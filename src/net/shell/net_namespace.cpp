@@ -56,17 +56,19 @@ NetNamespace::NetNamespace(EventLoop& loop, const Options& options, const NetNam
   }
   SupervisorStatus report{SupervisorStatus::Kind::kFailed};
   iovec data{&report, sizeof report};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(int))> control{};
+  std::array<int, 2> descriptors{};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptors)> control{};
   msghdr message{nullptr, 0, &data, 1, control.data(), control.size(), 0};
   const bool heard = TEMP_FAILURE_RETRY(recvmsg(channel_.descriptor(), &message, MSG_CMSG_CLOEXEC)) > 0;
-  if (!heard || report.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr) {
+  if (!heard || report.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr ||
+      (message.msg_flags & MSG_CTRUNC) != 0) {
     stop();
     throw RunError(report.failure[0] != 0 ? report.failure.data()
                                           : fmt::format("cannot take over a TUN device\n  {}", kOpenFilesAdvice));
   }
-  int tun = -1;
-  std::memcpy(&tun, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof tun);
-  tun_ = loop.adopt(Descriptor(tun));
+  std::memcpy(descriptors.data(), CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof descriptors);
+  control_ = Descriptor(descriptors[1]);
+  tun_ = loop.adopt(Descriptor(descriptors[0]));
   channel_.watch([this] { read_status(); });
 }
 

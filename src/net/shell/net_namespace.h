@@ -41,6 +41,8 @@ class NetNamespace {
   void stop();
 
   EventLoop::Handle& tun() { return tun_; }
+  // The listening socket that `linklab set` connects to from inside.
+  int control_socket() const { return control_.get(); }
   // The command's exit status, as a shell would give it. This and `is_empty` are updated when the loop dispatches.
   std::optional<int> status() const { return status_; }
   // Whether all that the command started has ended too.
@@ -58,6 +60,7 @@ class NetNamespace {
   pid_t supervisor_ = 0;
   EventLoop::Handle channel_;
   EventLoop::Handle tun_;
+  Descriptor control_;
   std::optional<int> status_;
   bool is_empty_ = false;
 };

@@ -16,20 +16,21 @@
 
 #include "core/text/text.h"
 #include "net/clock/wall_clock.h"
+#include "net/shell/control_address.h"
 
 namespace linklab {
 namespace {
 
-void send_status(int channel, SupervisorStatus report, int descriptor = -1) {
+void send_status(int channel, SupervisorStatus report, std::array<int, 2> descriptors = {-1, -1}) {
   iovec data{&report, sizeof report};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptor)> control{};
+  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptors)> control{};
   msghdr message{.msg_iov = &data, .msg_iovlen = 1};
-  if (descriptor >= 0) {
+  if (descriptors[0] >= 0) {
     message.msg_control = control.data();
     message.msg_controllen = control.size();
     cmsghdr* const header = CMSG_FIRSTHDR(&message);
-    *header = {CMSG_LEN(sizeof descriptor), SOL_SOCKET, SCM_RIGHTS};
-    std::memcpy(CMSG_DATA(header), &descriptor, sizeof descriptor);
+    *header = {CMSG_LEN(sizeof descriptors), SOL_SOCKET, SCM_RIGHTS};
+    std::memcpy(CMSG_DATA(header), descriptors.data(), sizeof descriptors);
   }
   sendmsg(channel, &message, MSG_NOSIGNAL);
 }
@@ -59,6 +60,14 @@ void enter_namespaces() {
   // These now belong to the new namespace, and let ping and servers work without privileges.
   write_setting("/proc/sys/net/ipv4/ping_group_range", fmt::format("{0} {0}", group));
   write_setting("/proc/sys/net/ipv4/ip_unprivileged_port_start", "0");
+}
+
+Descriptor listen_for_changes() {
+  Descriptor listener(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
+  const ControlAddress address;
+  if (bind(listener.get(), address.get(), address.length) != 0 || listen(listener.get(), 64) != 0)
+    throw system_failure("open a socket for `linklab set`", kOpenFilesAdvice);
+  return listener;
 }
 
 [[noreturn]] void exec_command(const NetNamespace::Options& options) {
@@ -183,10 +192,11 @@ void run_supervisor(const NetNamespace::Options& options, int channel) {
   try {
     enter_namespaces();
     const Descriptor tun = open_tun(options.own, options.peer);
+    const Descriptor control = listen_for_changes();
     const pid_t first = fork();
     if (first < 0) throw system_failure("start a process");
     if (first == 0) run_init(options, channel);
-    send_status(channel, {SupervisorStatus::Kind::kReady}, tun.get());
+    send_status(channel, {SupervisorStatus::Kind::kReady}, {tun.get(), control.get()});
     waitpid(first, nullptr, 0);
   } catch (const std::exception& error) {
     SupervisorStatus report{SupervisorStatus::Kind::kFailed};

@@ -18,7 +18,7 @@ struct SupervisorStatus {
   std::array<char, 500> failure{};
 };
 
-// The `kReady` report carries the TUN device's descriptor.
+// The `kReady` report carries the descriptors of the TUN device and of the socket on which `linklab set` is heard.
 [[noreturn]] void run_supervisor(const NetNamespace::Options& options, int channel);
 
 }  // namespace linklab

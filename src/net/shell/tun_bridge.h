@@ -28,6 +28,7 @@ class TunBridge final : public Gateway {
   // Waits up to that long for the server to listen. A server that fails first is an error.
   void start_server(Time timeout, const std::atomic<bool>& interrupted);
   void start_client() { client_.start(); }
+  std::vector<int> control_sockets() const { return {client_.control_socket(), server_.control_socket()}; }
   // It is set when the run is over, if a signal was the cause.
   const std::atomic<bool>& was_interrupted() const { return shutdown_.was_interrupted(); }
   // Stops both, and returns the client's exit status.

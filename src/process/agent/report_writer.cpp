@@ -164,7 +164,7 @@ void ReportWriter::add_increment(Time now) {
 void ReportWriter::add_links(control::Increment& increment, Time now) {
   for (const NodeId node : nodes_) {
     if (!scenario_.is_link(node)) continue;
-    const std::optional<LinkIncrement> taken = meters_.link(scenario_.link_index(node)).take_increment(now);
+    const std::optional<LinkIncrement> taken = meters_.link(scenario_.link_index(node)).hand_over(now);
     if (!taken) continue;
     control::Increment::Link& link = *increment.add_links();
     link.set_index(static_cast<uint32_t>(scenario_.link_index(node)));

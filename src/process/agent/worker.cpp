@@ -8,6 +8,7 @@
 #include "net/real_time_driver.h"
 #include "process/agent/report_writer.h"
 #include "process/protocol.h"
+#include "scenario/changes/configurations.h"
 
 namespace linklab {
 namespace {
@@ -29,8 +30,8 @@ class Worker {
         nodes_(setup_.run.processes(static_cast<int>(setup_.process)).nodes().begin(),
                setup_.run.processes(static_cast<int>(setup_.process)).nodes().end()),
         agent_(loop_, std::move(input), std::move(output), [this](std::string_view message) { resume(message); }),
-        times_(
-            {Seconds(setup_.run.first_slice_seconds()), scenario_.warm_up.value_or(Time()), scenario_.length.duration}),
+        times_(scenario_, Seconds(setup_.run.first_slice_seconds())),
+        changes_(scenario_.changes),
         writer_(setup_.model, nodes_, setup_.run.reports_payloads(), setup_.peers.up_since) {}
 
   int run() {
@@ -72,6 +73,7 @@ class Worker {
     const SocketOptions options{.offload = setup_.run.offload(),
                                 .only_nodes = own_nodes.size() > 1 ? own_nodes : std::vector<NodeId>()};
     driver_.emplace(network_, options, setup_.peers);
+    apply_changes_until(setup_.peers.up_since);
     while (monotonic_now() < setup_.peers.start.time_since_epoch() + setup_.peers.up_since && !agent_.is_closed())
       driver_->wait(setup_.peers.up_since);
   }
@@ -123,6 +125,22 @@ class Worker {
       writer_.add_increment(next);
       if (next == scenario_.horizon()) return;
       times_.pass(next);
+      apply_changes_until(next + Time(1));
+    }
+  }
+
+  // Every worker follows the schedule by itself, on its own machine's clock. The coordinator reports a change that
+  // turns out to be invalid.
+  void apply_changes_until(Time time) {
+    while (changes_.next() <= time && changes_.next() < scenario_.horizon()) {
+      const Time now = changes_.next();
+      changes_.advance();
+      try {
+        setup_.model.context().change_to(scenario_.configurations->with(changes_.settings()), now);
+      } catch (const InputError&) {
+        continue;
+      }
+      driver_->reread_due_times();
     }
   }
 
@@ -186,6 +204,7 @@ class Worker {
   EventLoop loop_;
   MessageChannel agent_;
   IncrementTimes times_;
+  ChangeSchedule changes_;
   ReportWriter writer_;
   std::optional<RealTimeDriver> driver_;
   Time reported_until_ = setup_.peers.up_since;

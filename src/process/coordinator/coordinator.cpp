@@ -21,7 +21,7 @@ class Coordinator final : public ProcessDriver {
         meters_(model.context().meters()),
         setup_(std::move(setup)),
         plan_(plan_processes(scenario_, setup_.options.machines)),
-        times_({setup_.first_slice, scenario_.warm_up.value_or(Time()), scenario_.length.duration}),
+        times_(scenario_, setup_.first_slice),
         merger_(model, setup_.observers,
                 {std::bind_front(&Coordinator::to_run_time, this), std::bind_front(&Coordinator::resume, this)}),
         launcher_(loop_, plan_, setup_, std::bind_front(&Coordinator::receive, this)),

@@ -55,6 +55,15 @@ void add_run_rows(const std::string& settings, const result::Result& run, std::s
   add_nodes("sender", run.senders());
   add_nodes("link", run.links());
   add_nodes("service", run.services());
+  for (int i = 0; i < run.phases_size(); ++i) {
+    const result::Phase& phase = run.phases(i);
+    const std::string kind = fmt::format("phases.{}.", i);
+    for (const auto& [name, time] : {std::pair("from", phase.from()), {"time", phase.time()}})
+      csv += fmt::format("{}{}total,total,{},{},,,,\n", start, kind, name, time);
+    add_rows(start + kind + "total,total,", phase.total(), csv);
+    add_nodes(kind + "sender", phase.senders());
+    add_nodes(kind + "link", phase.links());
+  }
   if (run.clock() == "real") add_rows(start + "fidelity,fidelity,", run.fidelity(), csv);
 }
 

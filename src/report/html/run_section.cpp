@@ -2,6 +2,7 @@
 #include "report/html/markup.h"
 #include "report/html/sections.h"
 #include "report/metric_rows.h"
+#include "report/phase_rows.h"
 #include "report/result_sentences.h"
 #include "report/table_notes.h"
 #include "report/text/traffic_text.h"
@@ -24,7 +25,8 @@ std::string run_header(const result::Result& result) {
       result.verdict(), result.has_verdict() ? "Verdict: " + verdict_label(result.verdict()) : headline, words);
 }
 
-std::string verdict_cell(const result::Metric& metric) {
+std::string verdict_cell(const result::Result& result, const result::Metric& metric) {
+  if (!result.phases().empty()) return "";
   return verdict_badge(metric.verdict()) + (is_near_miss(metric) ? " *" : "");
 }
 
@@ -34,7 +36,7 @@ std::string metrics_table(const result::Result& result) {
     if (metric == nullptr) {
       table.add(label);
     } else {
-      table.add(label, {measured_cell(*metric, measure), theory_cell(*metric, measure), verdict_cell(*metric)});
+      table.add(label, {measured_cell(*metric, measure), theory_cell(*metric, measure), verdict_cell(result, *metric)});
     }
   }
   return table.html();
@@ -47,7 +49,7 @@ std::string senders_table(const result::Result& result) {
     table.add(flow->name(), {value_cell(flow->throughput(), Measure::kRate),
                              is_nonzero(result.total().loss()) ? value_cell(flow->loss(), Measure::kPercent) : "",
                              measured_cell(flow->delay(), Measure::kTime), theory_cell(flow->delay(), Measure::kTime),
-                             verdict_cell(flow->delay())});
+                             verdict_cell(result, flow->delay())});
   }
   return table.html() + truncation_note(kMaxNodeRows, result.senders_size(), "slowest", "senders");
 }
@@ -61,7 +63,7 @@ std::string transfer_tables(const result::Result& result) {
       const result::Metric& metric = (flow->*metric_of)();
       if (is_nonzero(metric))
         table.add(flow->name(), {value_cell(flow->rtt(), Measure::kTime), measured_cell(metric, measure),
-                                 theory_cell(metric, measure), verdict_cell(metric)});
+                                 theory_cell(metric, measure), verdict_cell(result, metric)});
     }
     html += table.html();
   }
@@ -74,9 +76,30 @@ std::string links_table(const result::Result& result) {
   for (const result::Link* link : busiest_links(result, kMaxNodeRows)) {
     table.add(link->name(), {escaped(link->model()), value_cell(link->utilization(), Measure::kPercent),
                              measured_cell(link->delay(), Measure::kTime), theory_cell(link->delay(), Measure::kTime),
-                             verdict_cell(link->delay())});
+                             verdict_cell(result, link->delay())});
   }
   return table.html() + truncation_note(kMaxNodeRows, result.links_size(), "busiest", "links");
+}
+
+std::string phases_part(const result::Result& result) {
+  constexpr size_t kMaxPhaseRows = 50;
+  const auto [title, metric_of, measure] = main_phase_column(result);
+  const bool leads_with_delay = measure == Measure::kTime;
+  HtmlTable table({"Phase", leads_with_delay ? "Throughput" : "Mean delay", "Loss", std::string("Measured ") + title,
+                   "Theory", "Verdict"});
+  std::string reasons;
+  for (const result::Phase* phase : longest_phases(result, kMaxPhaseRows)) {
+    const result::Flow& total = phase->total();
+    table.add(
+        phase_time(*phase) + ": " + phase_settings(*phase),
+        {leads_with_delay ? value_cell(total.throughput(), Measure::kRate) : value_cell(total.delay(), Measure::kTime),
+         is_nonzero(total.loss()) ? value_cell(total.loss(), Measure::kPercent) : "",
+         measured_cell((total.*metric_of)(), measure), theory_cell((total.*metric_of)(), measure),
+         verdict_badge(phase->verdict()) + (is_near_miss((total.*metric_of)()) ? " *" : "")});
+    if (phase->has_message() && phase->verdict() != "agrees")
+      reasons += paragraph(phase_time(*phase) + ": " + phase->message(), "note");
+  }
+  return table.html() + paragraph(phases_left_out_note(result, kMaxPhaseRows), "note") + reasons;
 }
 
 std::string processes_part(const result::Result& result) {
@@ -102,15 +125,20 @@ std::string run_section(const result::Result& result) {
   for (const std::string& note : table_notes(result, kMaxNodeRows)) notes += paragraph(note, "note");
   std::string traffic;
   for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
+  // How a run answers its changes is its main result, so those charts then come first.
+  const bool has_phases = !result.phases().empty();
+  const std::string over_time = titled("Over time", draw_all(time_series_charts(result)));
   return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
-         titled(result.has_clock() ? "Measurements and theory" : "Theory",
+         (has_phases ? titled("Phases", phases_part(result)) + over_time : "") +
+         titled(has_phases           ? "The whole run"
+                : result.has_clock() ? "Measurements and theory"
+                                     : "Theory",
                 metrics_table(result) + senders_table(result) + transfer_tables(result) + links_table(result) + notes) +
          titled("Processes and real paths", processes_part(result)) +
          titled("TCP and messages", draw_all(transfer_charts(result))) +
          titled("Contention", draw_all(contention_charts(result))) + titled("Delay", draw_all(delay_charts(result))) +
-         titled("State probabilities", draw_all(state_charts(result))) +
-         titled("Over time", draw_all(time_series_charts(result))) + titled("Emulation error", fidelity) +
-         repeat_part(repeat_command(result), result.host());
+         titled("State probabilities", draw_all(state_charts(result))) + (has_phases ? "" : over_time) +
+         titled("Emulation error", fidelity) + repeat_part(repeat_command(result), result.host());
 }
 
 }  // namespace linklab::page

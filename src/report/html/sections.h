@@ -14,16 +14,23 @@ std::string run_section(const result::Result& result);
 std::string comparison_section(const result::Runs& runs);
 std::string sweep_section(const result::Runs& sweep);
 
-std::string draw_topology(const result::Result& result);
+// `footer_height` leaves room at the bottom of each box, in which the live page draws a link's queue.
+std::string draw_topology(const result::Result& result, double footer_height = 0);
 std::string draw_sweep(const result::Runs& sweep);
 
 // Charts the delay's distribution, tail and components, and the delay of each sender.
 std::vector<Chart> delay_charts(const result::Result& result);
+// An empty chart over the run's time, with its warm-up, outages and changes marked.
+Chart time_series_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y);
 Chart delay_over_time_chart(const result::Result& result);
 // Charts queue length, backlog, delay and throughput over time.
 std::vector<Chart> time_series_charts(const result::Result& result);
 Chart emulation_error_chart(const result::Fidelity& fidelity);
 Chart tail_frame();
+// Whether the prediction is so large that an axis reaching it would flatten the measurements. This happens with
+// bistable ALOHA. The note then gives its value.
+bool is_prediction_off_scale(const result::Metric& metric);
+std::string off_scale_note(const result::Metric& metric, Measure measure);
 // Charts TCP's windows, queueing delays and goodputs over time, the senders' shares, and completion time against size.
 std::vector<Chart> transfer_charts(const result::Result& result);
 // Returns the nodes to draw. In a two-way network, the two directions of a link become one node between its ends.

@@ -9,6 +9,7 @@
 #include "report/metric_text.h"
 #include "report/result_sentences.h"
 #include "report/table_notes.h"
+#include "report/text/phase_text.h"
 #include "report/text/process_text.h"
 #include "report/text/table.h"
 #include "report/text/traffic_text.h"
@@ -34,7 +35,7 @@ std::string metric_table(const result::Result& result, Fit fit) {
   const bool is_narrow = fit != Fit::kWide;
   const bool has_run = result.has_clock();
   Table table(fit == Fit::kNarrowGaps ? "lRLLRLL" : "lrLlrLl");
-  const bool has_theory = result.traffic().empty();
+  const bool has_theory = result.traffic().empty() && result.phases().empty();
   const std::vector<MetricRow> rows = metric_rows(result);
   const bool has_intervals = std::ranges::any_of(rows, [](const MetricRow& row) {
     return row.metric != nullptr && !show_metric(*row.metric, row.measure).interval.empty();
@@ -78,11 +79,21 @@ std::string measured_or_predicted(const Metric& metric, Measure measure) {
   return metric.has_measured() ? text.measured_with_unit() : text.predicted_with_unit();
 }
 
+// A run that changes has theory and verdicts only for its phases.
+std::string theory_title(const result::Result& result, const std::string& without_run) {
+  return !result.has_clock() ? without_run : result.phases().empty() ? "theory" : "";
+}
+
+std::string verdict_title(const result::Result& result) {
+  return result.has_clock() && result.phases().empty() ? "verdict" : "";
+}
+
 // A row that ends with one of a node's metrics, its theory and verdict.
-void add_node_row(Table& table, std::vector<std::string> cells, const Metric& metric,
+void add_node_row(const result::Result& result, Table& table, std::vector<std::string> cells, const Metric& metric,
                   Measure measure = Measure::kTime) {
   const MetricText text = show_metric(metric, measure);
-  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(), marked_verdict(metric)});
+  cells.insert(cells.end(), {text.measured_with_unit(), text.predicted_with_unit(),
+                             result.phases().empty() ? marked_verdict(metric) : ""});
   table.add(cells);
 }
 
@@ -92,10 +103,10 @@ std::string list_senders(const result::Result& result) {
   const bool loses = is_nonzero(result.total().loss());
   Table table("lrrrrl");
   table.add({"Sender", "throughput", loses ? "loss" : "", has_run ? "mean delay" : "",
-             has_run ? "theory" : "mean delay", has_run ? "verdict" : ""});
+             theory_title(result, "mean delay"), verdict_title(result)});
   for (const result::Flow* flow : slowest_senders(result, kMaxListed)) {
     const double loss = has_run ? flow->loss().measured() : flow->loss().predicted();
-    add_node_row(table,
+    add_node_row(result, table,
                  {printable(flow->name()), measured_or_predicted(flow->throughput(), Measure::kRate),
                   loses ? format_percent(loss) : ""},
                  flow->delay());
@@ -110,10 +121,10 @@ std::string list_transfers(const result::Result& result) {
   for (const auto& [title, metric, measure] : transfer_columns(result)) {
     Table table("lrrrl");
     table.add({"Sender", has_run && result.total().has_rtt() ? "round trip" : "", has_run ? title : "",
-               has_run ? "theory" : title, has_run ? "verdict" : ""});
+               theory_title(result, title), verdict_title(result)});
     for (const result::Flow* flow : slowest_senders(result, kMaxListed)) {
       if (is_nonzero((flow->*metric)()))
-        add_node_row(table, {printable(flow->name()), measured_or_predicted(flow->rtt(), Measure::kTime)},
+        add_node_row(result, table, {printable(flow->name()), measured_or_predicted(flow->rtt(), Measure::kTime)},
                      (flow->*metric)(), measure);
     }
     text += "\n" + table.text();
@@ -139,12 +150,12 @@ std::string list_links(const result::Result& result) {
   if (result.links_size() < 2) return "";
   const bool has_run = result.has_clock();
   Table table("llrrrl");
-  table.add({"Link", "model", "busy", has_run ? "mean delay" : "", has_run ? "theory" : "mean delay",
-             has_run ? "verdict" : ""});
+  table.add({"Link", "model", "busy", has_run ? "mean delay" : "", theory_title(result, "mean delay"),
+             verdict_title(result)});
   for (const result::Link* link : busiest_links(result, kMaxListed)) {
     const Metric& busy = link->utilization();
     const std::string fraction = fmt::format("{:.1f}%", 100 * (has_run ? busy.measured() : busy.predicted()));
-    add_node_row(table,
+    add_node_row(result, table,
                  {printable(link->name()), link->model(),
                   link->has_utilization() ? fraction
                   : link->stable()        ? "-"
@@ -161,10 +172,11 @@ std::string list_links(const result::Result& result) {
 std::string summarize(const result::Result& result) {
   std::string text = wrap(printable(result.name()) + ": " + describe_conditions(result));
   if (result.has_clock()) text += wrap(describe_counts(result.total()));
+  if (!result.has_clock() && !result.phases().empty()) return text + list_phases(result);
   const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.total().has_completion() ||
                            result.links_size() == 1;
   text += (has_metrics ? "\n" + fitted_metric_table(result) : "") + list_senders(result) + list_transfers(result) +
-          list_links(result) + list_paths(result);
+          list_links(result) + list_paths(result) + list_phases(result);
   const std::vector<std::string> notes = table_notes(result, kMaxListed);
   if (!notes.empty()) text += "\n";
   for (const std::string& note : notes) text += wrap(note, 2);

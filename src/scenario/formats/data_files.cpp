@@ -85,16 +85,18 @@ bool is_pcap_magic(std::string start) {
 
 bool is_pcapng_magic(const std::string& start) { return start == "\n\r\r\n"; }
 
-DeliveryTrace read_delivery_trace(UnpackedFile& file) {
+LinkTrace read_trace_file(UnpackedFile& file) {
   if (is_pcap_magic(file.start()) || is_pcapng_magic(file.start())) {
-    throw InputError({file.source()}, "this is a packet capture, not a Mahimahi trace",
+    throw InputError({file.source()}, "this is a packet capture, not a trace of a link",
                      "Give it to a sender, as `arrivals: {replay: FILE}`.");
   }
-  return parse_delivery_trace(read_data_text(file), file.source());
+  const std::string text = read_data_text(file);
+  if (is_rate_table(text)) return {parse_rate_table(text, file.source())};
+  return {parse_delivery_trace(text, file.source())};
 }
 
 // Detects the format from the file's first bytes, whatever its name.
-Replay read_replay(UnpackedFile& file) {
+Replay read_replay_file(UnpackedFile& file) {
   const bool is_pcap = is_pcap_magic(file.start());
   if (!is_pcap && !is_pcapng_magic(file.start())) return parse_replay_csv(read_data_text(file), file.source());
   std::istream stream(&file);
@@ -113,12 +115,12 @@ void resolve_paths(YamlNode& scenario, const std::string& folder) {
   resolve_below(scenario, std::to_array<std::string_view>({"senders", "", "arrivals", "replay"}), folder);
 }
 
-std::shared_ptr<const DeliveryTrace> open_delivery_trace(const std::string& path, const SourceLocation& location) {
-  return read_cached(path, location, read_delivery_trace);
+std::shared_ptr<const LinkTrace> open_trace(const std::string& path, const SourceLocation& location) {
+  return read_cached(path, location, read_trace_file);
 }
 
 std::shared_ptr<const Replay> open_replay(const std::string& path, const SourceLocation& location) {
-  return read_cached(path, location, read_replay);
+  return read_cached(path, location, read_replay_file);
 }
 
 }  // namespace linklab

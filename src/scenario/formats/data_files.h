@@ -4,8 +4,8 @@
 #include <memory>
 #include <string>
 
-#include "scenario/formats/delivery_trace.h"
 #include "scenario/formats/replay/replay.h"
+#include "scenario/formats/trace/link_trace.h"
 #include "scenario/schema/yaml_node.h"
 
 // Locates and reads the files that a scenario names under `trace` and `replay`. They may be pipes, and may be
@@ -17,7 +17,7 @@ void resolve_paths(YamlNode& scenario, const std::string& folder = "");
 
 // These functions are thread-safe, and cache each file until it changes. `location` is where the scenario names the
 // file.
-std::shared_ptr<const DeliveryTrace> open_delivery_trace(const std::string& path, const SourceLocation& location);
+std::shared_ptr<const LinkTrace> open_trace(const std::string& path, const SourceLocation& location);
 std::shared_ptr<const Replay> open_replay(const std::string& path, const SourceLocation& location);
 
 // Adds a word to the checksum that detects changed files. The checksum is not cryptographic.

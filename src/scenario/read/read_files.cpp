@@ -70,10 +70,13 @@ std::string review_files(const Reader& reader, const schema::Scenario& message, 
   fit_run_to_replays(reader, message, scenario);
   for (const LinkSpec& link : scenario.links) {
     if (!link.trace) continue;
-    checksum = mix_checksum(checksum.value_or(0), link.trace->checksum);
+    checksum = mix_checksum(checksum.value_or(0), link.trace->checksum());
     scenario.notices.push_back(fmt::format("{}: the trace has a mean rate of {}, and repeats every {}",
                                            printable(link.name), link.trace->mean_rate_text(),
                                            format_time(to_seconds(link.trace->period()))));
+    if (link.trace->table() == nullptr) continue;
+    for (const std::string& warning : link.trace->table()->warnings)
+      scenario.warnings.push_back(printable(link.name) + ": " + warning);
   }
   for (const schema::Link& link : message.links()) {
     if (link.has_trace()) scenario.files.push_back(link.trace());

@@ -140,16 +140,34 @@ void apply_limit(const schema::Link& link, Netem& netem, QueueSpec& queueing) {
   }
 }
 
+// netem's words replace the link's own keys, unless a change has set such a key since.
+void yield_to_newer_keys(const Reader& reader, const schema::Link& link, const LinkSpec& spec, Netem& netem) {
+  const auto is_newer = [&](const char* key) { return reader.is_newer(link, key, "netem"); };
+  if (is_newer("bandwidth") && netem.rate) netem.rate = spec.bandwidth;
+  if (is_newer("shape")) netem.queue.shaper.reset();
+  if (is_newer("propagation") && netem.delay)
+    netem.delay = netem.varies_delay() ? std::optional(spec.propagation.mean()) : std::nullopt;
+  if (is_newer("loss")) std::tie(netem.loss, netem.loss_states) = std::pair(SmoothedChance(), std::nullopt);
+  if (is_newer("duplicate")) netem.duplicate = {};
+  if (is_newer("buffer") || is_newer("capacity")) {
+    netem.limit.reset();
+    netem.queue.limit_packets.reset();
+    netem.queue.limit_size.reset();
+  }
+}
+
 // As in netem, a delay that varies comes before a rate, so that the rate holds at the far end.
 void apply_netem(const Reader& reader, const schema::Link& link, LinkSpec& spec) {
   Netem& netem = spec.netem.emplace(parse_netem(link.netem(), reader.location(link, "netem")));
+  yield_to_newer_keys(reader, link, spec, netem);
   for (const auto& [word, keys] :
        {std::pair(netem.rate ? "rate" : "", "bandwidth,service"), std::pair(netem.delay ? "delay" : "", "propagation"),
         std::pair(netem.limit || netem.queue.has_limit() ? "limit" : "", "capacity,buffer"),
         std::pair(netem.queue.shaper ? "rate" : "", "shape"),
         std::pair(netem.queue.discipline.c_str(), "discipline")}) {
     for (const std::string& key : split(keys, ',')) {
-      if (*word != '\0' && reader.given(link, key))
+      if (*word != '\0' && reader.given(link, key) && !reader.is_newer(link, "netem", key) &&
+          !reader.is_newer(link, key, "netem"))
         netem.warnings.push_back(fmt::format("'{}' has no effect, since {} '{}' replaces it.", key,
                                              netem.queue.has_limit() || netem.queue.shaper ? "tc's" : "netem's", word));
     }
@@ -190,9 +208,11 @@ void read_trace(const Reader& reader, const schema::Link& link, LinkSpec& spec) 
     throw reader.error(link, "discipline", link.discipline() + " interrupts packets, but a trace sends each to its end",
                        "Use a discipline that does not preempt, such as fifo or priority.");
   }
-  spec.trace = open_delivery_trace(link.trace(), reader.location(link, "trace"));
+  const Scenario* const start = reader.start();
+  spec.trace = start != nullptr ? start->links[start->link_index(reader.node(link.name(), {}))].trace
+                                : open_trace(link.trace(), reader.location(link, "trace"));
   spec.bandwidth = spec.trace->mean_rate();
-  spec.overhead += DeliveryTrace::kPacketOverhead;
+  if (spec.trace->deliveries() != nullptr) spec.overhead += DeliveryTrace::kPacketOverhead;
   spec.no_formula_reason = "the speed follows a trace, with a mean rate of " + spec.trace->mean_rate_text();
 }
 
@@ -216,6 +236,8 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   if (link.has_netem()) apply_netem(reader, link, spec);
   check_buckets(reader, link, spec);
   if (link.has_trace()) read_trace(reader, link, spec);
+  spec.is_down = link.down();
+  if (spec.is_down) spec.no_formula_reason = "the link is down";
   spec.to = reader.target(link, link.to(), link.balance());
   return spec;
 }

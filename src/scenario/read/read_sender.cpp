@@ -23,11 +23,22 @@ Arrivals read_bursts(const Reader& reader, const schema::Bursts& bursts) {
   return arrivals;
 }
 
-Arrivals read_arrivals(const Reader& reader, const schema::Arrivals& arrivals) {
+// A change never opens a file.
+std::shared_ptr<const Replay> read_replay(const Reader& reader, const schema::Sender& sender) {
+  if (reader.start() == nullptr)
+    return open_replay(sender.arrivals().replay(), reader.location(sender.arrivals(), "replay"));
+  if (reader.location(sender, "arrivals").rank == 0)
+    return reader.start()->senders[reader.node(sender.name(), {})].arrivals.replay;
+  throw reader.error(sender, "arrivals", "a change cannot name a file",
+                     "To replay a file faster or slower, change 'load'.");
+}
+
+Arrivals read_arrivals(const Reader& reader, const schema::Sender& sender) {
+  const schema::Arrivals& arrivals = sender.arrivals();
   if (arrivals.has_poisson()) return {.gaps = poisson_gaps(Rate(arrivals.poisson()))};
   if (arrivals.has_bursts()) return read_bursts(reader, arrivals.bursts());
   if (arrivals.has_replay()) {
-    const auto replay = open_replay(arrivals.replay(), reader.location(arrivals, "replay"));
+    const auto replay = read_replay(reader, sender);
     return {
         .kind = Arrivals::Kind::kReplay, .gaps = {Distribution::constant(replay->mean_gap().value)}, .replay = replay};
   }
@@ -152,7 +163,7 @@ SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
   }
   SenderSpec spec{.name = sender.name(),
                   .location = reader.location(sender),
-                  .arrivals = read_arrivals(reader, sender.arrivals()),
+                  .arrivals = read_arrivals(reader, sender),
                   .size = {reader.distribution(sender.size())},
                   .count = static_cast<uint32_t>(sender.count()),
                   .start = reader.times(sender.start()),

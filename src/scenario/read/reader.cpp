@@ -40,8 +40,11 @@ Algorithm read_algorithm(const schema::Link& link, const std::string& key, const
 
 }  // namespace
 
-Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario)
-    : binder_(binder), first_link_(scenario.senders_size()), first_receiver_(first_link_ + scenario.links_size()) {
+Reader::Reader(const schema::Binder& binder, const schema::Scenario& scenario, const Scenario* start)
+    : binder_(binder),
+      start_(start),
+      first_link_(scenario.senders_size()),
+      first_receiver_(first_link_ + scenario.links_size()) {
   const auto register_nodes = [&](const auto& nodes) {
     for (const auto& node : nodes) {
       if (node.name().empty()) throw error(node, "name", "the name is empty", "Give the node a name.");

@@ -13,8 +13,15 @@ namespace linklab {
 // which each value stood, so that every error can name it.
 class Reader {
  public:
-  // It refuses a scenario in which two nodes have the same name.
-  Reader(const schema::Binder& binder, const schema::Scenario& scenario);
+  // It refuses a scenario in which two nodes have the same name. `start` is set when the message is a scenario with
+  // changes applied, and is then that scenario without them.
+  Reader(const schema::Binder& binder, const schema::Scenario& scenario, const Scenario* start);
+
+  const Scenario* start() const { return start_; }
+  // Whether a change has set the key after the other one was set.
+  bool is_newer(const schema::Message& message, const std::string& key, const std::string& other) const {
+    return given(message, key) && location(message, key).rank > location(message, other).rank;
+  }
 
   const SourceLocation& location(const schema::Message& message, const std::string& key = "") const {
     return binder_.location(message, key);
@@ -52,6 +59,7 @@ class Reader {
   void check_sum(double sum, const schema::Message& message) const;
 
   const schema::Binder& binder_;
+  const Scenario* start_;
   std::map<std::string, NodeId> nodes_;
   std::vector<std::string> destinations_;
   NodeId first_link_;

@@ -198,6 +198,7 @@ void Binder::bind_one(YamlNode& tree, Message& message, const Field& field, cons
                  owner);
     return;
   }
+  if (key_of(field).takes_any()) return;
   // Any other key with no value is more likely a slip, and would change the run.
   if (tree.kind == YamlNode::Kind::kNothing && field.name() == "description") tree.kind = YamlNode::Kind::kValue;
   if (tree.kind != YamlNode::Kind::kValue) {

@@ -15,6 +15,7 @@ std::string schema_of_one(const schema::Field& field) {
   if (const schema::Type* type = field.message_type())
     return fmt::format(R"({{"$ref": "#/definitions/{}{}"}})", type->name(),
                        schema::key_of(field).overrides() ? "Overrides" : "");
+  if (schema::key_of(field).takes_any()) return "{}";
   std::vector<std::string> choices;
   for (const std::string& choice : schema::choices_of(schema::key_of(field))) choices.push_back(json_string(choice));
   if (!choices.empty()) return fmt::format(R"({{"enum": {}}})", json_list(choices));

@@ -75,13 +75,15 @@ std::string describe_value(const Field& field) {
 
 std::string describe_field(const Field& field) {
   const schema::Key& rule = key_of(field);
-  std::string value = rule.form() == schema::MAP ? "names and probabilities" : describe_value(field);
+  std::string value = describe_value(field);
+  if (rule.form() == schema::MAP)
+    value = key_of(*field.message_type()->field(1)).takes_any() ? "paths and values" : "names and probabilities";
   if (field.is_repeated() && rule.form() == schema::KEYED) value = "list of " + value;
   const std::string condition =
       rule.has_only_if() ? fmt::format(" Only with `{}`: {}.", rule.only_if(), fmt::join(rule.is(), ", ")) : "";
   const std::string default_value = rule.has_default_value() ? "`" + rule.default_value() + "`" : "";
   return fmt::format("| {} | {} | {} | {} |\n", key_column(field), value, rule.needed() ? "required" : default_value,
-                     rule.help() + condition);
+                     rule.help() + condition + (rule.can_change() ? " It can change during a run." : ""));
 }
 
 std::string describe_exclusions(const Type& type) {

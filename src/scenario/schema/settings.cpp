@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include <fmt/ranges.h>
 #include <utility>
 #include "core/text/text.h"
 #include "scenario/schema/schema.h"
@@ -128,6 +129,11 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
     child = &tree.children[position];
   } else if (type == nullptr) {
     throw InputError(setting.location, "a single value has no key " + in_quotes(step), "End the path before it.");
+  } else if (type == schema::Settings::descriptor()) {
+    // The keys of a change are paths themselves.
+    child = &child_of(tree, fmt::format("{}", fmt::join(steps, ".")), false, setting.location);
+    steps = steps.first(1);
+    type = nullptr;
   } else if (schema::field_with_form(*type, schema::MAP) != nullptr) {
     child = &child_of(tree, step, false, setting.location);
     type = nullptr;
@@ -143,9 +149,11 @@ void set_below(YamlNode& tree, const Type* type, bool is_list, std::span<const s
     set_below(*child, type, repeated, steps.subspan(1), setting);
   } else if (trim(setting.value).empty()) {
     tree.children.erase(tree.children.begin() + (child - tree.children.data()));
+    return;
   } else {
     set_value(*child, type == nullptr && !repeated, setting);
   }
+  if (setting.location.rank > 0) child->location = setting.location;
 }
 
 }  // namespace
@@ -164,6 +172,33 @@ bool is_key(std::string_view word, std::string_view key) { return schema::canoni
 void apply_setting(YamlNode& scenario, const Setting& setting) {
   const PathCursor start = find_start(scenario, setting);
   set_below(*start.tree, start.type, false, split(start.rest, '.'), setting);
+}
+
+void check_can_change(YamlNode& scenario, const Setting& setting) {
+  const PathCursor start = find_start(scenario, setting);
+  const std::vector<std::string> steps = split(start.rest, '.');
+  const bool is_reverse = start.type == schema::Link::descriptor() && steps.size() > 1 && is_key(steps[0], "reverse");
+  const Field& field = field_for(*start.type, steps[is_reverse ? 1 : 0], setting);
+  if (schema::key_of(field).can_change()) return;
+  std::vector<std::string> keys;
+  for (const Field* other : schema::fields_of(*start.type)) {
+    if (schema::key_of(*other).can_change()) keys.emplace_back(other->name());
+  }
+  throw InputError(setting.location, in_quotes(setting.path) + " cannot change during a run",
+                   keys.empty() || start.tree == &scenario
+                       ? "Only `load`, a sender's `arrivals` and some keys of links can."
+                       : fmt::format("A {} can change {}.", lower_case(start.type->name()), join_words(keys)));
+}
+
+std::vector<Setting> settings_in(const YamlNode& map) {
+  std::vector<Setting> settings;
+  for (const YamlNode& entry : map.children) {
+    const bool is_collection = entry.kind == YamlNode::Kind::kMap || entry.kind == YamlNode::Kind::kList;
+    // The value is parsed again by itself, and its line numbers would then count from 1.
+    settings.push_back(
+        {std::string(trim(entry.key)), is_collection ? to_json(entry) : entry.text, {entry.location.text()}});
+  }
+  return settings;
 }
 
 void override_link_keys(YamlNode& link, const YamlNode& overrides) {

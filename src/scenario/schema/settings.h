@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include <vector>
 #include "scenario/schema/quantity.h"
 #include "scenario/schema/yaml_node.h"
 
@@ -27,6 +28,11 @@ bool is_key(std::string_view word, std::string_view key);
 
 // Sets the key, and removes those that it excludes or leaves without meaning.
 void apply_setting(YamlNode& scenario, const Setting& setting);
+
+// Throws InputError unless the setting names a key that can change during a run.
+void check_can_change(YamlNode& scenario, const Setting& setting);
+// Reads a map of paths and values.
+std::vector<Setting> settings_in(const YamlNode& map);
 
 // Gives a link the keys of `overrides`, and removes those that they exclude or leave without meaning.
 void override_link_keys(YamlNode& link, const YamlNode& overrides);

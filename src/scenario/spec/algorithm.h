@@ -27,6 +27,7 @@ struct Algorithm {
   bool flag(std::string_view key) const { return number(key) != 0; }
   Time time(std::string_view key) const { return to_time(Seconds(number(key))); }
   Bits size(std::string_view key) const { return Bits(number(key)); }
+  bool operator==(const Algorithm&) const = default;
 };
 
 // The constants name the disciplines that theory has formulas for.

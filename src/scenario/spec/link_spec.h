@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "scenario/formats/delivery_trace.h"
 #include "scenario/formats/netem/netem.h"
+#include "scenario/formats/trace/link_trace.h"
 #include "scenario/spec/algorithm.h"
 #include "scenario/spec/sender_spec.h"
 #include "scenario/spec/token_bucket_spec.h"
@@ -63,6 +63,7 @@ struct QueueSpec {
   // Kendall's K: the packets that may wait, and those in transmission.
   uint64_t capacity() const { return buffer_packets + servers; }
   double total_speed() const;
+  bool operator==(const QueueSpec&) const = default;
 };
 
 // The Gilbert-Elliott loss model, a Markov chain with a good and a bad state. It covers every form of `loss`.
@@ -74,6 +75,7 @@ struct GilbertElliott {
   double when_good = 0;
 
   bool loses() const { return when_good > 0 || (to_bad > 0 && when_bad > 0); }
+  bool operator==(const GilbertElliott&) const = default;
 };
 
 // What the wire does to packets after they are transmitted.
@@ -83,9 +85,10 @@ struct ImpairmentSpec {
   double duplicate = 0;
 
   bool any() const { return loss.loses() || bit_error_rate > 0 || duplicate > 0; }
+  bool operator==(const ImpairmentSpec&) const = default;
 };
 
-// The settings that a link reads while it runs. Link::schedule_change replaces them at a model time.
+// The settings that a link reads while it runs, and that `changes` can replace.
 struct LinkParameters {
   // For a link that follows a trace, this is the mean rate.
   std::optional<Bandwidth> bandwidth;
@@ -102,19 +105,21 @@ struct LinkParameters {
   // The parts of netem's words that the fields above cannot express: jitter, reordering, and impairments
   // before the queue.
   std::optional<Netem> netem;
+  bool is_down = false;
 
   bool damages() const { return impairments.bit_error_rate > 0 || (netem && netem->corrupt.chance > 0); }
   bool duplicates() const { return impairments.duplicate > 0 || (netem && netem->duplicate.chance > 0); }
+  bool operator==(const LinkParameters&) const = default;
 };
 
 // The second direction of a two-way link is named by adding this to the link's name.
 inline constexpr const char* kReverseSuffix = "/reverse";
 
-// One link: the parameters that it starts with, and what stays fixed for the whole run.
+// One link: its parameters, and what stays fixed for the whole run.
 struct LinkSpec : LinkParameters {
   std::string name;
   SourceLocation location;
-  std::shared_ptr<const DeliveryTrace> trace;
+  std::shared_ptr<const LinkTrace> trace;
   OutageSchedule outages;
   // Why no formula fits it, whatever its traffic. It is empty if one may.
   std::string no_formula_reason;
@@ -138,6 +143,8 @@ struct LinkSpec : LinkParameters {
   Seconds crossing_time(Bits size) const {
     return processing.mean() + transmission_time(size) * divisions() + propagation.mean();
   }
+  // Whether it drops packets at certain times, because it fails or its trace says so.
+  bool drops_at_times() const { return is_down || outages.any() || (trace && trace->loses()); }
   // How many packets can be in transmission at once.
   uint32_t channels() const { return access.method == AccessMethod::kFdm ? access.stations : queueing.servers; }
 };

@@ -46,7 +46,8 @@ TimeDistribution LinkSpec::transmission(const SizeDistribution& length, double f
 
 Seconds LinkSpec::transmission_time(Bits size) const {
   if (!bandwidth) return service.mean();
-  const double share = trace ? DeliveryTrace::kMtu / DeliveryTrace::kOpportunitySize : 1;
+  const double share =
+      trace && trace->deliveries() != nullptr ? DeliveryTrace::kMtu / DeliveryTrace::kOpportunitySize : 1;
   return std::max(Bits(), size + overhead) * share / *bandwidth;
 }
 
@@ -78,7 +79,8 @@ bool Scenario::may_reorder() const {
     return link.reorder || link.netem || link.queueing.servers > 1 ||
            link.queueing.discipline != DisciplineKind::kFifo || branches(link);
   };
-  return std::ranges::any_of(links, reorders) || std::ranges::any_of(senders, branches) || !services.empty();
+  return std::ranges::any_of(links, reorders) || std::ranges::any_of(senders, branches) || !services.empty() ||
+         can_change();
 }
 
 Rate Scenario::total_rate() const {

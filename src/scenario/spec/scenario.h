@@ -5,11 +5,15 @@
 #include <string>
 #include <vector>
 
+#include <memory>
+#include "scenario/spec/change.h"
 #include "scenario/spec/link_spec.h"
 #include "scenario/spec/sender_spec.h"
 #include "scenario/spec/service_spec.h"
 
 namespace linklab {
+
+class Configurations;
 
 struct ReceiverSpec {
   std::string name;
@@ -43,6 +47,11 @@ struct Scenario {
   // Routers are not nodes. A packet goes straight from one link of its route to the next.
   std::vector<std::string> routers;
   size_t nodes = 0;
+  std::vector<Change> changes;
+  // What the scenario turns into under changes. It is null unless it has a `changes` key, or can be changed live.
+  std::shared_ptr<Configurations> configurations;
+  // Whether a link may flip bits at some time in the run, so that packets need real bytes from the start.
+  bool may_damage = false;
   // The `machine` key of each node, which may be empty.
   std::vector<std::string> machines;
   // The scenario as JSON, which loads to the same scenario again.
@@ -62,6 +71,7 @@ struct Scenario {
   // A replica is named after its service, as in "broker/0".
   std::string node_name(NodeId node) const;
 
+  bool can_change() const { return configurations != nullptr; }
   bool has_real_senders() const;
   bool has_scripted_faults() const;
   // Whether every sender arrives only once.

@@ -115,6 +115,8 @@ struct SenderSpec {
   Rate rate() const { return arrivals.rate() * count * packets_per_arrival; }
   // The number of real bytes that stand for a payload of that size.
   uint64_t payload_bytes(Bits payload) const;
+  // Whether nearly all of its frames fit in a datagram, so that all their bits can be real.
+  bool fits_datagram() const { return size.distribution.survival(8.0 * static_cast<double>(max_payload_bytes)) < 1e-3; }
 };
 
 }  // namespace linklab

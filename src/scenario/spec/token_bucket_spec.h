@@ -14,6 +14,7 @@ struct TokenBucketSpec {
   bool allows_debt = false;
 
   bool can_pass(Bits size) const { return allows_debt || size + overhead <= burst; }
+  bool operator==(const TokenBucketSpec&) const = default;
 };
 
 }  // namespace linklab

@@ -54,10 +54,23 @@ struct FlowCounts {
   uint64_t reordered = 0;
   uint64_t messages = 0;
   uint64_t completed_messages = 0;
+  // For a part of a run: the packets in flight that its own counts do not explain. It wraps around if it is negative.
+  uint64_t inherited = 0;
 
+  // Adds the difference between two earlier sets of counts.
+  void add_difference(const FlowCounts& later, const FlowCounts& earlier);
   uint64_t all_dropped() const;
-  uint64_t in_flight() const { return sent - delivered - all_dropped(); }
+  uint64_t in_flight() const { return inherited + sent - delivered - all_dropped(); }
   bool is_accumulating() const { return in_flight() > 100 && in_flight() > sent / 10; }
+};
+
+// What a flow's meter has measured in a stretch of time.
+struct FlowIncrement {
+  FlowCounts before;
+  FlowCounts after;
+  std::vector<double> sums;
+  Histogram delays;
+  Histogram completions;
 };
 
 // Measures the packets of one sender, or of all. A packet counts in the slice in which it is delivered or dropped.
@@ -92,6 +105,10 @@ class FlowMeter {
     sums.add(FlowSum::kDropped, static_cast<double>(count));
   }
 
+  // Returns what has been measured since the previous call, and keeps it too.
+  FlowIncrement take_increment();
+  void add_increment(const FlowIncrement& increment);
+
   void close_slice(Time span, bool is_last);
   void halve();
   void forget_slices();
@@ -107,6 +124,7 @@ class FlowMeter {
   uint64_t sent_in_closed_slices_ = 0;
   SlicedHistogram delays_;
   SlicedHistogram completions_;
+  FlowCounts taken_counts_;
 };
 
 }  // namespace linklab

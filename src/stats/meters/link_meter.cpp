@@ -10,12 +10,17 @@ void StateTimes::add_rare(double span) {
   open_.back() = span;
 }
 
-double StateTimes::close_slice(Time now) {
-  const double area = set(now, count_);
+std::vector<double> StateTimes::take_increment() {
   const auto highest = std::find_if(open_.rbegin(), open_.rend(), [](double span) { return span > 0; });
-  slices_.emplace_back(open_.begin(), highest.base());
-  std::ranges::fill(open_, 0);
-  return area;
+  std::vector<double> increment(open_.begin(), highest.base());
+  taken_.resize(std::max(taken_.size(), increment.size()));
+  for (size_t count = 0; count < increment.size(); ++count) taken_[count] += std::exchange(open_[count], 0);
+  return increment;
+}
+
+void StateTimes::close_slice() {
+  take_increment();
+  slices_.push_back(std::exchange(taken_, {}));
 }
 
 void StateTimes::halve() {
@@ -41,37 +46,48 @@ void LinkMeter::sample_before(Time now) {
   for (; next_sample_ < now; next_sample_ += step_) timeline_.push_back(states.count());
 }
 
-void LinkMeter::close_slice(Time now) {
+void LinkMeter::add_integrals_until(Time now) {
   // A run that is stopped early may find this link a little ahead of the rest.
   now = std::max({now, states.since(), backlog.since()});
   sample_before(now + Time(1));
   sums.add(LinkSum::kBusy, in_nanos(now - states.since()) * busy_);
-  sums.add(LinkSum::kInSystem, states.close_slice(now));
-  if (is_contended) sums.add(LinkSum::kBacklog, backlog.close_slice(now));
+  sums.add(LinkSum::kInSystem, states.set(now, states.count()));
+  if (is_contended) sums.add(LinkSum::kBacklog, backlog.set(now, backlog.count()));
   const uint64_t ages = present_ * now.count() - entry_times_;
   sums.add(LinkSum::kAgeGrowth, static_cast<double>(static_cast<int64_t>(ages - std::exchange(ages_, ages))));
-  sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(slice_start_, now)));
+  sums.add(LinkSum::kSpan, in_nanos(now - std::exchange(integrated_until_, now)));
+}
+
+void LinkMeter::close_slice(Time now) {
+  add_integrals_until(now);
+  states.close_slice();
+  if (is_contended) backlog.close_slice();
   sums.close_slice();
 }
 
-std::optional<LinkIncrement> LinkMeter::take_increment(Time now) {
+LinkIncrement LinkMeter::take_increment(Time now) {
+  add_integrals_until(now);
+  return {.sums = sums.take_increment(),
+          .states = states.take_increment(),
+          .backlog = backlog.take_increment(),
+          .longest_delay = longest_delay_,
+          .in_system = states.count()};
+}
+
+std::optional<LinkIncrement> LinkMeter::hand_over(Time now) {
+  LinkIncrement increment = take_increment(now);
+  increment.timeline = std::exchange(timeline_, {});
   close_slice(now);
-  LinkIncrement increment{
-      .states = states.last_slice(), .timeline = std::exchange(timeline_, {}), .longest_delay = longest_delay_};
-  if (is_contended) increment.backlog = backlog.last_slice();
-  bool was_used = !increment.timeline.empty();
-  for (size_t i = 0; i < static_cast<size_t>(LinkSum::kCount); ++i) {
-    const auto field = static_cast<LinkSum>(i);
-    increment.sums.push_back(sums.at(0, field));
-    was_used = was_used || (field != LinkSum::kSpan && increment.sums.back() != 0);
-  }
   forget_slices();
+  const auto is_nonzero = [](double sum) { return sum != 0; };
+  const bool was_used = !increment.timeline.empty() || std::ranges::count_if(increment.sums, is_nonzero) >
+                                                           (is_nonzero(increment.sum(LinkSum::kSpan)) ? 1 : 0);
   return was_used ? std::optional(std::move(increment)) : std::nullopt;
 }
 
 // The span is left out, because this meter measures its own when the slice closes.
 void LinkMeter::add_increment(const LinkIncrement& increment) {
-  const double span = increment.sums.at(static_cast<size_t>(LinkSum::kSpan));
+  const double span = increment.sum(LinkSum::kSpan);
   sums.add_all(increment.sums);
   sums.add(LinkSum::kSpan, -span);
   states.add_slice(increment.states, span);

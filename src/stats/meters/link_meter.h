@@ -41,6 +41,11 @@ enum class LinkSum {
   kBitsSent,
   kBitsFlipped,
   kDuplicated,
+  // The sizes of the packets that were transmitted.
+  kBitsCarried,
+  // Every packet or copy that the link dropped, whatever the reason.
+  kAllDrops,
+  kCollisions,
   kCount
 };
 
@@ -61,14 +66,15 @@ class StateTimes {
   Time since() const { return since_; }
   uint32_t count() const { return count_; }
 
-  // Returns the same as set.
-  double close_slice(Time now);
+  // These two use the times up to the last call of `set`. The first returns what has been added since it was last
+  // called, which stays in the open slice too.
+  std::vector<double> take_increment();
+  void close_slice();
   void halve();
   void forget_slices() { slices_.clear(); }
 
   // Adds a slice of that length from another process. The time at zero is left for `close_slice` to fill in.
   void add_slice(std::span<const double> times, double span);
-  const std::vector<double>& last_slice() const { return slices_.back(); }
 
   // One more than the highest value seen.
   size_t seen(Window window) const;
@@ -80,16 +86,21 @@ class StateTimes {
   Time since_{};
   uint32_t count_ = 0;
   std::vector<double> open_;
+  std::vector<double> taken_;
   std::vector<std::vector<double>> slices_;
 };
 
-// What a link's meter has measured in a stretch of time, on its way from the link's own process to the coordinator.
+// What a link's meter has measured in a stretch of time, on its way to the meter of a phase or of the coordinator.
 struct LinkIncrement {
   std::vector<double> sums;
   std::vector<double> states;
   std::vector<double> backlog;
   std::vector<uint32_t> timeline;
   Time longest_delay{};
+  // The number in the system at the end.
+  uint32_t in_system = 0;
+
+  double sum(LinkSum field) const { return sums[static_cast<size_t>(field)]; }
 };
 
 // Measures a queue in two independent ways: by integrating the number of packets over time, and by timing each packet.
@@ -128,8 +139,10 @@ class LinkMeter {
   void halve();
   void forget_slices();
 
-  // The link's own process calls the first in place of `close_slice`. It returns nothing if the link was unused.
-  std::optional<LinkIncrement> take_increment(Time now);
+  // Returns what has been measured since the previous call, and keeps it too.
+  LinkIncrement take_increment(Time now);
+  // The link's own process calls this in place of `close_slice`. It returns nothing if the link was unused.
+  std::optional<LinkIncrement> hand_over(Time now);
   void add_increment(const LinkIncrement& increment);
 
   uint64_t present() const { return present_; }
@@ -152,6 +165,7 @@ class LinkMeter {
 
  private:
   void sample_before(Time now);
+  void add_integrals_until(Time now);
   void left(Time entered) {
     --present_;
     entry_times_ -= entered.count();
@@ -167,7 +181,7 @@ class LinkMeter {
   uint64_t entry_times_ = 0;
   uint64_t ages_ = 0;
   Time longest_delay_{};
-  Time slice_start_{};
+  Time integrated_until_{};
   Time step_{};
   Time next_sample_ = kNever;
   std::vector<uint32_t> timeline_;

@@ -46,6 +46,34 @@ std::optional<double> RunMeters::fairness() const {
              : std::nullopt;
 }
 
+RunIncrement RunMeters::take_increment(Time now) {
+  RunIncrement increment{.span = now - std::exchange(last_increment_, now),
+                         .total = total_.take_increment(),
+                         .since_last_created = now - last_created_,
+                         .errors = errors_,
+                         .additions = additions(),
+                         .error_sum = error_sum_};
+  for (FlowMeter& sender : senders_) increment.senders.push_back(sender.take_increment());
+  for (LinkMeter& link : links_) {
+    increment.links.push_back(link.take_increment(now));
+    increment.is_contended.push_back(link.is_contended);
+  }
+  return increment;
+}
+
+void RunMeters::add_increment(const RunIncrement& increment, Time end) {
+  total_.add_increment(increment.total);
+  for (size_t i = 0; i < senders_.size(); ++i) senders_[i].add_increment(increment.senders[i]);
+  for (size_t i = 0; i < links_.size(); ++i) {
+    links_[i].is_contended = increment.is_contended[i];
+    links_[i].add_increment(increment.links[i]);
+  }
+  if (increment.since_last_created <= increment.span) last_created_ = end - increment.since_last_created;
+  errors_ = increment.errors;
+  additions_ = increment.additions;
+  error_sum_ = increment.error_sum;
+}
+
 void RunMeters::close_slice(Time now, bool is_last) {
   const Time span = now - edges_.back();
   edges_.push_back(now);

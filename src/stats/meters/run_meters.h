@@ -48,6 +48,22 @@ class PacketObserver {
   virtual void window_sampled(const WindowSample& /*sample*/) {}
 };
 
+// What the flows and links of a run have measured in a stretch of time.
+struct RunIncrement {
+  Time span{};
+  FlowIncrement total;
+  std::vector<FlowIncrement> senders;
+  std::vector<LinkIncrement> links;
+  // Which links have a backlog of contending stations.
+  std::vector<bool> is_contended;
+  // How long before the end the last packet was created.
+  Time since_last_created{};
+  // These three cover the whole run so far.
+  Histogram errors;
+  Histogram additions;
+  double error_sum = 0;
+};
+
 // Holds every measurement of one run. The model's nodes write to it, and it never sees theory.
 class RunMeters {
  public:
@@ -104,6 +120,12 @@ class RunMeters {
     if (!senders_.empty()) action(senders_[packet.sender]);
   }
 
+  // Returns what has been measured since the previous call, and keeps it too. If it is used at all, it must be called
+  // before each `close_slice`.
+  RunIncrement take_increment(Time now);
+  // `end` is when the increment ends, in this meter's own time.
+  void add_increment(const RunIncrement& increment, Time end);
+
   // Ends the current slice. When kMaxSlices are reached, neighbouring slices are merged, unless this is the last.
   void close_slice(Time now, bool is_last);
   // Discards the slices so far, as at the end of a fixed warm-up. The packet counts are kept.
@@ -154,6 +176,7 @@ class RunMeters {
   std::vector<PacketObserver*> observers_;
   Time last_created_{};
   Time last_settled_{};
+  Time last_increment_{};
   bool wall_clock_;
   std::map<std::pair<NodeId, NodeId>, PathMeter> paths_;
   Histogram additions_;

@@ -47,9 +47,15 @@ class SliceSums {
     for (size_t i = 0; i < std::min(amounts.size(), open_.size()); ++i) open_[i] += amounts[i];
   }
 
+  // Returns what has been added since the previous call. It stays in the open slice too.
+  std::vector<double> take_increment() {
+    for (size_t i = 0; i < open_.size(); ++i) taken_[i] += open_[i];
+    return take_open();
+  }
+
   void close_slice() {
-    slices_.push_back(open_);
-    open_ = {};
+    add_all(std::exchange(taken_, {}));
+    slices_.push_back(std::exchange(open_, {}));
   }
   void halve() {
     merge_neighbours(slices_, [](Sums& into, const Sums& other) {
@@ -79,6 +85,7 @@ class SliceSums {
 
   Sums open_{};
   std::vector<Sums> slices_;
+  Sums taken_{};
 };
 
 }  // namespace linklab

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include <utility>
 #include "stats/estimation/histogram.h"
 #include "stats/meters/slice_sums.h"
 
@@ -14,10 +15,20 @@ class SlicedHistogram {
   explicit SlicedHistogram(size_t stride) : stride_(stride) {}
 
   void add(Time value) { open_.add(value); }
+  void add(const Histogram& values) { open_.merge(values); }
+
+  // Returns what has been added since the previous call. It stays in the open slice too.
+  Histogram take_increment() {
+    Histogram increment;
+    increment.merge(open_);
+    taken_.merge(open_);
+    open_.clear();
+    return increment;
+  }
 
   void close_slice(bool is_last) {
     if (++slices_ % stride_ != 0 && !is_last) return;
-    closed_.emplace_back().merge(open_);
+    closed_.emplace_back(std::exchange(taken_, {})).merge(open_);
     open_.clear();
   }
 
@@ -29,6 +40,7 @@ class SlicedHistogram {
   void forget_slices() {
     slices_ = 0;
     closed_.clear();
+    taken_.clear();
     open_.clear();
   }
 
@@ -41,6 +53,7 @@ class SlicedHistogram {
   size_t stride_;
   size_t slices_ = 0;
   Histogram open_;
+  Histogram taken_;
   std::vector<Histogram> closed_;
 };
 

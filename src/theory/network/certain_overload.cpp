@@ -8,7 +8,7 @@ namespace linklab {
 bool may_drop(const Scenario& scenario, const LinkSpec& link) {
   return link.queueing.is_limited() || !drops_only_on_overflow(link.queueing.discipline) ||
          !is_collision_free(link.access.method) || link.netem || link.policer ||
-         !link.outages.end_by(scenario.horizon());
+         !link.outages.end_by(scenario.horizon()) || link.is_down || (link.trace && link.trace->loses());
 }
 
 bool check_overload(const Scenario& scenario, const LinkSpec& link, LinkPrediction& prediction) {

@@ -50,7 +50,7 @@ IdlePath path_to_last_subscriber(const Scenario& scenario, const ServiceSpec& se
 bool is_ideal_link(const LinkSpec& link) {
   const bool holds_back =
       !link.reorder && !(link.processing.distribution.is_constant() && link.propagation.distribution.is_constant());
-  return !holds_back && !link.impairments.any() && !link.outages.any() && !link.netem && !link.trace &&
+  return !holds_back && !link.impairments.any() && !link.drops_at_times() && !link.netem && !link.trace &&
          link.queueing.is_plain() && link.access.is_statistical() && link.to.choices.size() <= 1;
 }
 

@@ -16,7 +16,7 @@ std::string why_not_simple(const LinkSpec& link) {
   const QueueSpec& queue = link.queueing;
   if (!link.access.is_statistical()) return "is shared by " + link.access.method.label;
   if (link.trace) return "follows a trace";
-  if (link.outages.any()) return "fails";
+  if (link.drops_at_times()) return "fails";
   if (link.policer) return "has a policer";
   if (link.damages() || link.duplicates()) return "damages or duplicates packets";
   if (!is_memoryless(link.impairments.loss) || (netem && (netem->loss_states || netem->loss.smoothing > 0)))

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "model/model.h"
+#include "scenario/changes/configurations.h"
 #include "support/support.h"
 
 namespace linklab {
@@ -14,13 +15,13 @@ class LinkRig : private PacketObserver {
   using Events = std::vector<std::string>;
 
   // At the default of 8 kbit/s, a byte takes one millisecond.
-  explicit LinkRig(const std::string& keys, const std::string& speed = "bandwidth: 8kbit/s")
+  explicit LinkRig(const std::string& keys, const std::string& speed = "bandwidth: 8kbit/s", bool can_change = false)
       : scenario_(load(fmt::format("senders:\n"
                                    "- {{name: a, arrivals: 1s, size: 10B, count: 3, to: line}}\n"
                                    "- {{name: b, arrivals: 1s, size: 10B, count: 3, to: line, priority: 1}}\n"
                                    "links: [{{name: line, to: sink, {}, {}}}]\n"
-                                   "receivers: [{{name: sink}}]\n",
-                                   speed, keys))),
+                                   "receivers: [{{name: sink}}]\n{}",
+                                   speed, keys, can_change ? "changes: []" : ""))),
         meters_(scenario_.stations(), 1, 0, false),
         model_(scenario_, meters_) {
     meters_.watch(*this);
@@ -43,6 +44,14 @@ class LinkRig : private PacketObserver {
     meters_.born(packet);
     link().receive(packet, packet.born);
     pass_hops_on();
+    return *this;
+  }
+
+  // Sets keys of the link, such as "loss=1%", on top of the earlier changes.
+  LinkRig& change(double at_millis, const Settings& keys) {
+    run_until(millis(at_millis) - Time(1));
+    for (const std::string& key : keys) changes_.push_back(parse_setting("line." + key, "the test"));
+    model_.context().change_to(scenario_.configurations->with(changes_), millis(at_millis));
     return *this;
   }
 
@@ -103,6 +112,7 @@ class LinkRig : private PacketObserver {
   Scenario scenario_;
   RunMeters meters_;
   Model model_;
+  std::vector<Setting> changes_;
   uint64_t fed_ = 0;
   Ecn ecn_ = Ecn::kNotCapable;
   Events events_;

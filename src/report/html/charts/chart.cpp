@@ -127,6 +127,7 @@ class Plot {
     place_axes();
     add_warm_up();
     add_outages();
+    add_changes();
     add_axes();
     for (const Series& series : chart_.series) {
       svg_ += fmt::format("\n<g data-series=\"{}\">", escaped(series.name));
@@ -192,6 +193,15 @@ class Plot {
           R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="{}" fill-opacity="0.25"><title>outage: {} to {}</title></rect>)",
           start, top_, width, bottom_ - top_, kSeriesColours[1].light, x_.text(from), x_.text(to));
       if (chart_.outages.size() <= 3) svg_ += label_at({start - 4, top_ + 14}, "end", "outage", R"(font-size="12")");
+    }
+  }
+
+  void add_changes() {
+    for (const auto& [at, text] : chart_.changes) {
+      if (!x_.covers(at)) continue;
+      svg_ += fmt::format(
+          R"(<path class="change" d="M{:.1f} {}V{}" stroke="{}" stroke-dasharray="2 3"><title>{}</title></path>)",
+          x_.pixel(at), top_, bottom_, kFaintInk.light, escaped(x_.text(at) + ": " + text));
     }
   }
 

@@ -63,6 +63,8 @@ struct Chart {
   double warm_up = 0;
   // The intervals of x that are shaded as outages.
   std::vector<std::pair<double, double>> outages{};
+  // The values of x that are marked with a line, each with the text of its tooltip.
+  std::vector<std::pair<double, std::string>> changes{};
   // Whether x runs down the left side, which leaves room for the names of categories.
   bool is_horizontal = false;
 };

@@ -10,18 +10,6 @@
 namespace linklab::page {
 namespace {
 
-// Returns true if the prediction is so large that an axis reaching it would flatten the measurements. This happens with
-// bistable ALOHA.
-bool is_prediction_off_scale(const result::Metric& metric) {
-  return metric.measured() > 0 && metric.predicted() > 20 * metric.measured();
-}
-
-std::string off_scale_note(const result::Metric& metric, Measure measure) {
-  result::Metric theory;
-  theory.set_predicted(metric.predicted());
-  return " Theory's steady state, " + show_metric(theory, measure).predicted_with_unit() + ", is off the scale.";
-}
-
 Datum bin_datum(double from, double to, double fraction) {
   return {.x = (from + to) / 2,
           .y = fraction,
@@ -115,56 +103,6 @@ Chart senders_chart(const result::Result& result) {
   return chart;
 }
 
-// Plots each mean at the midpoint of its interval.
-std::vector<Datum> over_time(const result::Course& series, const Numbers& means) {
-  std::vector<Datum> data = zipped(series.time(), means);
-  double start = series.start();
-  for (Datum& datum : data) datum.x = (datum.x + std::exchange(start, datum.x)) / 2;
-  return data;
-}
-
-Chart time_series_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y) {
-  Chart chart{
-      .name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
-  for (const result::Service& service : result.services()) {
-    for (const result::Outage& outage : service.outages()) chart.outages.emplace_back(outage.from(), outage.to());
-  }
-  if (!chart.outages.empty()) chart.key = "Shaded: the service is unavailable.";
-  return chart;
-}
-
-void add_time_series(Chart& chart, const result::Course& series, const Numbers& means, const result::Metric& steady,
-                     const std::string& link_name = "") {
-  const std::vector<Datum> data = over_time(series, means);
-  if (std::ranges::none_of(data, [](const Datum& datum) { return datum.y > 0; })) return;
-  const size_t style = chart.series.size() / 2;
-  const double steady_state =
-      steady.has_predicted() && !is_prediction_off_scale(steady) ? steady.predicted() : kUnknown;
-  const double end = *series.time().rbegin();
-  chart.series.push_back({link_name.empty() ? "measured" : link_name, Mark::kLine, style, data});
-  chart.series.push_back({link_name.empty() ? "theory's steady state" : link_name,
-                          Mark::kDashes,
-                          link_name.empty() ? 1 : style,
-                          {{series.start(), steady_state}, {end, steady_state}}});
-  if (!link_name.empty() && steady.has_predicted()) chart.key = "Solid: measured. Dashed: theory's steady state.";
-  chart.caption = fmt::format("Each value is the mean over {}.", format_time(Seconds(series.time(0) - series.start())));
-  if (link_name.empty() && is_prediction_off_scale(steady)) chart.caption += off_scale_note(steady, chart.y.measure);
-}
-
-Chart timeline_chart(const result::Link& link, uint64_t replications) {
-  Chart chart{.name = "timeline",
-              .title = "The queue at " + in_quotes(link.name()) + " from an empty start",
-              .caption = "The mean of " + format_count(replications, "replication") + " at each step.",
-              .x = {"Time", Measure::kTime},
-              .y = {"Number in system", Measure::kNumber, "packets"},
-              .series = {{"measured", replications > 1 ? Mark::kPoints : Mark::kLine, 0}, {"theory", Mark::kLine, 1}}};
-  for (const result::Moment& moment : link.timeline()) {
-    chart.series[0].data.push_back(measured_datum(moment.time(), moment.in_system()));
-    chart.series[1].data.push_back(predicted_datum(moment.time(), moment.in_system()));
-  }
-  return chart;
-}
-
 }  // namespace
 
 Chart tail_frame() {
@@ -179,37 +117,6 @@ std::vector<Chart> delay_charts(const result::Result& result) {
           senders_chart(result)};
 }
 
-Chart delay_over_time_chart(const result::Result& result) {
-  const result::Flow& total = result.total();
-  Chart delay = time_series_frame(result, "delay-over-time", "The delay over time", {"Mean delay", Measure::kTime});
-  add_time_series(delay, total.course(), total.course().delay(), total.delay());
-  return delay;
-}
-
-std::vector<Chart> time_series_charts(const result::Result& result) {
-  Chart queues = time_series_frame(result, "queue-over-time", "The queue over time",
-                                   {"Number in system", Measure::kNumber, "packets"});
-  Chart backlogs = time_series_frame(result, "backlog-over-time", "The backlog over time",
-                                     {"Backlog", Measure::kNumber, "stations"});
-  constexpr size_t kMaxLinks = 4;
-  for (const result::Link* link : busiest_links(result, kMaxLinks)) {
-    const std::string link_name = result.links_size() > 1 ? link->name() : "";
-    add_time_series(queues, link->course(), link->course().in_system(), link->in_system(), link_name);
-    add_time_series(backlogs, link->course(), link->course().backlog(), link->backlog(), link_name);
-  }
-  if (result.links().size() > static_cast<int>(kMaxLinks))
-    queues.caption += fmt::format(" These are the busiest of {} links.", format_count(result.links_size()));
-
-  const result::Flow& total = result.total();
-  Chart throughput =
-      time_series_frame(result, "throughput-over-time", "Throughput over time", {"Throughput", Measure::kRate});
-  add_time_series(throughput, total.course(), total.course().throughput(), total.throughput());
-  std::vector<Chart> charts = {backlogs, queues, delay_over_time_chart(result), throughput};
-  for (const result::Link* link : busiest_links(result, 1))
-    charts.insert(charts.begin(), timeline_chart(*link, result.replications()));
-  return charts;
-}
-
 Chart emulation_error_chart(const result::Fidelity& fidelity) {
   return {.name = "emulation-error",
           .title = "Delay added by the host",
@@ -217,6 +124,16 @@ Chart emulation_error_chart(const result::Fidelity& fidelity) {
           .x = {.title = "Emulation error", .measure = Measure::kTime, .is_log = true},
           .y = {.title = "Fraction with a larger error", .is_log = true},
           .series = {{"", Mark::kLine, 0, zipped(fidelity.tail().time(), fidelity.tail().measured())}}};
+}
+
+bool is_prediction_off_scale(const result::Metric& metric) {
+  return metric.measured() > 0 && metric.predicted() > 20 * metric.measured();
+}
+
+std::string off_scale_note(const result::Metric& metric, Measure measure) {
+  result::Metric theory;
+  theory.set_predicted(metric.predicted());
+  return " Theory's steady state, " + show_metric(theory, measure).predicted_with_unit() + ", is off the scale.";
 }
 
 }  // namespace linklab::page

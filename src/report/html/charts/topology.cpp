@@ -85,9 +85,11 @@ std::vector<Box> arrange(const std::vector<result::Node>& drawn, const result::R
 // Positions are `along` the flow and `across` it, which lets one layout run rightward or downward.
 class Diagram {
  public:
-  Diagram(const std::vector<Box>& boxes, bool is_downward) : boxes_(boxes), is_downward_(is_downward) {
+  Diagram(const std::vector<Box>& boxes, bool is_downward, double footer_height)
+      : boxes_(boxes), is_downward_(is_downward), footer_height_(footer_height) {
     for (const Box& box : boxes) {
-      box_height_ = std::max(box_height_, 32 + 17 * static_cast<double>(std::min(box.lines.size(), kMaxBoxLines)));
+      box_height_ = std::max(box_height_,
+                             footer_height + 32 + 17 * static_cast<double>(std::min(box.lines.size(), kMaxBoxLines)));
       peers_.resize(std::max(peers_.size(), box.stage + 1));
       ++peers_[box.stage];
     }
@@ -143,12 +145,12 @@ class Diagram {
   std::string draw_box(const Box& box, bool is_bottleneck) const {
     const bool is_end = !box.node->kind().ends_with("link") && box.node->kind() != "service";
     const size_t lines = std::min(box.lines.size(), kMaxBoxLines);
-    const double top = (box_height_ - 17 * static_cast<double>(lines)) / 2 + 5;
+    const double top = (box_height_ - (is_end ? 0 : footer_height_) - 17 * static_cast<double>(lines)) / 2 + 5;
     std::string svg = fmt::format(
-        R"svg(<g transform="translate({})" text-anchor="middle"><title>{}</title>)svg"
+        R"svg(<g data-node="{}" transform="translate({})" text-anchor="middle"><title>{}</title>)svg"
         R"(<rect width="{}" height="{}" rx="{}" fill="{}" stroke="{}" stroke-width="{}"/>)"
         R"(<text x="{}" y="{}" font-weight="bold">{}</text>)",
-        spot(entry(box), middle(box) - breadth_ / 2),
+        escaped(box.node->name()), spot(entry(box), middle(box) - breadth_ / 2),
         escaped(fmt::format("{} {}: {}", box.node->kind(), box.node->name(), fmt::join(box.lines, ", "))), kBoxWidth,
         box_height_, is_end ? 18 : 3, kShade.light, is_end ? kFaintInk.light : kSeriesColours[0].light,
         is_bottleneck ? 3 : 1.2, kBoxWidth / 2, top, escaped(shortened(box.node->name(), 17)));
@@ -161,6 +163,7 @@ class Diagram {
 
   const std::vector<Box>& boxes_;
   bool is_downward_;
+  double footer_height_;
   // How many boxes each stage has.
   std::vector<double> peers_;
   double box_height_ = 0;
@@ -172,16 +175,17 @@ class Diagram {
 
 }  // namespace
 
-std::string draw_topology(const result::Result& result) {
+std::string draw_topology(const result::Result& result, double footer_height) {
   const std::vector<result::Node> nodes = nodes_to_draw(result);
   const std::vector<Box> boxes = arrange(nodes, result);
   if (boxes.empty()) return "";
   constexpr size_t kMaxStagesInARow = 6;
-  const std::string downward = Diagram(boxes, true).render(result.bottleneck());
+  const std::string downward = Diagram(boxes, true, footer_height).render(result.bottleneck());
   const bool is_long = std::ranges::any_of(boxes, [](const Box& box) { return box.stage >= kMaxStagesInARow; });
-  const std::string html = is_long ? downward
-                                   : fmt::format(R"(<div class="if-wide">{}</div><div class="if-narrow">{}</div>)",
-                                                 Diagram(boxes, false).render(result.bottleneck()), downward);
+  const std::string html =
+      is_long ? downward
+              : fmt::format(R"(<div class="if-wide">{}</div><div class="if-narrow">{}</div>)",
+                            Diagram(boxes, false, footer_height).render(result.bottleneck()), downward);
   return "<div class=\"topology\">" + html + "</div>\n" + truncation_note(boxes.size(), nodes.size(), "first", "nodes");
 }
 

@@ -15,10 +15,6 @@ std::string connection_name(const result::Connection& connection, const result::
   return has_siblings ? fmt::format("{} {}", connection.sender(), connection.station()) : connection.sender();
 }
 
-Chart connections_frame(const std::string& name, const std::string& title, ChartAxis y, const result::Result& result) {
-  return {.name = name, .title = title, .x = {"Time", Measure::kTime}, .y = std::move(y), .warm_up = result.warmup()};
-}
-
 // A reaction is drawn at the point before it, where the window was at its peak.
 std::vector<Datum> reactions(const std::vector<Datum>& window, const Numbers& counts, const std::string& what) {
   std::vector<Datum> data;
@@ -31,8 +27,8 @@ std::vector<Datum> reactions(const std::vector<Datum>& window, const Numbers& co
 }
 
 Chart window_chart(const result::Result& result) {
-  Chart chart = connections_frame("congestion-window", "The congestion window",
-                                  {"Congestion window", Measure::kNumber, "segments"}, result);
+  Chart chart = time_series_frame(result, "congestion-window", "The congestion window",
+                                  {"Congestion window", Measure::kNumber, "segments"});
   bool has_losses = false;
   bool has_marks = false;
   size_t style = 0;
@@ -48,14 +44,14 @@ Chart window_chart(const result::Result& result) {
              .emplace_back(Series{name, Mark::kRings, style++, reactions(window, connection.marks(), "ECN mark")})
              .data.empty();
   }
-  if (has_losses) chart.key = "Filled points: losses. ";
-  if (has_marks) chart.key += "Rings: ECN marks.";
+  chart.key =
+      std::string(has_losses ? "Filled points: losses. " : "") + (has_marks ? "Rings: ECN marks. " : "") + chart.key;
   return chart;
 }
 
 Chart round_trip_chart(const result::Result& result) {
-  Chart chart = connections_frame("round-trip-time", "The queue as each connection sees it",
-                                  {"Smoothed round-trip time", Measure::kTime}, result);
+  Chart chart = time_series_frame(result, "round-trip-time", "The queue as each connection sees it",
+                                  {"Smoothed round-trip time", Measure::kTime});
   chart.caption = "What lies above a connection's lowest value is time spent in queues.";
   for (const result::Connection& connection : result.connections())
     chart.series.push_back({connection_name(connection, result), Mark::kLine, chart.series.size(),
@@ -80,7 +76,7 @@ std::vector<Datum> averaged_goodput(const result::Connection& connection) {
 }
 
 Chart goodput_chart(const result::Result& result) {
-  Chart chart = connections_frame("goodput-over-time", "Goodput over time", {"Goodput", Measure::kBandwidth}, result);
+  Chart chart = time_series_frame(result, "goodput-over-time", "Goodput over time", {"Goodput", Measure::kBandwidth});
   for (const result::Connection& connection : result.connections())
     chart.series.push_back(
         {connection_name(connection, result), Mark::kLine, chart.series.size(), averaged_goodput(connection)});

@@ -18,6 +18,8 @@ namespace linklab {
 struct SmoothedChance {
   double chance = 0;
   double smoothing = 0;
+
+  bool operator==(const SmoothedChance&) const = default;
 };
 
 enum class JitterShape { kUniform, kNormal, kPareto, kParetoNormal };
@@ -29,6 +31,8 @@ struct LossStates {
   // The transition probabilities. The remainder of each row is the probability of staying in the state.
   std::array<std::array<double, kCount>, kCount> moves{};
   std::array<double, kCount> loss{};
+
+  bool operator==(const LossStates&) const = default;
 };
 
 // netem's `slot`: packets leave only at the times of slots, as on Wi-Fi or DOCSIS.
@@ -40,6 +44,8 @@ struct NetemSlots {
   // A slot is over once it has carried this much.
   uint64_t packets = UINT64_MAX;
   Bits size{INFINITY};
+
+  bool operator==(const NetemSlots&) const = default;
 };
 
 // The parsed options. Those that were not given are empty or zero.
@@ -70,6 +76,7 @@ struct Netem {
   // Whether the delay comes before the queue, and not after it.
   bool delays_first() const { return rate || queue.shaper; }
   bool impairs() const { return loss.chance > 0 || loss_states || corrupt.chance > 0 || duplicate.chance > 0; }
+  bool operator==(const Netem&) const = default;
 };
 
 inline constexpr uint64_t kNetemLimit = 1000;

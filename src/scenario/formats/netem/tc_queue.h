@@ -20,6 +20,7 @@ struct TcQueue {
   std::optional<Bits> limit_size;
 
   bool has_limit() const { return limit_packets || limit_size; }
+  bool operator==(const TcQueue&) const = default;
 };
 
 // Takes at most one shaper and one discipline. Throws InputError for an option that is invalid or cannot be applied.

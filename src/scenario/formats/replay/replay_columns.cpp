@@ -4,37 +4,13 @@
 #include <optional>
 
 #include "core/text/text.h"
+#include "scenario/formats/headings.h"
 
 namespace linklab {
 namespace {
 
-using HeaderWords = std::initializer_list<std::string_view>;
-
-// Whether a heading such as "frame.len", "Time (ms)" or "timeMs" has one of the words.
-bool heading_has(const std::string& heading, HeaderWords wanted) {
-  std::string spaced;
-  char previous = 0;
-  for (const char letter : heading) {
-    if (letter >= 'A' && letter <= 'Z' && previous >= 'a' && previous <= 'z' && letter != 'B') spaced += ' ';
-    spaced += std::string_view("._-/()[]:\n").find(letter) == std::string_view::npos ? letter : ' ';
-    previous = letter;
-  }
-  const std::vector<std::string> words = split(lower_case(spaced), ' ');
-  return std::ranges::find_first_of(words, wanted) != words.end();
-}
-
 bool is_gap_heading(const std::string& heading) {
   return heading_has(heading, {"delta", "gap", "interval", "inter", "interarrival", "iat"});
-}
-
-bool is_rate_heading(const std::string& heading) {
-  const bool is_per_time = heading.find('/') != std::string::npos
-                               ? heading_has(heading.substr(heading.rfind('/')), {"s", "sec", "second", "ms", "min"})
-                               : heading_has(heading, {"per"}) && heading_has(heading, {"s", "sec", "second"});
-  // "time/s" is the usual way to write a unit in physics.
-  if (is_per_time) return !heading_has(heading, {"time", "t", "timestamp"});
-  return heading_has(heading, {"bps", "kbps", "mbps", "gbps", "pps", "mbits", "kbits", "gbits", "rate", "bitrate",
-                               "bandwidth", "bw", "throughput", "goodput", "capacity", "speed"});
 }
 
 // Finds a column by its heading. Words earlier in the list take precedence.
@@ -56,15 +32,6 @@ std::optional<size_t> time_column(const std::vector<std::string>& cells) {
 
 std::optional<size_t> size_column(const std::vector<std::string>& cells) {
   return column_named(cells, {"size", "length", "len", "bytes", "bits"}, false);
-}
-
-Time time_unit_in(const std::string& heading) {
-  using namespace std::chrono_literals;
-  if (heading_has(heading, {"ns", "nsec", "nanos", "nanoseconds"})) return 1ns;
-  if (heading_has(heading, {"us", "µs", "μs", "usec", "micros", "microseconds"})) return 1us;
-  if (heading_has(heading, {"ms", "msec", "millis", "milliseconds"})) return 1ms;
-  if (heading_has(heading, {"min", "minutes"})) return 1min;
-  return heading_has(heading, {"h", "hours"}) ? Time(1h) : Time(1s);
 }
 
 Bits size_unit_in(const std::string& heading) {
@@ -90,8 +57,8 @@ ReplayColumns read_replay_header(const std::vector<std::string>& cells, const So
   const auto rate = std::ranges::find_if(cells, is_rate_heading);
   if (!columns.is_size_named && rate != cells.end()) {
     throw InputError(location, in_quotes(*rate) + " names a rate, but a replay needs the size of each packet",
-                     "Give one row for each packet, with `time` and `size`. For a link whose speed varies, convert "
-                     "the table to a Mahimahi file and give that as the link's `trace`.");
+                     "Give one row for each packet, with `time` and `size`. For a link whose speed varies, give "
+                     "the table as the link's `trace`.");
   }
   if (names_replay_columns(cells)) {
     columns.time = *time_column(cells);

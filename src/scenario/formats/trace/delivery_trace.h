@@ -26,7 +26,8 @@ struct DeliveryTrace {
   Bandwidth mean_rate() const {
     return Bandwidth(kMtu.value * static_cast<double>(opportunities.size()) / to_seconds(period()).value);
   }
-  std::string mean_rate_text() const;
+  // What it can carry from time zero up to that time, in packets of the MTU.
+  Bits capacity_until(Time time) const;
 };
 
 // Parses one time in milliseconds per line. Throws InputError, naming `source` and the line, if the text is not a valid

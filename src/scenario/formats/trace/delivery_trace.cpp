@@ -1,9 +1,10 @@
-#include "scenario/formats/delivery_trace.h"
+#include "scenario/formats/trace/delivery_trace.h"
 
 #include <fmt/format.h>
 
 #include <charconv>
 
+#include <algorithm>
 #include "core/error.h"
 #include "core/text/text.h"
 #include "scenario/formats/csv_text.h"
@@ -31,7 +32,12 @@ Time read_opportunity(std::string_view line, const SourceLocation& location) {
 
 }  // namespace
 
-std::string DeliveryTrace::mean_rate_text() const { return fmt::format("{:.5g} Mbit/s", mean_rate().value / 1e6); }
+Bits DeliveryTrace::capacity_until(Time time) const {
+  const int64_t cycles = time / period();
+  const auto in_last = std::ranges::upper_bound(opportunities, time % period()) - opportunities.begin();
+  return kMtu *
+         (static_cast<double>(cycles) * static_cast<double>(opportunities.size()) + static_cast<double>(in_last));
+}
 
 DeliveryTrace parse_delivery_trace(std::string_view text, const std::string& source) {
   DeliveryTrace trace;
