@@ -1,20 +1,16 @@
 #pragma once
 
-#include <sys/resource.h>
-#include <unistd.h>
+#include <functional>
+
 #include <thread>
-#include <utility>
 
 namespace linklab {
 
-// Starts a thread that gives way to the one that keeps time. On Linux, each thread has a nice value of its own.
-template <class Work>
-std::jthread background_thread(Work work) {
-  return std::jthread([work = std::move(work)] {
-    const auto self = static_cast<id_t>(gettid());
-    setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + 5);
-    work();
-  });
-}
+// Starts a thread that gives way to the one that keeps time.
+std::jthread background_thread(std::function<void()> work);
+
+// Keeps all background threads off that core, if they have another. Even at a low priority, a thread that wakes there
+// can hold the core for a millisecond.
+void keep_background_threads_off(int core);
 
 }  // namespace linklab

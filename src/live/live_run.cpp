@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <sched.h>
 #include "live/background_thread.h"
 
 namespace linklab {
@@ -20,7 +21,10 @@ LiveRun::LiveRun(const Scenario& scenario, Clock clock, bool is_watched)
   if (clock == Clock::kVirtual) playback_ = std::make_unique<Playback>();
   // Reports must not pile up while no client asks for them.
   feeder_ = background_thread([this] {
-    for (; !is_ending_; std::this_thread::sleep_for(kSamplePeriod)) feed_monitor();
+    for (int avoided = -1; !is_ending_; std::this_thread::sleep_for(kSamplePeriod)) {
+      if (const int core = timing_core_; std::exchange(avoided, core) != core) keep_background_threads_off(core);
+      feed_monitor();
+    }
   });
 }
 
@@ -65,6 +69,7 @@ void LiveRun::begin_stretch(const Phase& phase) {
 
 void LiveRun::observe(RunIncrement increment, bool ends_sample) {
   measured_until_ += increment.span;
+  if (!playback_) timing_core_ = sched_getcpu();
   if (monitor_) unsent_.emplace_back(Monitor::Increment{std::move(increment), ends_sample});
 }
 

@@ -53,6 +53,8 @@ class LiveRun final : public Steering {
   std::vector<Monitor::Report> reports_;
   // It keeps the reports in order when several threads feed the monitor.
   std::mutex feeding_mutex_;
+  // The core that the run's thread was last seen on, if it keeps real time.
+  std::atomic<int> timing_core_{-1};
   std::atomic<bool> is_ending_{false};
   std::jthread feeder_;
 };

@@ -26,6 +26,11 @@ std::string phase_time(const result::Phase& phase) {
                      format_time(Seconds(phase.to())));
 }
 
+std::string phase_description(const result::Phase& phase) {
+  return phase_settings(phase) +
+         (phase.warmup() > 0 ? fmt::format(" (without the first {})", format_time(Seconds(phase.warmup()))) : "");
+}
+
 std::string phase_settings(const result::Phase& phase) {
   return phase.label().empty() ? "as at the start" : printable(shortened(phase.label(), 200));
 }

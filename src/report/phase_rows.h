@@ -16,6 +16,8 @@ std::vector<const result::Phase*> longest_phases(const result::Result& result, s
 // Returns text such as "5 s to 10 s", or "12 × 200 ms" for a recurring phase.
 std::string phase_time(const result::Phase& phase);
 std::string phase_settings(const result::Phase& phase);
+// The settings, and the warm-up that the estimates leave out.
+std::string phase_description(const result::Phase& phase);
 
 // The metric that is compared with theory in each phase's row: the goodput of endless TCP, or else the mean delay.
 struct PhaseColumn {

@@ -17,7 +17,8 @@ std::vector<std::string> example_lines(const std::string& page) {
   for (const std::string& line : split(text, '\n')) {
     if (line.starts_with("```")) {
       is_inside = line == "```sh";
-    } else if (is_inside && !line.starts_with("tools/test")) {  // The tests must not start themselves.
+    } else if (is_inside && !line.starts_with("tools/test") && line.find("# until you stop it") == std::string::npos) {
+      // The tests must not start themselves, or a run that never ends.
       lines.push_back(line);
     }
   }
@@ -65,9 +66,11 @@ TEST(Manual, TcpPageExamplesWork) {
   expect_unprivileged_examples_work("docs/queue-management.md", 1);
 }
 
+TEST(Manual, ChangePageExamplesWork) { expect_unprivileged_examples_work("docs/changes.md", 4); }
+
 TEST(Manual, ShellExamplesWork) {
   std::vector<std::string> lines;
-  for (const char* page : {"README.md", "docs/tour.md", "docs/queue-management.md"})
+  for (const char* page : {"README.md", "docs/tour.md", "docs/queue-management.md", "docs/changes.md"})
     std::ranges::copy_if(example_lines(page), std::back_inserter(lines), needs_namespaces);
   ASSERT_FALSE(lines.empty()) << "The manual has no example of `linklab shell`.";
   // The probe does not use linklab, so a broken `linklab shell` fails the test and does not skip it.
@@ -94,7 +97,7 @@ TEST(Manual, TheManPageAndTheCompletionKnowTheOptions) {
         .out;
   };
   EXPECT_EQ(complete("sw"), "sweep\n");
-  EXPECT_EQ(complete("proxy --li"), "--listen\n");
+  EXPECT_EQ(complete("proxy --lis"), "--listen\n");
   EXPECT_EQ(complete("run multi"), "multiplexing\n");
   EXPECT_EQ(complete("run mm1 --clock v"), "virtual\n");
 }

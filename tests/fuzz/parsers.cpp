@@ -21,6 +21,7 @@
 #include "scenario/formats/markov/chain_file.h"
 #include "scenario/formats/replay/replay.h"
 #include "scenario/formats/trace/delivery_trace.h"
+#include "scenario/formats/trace/rate_table.h"
 #include "scenario/load.h"
 #include "theory/prediction.h"
 
@@ -77,6 +78,12 @@ void fuzz_netem(const std::string& bytes) {
 }
 
 void fuzz_trace(const std::string& bytes) {
+  if (const std::string text = decode_text(bytes, "input"); is_rate_table(text)) {
+    const RateTable table = parse_rate_table(text, "input");
+    require(std::ranges::is_sorted(table.rows, {}, &RateTable::Row::from) && table.period > table.rows.back().from);
+    require(table.time_to_send(Bits(12'000), table.period / 3) >= Seconds());
+    return;
+  }
   const DeliveryTrace trace = parse_delivery_trace(decode_text(bytes, "input"), "input");
   require(std::ranges::is_sorted(trace.opportunities) && trace.period() > Time());
 }

@@ -6,7 +6,7 @@ Usage: browser.py URL [COMMAND...]. The commands run in order:
   size WxH           sets the window's size            dark           switches to the dark theme
   until EXPRESSION   waits until it is true            print EXPRESSION
   focus SELECTOR     key NAME    type TEXT             click SELECTOR, in its middle, or `click SELECTOR@0.2` a fifth from its left
-  sleep SECONDS      screenshot FILE                   run COMMAND, in a shell
+  sleep SECONDS      screenshot FILE                   run COMMAND, in a shell         open COMMAND, which prints a URL
 
 Whatever the page writes to its console is printed to standard error after "CONSOLE".
 """
@@ -26,8 +26,11 @@ class Browser:
         to_browser, self.requests = os.pipe()
         replies, from_browser = os.pipe()
         self.replies = os.fdopen(replies, 'rb')
+        # As root, Chromium would raise its own priority, which a user's browser cannot do.
+        as_user = ['setpriv', '--bounding-set=-sys_nice'] if os.geteuid() == 0 else []
         self.process = subprocess.Popen(
-            ['bash', '-c', f'exec "$@" 13<&{to_browser} 14>&{from_browser} 3<&13 4>&14', 'bash', 'chromium', '--headless', '--no-sandbox', '--disable-gpu',
+            ['bash', '-c', f'exec "$@" 13<&{to_browser} 14>&{from_browser} 3<&13 4>&14', 'bash', *as_user,
+             'chromium', '--headless', '--no-sandbox', '--disable-gpu',
              '--disable-background-networking', '--disable-component-update', '--no-first-run', '--no-proxy-server', '--remote-debugging-pipe',
              '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', f'--user-data-dir={profile}'],
             pass_fds=(to_browser, from_browser), env={**os.environ, 'HOME': profile}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -89,6 +92,8 @@ class Browser:
         elif verb == 'screenshot':
             with open(rest, 'wb') as file:
                 file.write(base64.b64decode(self.call('Page.captureScreenshot')['data']))
+        elif verb == 'open':
+            self.call('Page.navigate', url=subprocess.check_output(rest, shell=True, text=True).strip())
         elif verb == 'run':
             subprocess.run(rest, shell=True, check=True)
         else:

@@ -5,7 +5,7 @@ find_library(NS3_CORE_LIBRARY ns3-core)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(linklab_bench ${sources})
 target_link_libraries(linklab_bench PRIVATE core coding benchmark::benchmark yaml-cpp ZLIB::ZLIB Threads::Threads)
-target_compile_definitions(linklab_bench PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>")
+target_compile_definitions(linklab_bench PRIVATE LINKLAB_PROGRAM="$<TARGET_FILE:linklab>" LINKLAB_ROOT="${PROJECT_SOURCE_DIR}")
 add_dependencies(linklab_bench linklab)
 linklab_warnings(linklab_bench)
 

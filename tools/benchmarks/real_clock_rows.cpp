@@ -31,6 +31,19 @@ Readings fidelity() {
           {"added to the mean delay, %", added_percent(run), 1}};
 }
 
+Readings watched() {
+  const std::string words = "run mm1 --set line.bandwidth=20Mbit/s --set load=0.9 --duration 15s";
+  const Finished alone = run_linklab(words);
+  Words command = linklab_command(words);
+  command.insert(command.begin(), LINKLAB_ROOT "/tools/benchmarks/watch-live");
+  const Finished run = Program(command, "").wait();
+  return {{"without --live: median error, µs", alone.number("fidelity.error_p50") * 1e6},
+          {"with a browser: median error, µs", run.number("fidelity.error_p50") * 1e6},
+          {"with a browser: added to the mean delay, %", added_percent(run)},
+          {"median error relative to that without",
+           run.number("fidelity.error_p50") / alone.number("fidelity.error_p50"), 1.1}};
+}
+
 Readings contended() {
   std::vector<std::jthread> rivals;
   for (unsigned core = 0; core < std::thread::hardware_concurrency(); ++core) {
@@ -98,6 +111,7 @@ Readings real_scale() {
 std::vector<Row> real_clock_rows() {
   return {
       {"fidelity", "Real M/M/1, 9,000 packets/s, utilization 0.9", fidelity},
+      {"live", "The same with --live, and Chromium on the page", watched},
       {"contended", "Real M/M/1, 900 packets/s, every core kept busy by others", contended},
       {"stream", "Real, 100 B, load 0.5, 1 ms propagation, at the bare hop rate", [] { return stream_at(1, "100B"); }},
       {"mixed", "The same with exponential sizes, at 35% of it", [] { return stream_at(0.35, "{exponential: 100B}"); }},

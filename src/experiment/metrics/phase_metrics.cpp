@@ -51,7 +51,8 @@ Measurement measurement_of(const Phase& phase, const Measurement& run) {
                        .all_started = std::max(run.all_started - phase.from, Time()),
                        .host = {.spare = run.host.spare},
                        .processes = run.processes,
-                       .min_lengths = min_run_lengths(configuration)};
+                       .min_lengths = min_run_lengths(configuration),
+                       .is_pooled = phase.stretches > 1};
   if (run.meters) {
     for (const auto& [ends, path] : run.meters->paths())
       measured.meters->path(ends.first, ends.second).lost = path.lost;
@@ -60,7 +61,7 @@ Measurement measurement_of(const Phase& phase, const Measurement& run) {
   const bool drains =
       run.meters && run.meters->total().counts.sent == configuration.length.packets && phase.to == run.elapsed;
   measured.steady =
-      find_steady_state(*measured.meters, !configuration.warm_up && phase.stretches == 1, measured.all_started, drains);
+      find_steady_state(*measured.meters, !configuration.warm_up && !measured.is_pooled, measured.all_started, drains);
   return measured;
 }
 

@@ -43,6 +43,8 @@ struct Measurement {
   std::optional<ProcessRecord> processes;
   std::vector<std::string> placement;
   std::vector<MinRunLength> min_lengths;
+  // Whether it joins up the separate stretches of a recurring phase.
+  bool is_pooled = false;
   // It is absent unless the scenario can change.
   std::optional<ChangeRecord> changes;
 };

@@ -159,7 +159,7 @@ std::string explain_verdict(const ResultInputs& inputs, const RunEvidence& evide
 std::string explain_growth(const ResultInputs& inputs) {
   const Measurement& run = *inputs.run;
   const std::optional<BacklogGrowth> growth = find_backlog_growth(*run.meters, run.steady);
-  if (!growth) return "";
+  if (!growth || run.is_pooled) return "";
   const FlowCounts& counts = run.meters->total().counts;
   const std::string cause = counts.retransmissions > 0
                                 ? fmt::format("With {}, the network may have collapsed under its own resends",

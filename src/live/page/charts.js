@@ -16,7 +16,7 @@ export class Charts {
     this.mean = new Chart(parent, 'Running mean delay', { measured: 'mean', theory: 'theory', interval: '95% interval' });
     this.throughput = new Chart(parent, 'Throughput', { ...withTheory, capacity: 'capacity' });
     this.queue = new Chart(parent, 'Packets at the link', withTheory);
-    this.loss = new Chart(parent, 'Loss', withTheory);
+    this.loss = new Chart(parent, 'Loss', { ...withTheory, capacity: 'at the link' });
     this.samples = [];
     this.means = [];
   }
@@ -63,12 +63,15 @@ export class Charts {
     draw(this.delay, 'time', 1e-3, (bin, last) => ({
       measured: ratio(sum(bin, (sample) => sample.delay), sum(bin, (sample) => sample.delivered)), theory: last.theoryDelay,
     }));
+    const linkSum = (bin, field) => sum(bin, (sample) => sample.links[link]?.[field] ?? 0);
+    // TCP and ARQ repair drops, which then show only at the link.
+    const areDropsRepaired = linkSum(this.samples, 'drops') > sum(this.samples, (sample) => sample.dropped);
     draw(this.loss, 'probability', 0.01, (bin, last) => ({
       measured: ratio(sum(bin, (sample) => sample.dropped), sum(bin, (sample) => sample.dropped + sample.delivered)), theory: last.theoryLoss,
+      capacity: areDropsRepaired ? ratio(linkSum(bin, 'drops'), Math.max(linkSum(bin, 'arrivals'), linkSum(bin, 'drops'))) : null,
     }));
     this.mean.draw({ points: this.means, from: 0, to: this.means.at(-1)?.time || 1, kind: 'time', least: 1e-3 });
     if (link === undefined) return;
-    const linkSum = (bin, field) => sum(bin, (sample) => sample.links[link][field]);
     draw(this.throughput, unit, 1e3, (bin, last, span) => {
       const { capacity: lastCapacity, theoryUtilization } = last.links[link];
       const capacity = lastCapacity === null ? null : linkSum(bin, 'capacity') / span;

@@ -7,7 +7,7 @@ import { Topology } from './topology.js';
 
 const FRAME_MILLISECONDS = 100;
 // Charts cost the most to draw, and the browser shares the processor with the run.
-const CHART_MILLISECONDS = 250;
+const CHART_MILLISECONDS = 450;
 const SPEEDS = [0.0001, 0.001, 0.01, 0.1, 0.5, 1, 2, 10, 100, 1000, 10000];
 
 const byId = (id) => document.getElementById(id);

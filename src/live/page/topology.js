@@ -37,9 +37,9 @@ class Queue {
     const filled = Math.min(Math.ceil(inSystem * cells / scale), cells);
     this.packets.setAttribute('d', Array.from({ length: filled }, (unused, i) =>
       `M${this.left + this.width - (i + 1) * size + 0.5} ${this.y + 1}h${size - 1}v${this.height - 2}h${1 - size}z`).join(''));
-    const alarm = this.link.down ? 'down' : drops > 0 ? plural(drops, 'drop') : collisions > 0 ? plural(collisions, 'collision') : '';
-    const count = this.isShort || alarm ? inSystem.toLocaleString('en') : plural(inSystem, 'packet');
-    this.label.textContent = this.prefix + count + (alarm ? ` · ${alarm}` : '');
+    const alarm = this.link.down ? 'down' : drops > 0 ? `${drops} dropped` : collisions > 0 ? `${collisions} collided` : '';
+    const count = this.isShort ? inSystem : alarm ? `${inSystem} here` : plural(inSystem, 'packet');
+    this.label.textContent = this.prefix + count + (alarm ? `, ${alarm}` : '');
     this.label.setAttribute('class', alarm ? 'alarm' : '');
     this.flash.setAttribute('opacity', this.link.down ? 0.25 : drops > 0 ? 0.12 : 0);
   }

@@ -27,6 +27,9 @@ constexpr Time kNoPollBefore = 2us;
 constexpr Time kRecentPoll = 4us;
 constexpr Time kStall = 1ms;
 constexpr int kStallsOfContention = 4;
+// Stalls must also take one part in this many of the time. A program that wakes often for a moment, such as a browser,
+// does less harm than sleeping would.
+constexpr int kContendedShare = 25;
 constexpr Time kFirstSleepOnlyPeriod = 1s;
 
 // How long this thread has been ready to run while others had the processor, if the kernel keeps count.
@@ -115,8 +118,10 @@ void Pacer::notice_stall(Time now, Time stall) {
   const std::optional<Time> waited = run_queue_time();
   const bool was_kept_waiting = !waited || *waited - std::exchange(run_queue_time_, *waited) > stall / 2;
   if (std::exchange(preemptions_, preemptions) == preemptions || !was_kept_waiting) return;
-  stalls_in_a_row_ = now - std::exchange(last_preemption_, now) <= 250ms ? stalls_in_a_row_ + 1 : 1;
-  const bool is_contended = stalls_in_a_row_ >= kStallsOfContention;
+  if (now - std::exchange(last_preemption_, now) > 250ms || now - stalls_.since > 1s) stalls_ = {now - stall};
+  stalls_ = {stalls_.since, stalls_.count + 1, stalls_.total + stall};
+  const bool is_contended =
+      stalls_.count >= kStallsOfContention && stalls_.total * kContendedShare >= now - stalls_.since;
   // The kernel may keep two busy programs that wake each other on one core while another is idle. So try the others
   // first.
   cpu_set_t cores = allowed_cores_;

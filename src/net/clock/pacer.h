@@ -42,7 +42,12 @@ class Pacer {
   int old_timer_slack_;
   cpu_set_t allowed_cores_{};
   long preemptions_ = 0;
-  int stalls_in_a_row_ = 0;
+  // The latest series of stalls that came close together.
+  struct {
+    Time since{};
+    int count = 0;
+    Time total{};
+  } stalls_;
   Time run_queue_time_{};
   Time last_preemption_ = -kLongestTime;
   // It does not spin until then. `sleep_only_period_` doubles while the contention goes on.

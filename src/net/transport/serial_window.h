@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include <utility>
 #include "core/units.h"
 
 namespace linklab {

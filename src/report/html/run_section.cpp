@@ -91,7 +91,7 @@ std::string phases_part(const result::Result& result) {
   for (const result::Phase* phase : longest_phases(result, kMaxPhaseRows)) {
     const result::Flow& total = phase->total();
     table.add(
-        phase_time(*phase) + ": " + phase_settings(*phase),
+        phase_time(*phase) + ": " + phase_description(*phase),
         {leads_with_delay ? value_cell(total.throughput(), Measure::kRate) : value_cell(total.delay(), Measure::kTime),
          is_nonzero(total.loss()) ? value_cell(total.loss(), Measure::kPercent) : "",
          measured_cell((total.*metric_of)(), measure), theory_cell((total.*metric_of)(), measure),

@@ -72,7 +72,7 @@ std::string phase_table(const result::Result& result, const std::vector<const re
     table.add({phase_time(*phase), shows_other ? other : "", shows_loss ? loss : "", text.measured_with_unit(),
                theory_by_itself(metric, column.measure),
                verdict_label(phase->verdict()) + (is_near_miss(metric) ? " *" : "")});
-    std::string settings = wrap("  " + phase_settings(*phase), 2);
+    std::string settings = wrap("  " + phase_description(*phase), 2);
     settings.pop_back();
     table.add_line(settings);
   }

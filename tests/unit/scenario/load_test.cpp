@@ -92,5 +92,9 @@ TEST(Loader, AmbiguousSeparatorsAreRejected) {
   EXPECT_THAT(refusal(one_link("arrivals: {poisson: 0,8/ms}", "")), HasSubstr("'0,8/ms', which has a comma"));
 }
 
+TEST(Load, RefusesANumberWhereOnlyWordsAreAllowed) {
+  EXPECT_THAT(refusal(one_link("arrivals: saturated, tcp: 5", "bandwidth: 1Mbit/s")), HasSubstr("cannot be '5'"));
+}
+
 }  // namespace
 }  // namespace linklab
