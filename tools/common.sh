@@ -6,11 +6,11 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build protobuf-compiler libprotobuf-dev libasio-dev libspdlog-dev libfmt-dev
   libcli11-dev libyaml-cpp-dev libeigen3-dev libboost-dev libisal-dev libfec-dev rapidjson-dev libpcap-dev
-  zlib1g-dev libzstd-dev libcpp-httplib-dev pkgconf)
+  zlib1g-dev libzstd-dev libcpp-httplib-dev libslirp-dev pkgconf)
 package_packages=(dpkg-dev file patchelf)
 unit_test_packages=(libgtest-dev libgmock-dev)
 test_packages=("${unit_test_packages[@]}" openmpi-bin irtt iperf3 iputils-ping chromium tshark man-db python3-jsonschema zstd
-  jq curl procps iproute2 nftables faketime openssh-server openssh-client
+  jq curl procps iproute2 nftables faketime openssh-server openssh-client traceroute redis-server ngtcp2-client ngtcp2-server openssl
   "${package_packages[@]}")
 sanitizer_packages=(clang-16 libclang-rt-16-dev)
 bench_packages=(libbenchmark-dev time)

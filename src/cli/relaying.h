@@ -2,7 +2,7 @@
 
 #include "cli/command.h"
 #include "result.pb.h"
-#include "scenario/spec/scenario.h"
+#include "scenario/load.h"
 
 // What `proxy` and `shell` share.
 namespace linklab {
@@ -11,8 +11,9 @@ namespace linklab {
 std::vector<Parameter> relay_parameters();
 
 // Loads the scenario from the options, and from the file if there is one.
-Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const std::string& file,
-                             uint32_t max_clients);
+Scenario relay_scenario_from(const Arguments& arguments, const std::string& command, const RealProgramOptions& options);
+// In bytes.
+uint32_t mtu_option(const Arguments& arguments);
 
 // The fields that tell this result apart from one for other links or programs, before the run has begun.
 result::Result intended_relay(const Arguments& arguments, const Scenario& scenario);

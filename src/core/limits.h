@@ -36,4 +36,7 @@ inline constexpr uint64_t kReplications = 1'000'000;
 inline constexpr uint64_t kPrecisionPackets = 500'000'000;
 inline constexpr Time kPrecisionRealTime = std::chrono::minutes(10);
 
+// The hosts of a network that runs real programs. Each has a network namespace, and an address in one block of 256.
+inline constexpr size_t kRealHosts = 250;
+
 }  // namespace linklab::limits

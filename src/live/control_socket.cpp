@@ -4,7 +4,7 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
-#include <array>
+#include <algorithm>
 
 #include "core/text/text.h"
 #include "live/background_thread.h"
@@ -15,22 +15,25 @@ namespace linklab {
 ControlSockets::ControlSockets(ChangeRequests& changes, const std::vector<int>& listeners)
     : changes_(changes), stop_event_(eventfd(0, EFD_CLOEXEC)) {
   if (!stop_event_) throw system_failure("wait for changes", kOpenFilesAdvice);
-  for (const int listener : listeners) threads_.push_back(background_thread([this, listener] { serve(listener); }));
+  if (!listeners.empty()) thread_ = background_thread([this, listeners] { serve(listeners); });
 }
 
 ControlSockets::~ControlSockets() { eventfd_write(stop_event_.get(), 1); }
 
-bool ControlSockets::wait_for_input(int socket, int timeout_millis) const {
-  std::array<pollfd, 2> waits = {{{socket, POLLIN, 0}, {stop_event_.get(), POLLIN, 0}}};
-  return TEMP_FAILURE_RETRY(poll(waits.data(), waits.size(), timeout_millis)) > 0 && waits[1].revents == 0;
+std::optional<int> ControlSockets::wait_for_input(const std::vector<int>& sockets, int timeout_millis) const {
+  std::vector<pollfd> waits = {{stop_event_.get(), POLLIN, 0}};
+  for (const int socket : sockets) waits.push_back({socket, POLLIN, 0});
+  if (TEMP_FAILURE_RETRY(poll(waits.data(), waits.size(), timeout_millis)) <= 0 || waits[0].revents != 0)
+    return std::nullopt;
+  return std::ranges::find_if(waits, &pollfd::revents)->fd;
 }
 
-void ControlSockets::serve(int listener) {
+void ControlSockets::serve(const std::vector<int>& listeners) {
   std::string request(HttpServer::kMaxBodyBytes + 1, '\0');
-  while (wait_for_input(listener, -1)) {
-    const Descriptor connection(accept4(listener, nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+  while (const std::optional<int> listener = wait_for_input(listeners, -1)) {
+    const Descriptor connection(accept4(*listener, nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     if (!connection) poll(nullptr, 0, 50);
-    if (!connection || !wait_for_input(connection.get(), 1000)) continue;
+    if (!connection || !wait_for_input({connection.get()}, 1000)) continue;
     const ssize_t size = recv(connection.get(), request.data(), request.size(), 0);
     if (size <= 0) continue;
     const HttpResponse response =

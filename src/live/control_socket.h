@@ -20,12 +20,13 @@ class ControlSockets {
   ~ControlSockets();
 
  private:
-  void serve(int listener);
-  bool wait_for_input(int socket, int timeout_millis) const;
+  void serve(const std::vector<int>& listeners);
+  // Returns a socket that has input, unless the time runs out or this object is being destroyed.
+  std::optional<int> wait_for_input(const std::vector<int>& sockets, int timeout_millis) const;
 
   ChangeRequests& changes_;
   Descriptor stop_event_;
-  std::vector<std::jthread> threads_;
+  std::jthread thread_;
 };
 
 // Sends a change to the `shell` that this process runs in. Returns nothing if there is none.

@@ -88,7 +88,7 @@ void add_link_controls(const LinkSpec& link, ControlGroup& group) {
   const QueueSpec& queue = link.queueing;
   if (queue.buffer_size) {
     group.field("buffer", "buffer");
-  } else if (!queue.has_infinite_servers()) {
+  } else if (!queue.has_infinite_servers() && (!link.access.is_contention() || link.access.buffered)) {
     group.slider("buffer", "buffer", "count",
                  queue.is_limited() ? std::optional(static_cast<double>(queue.buffer_packets)) : std::nullopt);
   }

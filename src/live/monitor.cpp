@@ -26,23 +26,6 @@ std::string json_number(std::optional<double> value) {
   return value && std::isfinite(*value) ? fmt::format("{:.6g}", *value) : "null";
 }
 
-// A link with a service time is measured in packets, since its packets' sizes do not matter to it.
-bool counts_packets(const LinkSpec& link) { return !link.service.distribution.is_zero(); }
-
-// What the link can carry between these times, in bits or packets. It is infinite for a link that takes no time.
-double capacity_between(const LinkSpec& link, Time from, Time to) {
-  const Seconds span = to_seconds(to - from);
-  const double servers = link.queueing.has_infinite_servers() ? INFINITY : link.queueing.total_speed();
-  if (link.is_down) return 0;
-  if (counts_packets(link)) return servers * (span / link.service.mean());
-  double capacity = link.bandwidth ? servers * link.bandwidth->value * span.value : INFINITY;
-  if (link.trace) capacity = (link.trace->capacity_until(to) - link.trace->capacity_until(from)).value;
-  for (const auto& bucket : {link.shaper, link.policer}) {
-    if (bucket) capacity = std::min(capacity, bucket->rate.value * span.value);
-  }
-  return capacity;
-}
-
 }  // namespace
 
 Monitor::Monitor(const Scenario& scenario, Clock clock)
@@ -107,9 +90,8 @@ void Monitor::add_increment(const Increment& increment) {
     const LinkIncrement& link = measured.links[links_[i]];
     LinkSample& sample = open_.links[i];
     sample.packet_time += link.sum(LinkSum::kInSystem) * kNanosecond;
-    sample.carried += link.sum(counts_packets(spec) ? LinkSum::kDepartures : LinkSum::kBitsCarried);
-    sample.capacity +=
-        measured.span > Time() ? capacity_between(spec, whole_.time() - measured.span, whole_.time()) : 0;
+    sample.carried += link.sum(spec.counts_packets() ? LinkSum::kDepartures : LinkSum::kBitsCarried);
+    sample.capacity += measured.span > Time() ? spec.capacity_between(whole_.time() - measured.span, whole_.time()) : 0;
     sample.arrivals += link.sum(LinkSum::kArrivals);
     sample.departures += link.sum(LinkSum::kDepartures);
     sample.drops += link.sum(LinkSum::kAllDrops);
@@ -196,7 +178,7 @@ std::string Monitor::setup() {
     const LinkSpec& link = configuration.links[index];
     const bool has_limit = link.queueing.buffer_packets != QueueSpec::kUnlimited && link.access.is_statistical();
     links.push_back(fmt::format(R"({{"name":{},"unit":"{}","limit":{},"down":{}}})", json_string(link.name),
-                                counts_packets(link) ? "rate" : "bandwidth",
+                                link.counts_packets() ? "rate" : "bandwidth",
                                 has_limit ? std::to_string(link.queueing.capacity()) : "null", link.is_down));
   }
   return fmt::format(

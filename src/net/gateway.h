@@ -4,12 +4,14 @@
 #include <vector>
 
 #include "core/network/node.h"
+#include "core/network/real_headers.h"
 #include "net/clock/wall_clock.h"
 #include "net/io/event_loop.h"
 
 namespace linklab {
 
-// The two real senders come first in their scenario, so a direction is also the number of a sender and of a node.
+// The real senders come first in their scenario. Where there are only a client and a server, a direction is also the
+// number of a sender and of a node.
 enum Direction : uint32_t { kUp, kDown, kDirections };
 
 // Takes the packets that a gateway reads from real programs.
@@ -17,7 +19,7 @@ class Ingress {
  public:
   struct Arrival {
     Time at{};
-    Direction direction = kUp;
+    uint32_t sender = kUp;
     uint32_t station = 0;
     // It tells a client apart from earlier clients that had the same station.
     uint64_t client = 0;
@@ -26,16 +28,22 @@ class Ingress {
     uint8_t traffic_class = 0;
     // How long the packet may have waited before `at`, because the host kept linklab from reading it.
     Time unnoticed{};
+    RealRoute route{};
+    uint32_t sequence = 0;
+    uint32_t signal = 0;
   };
 
   virtual ~Ingress() = default;
 
   virtual const WallClock& clock() const = 0;
-  virtual void receive(const Arrival& arrival) = 0;
+  // Returns false if the packet is dropped, because too many are under way.
+  virtual bool receive(const Arrival& arrival) = 0;
+  // How many packets are waiting or in transmission at the links of that direction.
+  virtual size_t packets_queued(Direction direction) const = 0;
   // The gateway has stopped reading with input still waiting, which arrived at that time or later.
   virtual void has_unread_input(Time since) = 0;
   // The host dropped that many packets before they could be read.
-  virtual void count_host_drops(Direction direction, uint64_t count) = 0;
+  virtual void count_host_drops(uint32_t sender, uint64_t count) = 0;
 };
 
 // The place where the packets of real programs enter and leave the emulated links: `proxy`'s sockets, or `shell`'s TUN
@@ -53,9 +61,12 @@ class Gateway {
   // Hands the first of these packets to its program, and as many after it as can share the system call.
   // Returns how many it handed over, or 0 if the host refused the first.
   virtual size_t send(std::span<Hop* const> hops) = 0;
+  virtual void on_drop(const Packet& /*packet*/) {}
+  // Whether the packets are whole IP packets, and not the payloads of datagrams or streams.
+  virtual bool carries_ip() const { return false; }
   // Whether the time that `send` takes is the receiving side's own work, which is no part of the emulation error.
   virtual bool delivers_at_start_of_send() const { return false; }
-  // Whether the programs have finished.
+  // Whether the programs have finished. The driver asks after every step.
   virtual bool is_over(Time /*now*/) { return false; }
   // How long the run may go on after its duration, so that the programs can finish.
   virtual Time overtime() const { return {}; }

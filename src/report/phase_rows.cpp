@@ -27,7 +27,9 @@ std::string phase_time(const result::Phase& phase) {
 }
 
 std::string phase_description(const result::Phase& phase) {
-  return phase_settings(phase) +
+  const std::string first =
+      phase.stretches() > 1 ? ", first at " + (phase.from() > 0 ? format_time(Seconds(phase.from())) : "0") : "";
+  return phase_settings(phase) + first +
          (phase.warmup() > 0 ? fmt::format(" (without the first {})", format_time(Seconds(phase.warmup()))) : "");
 }
 
@@ -42,6 +44,15 @@ PhaseColumn main_phase_column(const result::Result& result) {
   };
   if (std::ranges::any_of(result.phases(), has_endless_tcp))
     return {"goodput", &result::Flow::goodput, Measure::kBandwidth};
+  const auto is_predicted = [&](auto metric) {
+    return std::ranges::any_of(result.phases(),
+                               [&](const result::Phase& phase) { return (phase.total().*metric)().has_predicted(); });
+  };
+  // The table shows what the verdicts rest on.
+  if (!is_predicted(&result::Flow::delay) && is_predicted(&result::Flow::completion))
+    return {"completion", &result::Flow::completion, Measure::kTime};
+  if (!is_predicted(&result::Flow::delay) && is_predicted(&result::Flow::throughput))
+    return {"throughput", &result::Flow::throughput, Measure::kRate};
   return {"mean delay", &result::Flow::delay, Measure::kTime};
 }
 

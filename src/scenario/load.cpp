@@ -55,10 +55,10 @@ std::vector<std::string> link_key_choices(const std::string& key) {
   return schema::choices_of(schema::key_of(*schema::find_key(*schema::Link::descriptor(), key)));
 }
 
-Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings, uint32_t max_clients,
-                             Control control) {
+Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings,
+                             const RealProgramOptions& options, Control control) {
   YamlNode document = source.tree;
-  RealProgramNodes real_programs(max_clients);
+  RealProgramNodes real_programs(options);
   real_programs.declare(document);
   for (const Setting& setting : settings) apply_setting(document, setting);
   const auto counts_packets = [](const YamlNode& entry) {

@@ -25,11 +25,18 @@ ScenarioSource scenario_from_text(const std::string& text, const std::string& so
 Scenario load_scenario(const ScenarioSource& source, const std::vector<Setting>& settings = {},
                        Control control = Control::kNone);
 
+struct RealProgramOptions {
+  uint32_t max_clients = 1;
+  // Whether the programs run on the hosts of a two-way network. Each host then gets a real sender, in the hosts' order.
+  bool is_on_hosts = false;
+  bool carries_streams = false;
+};
+
 // Loads the scenario of `proxy` or `shell`. It gets the links `up` and `down` if it lacks them, and a real sender
 // before each. Those two senders come first, and have as many stations as the links allow, up to `max_clients`. Without
 // a duration, the run has no end of its own.
-Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings, uint32_t max_clients,
-                             Control control = Control::kNone);
+Scenario load_relay_scenario(const ScenarioSource& source, const std::vector<Setting>& settings,
+                             const RealProgramOptions& options, Control control = Control::kNone);
 
 // The words that the schema allows for a link's key, such as `discipline`.
 std::vector<std::string> link_key_choices(const std::string& key);

@@ -3,6 +3,7 @@
 
 #include "core/text/files.h"
 #include "core/text/text.h"
+#include "support/shell_fixture.h"
 #include "support/support.h"
 
 namespace linklab {
@@ -67,6 +68,21 @@ TEST(Manual, TcpPageExamplesWork) {
 }
 
 TEST(Manual, ChangePageExamplesWork) { expect_unprivileged_examples_work("docs/changes.md", 4); }
+
+// The recipes use fixed ports, so they get a network of their own.
+TEST_F(Shell, RunsTheRecipesOfTheManualAsAPlainUser) {
+  std::string script = "set -e\n";
+  for (const std::string& line : example_lines("docs/real-programs.md")) script += line + "\n";
+  const Outcome ran = as_plain_user(script);
+  EXPECT_EQ(ran.status, 0) << ran.out << ran.err;
+  EXPECT_EQ(folder.read("page.bin"), folder.read("site/page.bin"));
+  // The handshake, the request and 100 kB at 1.6 Mbit/s.
+  EXPECT_GT(number_after(ran.out, "loaded in "), 0.3 + 0.3 + 0.5);
+  EXPECT_GE(number_after(ran.out, "p50="), 50);
+  EXPECT_THAT(ran.out, AllOf(HasSubstr("no answer during the outage\nback again"), HasSubstr("udp 10.0.0.1:4433 > "),
+                             HasSubstr("tcp 10.0.0.1:5201 > "), HasSubstr(" 1  router (10.0.1.1)"),
+                             HasSubstr("far > server"), HasSubstr("near > server")));
+}
 
 TEST(Manual, ShellExamplesWork) {
   std::vector<std::string> lines;

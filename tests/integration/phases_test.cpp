@@ -67,6 +67,17 @@ TEST(Phases, OfOverloadMakeTheRunUnstableOnlyIfItEndsInOne) {
   EXPECT_NE(passing.verdict(), "unstable");
 }
 
+TEST(Phases, OfOverloadThatRecurMakeTheRunUnstableIfTheQueueNeverDrains) {
+  EXPECT_EQ(simulate(mm1_with("{at: 0s, for: 900ms, every: 1s, set: {load: 2}}")).verdict(), "unstable");
+  EXPECT_NE(simulate(mm1_with("{at: 0s, for: 100ms, every: 1s, set: {load: 2}}")).verdict(), "unstable");
+}
+
+TEST(Phases, ShorterThanTheDelayHaveTheLossOfTheirOwnPackets) {
+  const result::Result run =
+      simulate(mm1_with("{at: 5s, for: 200ms, set: {line.loss: 100%}}"), {"line.propagation=500ms"});
+  EXPECT_GT(run.phases(1).total().loss().measured(), 0.9);
+}
+
 TEST(Phases, ArePredictedWithoutARun) {
   const result::Result result =
       foretell(mm1_with("{at: 0s, set: {load: 0.5}}, {at: 2s, for: 1s, every: 4s, set: {load: 0.9}}"));

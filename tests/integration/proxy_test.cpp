@@ -42,7 +42,7 @@ struct Peer {
 };
 
 Scenario relay_scenario(const std::string& links, uint32_t clients = 8) {
-  return load_relay_scenario(scenario_from_text(links, "test"), {}, clients);
+  return load_relay_scenario(scenario_from_text(links, "test"), {}, {clients});
 }
 
 std::string netem_up(const std::string& words) { return "links: [{name: up, netem: " + words + "}]"; }

@@ -19,6 +19,17 @@ class Shell : public testing::Test {
     return std::regex_search(text, match, std::regex(pattern + "([0-9.]+)")) ? std::stod(match[1]) : -1;
   }
 
+  // Runs the script without privileges, in a network that has only loopback and the address 192.0.2.1. Whatever it
+  // leaves running is killed.
+  Outcome as_plain_user(const std::string& script) const {
+    folder.write("script.sh", script);
+    return shell(
+        "timeout 60 unshare -rnpf --kill-child --mount-proc sh -c 'ip link set lo up && ip address add 192.0.2.1/32 "
+        "dev lo && "
+        "echo 0 0 > /proc/sys/net/ipv4/ping_group_range && unshare -U --map-user=1000 --map-group=1000 bash script.sh'",
+        folder);
+  }
+
   TempFolder folder;
 };
 

@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/presets.h"
 #include "core/text/text.h"
 #include "report/text/table.h"
 #include "scenario/bundled.h"
@@ -20,7 +21,12 @@ std::string list_examples() {
     const Scenario scenario = load_scenario(scenario_from_text(std::string(bundled.text), std::string(bundled.name)));
     text += wrap(fmt::format("{:{}}  {}", bundled.name, width, scenario.description), width + 2);
   }
-  return text + "\n`linklab run NAME` runs one; `linklab examples NAME` prints it.\n";
+  text +=
+      "\n`linklab run NAME` runs one; `linklab examples NAME` prints it.\n\nPresets for `shell` and `proxy`, as in "
+      "--preset 3g:\n";
+  for (const Preset& preset : presets())
+    text += wrap(fmt::format("  {:{}}  {}", preset.name, width - 2, describe_preset(preset)), width + 2);
+  return text;
 }
 
 int show_examples(const Arguments& arguments) {

@@ -22,6 +22,7 @@ enum class DropReason : uint8_t {
   kNodeDown,
   kHost,
   kPoliced,
+  kTtlExpired,
   kCount
 };
 
@@ -48,6 +49,8 @@ constexpr std::string_view name_of(DropReason reason) {
       return "host";
     case DropReason::kPoliced:
       return "policed";
+    case DropReason::kTtlExpired:
+      return "ttl_expired";
     case DropReason::kCount:
       break;
   }

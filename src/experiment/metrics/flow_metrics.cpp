@@ -156,6 +156,13 @@ class FlowMetrics {
       const Window window = steady_.settled.first == 0 ? steady_.settled : steady_.loaded;
       std::vector<Ratio> series = meter_->sums.series(window, FlowSum::kDropped, FlowSum::kDelivered);
       for (Ratio& slice : series) loss.packets += slice.weight += slice.sum;
+      // In a phase that is short beside the delay, the deliveries are mostly those of other phases.
+      const double sent = meter_->sums.total(window, FlowSum::kSent);
+      const double dropped = meter_->sums.total(window, FlowSum::kDropped);
+      if (!inputs_.carry_over_reason.empty() && std::abs(sent - loss.packets) > 0.02 * sent && dropped <= 1.25 * sent) {
+        series = meter_->sums.series(window, FlowSum::kDropped, dropped < sent ? FlowSum::kSent : FlowSum::kDropped);
+        loss.packets = sent;
+      }
       loss.measured = estimate_ratio(series);
     }
     add(&Flow::mutable_loss, loss);

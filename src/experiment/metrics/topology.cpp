@@ -174,7 +174,7 @@ void describe_nodes(const Scenario& scenario, result::Result& result) {
     add_sender_facts(sender, node);
     if (!sender.from) continue;
     node.add_ends(scenario.node_name(*sender.from));
-    node.add_ends(scenario.node_name(sender.route.back()));
+    if (!sender.host_routes) node.add_ends(scenario.node_name(sender.route.back()));
   }
   for (const LinkSpec& link : scenario.links) {
     result::Node& node = add_node(link.name, "link");

@@ -9,6 +9,7 @@
 #include <tuple>
 
 #include "core/error.h"
+#include "core/network/ip_packet.h"
 #include "core/network/real_headers.h"
 #include "net/gateway.h"
 
@@ -18,23 +19,6 @@ namespace {
 constexpr size_t kIpv4HeaderBytes = 20;
 constexpr size_t kUdpHeaderBytes = 8;
 constexpr size_t kMaxUdpPayloadBytes = 65'535 - kIpv4HeaderBytes - kUdpHeaderBytes;
-
-// Encodes a value in network byte order.
-std::string big_endian(uint64_t value, int width) {
-  std::string text;
-  for (int shift = 8 * (width - 1); shift >= 0; shift -= 8) text += static_cast<char>(value >> shift);
-  return text;
-}
-
-// Computes the Internet checksum (RFC 1071). Every part but the last must have an even length.
-uint16_t internet_checksum(std::initializer_list<std::string_view> parts) {
-  uint64_t sum = 0;
-  for (const std::string_view part : parts) {
-    for (size_t i = 0; i < part.size(); ++i) sum += uint64_t{static_cast<uint8_t>(part[i])} << (i % 2 == 0 ? 8 : 0);
-  }
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >> 16);
-  return static_cast<uint16_t>(~sum);
-}
 
 // libpcap writes to a C stream and ignores write errors. This stream passes its bytes to `file`, which keeps the first
 // error for its commit.

@@ -9,6 +9,7 @@
 #include "experiment/run/run_bounds.h"
 #include "model/model.h"
 #include "net/real_time_driver.h"
+#include "scenario/spec/routing_chain.h"
 #include "stats/meters/slice_schedule.h"
 
 namespace linklab {
@@ -73,10 +74,23 @@ class RunController {
     for (size_t i = 0; i < scenario_.links.size() && options_.timeline_step; ++i)
       meters_.link(i).keep_timeline(*options_.timeline_step);
     if (options_.clock == Clock::kVirtual) return std::make_unique<VirtualDriver>(model_.network());
-    std::optional<RealPrograms> programs;
+    return std::make_unique<RealTimeDriver>(model_.network(), SocketOptions{.offload = options_.offload},
+                                            real_programs());
+  }
+
+  std::optional<RealPrograms> real_programs() {
+    if (options_.gateway == nullptr) return std::nullopt;
+    const auto packets_queued =
+        [this, routings = std::array{RoutingChain(scenario_, scenario_.senders[kUp]),
+                                     RoutingChain(scenario_, scenario_.senders[kDown])}](Direction direction) {
+          size_t packets = 0;
+          for (const RoutingChain::Step& step : routings[direction].steps())
+            packets += meters_.link(step.link).present();
+          return packets;
+        };
     // Real packets are dropped a little before the limit on packets in flight, so that they never end the run.
-    if (options_.gateway != nullptr) programs = {options_.gateway, scenario_.receiver_node(0), max_in_flight_ / 10 * 9};
-    return std::make_unique<RealTimeDriver>(model_.network(), SocketOptions{.offload = options_.offload}, programs);
+    return RealPrograms{options_.gateway, scenario_.receiver_node(0), max_in_flight_ / 10 * 9, scenario_.real_senders(),
+                        packets_queued};
   }
 
   const FlowCounts& counts() const { return meters_.total().counts; }

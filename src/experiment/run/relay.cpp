@@ -7,71 +7,12 @@
 #include "core/text/text.h"
 #include "experiment/experiment.h"
 #include "experiment/metrics/metrics.h"
+#include "experiment/run/real_traffic.h"
 #include "net/gateway.h"
 #include "scenario/spec/routing_chain.h"
 
 namespace linklab {
 namespace {
-
-// Welford's running mean and variance.
-struct RunningMoments {
-  double count = 0;
-  double mean = 0;
-  double squares = 0;
-  double min = INFINITY;
-  double max = 0;
-
-  void add(double value) {
-    const double before = std::exchange(mean, mean + (value - mean) / ++count);
-    squares += (value - before) * (value - mean);
-    min = std::min(min, value);
-    max = std::max(max, value);
-  }
-
-  double variation() const { return mean > 0 ? std::sqrt(squares / count) / mean : 0; }
-};
-
-class RealTraffic final : public PacketObserver {
- public:
-  explicit RealTraffic(Gateway& gateway) : gateway_(gateway) {}
-
-  void born(const Packet& packet) override {
-    if (packet.sender >= kDirections) return;
-    DirectionTraffic& traffic_so_far = directions_[packet.sender];
-    if (traffic_so_far.sizes.count > 0) traffic_so_far.gaps.add(to_seconds(packet.born - traffic_so_far.last).value);
-    traffic_so_far.sizes.add(packet.payload_bytes);
-    traffic_so_far.last = packet.born;
-  }
-
-  void settled(const Packet& packet, Time now, std::optional<DropReason> /*reason*/) override {
-    if (packet.sender < kDirections) gateway_.release(packet, now);
-  }
-
-  void describe(Direction direction, result::Traffic& traffic) const {
-    const auto& [sizes, gaps, last] = directions_[direction];
-    traffic.set_direction(direction == kUp ? "up" : "down");
-    traffic.set_packets(static_cast<uint64_t>(sizes.count));
-    if (sizes.count == 0) return;
-    traffic.set_size_mean(sizes.mean);
-    traffic.set_size_min(sizes.min);
-    traffic.set_size_max(sizes.max);
-    traffic.set_size_variation(sizes.variation());
-    if (gaps.mean == 0) return;
-    traffic.set_rate(1 / gaps.mean);
-    traffic.set_bit_rate(bytes(sizes.mean).value / gaps.mean);
-    if (gaps.count > 1) traffic.set_burstiness(gaps.variation());
-  }
-
- private:
-  struct DirectionTraffic {
-    RunningMoments sizes;
-    RunningMoments gaps;
-    Time last{};
-  };
-
-  Gateway& gateway_;
-  std::array<DirectionTraffic, kDirections> directions_;
-};
 
 // The mean time for which a packet would take up the whole link. Zero if it has no rate.
 Seconds time_at_full_speed(const LinkSpec& link, const SliceSums<LinkSum>& sums, Window window) {
@@ -116,7 +57,7 @@ void compare_with_mm1(const Scenario& scenario, const Measurement& run, Directio
 }  // namespace
 
 result::Result run_relay(const Scenario& scenario, Gateway& gateway, RunOptions options) {
-  RealTraffic real(gateway);
+  RealTraffic real(scenario, gateway);
   options.clock = Clock::kReal;
   options.gateway = &gateway;
   options.observer = &real;
@@ -124,11 +65,10 @@ result::Result run_relay(const Scenario& scenario, Gateway& gateway, RunOptions 
   result::Result result = make_result(scenario, &run);
   // The fairness index would count the stations that no client took.
   result.mutable_total()->clear_fairness();
-  for (const Direction direction : {kUp, kDown}) {
-    result::Traffic& traffic = *result.add_traffic();
-    real.describe(direction, traffic);
-    compare_with_mm1(scenario, run, direction, traffic);
-  }
+  real.describe(run, result);
+  if (scenario.senders.front().host_routes) return result;
+  for (const Direction direction : {kUp, kDown})
+    compare_with_mm1(scenario, run, direction, *result.mutable_traffic(static_cast<int>(direction)));
   return result;
 }
 

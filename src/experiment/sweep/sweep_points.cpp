@@ -117,7 +117,7 @@ std::string count_verdicts(const result::Runs& sweep, size_t expected) {
                                        : fmt::format("Of {}, the verdict is {}.",
                                                      format_count(sweep.runs_size(), "run"), join_words(counts, "and"));
   if (std::ranges::count(sweep.runs(), "inconclusive", &result::Result::verdict) > 0)
-    message += " Longer runs would tell more: raise --packets or --duration, or lower --precision.";
+    message += " Longer runs would tell more: raise --packets or --duration.";
   const size_t missing = expected - std::min<size_t>(expected, sweep.runs_size());
   return missing > 0 ? message + fmt::format(" Still to do: {}.", format_count(missing, "run")) : message;
 }

@@ -209,23 +209,33 @@ Conclusion compare_with_theory(const ResultInputs& inputs, const RunEvidence& ev
 }
 
 // The run gets the most serious verdict of its phases. An overload that passes does not make it unstable.
-std::optional<Conclusion> sum_up_phases(const result::Result& result) {
+std::optional<Conclusion> sum_up_phases(const ResultInputs& inputs, const result::Result& result) {
   if (result.phases().empty()) return std::nullopt;
   const result::Phase& last = *std::ranges::max_element(result.phases(), {}, &result::Phase::to);
-  const bool ends_unstable = last.verdict() == name_of(Verdict::kUnstable) && last.stretches() == 1;
+  // An overload that recurs has not passed if the queue never drains in between.
+  const std::string growth = explain_growth(inputs);
+  const bool ends_unstable =
+      (last.verdict() == name_of(Verdict::kUnstable) && last.stretches() == 1) || !growth.empty();
   Verdict worst = Verdict::kAgrees;
   std::vector<std::string> counts;
+  std::string note = growth;
   for (const Verdict verdict : {Verdict::kAgrees, Verdict::kApproximate, Verdict::kNoModel, Verdict::kInconclusive,
                                 Verdict::kDiffers, Verdict::kUnstable, Verdict::kDistorted}) {
     const auto count = std::ranges::count(result.phases(), name_of(verdict), &result::Phase::verdict);
     if (count == 0) continue;
-    counts.push_back(fmt::format("`{}` for {}", name_of(verdict), format_count(count, "phase")));
+    std::string label = name_of(verdict);
+    std::ranges::replace(label, '_', ' ');
+    counts.push_back(fmt::format("'{}' for {}", label, format_count(count, "phase")));
     // Whether the host distorted the run is decided for the run as a whole.
     const bool is_passing = verdict == Verdict::kDistorted || (verdict == Verdict::kUnstable && !ends_unstable);
+    if (is_passing && verdict == Verdict::kUnstable) note = " The overload passes, so it counts as 'no model'.";
     const Verdict counted = is_passing ? Verdict::kNoModel : verdict;
     if (severity(counted) > severity(worst)) worst = counted;
   }
-  return Conclusion{worst, fmt::format("The settings change, so theory applies to each phase and not to the whole run. The verdict is {}.", join_words(counts, "and"))};
+  return Conclusion{
+      worst,
+      fmt::format("The settings change, so theory applies to each phase and not to the whole run. The verdict is {}.{}",
+                  join_words(counts, "and"), note)};
 }
 
 std::string explain_ending(const Measurement& run) {
@@ -298,7 +308,7 @@ void conclude(const ResultInputs& inputs, result::Result& result) {
     if (const std::string effect = effect_of_paths(inputs); !effect.empty()) inputs.judge.excuse_differences(effect);
     if (!inputs.carry_over_reason.empty()) inputs.judge.excuse_differences(inputs.carry_over_reason);
     if (distortion) conclusion = distortion;
-    if (!conclusion) conclusion = sum_up_phases(result);
+    if (!conclusion) conclusion = sum_up_phases(inputs, result);
     if (!conclusion) conclusion = compare_with_theory(inputs, evidence, result);
     if (inputs.scope != Scope::kPhase)
       conclusion->message += explain_ending(*inputs.run) + explain_lost_messages(inputs);

@@ -71,8 +71,11 @@ export class Controls {
     const apply = async () => {
       field.setAttribute('aria-invalid', !(await this.send({ [path]: field.value })));
       moveSlider(inForce);
+      if (document.activeElement !== field) field.value = field.getAttribute('aria-invalid') === 'true' ? shown(inForce) : field.value;
     };
     field.addEventListener('change', apply);
+    // A refused value stays only while it can be corrected.
+    field.addEventListener('blur', () => field.getAttribute('aria-invalid') === 'true' && this.updaters.get(path)(inForce));
     row.append(element('span', {}, label));
     if (kind === 'text') {
       field.className = 'wide';

@@ -37,7 +37,7 @@ class Queue {
     const filled = Math.min(Math.ceil(inSystem * cells / scale), cells);
     this.packets.setAttribute('d', Array.from({ length: filled }, (unused, i) =>
       `M${this.left + this.width - (i + 1) * size + 0.5} ${this.y + 1}h${size - 1}v${this.height - 2}h${1 - size}z`).join(''));
-    const alarm = this.link.down ? 'down' : drops > 0 ? `${drops} dropped` : collisions > 0 ? `${collisions} collided` : '';
+    const alarm = this.link.down ? 'down' : collisions > 0 ? `${collisions} collided` : drops > 0 ? `${drops} dropped` : '';
     const count = this.isShort ? inSystem : alarm ? `${inSystem} here` : plural(inSystem, 'packet');
     this.label.textContent = this.prefix + count + (alarm ? `, ${alarm}` : '');
     this.label.setAttribute('class', alarm ? 'alarm' : '');
@@ -55,6 +55,8 @@ export class Topology {
   // The picture comes from the program, which has escaped all text in it.
   setUp({ topology, links }) {
     this.parent.innerHTML = topology;
+    // A picture of several rows takes the room that it needs to stay legible.
+    for (const svg of this.parent.querySelectorAll('.if-wide figure > svg')) svg.style.maxHeight = `max(9.5rem, 24vh, ${0.85 * svg.viewBox.baseVal.height}px)`;
     this.links = links;
     const boxes = [...this.parent.querySelectorAll('[data-node]')];
     const named = (name) => boxes.filter((box) => box.dataset.node === name);

@@ -14,9 +14,15 @@ class RealSender final : public Node {
   void on_packet(Packet& packet, Time now) override;
   void on_due(Time /*now*/) override { set_due(kNever); }
 
+  uint32_t route_of(const Packet& packet) const;
+
   Context& context_;
   Router router_;
   uint32_t route_;
+  // For a real host, and for each other host: the routes that stop after 1, 2, ... links on the way to it, and those
+  // that start 1, 2, ... links before it.
+  std::vector<std::vector<uint32_t>> routes_out_;
+  std::vector<std::vector<uint32_t>> routes_back_;
   uint64_t sequence_ = 0;
 };
 

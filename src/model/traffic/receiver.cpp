@@ -1,6 +1,18 @@
 #include "model/traffic/receiver.h"
+#include "core/network/real_headers.h"
 
 namespace linklab {
+namespace {
+
+// A real packet that a router cannot forward is sent here, and not into its next link.
+std::optional<DropReason> drop_by_router(const Packet& packet) {
+  if (!packet.protocol.holds<RealClientHeader>()) return std::nullopt;
+  const RealRoute::Ending ending = packet.protocol.get<RealClientHeader>().route.ending;
+  if (ending == RealRoute::kExpires) return DropReason::kTtlExpired;
+  return ending == RealRoute::kTooBig ? std::optional(DropReason::kOversize) : std::nullopt;
+}
+
+}  // namespace
 
 Receiver::Receiver(Context& context, NodeId self, std::map<uint32_t, std::unique_ptr<Node>>&& endpoints)
     : context_(context), self_(self), deadlines_(endpoints.size()), may_reorder_(context.scenario().may_reorder()) {
@@ -30,6 +42,8 @@ void Receiver::count_if_reordered(const Packet& packet) {
 void Receiver::on_packet(Packet& packet, Time now) {
   if (packet.frame_bits > 0 && !passes_check(packet)) {
     context_.drop(self_, packet, DropReason::kCorrupt, now);
+  } else if (const auto reason = packet.frame_bits > 0 ? drop_by_router(packet) : std::nullopt) {
+    context_.drop(self_, packet, *reason, now);
   } else if (const auto found = endpoint_of_sender_.find(packet.sender); found != endpoint_of_sender_.end()) {
     endpoints_[found->second]->receive(packet, now);
     reschedule(found->second);

@@ -28,6 +28,15 @@ Endpoint Endpoint::loopback() {
   return endpoint;
 }
 
+Endpoint Endpoint::of(std::string_view address, uint16_t port) {
+  Endpoint endpoint = loopback();
+  if (address.size() == sizeof(in6_addr)) endpoint = {{.sin6_family = AF_INET6}, sizeof(sockaddr_in6)};
+  const size_t offset = endpoint.is_v6() ? offsetof(sockaddr_in6, sin6_addr) : offsetof(sockaddr_in, sin_addr);
+  address.copy(reinterpret_cast<char*>(endpoint.get()) + offset, address.size());
+  endpoint.storage.sin6_port = htons(port);
+  return endpoint;
+}
+
 bool Endpoint::is_loopback() const { return to_asio(*this).address().is_loopback(); }
 bool Endpoint::is_any() const { return to_asio(*this).address().is_unspecified(); }
 

@@ -20,6 +20,8 @@ struct Endpoint {
   uint16_t port() const { return ntohs(storage.sin6_port); }
   // 127.0.0.1, with port 0.
   static Endpoint loopback();
+  // The address has 4 or 16 bytes.
+  static Endpoint of(std::string_view address, uint16_t port);
   bool is_loopback() const;
   bool is_any() const;
   // "127.0.0.1:9000" or "[::1]:9000".

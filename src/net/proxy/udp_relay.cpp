@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/network/real_headers.h"
+#include "net/proxy/proxy_address.h"
 
 namespace linklab {
 namespace {
@@ -20,27 +21,9 @@ Time expiry_period(Time idle) { return std::min<Time>(idle / 8, std::chrono::sec
 }  // namespace
 
 UdpRelay::UdpRelay(const Options& options) : options_(options), listener_{loop().bind_udp(options_.listen)} {
-  if (!listener_.handle) {
-    const char* const fix = errno == EADDRINUSE ? "Stop the program that has that port, or choose another."
-                                                : "Choose an address of this host, and a port above 1023.";
-    throw system_failure("listen on " + address().text(), fix);
-  }
+  if (!listener_.handle) throw listen_failure(address());
   prepare_socket(listener_.handle, address());
-  refuse_loop_to_self();
-}
-
-void UdpRelay::refuse_loop_to_self() {
-  const EventLoop::Handle trial = loop().connect_udp(options_.server);
-  if (!trial) throw system_failure("reach " + options_.server.text(), "Check the address of --to.");
-  Endpoint server = options_.server;
-  Endpoint own = server;
-  getpeername(trial.descriptor(), server.get(), &server.length);
-  getsockname(trial.descriptor(), own.get(), &own.length);
-  own.storage.sin6_port = server.storage.sin6_port;
-  const bool is_local = server.is_loopback() || own.text() == server.text();
-  if (server.text() == address().text() || (address().is_any() && is_local && server.port() == address().port()))
-    throw InputError({"--to"}, "the proxy would send to itself",
-                     "Give the server's address, and another port for --listen.");
+  refuse_proxy_loop(address(), options_.server);
 }
 
 void UdpRelay::start_reading(Ingress& ingress) {

@@ -59,7 +59,6 @@ class UdpRelay final : public Gateway {
   using AddressKey = std::array<char, sizeof(sockaddr_in6)>;
 
   static AddressKey key_of(const Endpoint& address);
-  void refuse_loop_to_self();
   // `station` is absent for the listening socket.
   void read(Socket& socket, std::optional<uint32_t> station);
   void report_host_drops(Socket& socket, Direction direction);

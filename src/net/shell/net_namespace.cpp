@@ -12,7 +12,7 @@
 #include <sstream>
 
 #include <arpa/inet.h>
-#include "net/shell/supervisor.h"
+#include "net/shell/control_address.h"
 
 namespace linklab {
 namespace {
@@ -37,65 +37,86 @@ bool is_loopback_entry(const std::string& entry) {
   return is_ipv4 ? words.back() >> 24 == 127 : words == std::vector<uint32_t>{0, 0, 0, 1};
 }
 
+std::pair<Descriptor, Descriptor> open_channel() {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    throw system_failure("open a socket", kOpenFilesAdvice);
+  return {Descriptor(ends[0]), Descriptor(ends[1])};
+}
+
 }  // namespace
 
-NetNamespace::NetNamespace(EventLoop& loop, const Options& options, const NetNamespace* older) {
-  std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) throw system_failure("open a socket");
-  channel_ = loop.adopt(Descriptor(ends[0]));
+NetNamespace::NetNamespace(EventLoop& loop, const NamespaceOptions& options) {
   {
-    const Descriptor far_end(ends[1]);
+    auto [to_supervisor, of_supervisor] = open_channel();
+    auto [to_init, of_init] = open_channel();
+    supervisor_channel_ = std::move(to_supervisor);
+    init_channel_ = loop.adopt(std::move(to_init));
     std::signal(SIGCHLD, SIG_DFL);
     supervisor_ = fork();
     if (supervisor_ < 0) throw system_failure("start a process");
-    if (supervisor_ == 0) {
-      close(ends[0]);
-      if (older != nullptr) close(older->channel_.descriptor());
-      run_supervisor(options, far_end.get());
-    }
+    if (supervisor_ == 0) run_supervisor(options, of_supervisor.get(), of_init.get());
   }
-  SupervisorStatus report{SupervisorStatus::Kind::kFailed};
-  iovec data{&report, sizeof report};
-  std::array<int, 2> descriptors{};
-  alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof descriptors)> control{};
-  msghdr message{nullptr, 0, &data, 1, control.data(), control.size(), 0};
-  const bool heard = TEMP_FAILURE_RETRY(recvmsg(channel_.descriptor(), &message, MSG_CMSG_CLOEXEC)) > 0;
-  if (!heard || report.kind != SupervisorStatus::Kind::kReady || CMSG_FIRSTHDR(&message) == nullptr ||
-      (message.msg_flags & MSG_CTRUNC) != 0) {
+  auto [report, tun] = receive_status(supervisor_channel_.get());
+  if (!tun) {
     stop();
-    throw RunError(report.failure[0] != 0 ? report.failure.data()
-                                          : fmt::format("cannot take over a TUN device\n  {}", kOpenFilesAdvice));
+    if (report.failure[0] != 0) throw NamespaceError(report.failure.data());
+    throw RunError(fmt::format("cannot take over a TUN device\n  {}", kOpenFilesAdvice));
   }
-  std::memcpy(descriptors.data(), CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof descriptors);
-  control_ = Descriptor(descriptors[1]);
-  tun_ = loop.adopt(Descriptor(descriptors[0]));
-  channel_.watch([this] { read_status(); });
+  tun_ = loop.adopt(std::move(tun));
+  init_channel_.watch([this] { read_status(); });
 }
 
-void NetNamespace::start() { send(channel_.descriptor(), "", 1, MSG_NOSIGNAL); }
+void NetNamespace::order(InitOrder order) { send(init_channel_.descriptor(), &order, sizeof order, MSG_NOSIGNAL); }
 
-void NetNamespace::ask_to_stop() { send(channel_.descriptor(), "", 1, MSG_NOSIGNAL); }
+void NetNamespace::begin_to_stop() {
+  for (const int channel : {init_channel_.descriptor(), supervisor_channel_.get()}) shutdown(channel, SHUT_WR);
+}
 
 void NetNamespace::stop() {
   if (supervisor_ <= 0) return;
-  shutdown(channel_.descriptor(), SHUT_WR);
+  begin_to_stop();
   TEMP_FAILURE_RETRY(waitpid(supervisor_, nullptr, 0));
   supervisor_ = 0;
   read_status();
 }
 
+Descriptor NetNamespace::open_socket(int family, int type) const {
+  const SocketOrder order{family, type};
+  if (send(supervisor_channel_.get(), &order, sizeof order, MSG_NOSIGNAL) < 0) return Descriptor();
+  return receive_status(supervisor_channel_.get()).second;
+}
+
+Descriptor NetNamespace::listen_for_changes() const {
+  Descriptor listener = open_socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK);
+  const ControlAddress address;
+  if (!listener || bind(listener.get(), address.get(), address.length) != 0 || listen(listener.get(), 64) != 0)
+    throw system_failure("open a socket for `linklab set`", kOpenFilesAdvice);
+  return listener;
+}
+
 void NetNamespace::read_status() {
   SupervisorStatus report;
   ssize_t size = 0;
-  while ((size = recv(channel_.descriptor(), &report, sizeof report, MSG_DONTWAIT)) > 0) {
-    if (report.kind == SupervisorStatus::Kind::kCommandExited) status_ = report.status;
-    if (report.kind == SupervisorStatus::Kind::kEmpty) is_empty_ = true;
+  while ((size = recv(init_channel_.descriptor(), &report, sizeof report, MSG_DONTWAIT)) > 0) {
+    if (report.kind == SupervisorStatus::Kind::kClientExited) client_status_ = report.status;
+    if (report.kind == SupervisorStatus::Kind::kServerExited && server_failure_ == 0) server_failure_ = report.status;
+    is_empty_ = report.kind == SupervisorStatus::Kind::kEmpty;
   }
   if (size < 0) return;
   // The namespace is gone, and the kernel has killed what was still in it.
-  channel_.stop_watching();
+  init_channel_.stop_watching();
   is_empty_ = true;
-  status_ = status_.value_or(128 + SIGKILL);
+  client_status_ = client_status_.value_or(128 + SIGKILL);
+}
+
+bool NetNamespace::uses_network() const {
+  for (const std::string_view table : {"sockstat", "sockstat6"}) {
+    const auto is_in_use = [](const auto& row) { return row.size() > 2 && row[1] == "inuse" && row[2] != "0"; };
+    if (std::ranges::any_of(read_net_table(supervisor_, table), is_in_use)) return true;
+  }
+  // The sockets of ping are listed apart, below a line of headings.
+  return read_net_table(supervisor_, "icmp").size() > 1 || read_net_table(supervisor_, "icmp6").size() > 1;
 }
 
 NetNamespace::Listeners NetNamespace::listeners() const {

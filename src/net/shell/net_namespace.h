@@ -1,56 +1,54 @@
 #pragma once
 
 #include <sys/types.h>
-
 #include <optional>
-#include <string>
-#include <vector>
 
-#include "core/units.h"
 #include "net/io/event_loop.h"
-#include "net/shell/tun_device.h"
+#include "net/shell/supervisor.h"
 
 namespace linklab {
 
-// Runs a command in network and PID namespaces of its own, whose only way out is a TUN device. Every process in there
+// The system does not allow a network namespace, or a TUN device in it.
+class NamespaceError : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+// Runs commands in network and PID namespaces of their own, whose only way out is a TUN device. Every process in there
 // ends when this object is destroyed, or when linklab ends in any way.
 class NetNamespace {
  public:
-  struct Options {
-    // Without a command, only the kernel answers, for instance to ping.
-    std::vector<std::string> command;
-    HostAddresses own;
-    HostAddresses peer;
-    // The signal that asks it to stop.
-    int stop_signal = 0;
-    bool reads_input = false;
-    bool prints_to_stderr = false;
-  };
-
-  // Sets everything up, but does not start the command. It forks, so no other thread may be running.
-  // The child closes its copy of the older namespace's channel, which could otherwise not tell when linklab has gone.
-  NetNamespace(EventLoop& loop, const Options& options, const NetNamespace* older = nullptr);
+  // Sets everything up, but starts no command. It forks, so no other thread may be running.
+  NetNamespace(EventLoop& loop, const NamespaceOptions& options);
   NetNamespace(const NetNamespace&) = delete;
   NetNamespace& operator=(const NetNamespace&) = delete;
   ~NetNamespace() { stop(); }
 
-  void start();
-  // Sends its processes the stop signal, unless they have just got a signal from elsewhere.
-  void ask_to_stop();
-  // Ends its processes. If they have not been asked to stop, they get the signal and a second.
+  // The stop signal is SIGINT where there is a client, and SIGTERM elsewhere. It is left out if the processes have just
+  // got a signal from elsewhere.
+  void order(InitOrder order);
+  // Ends its processes. If they have not been asked to stop, they get the signal and a second. Only `stop` waits.
+  void begin_to_stop();
   void stop();
 
   EventLoop::Handle& tun() { return tun_; }
-  // The listening socket that `linklab set` connects to from inside.
-  int control_socket() const { return control_.get(); }
-  // The command's exit status, as a shell would give it. This and `is_empty` are updated when the loop dispatches.
-  std::optional<int> status() const { return status_; }
-  // Whether all that the command started has ended too.
+  // Opens a socket that belongs to the namespace. Only one thread may call this at a time. It is empty on failure.
+  Descriptor open_socket(int family, int type) const;
+  // Opens the listening socket that `linklab set` connects to from inside.
+  Descriptor listen_for_changes() const;
+
+  // The client's exit status, as a shell would give it. These three are updated when the loop dispatches.
+  std::optional<int> client_status() const { return client_status_; }
+  // The exit status of the first server that failed, or else 0.
+  int server_failure() const { return server_failure_; }
+  // Whether all that the commands started has ended.
   bool is_empty() const { return is_empty_; }
 
   enum class Listeners { kNone, kOnLoopbackOnly, kReachable };
   // Where its TCP and UDP sockets listen.
   Listeners listeners() const;
+  // Whether any of its sockets listens or has begun to send.
+  bool uses_network() const;
   // Packets that the TUN device dropped because they were not read in time.
   uint64_t count_drops() const;
 
@@ -58,10 +56,11 @@ class NetNamespace {
   void read_status();
 
   pid_t supervisor_ = 0;
-  EventLoop::Handle channel_;
+  Descriptor supervisor_channel_;
+  EventLoop::Handle init_channel_;
   EventLoop::Handle tun_;
-  Descriptor control_;
-  std::optional<int> status_;
+  std::optional<int> client_status_;
+  int server_failure_ = 0;
   bool is_empty_ = false;
 };
 

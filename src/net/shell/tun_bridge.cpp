@@ -1,8 +1,8 @@
 #include "net/shell/tun_bridge.h"
 
 #include <spdlog/spdlog.h>
-
 #include <csignal>
+#include <numeric>
 
 #include "core/network/ip_header.h"
 #include "core/text/text.h"
@@ -21,107 +21,170 @@ bool is_ipv6_multicast(std::span<const char> packet) {
   return packet.size() > kDestination && (packet[0] & 0xf0) == 0x60 && (packet[kDestination] & 0xff) == 0xff;
 }
 
+// A lone `sleep` will never use the network, so there is nothing to wait for.
+bool only_sleeps(const std::string& command) {
+  return trim(command).starts_with("sleep ") && command.find_first_of(";&|`$\n") == std::string::npos;
+}
+
 }  // namespace
 
 const HostAddresses TunBridge::kClient = {"10.0.0.2", "fd00::2"};
 const HostAddresses TunBridge::kServer = {"10.0.0.1", "fd00::1"};
 
-TunBridge::TunBridge(const Commands& commands)
-    : server_(loop(), {commands.server, kServer, kClient, SIGTERM, false, commands.server_prints_to_stderr}),
-      client_(loop(), {commands.client, kClient, kServer, SIGINT, true, commands.client_prints_to_stderr}, &server_),
-      shutdown_(commands.shutdown) {}
+TunBridge::Options TunBridge::client_and_server(size_t mtu) {
+  return {.hosts = {{.tun = {kClient, kServer.v4, mtu}, .peer = kServer},
+                    {.tun = {kServer, kClient.v4, mtu}, .peer = kClient}}};
+}
 
-void TunBridge::start_server(Time timeout, const std::atomic<bool>& interrupted) {
-  server_.start();
+TunBridge::TunBridge(Options options)
+    : options_(std::move(options)),
+      shutdown_(options_.shutdown.value_or(ClientShutdown::Options())),
+      drops_(options_.hosts.size()) {
+  for (const NamespaceOptions& host : options_.hosts) hosts_.emplace_back(loop(), host);
+  if (options_.topology)
+    routers_.emplace(*options_.topology, options_.outside.is_open ? std::optional(options_.peer) : std::nullopt);
+}
+
+std::vector<int> TunBridge::control_sockets() {
+  std::vector<int> sockets;
+  for (const NetNamespace& host : hosts_)
+    sockets.push_back(control_sockets_.emplace_back(host.listen_for_changes()).get());
+  return sockets;
+}
+
+std::string TunBridge::server_name(size_t host) const {
+  return routers_ ? "the command on " + in_quotes(options_.hosts[host].name) : "the server";
+}
+
+// A command on a host may be a client too. What it sends waits in its TUN device until the run starts.
+bool TunBridge::is_ready(size_t host) const {
+  const NetNamespace& inside = hosts_[host];
+  if (inside.is_empty() && inside.server_failure() != 0) {
+    throw RunError(fmt::format("{} ended with status {} before it listened\n  Check the command of {}.",
+                               server_name(host), inside.server_failure(), routers_ ? "--on" : "--server"));
+  }
+  if (inside.is_empty() || std::ranges::all_of(options_.hosts[host].servers, only_sleeps)) return true;
+  return routers_ ? inside.uses_network() : inside.listeners() != NetNamespace::Listeners::kNone;
+}
+
+void TunBridge::wait_for_servers(Time timeout, const std::atomic<bool>& interrupted) {
+  std::vector<size_t> awaited(hosts_.size());
+  std::iota(awaited.begin(), awaited.end(), 0);
   const WallClock clock;
-  for (bool has_logged = false;
-       !interrupted && timeout > Time() && server_.listeners() == NetNamespace::Listeners::kNone;) {
-    loop().sleep_until(clock.moment(clock.now() + std::chrono::milliseconds(5)));
-    loop().dispatch();
-    if (server_.is_empty() && server_.status() != 0) {
-      throw RunError(fmt::format("the server ended with status {} before it listened\n  Check the command of --server.",
-                                 *server_.status()));
-    }
-    if (server_.is_empty()) return;
+  for (bool has_logged = false; !interrupted && timeout > Time(); loop().dispatch()) {
+    std::erase_if(awaited, [&](size_t host) { return is_ready(host); });
+    if (awaited.empty()) return;
     if (clock.now() >= timeout) {
-      spdlog::warn("the server does not listen yet, so the client starts without it. --wait changes how long it has.");
+      spdlog::warn("{} does not listen yet, so the client starts without it. --wait changes how long it has.",
+                   server_name(awaited.front()));
       return;
     }
     if (clock.now() > std::chrono::seconds(1) && !std::exchange(has_logged, true))
-      spdlog::info("waiting up to {} for the server to listen", format_time(to_seconds(timeout)));
+      spdlog::info("waiting up to {} for {} to listen", format_time(to_seconds(timeout)), server_name(awaited.front()));
+    loop().sleep_until(clock.moment(clock.now() + std::chrono::milliseconds(5)));
   }
-  server_began_on_loopback_ = server_.listeners() == NetNamespace::Listeners::kOnLoopbackOnly;
 }
 
-int TunBridge::stop() {
-  if (server_.status().value_or(0) != 0)
-    spdlog::warn("the server had already ended, with status {}", *server_.status());
-  const NetNamespace::Listeners listeners = server_.listeners();
+void TunBridge::start_servers(Time timeout, const std::atomic<bool>& interrupted) {
+  for (NetNamespace& host : hosts_) host.order(InitOrder::kStartServers);
+  wait_for_servers(timeout, interrupted);
+  server_began_on_loopback_ = hosts_[options_.peer].listeners() == NetNamespace::Listeners::kOnLoopbackOnly;
+  if (!options_.outside.any()) return;
+  outside_.emplace(hosts_[options_.peer], options_.hosts[options_.peer].tun.own, options_.outside);
+  if (Descriptor replies = outside_->open_replies()) outside_replies_ = loop().adopt(std::move(replies));
+}
+
+void TunBridge::warn_of_servers() const {
+  for (size_t host = 0; host < hosts_.size(); ++host) {
+    if (hosts_[host].server_failure() != 0)
+      spdlog::warn("{} had already ended, with status {}", server_name(host), hosts_[host].server_failure());
+  }
+  const NetNamespace::Listeners listeners = hosts_[options_.peer].listeners();
   if (listeners == NetNamespace::Listeners::kOnLoopbackOnly ||
       (listeners == NetNamespace::Listeners::kNone && server_began_on_loopback_)) {
     spdlog::warn(
-        "the server listened on its own loopback address only, such as 127.0.0.1, which the client cannot reach. "
-        "Make it listen on 0.0.0.0 or {}.",
-        kServer.v4);
+        "{} listened on its own loopback address only, such as 127.0.0.1, which the client cannot reach. Make it "
+        "listen on 0.0.0.0 or {}.",
+        server_name(options_.peer), options_.hosts[options_.peer].tun.own.v4);
   }
-  if (shutdown_.grace_ran_out() && !client_.status())
+}
+
+int TunBridge::stop() {
+  warn_of_servers();
+  NetNamespace& client = hosts_[options_.client];
+  if (shutdown_.grace_ran_out() && !client.client_status())
     spdlog::warn("the client did not end after it was signalled, so it is killed. --grace changes how long it has.");
-  client_.stop();
-  server_.stop();
-  return client_.status().value_or(128 + SIGKILL);
+  client.stop();
+  for (NetNamespace& host : hosts_) host.begin_to_stop();
+  for (NetNamespace& host : hosts_) host.stop();
+  return client.client_status().value_or(128 + SIGKILL);
 }
 
 void TunBridge::start_reading(Ingress& ingress) {
   ingress_ = &ingress;
-  for (const Direction direction : {kUp, kDown})
-    source_of(direction).tun().watch([this, direction] { on_ready(direction); });
+  for (uint32_t host = 0; host < hosts_.size(); ++host) sources_.push_back({&hosts_[host].tun(), host});
+  if (outside_replies_) sources_.push_back({&outside_replies_, options_.peer});
+  for (Source& source : sources_) source.handle->watch([this, &source] { on_ready(&source); });
   stall_timer_ = loop().periodic_timer(kStallCheckPeriod);
-  stall_timer_.watch([this] { on_ready(std::nullopt); });
+  stall_timer_.watch([this] { on_ready(nullptr); });
 }
 
 // Packets that are waiting after a stall may have come at any time during it, so each counts as late by all of it.
-void TunBridge::on_ready(std::optional<Direction> direction) {
+void TunBridge::on_ready(Source* source) {
   const Time now = ingress_->clock().now();
   const Time stall = now - std::exchange(last_callback_, now) - kStallCheckPeriod;
   if (stall > kStallTolerance) {
     stall_ = stall;
-    // Under a flood a device is never found empty, so the backlog also has a time limit.
-    stall_backlog_until_.fill(now + stall);
-    for (const Direction either : {kUp, kDown}) read(either);
-  } else if (direction) {
-    read(*direction);
+    for (Source& each : sources_) {
+      // Under a flood a device is never found empty, so the backlog also has a time limit.
+      each.stall_backlog_until = now + stall;
+      read(each);
+    }
+  } else if (source != nullptr) {
+    read(*source);
   }
 }
 
 // A TUN device gives no timestamps, so a packet arrives when it is read.
-void TunBridge::read(Direction direction) {
+void TunBridge::read(Source& source) {
   constexpr int kMaxReads = 32;
-  EventLoop::Handle& tun = source_of(direction).tun();
   for (int i = 0; i < kMaxReads; ++i) {
     const Time now = ingress_->clock().now();
-    const ssize_t size = ::read(tun.descriptor(), packet_.data(), packet_.size());
+    const ssize_t size = ::read(source.handle->descriptor(), packet_.data(), packet_.size());
     // The command has removed its device.
-    if (size < 0 && errno == EBADFD) tun.stop_watching();
+    if (size < 0 && errno == EBADFD) source.handle->stop_watching();
     if (size <= 0) {
-      stall_backlog_until_[direction] = {};
+      source.stall_backlog_until = {};
       return;
     }
     const auto bytes = std::span(packet_).first(size);
     if (is_ipv6_multicast(bytes)) continue;
+    if (outside_ && source.host == options_.peer) outside_->restore(bytes);
     const std::string_view packet(bytes.data(), bytes.size());
-    ingress_->receive({.at = now,
-                       .direction = direction,
-                       .bytes = bytes,
-                       .flow = flow_hash(packet),
-                       .traffic_class = traffic_class_of(packet),
-                       .unnoticed = now < stall_backlog_until_[direction] ? stall_ : Time()});
+    const Time unnoticed = now < source.stall_backlog_until ? stall_ : Time();
+    if (!routers_) {
+      admit({packet, source.host}, now, unnoticed);
+    } else if (const auto error =
+                   routers_->route(source.host, packet, [&](const auto& routed) { admit(routed, now, unnoticed); })) {
+      std::ignore = write(source.handle->descriptor(), error->data(), error->size());
+    }
   }
 }
 
+void TunBridge::admit(const IpRouters::Routed& packet, Time at, Time unnoticed) {
+  ingress_->receive({.at = at,
+                     .sender = packet.sender,
+                     .bytes = packet.bytes,
+                     .flow = flow_hash(packet.bytes),
+                     .traffic_class = traffic_class_of(packet.bytes),
+                     .unnoticed = unnoticed,
+                     .route = packet.route});
+}
+
 void TunBridge::report_host_drops() {
-  for (const Direction direction : {kUp, kDown}) {
-    const uint64_t drops = std::max(source_of(direction).count_drops(), drops_[direction]);
-    ingress_->count_host_drops(direction, drops - std::exchange(drops_[direction], drops));
+  for (uint32_t host = 0; host < hosts_.size(); ++host) {
+    const uint64_t drops = std::max(hosts_[host].count_drops(), drops_[host]);
+    ingress_->count_host_drops(host, drops - std::exchange(drops_[host], drops));
   }
 }
 
@@ -129,14 +192,31 @@ void TunBridge::report_host_drops() {
 size_t TunBridge::send(std::span<Hop* const> hops) {
   Packet& packet = *hops.front()->packet;
   if (packet.ecn == Ecn::kCongestionExperienced) mark_congestion_experienced(packet.payload);
-  const int tun = (packet.sender == kUp ? server_ : client_).tun().descriptor();
-  return write(tun, packet.payload.data(), packet.payload.size()) >= 0 || packet.damaged ? 1 : 0;
+  // No packet can enter the links during a step, so a router's answer waits for the end of it.
+  const auto keep = [this](const IpRouters::Routed& answer) {
+    answers_.push_back({std::string(answer.bytes), answer.sender, answer.route});
+  };
+  const std::optional<uint32_t> host = routers_ ? routers_->arrive(packet, keep) : packet.sender == kUp ? kDown : kUp;
+  if (!host) return 1;
+  const std::string* bytes = &packet.payload;
+  // A capture must show the packet as it crossed the links, so the rewriting is done on a copy.
+  std::string rewritten;
+  if (outside_ && *host == options_.peer) {
+    bytes = &(rewritten = packet.payload);
+    if (!outside_->admit(rewritten, packet.damaged)) return 1;
+  }
+  return write(hosts_[*host].tun().descriptor(), bytes->data(), bytes->size()) >= 0 || packet.damaged ? 1 : 0;
 }
 
 bool TunBridge::is_over(Time now) {
-  const ClientShutdown::State state{now, client_.status(), client_.is_empty(), idle_since(0), count_interrupts()};
-  const ClientShutdown::Action action = shutdown_.update(state);
-  if (action == ClientShutdown::Action::kSignalClient) client_.ask_to_stop();
+  for (const RouterAnswer& answer : answers_)
+    admit({answer.bytes, answer.sender, answer.route}, ingress_->clock().now(), {});
+  answers_.clear();
+  if (!options_.shutdown) return false;
+  NetNamespace& client = hosts_[options_.client];
+  const ClientShutdown::Action action =
+      shutdown_.update({now, client.client_status(), client.is_empty(), idle_since(0), count_interrupts()});
+  if (action == ClientShutdown::Action::kSignalClient) client.order(InitOrder::kStop);
   return action == ClientShutdown::Action::kEndRun;
 }
 

@@ -6,6 +6,7 @@
 #include <net/if.h>
 #include <sys/ioctl.h>
 
+#include <net/route.h>
 #include <cstring>
 
 namespace linklab {
@@ -49,9 +50,25 @@ void add_ipv6_address(const std::string& text) {
   ioctl(Descriptor(socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0)).get(), SIOCSIFADDR, &request);
 }
 
+void add_default_routes(const Descriptor& control) {
+  std::string device = kTunName;
+  rtentry route{.rt_flags = RTF_UP, .rt_dev = device.data()};
+  route.rt_dst.sa_family = route.rt_genmask.sa_family = AF_INET;
+  if (ioctl(control.get(), SIOCADDRT, &route) != 0) throw system_failure("add a default route");
+  in6_rtmsg route6{
+      .rtmsg_metric = 1, .rtmsg_flags = RTF_UP, .rtmsg_ifindex = static_cast<int>(if_nametoindex(kTunName))};
+  ioctl(Descriptor(socket(AF_INET6, SOCK_DGRAM | SOCK_CLOEXEC, 0)).get(), SIOCADDRT, &route6);
+}
+
 }  // namespace
 
-Descriptor open_tun(const HostAddresses& own, const HostAddresses& peer) {
+std::string HostAddresses::bytes(bool is_v6) const {
+  std::string address(is_v6 ? sizeof(in6_addr) : sizeof(in_addr), '\0');
+  inet_pton(is_v6 ? AF_INET6 : AF_INET, (is_v6 ? v6 : v4).c_str(), address.data());
+  return address;
+}
+
+Descriptor open_tun(const TunSettings& settings) {
   Descriptor tun(open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC));
   ifreq request = request_for(kTunName);
   request.ifr_flags = IFF_TUN | IFF_NO_PI;
@@ -64,11 +81,15 @@ Descriptor open_tun(const HostAddresses& own, const HostAddresses& peer) {
   request.ifr_qlen = kTunQueue;
   // Some kernels refuse this in a user namespace, and the default then has to do.
   ioctl(control.get(), SIOCSIFTXQLEN, &request);
-  set_address(control, SIOCSIFADDR, own.v4);
-  set_address(control, SIOCSIFDSTADDR, peer.v4);
+  request.ifr_mtu = static_cast<int>(settings.mtu);
+  configure(control, SIOCSIFMTU, request);
+  set_address(control, SIOCSIFADDR, settings.own.v4);
+  if (settings.peer.empty()) set_address(control, SIOCSIFNETMASK, "255.255.0.0");
+  if (!settings.peer.empty()) set_address(control, SIOCSIFDSTADDR, settings.peer);
   bring_up(control, "lo");
   bring_up(control, kTunName);
-  add_ipv6_address(own.v6);
+  add_ipv6_address(settings.own.v6);
+  if (settings.has_default_route) add_default_routes(control);
   return tun;
 }
 

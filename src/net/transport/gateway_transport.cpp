@@ -19,47 +19,49 @@ Time GatewayTransport::advance_horizon(Time wanted) {
   return horizon_ = std::max(horizon_, std::min(wanted, std::exchange(unread_since_, kNever)));
 }
 
-void GatewayTransport::receive(const Arrival& arrival) {
+bool GatewayTransport::receive(const Arrival& arrival) {
   if (network_.pool.in_use() >= programs_.max_in_flight || gateway_.bytes_held() >= limits::kPayloadBytesInFlight) {
-    count_host_drops(arrival.direction, 1);
-    return;
+    count_host_drops(arrival.sender, 1);
+    return false;
   }
   Packet& packet = network_.pool.acquire();
   // The pool would otherwise keep the memory of the largest packets for good.
   if (packet.payload.capacity() > 2 * arrival.bytes.size() + 2048) packet.payload.shrink_to_fit();
   packet.payload.assign(arrival.bytes.data(), arrival.bytes.size());
   packet.station = arrival.station;
-  packet.protocol.set(RealClientHeader{arrival.client, arrival.flow, arrival.traffic_class});
+  packet.protocol.set(RealClientHeader{arrival.client, arrival.flow, arrival.traffic_class, arrival.route,
+                                       arrival.sequence, arrival.signal});
   if (const uint8_t ecn = arrival.traffic_class & kEcnMask; ecn != 0)
     packet.ecn = ecn == kEcnMask ? Ecn::kCongestionExperienced : Ecn::kCapable;
   const Time at = std::max(arrival.at, horizon_ + Time(1));
   packet.lateness = at - std::max(arrival.at, Time()) + arrival.unnoticed;
-  engine_->inject({at, &packet, arrival.direction, arrival.direction});
+  engine_->inject({at, &packet, arrival.sender, arrival.sender});
   gateway_.hold(arrival);
   ++counts_.datagrams;
+  return true;
 }
 
-void GatewayTransport::count_host_drops(Direction direction, uint64_t count) {
-  unreported_drops_[direction] += count;
+void GatewayTransport::count_host_drops(uint32_t sender, uint64_t count) {
+  if (count > 0) unreported_drops_[sender] += count;
   counts_.datagrams += count;
   counts_.drops += count;
 }
 
 // The notice changes nothing but counts, so it need not go through the engine.
 void GatewayTransport::tell_senders_of_drops() {
-  for (const Direction direction : {kUp, kDown}) {
-    if (unreported_drops_[direction] == 0) continue;
+  for (const auto& [sender, count] : unreported_drops_) {
     Packet& notice = network_.pool.acquire();
     notice.kind = PacketKind::kControl;
-    notice.protocol.set(HostDropsHeader{std::exchange(unreported_drops_[direction], 0)});
-    network_.nodes[direction]->receive(notice, horizon_);
+    notice.protocol.set(HostDropsHeader{count});
+    network_.nodes[sender]->receive(notice, horizon_);
   }
+  unreported_drops_.clear();
 }
 
 void GatewayTransport::carry(std::span<Hop> hops) {
   leaving_.clear();
   for (Hop& hop : hops) {
-    const bool is_real = hop.packet->is_data() && hop.packet->sender < kDirections;
+    const bool is_real = hop.packet->is_data() && hop.packet->sender < programs_.senders;
     if (!is_real) {
       emulated_.push_back(&hop);
     } else if (hop.to >= programs_.first_receiver) {

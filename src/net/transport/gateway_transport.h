@@ -1,7 +1,8 @@
 #pragma once
 
-#include <array>
+#include <functional>
 
+#include <map>
 #include "net/gateway.h"
 #include "net/transport/boundary_transport.h"
 #include "net/transport/socket_transport.h"
@@ -15,6 +16,9 @@ struct RealPrograms {
   NodeId first_receiver = 0;
   // With this many packets in flight, further real packets are dropped.
   size_t max_in_flight = 0;
+  // The number of real senders.
+  uint32_t senders = kDirections;
+  std::function<size_t(Direction)> packets_queued;
 };
 
 // Carries the packets of real programs. Their first and last hops are the programs' own datagrams or IP packets.
@@ -31,9 +35,10 @@ class GatewayTransport final : public BoundaryTransport, private Ingress {
 
  private:
   const WallClock& clock() const override { return clock_; }
-  void receive(const Arrival& arrival) override;
+  bool receive(const Arrival& arrival) override;
+  size_t packets_queued(Direction direction) const override { return programs_.packets_queued(direction); }
   void has_unread_input(Time since) override { unread_since_ = std::min(unread_since_, since); }
-  void count_host_drops(Direction direction, uint64_t count) override;
+  void count_host_drops(uint32_t sender, uint64_t count) override;
 
   void tell_senders_of_drops();
   void hand_to_programs();
@@ -47,7 +52,7 @@ class GatewayTransport final : public BoundaryTransport, private Ingress {
   // Nodes may already have reached this time, so a new packet can arrive only after it.
   Time horizon_{};
   Time unread_since_ = kNever;
-  std::array<uint64_t, kDirections> unreported_drops_{};
+  std::map<uint32_t, uint64_t> unreported_drops_;
   HostCounts counts_;
   std::vector<Hop*> leaving_;
   std::vector<Hop*> emulated_;

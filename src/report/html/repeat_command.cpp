@@ -71,7 +71,7 @@ std::optional<std::string> single_varied_setting(const result::Runs& runs) {
 
 std::string repeat_command(const result::Result& result) {
   if (!result.has_clock()) return with_inline_scenario("predict -", result.scenario());
-  if (!result.traffic().empty()) {
+  if (!result.traffic().empty() || !result.programs().empty()) {
     std::string relay = result.has_clients() ? "proxy -" : "shell -";
     for (const std::string& word : result.programs()) relay += " " + shell_word(word);
     return with_inline_scenario(relay, result.scenario());

@@ -5,7 +5,6 @@
 #include "report/phase_rows.h"
 #include "report/result_sentences.h"
 #include "report/table_notes.h"
-#include "report/text/traffic_text.h"
 
 namespace linklab::page {
 namespace {
@@ -87,15 +86,18 @@ std::string phases_part(const result::Result& result) {
   const bool leads_with_delay = measure == Measure::kTime;
   HtmlTable table({"Phase", leads_with_delay ? "Throughput" : "Mean delay", "Loss", std::string("Measured ") + title,
                    "Theory", "Verdict"});
+  // Theory must not stand in for a measurement that is missing.
+  const auto cell = [&](const result::Metric& metric, Measure unit) {
+    return metric.has_measured() || !result.has_clock() ? value_cell(metric, unit) : "";
+  };
   std::string reasons;
   for (const result::Phase* phase : longest_phases(result, kMaxPhaseRows)) {
     const result::Flow& total = phase->total();
-    table.add(
-        phase_time(*phase) + ": " + phase_description(*phase),
-        {leads_with_delay ? value_cell(total.throughput(), Measure::kRate) : value_cell(total.delay(), Measure::kTime),
-         is_nonzero(total.loss()) ? value_cell(total.loss(), Measure::kPercent) : "",
-         measured_cell((total.*metric_of)(), measure), theory_cell((total.*metric_of)(), measure),
-         verdict_badge(phase->verdict()) + (is_near_miss((total.*metric_of)()) ? " *" : "")});
+    table.add(phase_time(*phase) + ": " + phase_description(*phase),
+              {leads_with_delay ? cell(total.throughput(), Measure::kRate) : cell(total.delay(), Measure::kTime),
+               is_nonzero(total.loss()) ? cell(total.loss(), Measure::kPercent) : "",
+               measured_cell((total.*metric_of)(), measure), theory_cell((total.*metric_of)(), measure),
+               verdict_badge(phase->verdict()) + (is_near_miss((total.*metric_of)()) ? " *" : "")});
     if (phase->has_message() && phase->verdict() != "agrees")
       reasons += paragraph(phase_time(*phase) + ": " + phase->message(), "note");
   }
@@ -123,12 +125,10 @@ std::string run_section(const result::Result& result) {
                                                         : "";
   std::string notes;
   for (const std::string& note : table_notes(result, kMaxNodeRows)) notes += paragraph(note, "note");
-  std::string traffic;
-  for (const std::string& text : describe_traffic(result)) traffic += paragraph(text);
   // How a run answers its changes is its main result, so those charts then come first.
   const bool has_phases = !result.phases().empty();
   const std::string over_time = titled("Over time", draw_all(time_series_charts(result)));
-  return run_header(result) + titled("Real traffic", traffic) + titled("Topology", draw_topology(result)) +
+  return run_header(result) + titled("Real traffic", traffic_part(result)) + titled("Topology", draw_topology(result)) +
          (has_phases ? titled("Phases", phases_part(result)) + over_time : "") +
          titled(has_phases           ? "The whole run"
                 : result.has_clock() ? "Measurements and theory"

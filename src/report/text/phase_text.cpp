@@ -13,10 +13,10 @@ namespace {
 
 constexpr size_t kMaxPhasesListed = 12;
 
-std::string plain_value(const result::Metric& metric, Measure measure) {
+std::string plain_value(const result::Metric& metric, Measure measure, bool has_run) {
   MetricText text = show_metric(metric, measure);
   text.spread = text.mark = "";
-  return metric.has_measured() ? text.measured_with_unit() : text.predicted_with_unit();
+  return has_run ? text.measured_with_unit() : text.predicted_with_unit();
 }
 
 // A prediction may be far from the measurement, and then needs a unit of its own.
@@ -65,10 +65,11 @@ std::string phase_table(const result::Result& result, const std::vector<const re
     const result::Flow& total = phase->total();
     const result::Metric& metric = (total.*column.metric)();
     const MetricText text = show_metric(metric, column.measure);
-    const std::string other =
-        leads_with_delay ? plain_value(total.throughput(), Measure::kRate) : plain_value(total.delay(), Measure::kTime);
-    const std::string loss =
-        total.has_loss() ? format_percent(has_run ? total.loss().measured() : total.loss().predicted()) : "";
+    const std::string other = leads_with_delay ? plain_value(total.throughput(), Measure::kRate, has_run)
+                                               : plain_value(total.delay(), Measure::kTime, has_run);
+    const std::string loss = (has_run ? total.loss().has_measured() : total.has_loss())
+                                 ? format_percent(has_run ? total.loss().measured() : total.loss().predicted())
+                                 : "";
     table.add({phase_time(*phase), shows_other ? other : "", shows_loss ? loss : "", text.measured_with_unit(),
                theory_by_itself(metric, column.measure),
                verdict_label(phase->verdict()) + (is_near_miss(metric) ? " *" : "")});

@@ -35,7 +35,7 @@ std::string metric_table(const result::Result& result, Fit fit) {
   const bool is_narrow = fit != Fit::kWide;
   const bool has_run = result.has_clock();
   Table table(fit == Fit::kNarrowGaps ? "lRLLRLL" : "lrLlrLl");
-  const bool has_theory = result.traffic().empty() && result.phases().empty();
+  const bool has_theory = result.traffic().empty() && result.programs().empty() && result.phases().empty();
   const std::vector<MetricRow> rows = metric_rows(result);
   const bool has_intervals = std::ranges::any_of(rows, [](const MetricRow& row) {
     return row.metric != nullptr && !show_metric(*row.metric, row.measure).interval.empty();
@@ -167,6 +167,12 @@ std::string list_links(const result::Result& result) {
          describe_laws(result);
 }
 
+bool has_modelled_senders(const result::Result& result) {
+  return std::ranges::count_if(result.nodes(), [](const result::Node& node) {
+           return std::ranges::count(node.facts(), "real program") > 0;
+         }) < result.senders_size();
+}
+
 }  // namespace
 
 std::string summarize(const result::Result& result) {
@@ -175,12 +181,15 @@ std::string summarize(const result::Result& result) {
   if (!result.has_clock() && !result.phases().empty()) return text + list_phases(result);
   const bool has_metrics = result.has_clock() || result.total().has_throughput() || result.total().has_completion() ||
                            result.links_size() == 1;
-  text += (has_metrics ? "\n" + fitted_metric_table(result) : "") + list_senders(result) + list_transfers(result) +
+  // A mean over both directions of real traffic would describe neither.
+  const std::string directions = list_directions(result);
+  text += directions + (has_metrics && directions.empty() ? "\n" + fitted_metric_table(result) : "") +
+          (directions.empty() || has_modelled_senders(result) ? list_senders(result) : "") + list_transfers(result) +
           list_links(result) + list_paths(result) + list_phases(result);
   const std::vector<std::string> notes = table_notes(result, kMaxListed);
   if (!notes.empty()) text += "\n";
   for (const std::string& note : notes) text += wrap(note, 2);
-  const std::string histogram = draw_histogram(result.total());
+  const std::string histogram = directions.empty() ? draw_histogram(result.total()) : "";
   const std::string timeline = draw_timeline(result);
   text += timeline.empty() && !histogram.empty() ? "\n" + histogram : timeline;
 

@@ -51,6 +51,12 @@ void check_schedule(Scenario& scenario) {
   }
 }
 
+// A change that recurs without 'for' does something only if another change takes its keys back.
+void warn_of_idle_recurrence(Scenario& scenario) {
+  if (scenario.changes.size() == 1 && scenario.changes[0].period && !scenario.changes[0].length)
+    scenario.warnings.emplace_back("the change has 'every' but no 'for', so it simply stays in force");
+}
+
 }  // namespace
 
 void read_changes(const Reader& reader, const schema::Scenario& message, const YamlNode& document, Control control,
@@ -60,7 +66,7 @@ void read_changes(const Reader& reader, const schema::Scenario& message, const Y
                        "Use 'every' for a change that recurs, or give the link a table as its 'trace'.");
   }
   if (message.has_precision()) {
-    throw reader.error(message, "precision", "a run that changes has no one mean delay for 'precision' to apply to",
+    throw reader.error(message, "precision", "a run that can change has no one mean delay for 'precision' to apply to",
                        "Give a 'duration' or a number of 'packets'.");
   }
   scenario.configurations = std::make_shared<Configurations>(document, scenario);
@@ -72,6 +78,7 @@ void read_changes(const Reader& reader, const schema::Scenario& message, const Y
   const auto is_late = [&](const Change& change) { return change.at >= scenario.horizon(); };
   if (const auto late = std::ranges::find_if(scenario.changes, is_late); late != scenario.changes.end())
     scenario.warnings.push_back(fmt::format("the run ends before the change at {}", format_time(to_seconds(late->at))));
+  warn_of_idle_recurrence(scenario);
   check_schedule(scenario);
   if (control == Control::kLivePage && std::ranges::all_of(scenario.senders, &SenderSpec::fits_datagram))
     prepare_for_bit_errors(scenario);

@@ -227,6 +227,7 @@ LinkSpec read_link(const Reader& reader, const schema::Link& link) {
   spec.processing = reader.times(link.processing());
   spec.propagation = reader.times(link.propagation());
   spec.reorder = link.reorder();
+  if (link.has_mtu()) spec.mtu = Bits(link.mtu());
   read_queueing(reader, link, spec);
   if (link.has_loss()) spec.impairments.loss = read_loss(reader, link.loss());
   spec.impairments.bit_error_rate = link.bit_error_rate();

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <deque>
 
+#include "core/limits.h"
 #include "core/text/text.h"
 #include "scenario/schema/settings.h"
 
@@ -51,6 +52,10 @@ class Topology {
   }
 
   void route(const schema::Sender& message, SenderSpec& sender) {
+    if (sender.is_real() && !message.has_to()) {
+      route_to_all(host(message.from(), reader_.location(message, "from")), sender);
+      return;
+    }
     if (!message.to().has_name()) {
       throw reader_.error(message, "from", "a sender with 'from' needs one host as its 'to'",
                           "Write `from: a, to: b`. linklab finds the route.");
@@ -59,11 +64,7 @@ class Topology {
     const size_t to = host(message.to().name(), reader_.location(message, "to"));
     if (from == to)
       throw reader_.error(message, "to", "the sender's 'from' and 'to' are the same host", "Name two different hosts.");
-    if (distances_to(to)[from].links == kUnreachable) {
-      throw reader_.error(message, "to",
-                          fmt::format("{} cannot be reached from {}", in_quotes(names_[to]), in_quotes(names_[from])),
-                          "Add a link with `between` that joins the two parts of the network.");
-    }
+    require_route(from, to, reader_.location(message, "to"));
     sender.from = receiver_node(from);
     sender.to = {};
     sender.route = shortest_path(from, to);
@@ -93,6 +94,36 @@ class Topology {
 
   NodeId receiver_node(size_t host) const {
     return scenario_.receiver_node(scenario_.receivers.size() - hosts_ + host);
+  }
+
+  void require_route(size_t from, size_t to, const SourceLocation& location) {
+    if (distances_to(to)[from].links != kUnreachable) return;
+    throw InputError(location,
+                     fmt::format("{} cannot be reached from {}", in_quotes(names_[to]), in_quotes(names_[from])),
+                     "Add a link with `between` that joins the two parts of the network.");
+  }
+
+  void route_to_all(size_t from, SenderSpec& sender) {
+    if (hosts_ < 2 || hosts_ > limits::kRealHosts) {
+      throw InputError(
+          sender.location,
+          fmt::format("real programs need from 2 to {} hosts, but there are {}", limits::kRealHosts, hosts_),
+          "List the nodes that run no program under `routers`, and the others under `hosts`.");
+    }
+    HostRoutes routes{decltype(HostRoutes::to)(hosts_), decltype(HostRoutes::back)(hosts_)};
+    for (size_t other = 0; other < hosts_; ++other) {
+      if (other == from) continue;
+      require_route(from, other, sender.location);
+      routes.to[other] = shortest_path(from, other);
+      // A link's reverse direction comes right after it.
+      for (const NodeId link : shortest_path(other, from))
+        routes.back[other].push_back(
+            scenario_.links[scenario_.link_index(link)].name.ends_with(kReverseSuffix) ? link - 1 : link + 1);
+      std::ranges::reverse(routes.back[other]);
+      for (auto* route : {&routes.to[other], &routes.back[other]}) route->push_back(receiver_node(other));
+    }
+    sender.from = receiver_node(from);
+    sender.host_routes = std::make_shared<HostRoutes>(std::move(routes));
   }
 
   bool add_vertex(const std::string& name) {

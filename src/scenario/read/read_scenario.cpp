@@ -52,6 +52,9 @@ void apply_load(const Reader& reader, const schema::Scenario& message, Scenario&
   // This also refuses any path that does not end at a receiver.
   std::vector<double> loads = offered_loads(scenario);
   if (!message.has_load()) return;
+  if (std::ranges::all_of(scenario.senders, &SenderSpec::is_real))
+    scenario.warnings.emplace_back(
+        "'load' scales only modelled senders, and real programs decide all the traffic here");
   bool has_infinite_servers = false;
   for (size_t i = 0; i < loads.size(); ++i) {
     if (scenario.links[i].queueing.has_infinite_servers() && std::exchange(loads[i], 0) > 0)
@@ -96,6 +99,7 @@ void keep_routes(const Scenario& start, Scenario& scenario) {
   for (size_t i = 0; i < start.senders.size(); ++i) {
     scenario.senders[i].route = start.senders[i].route;
     scenario.senders[i].ack_route = start.senders[i].ack_route;
+    scenario.senders[i].host_routes = start.senders[i].host_routes;
   }
 }
 
@@ -209,6 +213,8 @@ Scenario read_scenario(YamlNode& document, const ReadOptions& options) {
   choose_framing(scenario);
   const std::string files_checksum = review_files(reader, message, scenario);
   add_warnings(scenario);
+  if (options.start != nullptr) scenario.carries_streams = options.start->carries_streams;
+  if (scenario.carries_streams) check_links_for_streams(scenario);
   if (options.real_programs != nullptr) RealProgramNodes::record(scenario, document);
   scenario.json = complete_and_print(document, scenario, files_checksum);
   if (document.find("changes") != nullptr || options.control != Control::kNone)

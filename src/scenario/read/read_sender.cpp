@@ -149,7 +149,8 @@ void read_message(const Reader& reader, const schema::Sender& sender, SenderSpec
 }  // namespace
 
 SenderSpec read_sender(const Reader& reader, const schema::Sender& sender) {
-  if (!sender.has_to() && sender.route().names().empty()) {
+  const bool is_real_host = sender.has_from() && sender.arrivals().word() == "real";
+  if (!sender.has_to() && sender.route().names().empty() && !is_real_host) {
     throw reader.error(sender, "", "the sender " + in_quotes(sender.name()) + " sends nowhere",
                        "Add `to:` with a link or a receiver, or a `route:`.");
   }

@@ -118,20 +118,60 @@ uint32_t count_client_stations(const schema::Scenario& message, const Scenario& 
   return static_cast<uint32_t>(clients);
 }
 
+// It is null if the link only delays, or is cut altogether.
+const char* effect_that_needs_tcp(const LinkSpec& link) {
+  const GilbertElliott& loss = link.impairments.loss;
+  const bool is_cut = loss.when_good == 1 && loss.to_bad == 0;
+  if ((loss.loses() && !is_cut) ||
+      (link.netem && (link.netem->loss_states || (link.netem->loss.chance > 0 && link.netem->loss.chance < 1))) ||
+      (link.trace && link.trace->loses()))
+    return "packet loss";
+  if (link.damages()) return "bit errors";
+  if (link.duplicates()) return "duplication";
+  if (link.reorder || (link.netem && link.netem->reorder.chance > 0)) return "reordering";
+  if (link.policer) return "a policer";
+  if (link.queueing.discipline != DisciplineKind::kFifo) return "another queue discipline than FIFO";
+  return link.access.is_statistical() || link.access.method.is_divided ? nullptr : "collisions";
+}
+
 }  // namespace
+
+void RealProgramNodes::declare_on_hosts(YamlNode& document) const {
+  if (entry_of(document, "hosts") == nullptr) {
+    throw InputError(document.location, "--from and --on name hosts, but the scenario has none",
+                     "Give a scenario with `hosts`, such as `linklab examples rtt-unfairness` prints. For two ends "
+                     "alone, use --server.");
+  }
+  std::vector<YamlNode> senders;
+  for (YamlNode host : std::vector(section_of(document, "hosts"))) {
+    const std::string name = host.kind == YamlNode::Kind::kMap ? text_of(host, "name") : host.text;
+    YamlNode& sender = senders.emplace_back(named_node(unused_name(document, "from-" + name), host.location));
+    add_default(sender, "arrivals", "real", host.location);
+    add_default(sender, "from", name, host.location);
+  }
+  std::vector<YamlNode>& all = section_of(document, "senders");
+  all.insert(all.begin(), senders.begin(), senders.end());
+}
 
 void RealProgramNodes::declare(YamlNode& document) {
   const auto lacks_link = [&](const RealDirection& direction) {
     return find_named(document, "links", direction.link) == nullptr;
   };
-  if (!document.children.empty() && std::ranges::all_of(kRealDirections, lacks_link)) {
+  if (!options_.is_on_hosts && !document.children.empty() && std::ranges::all_of(kRealDirections, lacks_link)) {
     throw InputError(document.location, "the scenario has no link named 'up' or 'down'",
-                     "Name the link from client to server 'up', and the one back 'down'.");
+                     entry_of(document, "hosts") != nullptr
+                         ? "To run programs on its hosts, use `linklab shell` with --from HOST."
+                         : "Name the link from client to server 'up', and the one back 'down'.");
   }
   const SourceLocation location{document.location.source};
   // The scenario of a saved result already has real senders.
   std::erase_if(section_of(document, "senders"),
                 [](YamlNode& sender) { return is_key(text_of(sender, "arrivals"), "real"); });
+  add_default(document, "warmup", "0s", location);
+  if (options_.is_on_hosts) {
+    declare_on_hosts(document);
+    return;
+  }
   if (find_named(document, "receivers", exit_) == nullptr) {
     exit_ = unused_name(document, exit_);
     section_of(document, "receivers").push_back(named_node(exit_, location));
@@ -146,10 +186,20 @@ void RealProgramNodes::declare(YamlNode& document) {
     std::vector<YamlNode>& senders = section_of(document, "senders");
     senders.insert(senders.begin() + index++, std::move(sender));
   }
-  add_default(document, "warmup", "0s", location);
 }
 
 void RealProgramNodes::connect(const schema::Scenario& message, Scenario& scenario) const {
+  scenario.carries_streams = options_.carries_streams;
+  if (options_.is_on_hosts) {
+    for (int i = 0; i < message.hosts_size(); ++i) {
+      const NodeId host = scenario.receiver_node(scenario.receivers.size() - message.hosts_size() + i);
+      if (i >= message.senders_size() || !scenario.senders[i].host_routes || scenario.senders[i].from != host ||
+          scenario.senders[i].count != 1)
+        throw InputError({"--set"}, "the hosts, and the senders that stand for their real programs, must stay",
+                         "Change them in the scenario file.");
+    }
+    return;
+  }
   const auto exit = std::ranges::find(scenario.receivers, exit_, &ReceiverSpec::name);
   for (size_t i = 0; i < kRealDirections.size(); ++i) {
     if (i >= scenario.senders.size() || !scenario.senders[i].is_real() || exit == scenario.receivers.end()) {
@@ -161,10 +211,12 @@ void RealProgramNodes::connect(const schema::Scenario& message, Scenario& scenar
     end_before_opposite_link(scenario, kRealDirections[i], scenario.receiver_node(exit - scenario.receivers.begin()),
                              scenario.senders[i]);
   }
-  scenario.senders[0].count = scenario.senders[1].count = count_client_stations(message, scenario, max_clients_);
+  scenario.senders[0].count = scenario.senders[1].count =
+      count_client_stations(message, scenario, options_.max_clients);
 }
 
 void RealProgramNodes::record(const Scenario& scenario, YamlNode& document) {
+  if (scenario.senders.front().host_routes) return;
   for (size_t i = 0; i < kRealDirections.size(); ++i) {
     const SenderSpec& sender = scenario.senders[i];
     std::vector<YamlNode>& keys = section_of(document, "senders")[i].children;
@@ -182,6 +234,21 @@ void RealProgramNodes::record(const Scenario& scenario, YamlNode& document) {
     }
     keys.push_back(
         {.kind = YamlNode::Kind::kValue, .key = "count", .text = std::to_string(sender.count), .is_literal = true});
+  }
+}
+
+void check_links_for_streams(const Scenario& scenario) {
+  for (size_t i = 0; i < kRealDirections.size(); ++i) {
+    const RoutingChain routing(scenario, scenario.senders[i]);
+    for (const RoutingChain::Step& step : routing.steps()) {
+      const LinkSpec& link = scenario.links[step.link];
+      const char* const effect = effect_that_needs_tcp(link);
+      if (effect == nullptr) continue;
+      throw InputError(link.location,
+                       fmt::format("{} has {}, and without real TCP on the links its effect cannot be shown",
+                                   in_quotes(link.name), effect),
+                       "Keep to delay, rate and `down`, or allow network namespaces and TUN devices.");
+    }
   }
 }
 

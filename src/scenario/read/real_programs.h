@@ -1,15 +1,17 @@
 #pragma once
 
+#include "scenario/load.h"
 #include "scenario/read/reader.h"
 #include "scenario/schema/yaml_node.h"
 
 namespace linklab {
 
 // What `proxy` and `shell` add to a scenario: the links `up` and `down`, a real sender before each, and a receiver at
-// which real packets leave. The loader calls the three functions in order, during its one pass over the scenario.
+// which real packets leave. A two-way network gets only a real sender on each host. The loader calls the three
+// functions in order, during its one pass over the scenario.
 class RealProgramNodes {
  public:
-  explicit RealProgramNodes(uint32_t max_clients) : max_clients_(max_clients) {}
+  explicit RealProgramNodes(const RealProgramOptions& options) : options_(options) {}
 
   // Declares the nodes that the document lacks. This comes before the settings, so that --set can name them.
   void declare(YamlNode& document);
@@ -19,8 +21,13 @@ class RealProgramNodes {
   static void record(const Scenario& scenario, YamlNode& document);
 
  private:
-  uint32_t max_clients_;
+  void declare_on_hosts(YamlNode& document) const;
+
+  RealProgramOptions options_;
   std::string exit_ = "outside";
 };
+
+// Refuses the links on the way of a byte stream that would lose, damage or reorder its pieces.
+void check_links_for_streams(const Scenario& scenario);
 
 }  // namespace linklab

@@ -70,6 +70,9 @@ void add_warnings(Scenario& scenario) {
   add_netem_warnings(scenario);
   warn_of_unused_keys(scenario);
   warn_of_small_buckets(scenario);
+  const auto has_mtu = [](const LinkSpec& link) { return link.mtu.has_value(); };
+  if (!scenario.senders.front().host_routes && std::ranges::any_of(scenario.links, has_mtu))
+    scenario.warnings.emplace_back("'mtu' applies only to the real hosts of `shell --from`, and is ignored");
 }
 
 }  // namespace linklab

@@ -130,6 +130,9 @@ struct LinkSpec : LinkParameters {
   // For one direction of a two-way link, the host or router that it leaves and the one that it reaches.
   std::optional<std::pair<std::string, std::string>> ends;
 
+  // The largest packet of a real host.
+  std::optional<Bits> mtu;
+
   // How long a packet of that sender takes at the link's full speed. With an overhead, only the mean is right.
   TimeDistribution transmission(const SenderSpec& sender) const { return transmission(sender.length, sender.fill); }
   TimeDistribution transmission(const SizeDistribution& length, double fill = 1) const;
@@ -145,6 +148,10 @@ struct LinkSpec : LinkParameters {
   }
   // Whether it drops packets at certain times, because it fails or its trace says so.
   bool drops_at_times() const { return is_down || outages.any() || (trace && trace->loses()); }
+  // The most that it can carry between those times, which is infinite if it has no rate. A link with a service time
+  // counts packets, and any other counts bits.
+  double capacity_between(Time from, Time until) const;
+  bool counts_packets() const { return !service.distribution.is_zero(); }
   // How many packets can be in transmission at once.
   uint32_t channels() const { return access.method == AccessMethod::kFdm ? access.stations : queueing.servers; }
 };

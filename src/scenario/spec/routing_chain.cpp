@@ -10,7 +10,9 @@
 namespace linklab {
 
 RoutingChain::RoutingChain(const Scenario& scenario, const SenderSpec& sender) {
-  if (sender.route.empty()) {
+  if (sender.host_routes) {
+    list_links(scenario, *sender.host_routes);
+  } else if (sender.route.empty()) {
     follow_targets(scenario, sender);
   } else {
     const auto links = static_cast<uint32_t>(sender.route.size() - 1);
@@ -51,6 +53,20 @@ void RoutingChain::follow_targets(const Scenario& scenario, const SenderSpec& se
     }
     std::vector<Move> moves = moves_to(link.to);
     steps_[done++].moves = std::move(moves);
+  }
+}
+
+// Nobody knows where a real host will send. So its chain only says which links and receivers it may reach.
+void RoutingChain::list_links(const Scenario& scenario, const HostRoutes& routes) {
+  std::set<NodeId> links;
+  for (const auto* list : {&routes.to, &routes.back}) {
+    for (const std::vector<NodeId>& route : *list) {
+      for (const NodeId node : route) (scenario.is_link(node) ? links : receivers_).insert(node);
+    }
+  }
+  for (const NodeId link : links) {
+    entries_.push_back({static_cast<uint32_t>(steps_.size()), 1.0 / static_cast<double>(links.size())});
+    steps_.push_back({scenario.link_index(link), {{kReceiver, 1}}});
   }
 }
 

@@ -40,6 +40,7 @@ class RoutingChain {
 
  private:
   void follow_targets(const Scenario& scenario, const SenderSpec& sender);
+  void list_links(const Scenario& scenario, const HostRoutes& routes);
   void put_in_order(const Scenario& scenario);
   std::vector<double> solve(std::span<const double> passed, const std::vector<double>& known, bool forwards) const;
 

@@ -59,6 +59,19 @@ Seconds LinkSpec::min_spacing(Bits size) const {
   return spacing;
 }
 
+double LinkSpec::capacity_between(Time from, Time until) const {
+  const Seconds span = to_seconds(until - from);
+  const double servers = queueing.has_infinite_servers() ? INFINITY : queueing.total_speed();
+  if (is_down) return 0;
+  if (counts_packets()) return servers * (span / service.mean());
+  double capacity = bandwidth ? servers * bandwidth->value * span.value : INFINITY;
+  if (trace) capacity = (trace->capacity_until(until) - trace->capacity_until(from)).value;
+  for (const auto& bucket : {shaper, policer}) {
+    if (bucket) capacity = std::min(capacity, bucket->rate.value * span.value);
+  }
+  return capacity;
+}
+
 bool Scenario::has_real_senders() const { return std::ranges::any_of(senders, &SenderSpec::is_real); }
 
 bool Scenario::has_scripted_faults() const {

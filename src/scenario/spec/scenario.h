@@ -52,6 +52,8 @@ struct Scenario {
   std::shared_ptr<Configurations> configurations;
   // Whether a link may flip bits at some time in the run, so that packets need real bytes from the start.
   bool may_damage = false;
+  // Whether its links carry pieces of byte streams, which nothing would repair if they were lost or damaged.
+  bool carries_streams = false;
   // The `machine` key of each node, which may be empty.
   std::vector<std::string> machines;
   // The scenario as JSON, which loads to the same scenario again.
@@ -73,6 +75,10 @@ struct Scenario {
 
   bool can_change() const { return configurations != nullptr; }
   bool has_real_senders() const;
+  // How many senders at the start of the list stand for the programs of `proxy` or `shell`.
+  uint32_t real_senders() const {
+    return senders.front().host_routes ? static_cast<uint32_t>(senders.front().host_routes->to.size()) : 2;
+  }
   bool has_scripted_faults() const;
   // Whether every sender arrives only once.
   bool has_finite_traffic() const;

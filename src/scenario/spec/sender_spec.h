@@ -73,6 +73,14 @@ struct Tcp {
   Seconds round_trip;
 };
 
+// The routes of a real host, which may send to any other. Each list has an entry for every host of the network. An
+// entry holds the links and then the other host's receiver, and the host's own entry is empty.
+struct HostRoutes {
+  std::vector<std::vector<NodeId>> to;
+  // The other host's route to this one, backwards. The routers on that route answer along it.
+  std::vector<std::vector<NodeId>> back;
+};
+
 // One sender, which stands for `count` independent stations with the same settings.
 struct SenderSpec {
   std::string name;
@@ -89,6 +97,7 @@ struct SenderSpec {
   std::vector<NodeId> ack_route;
   // In a two-way network, the receiver that stands for its host.
   std::optional<NodeId> from;
+  std::shared_ptr<const HostRoutes> host_routes;
   CodeSpec code;
   uint32_t priority = 0;
   double weight = 1;

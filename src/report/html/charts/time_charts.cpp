@@ -128,6 +128,8 @@ std::vector<Chart> time_series_charts(const result::Result& result) {
   add_time_series(
       throughput, total.course(), total.course().throughput(), total.throughput(),
       steady_states(result, [](const result::Phase& phase) -> auto& { return phase.total().throughput(); }));
+  // Real traffic has its delay and throughput charted for each direction.
+  if (!result.traffic().empty() && result.traffic(0).has_delivered()) return {backlogs, queues};
   std::vector<Chart> charts = {backlogs, queues, delay_over_time_chart(result), throughput};
   for (const result::Link* link : busiest_links(result, 1))
     charts.insert(charts.begin(), timeline_chart(*link, result.replications()));

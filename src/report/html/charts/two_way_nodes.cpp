@@ -79,6 +79,8 @@ std::vector<result::Node> nodes_to_draw(const result::Result& result) {
       nodes.push_back(join_directions(node, result.nodes(++i), utilizations));
       continue;
     }
+    // A sender with one end stands for the real programs on that host.
+    if (node.kind() == "sender" && node.ends_size() == 1) continue;
     result::Node& drawn = nodes.emplace_back(node);
     if (node.kind() == "host" || !node.ends().empty()) drawn.clear_to();
     if (node.kind() != "sender" || node.ends_size() != 2) continue;

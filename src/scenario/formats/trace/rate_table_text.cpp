@@ -7,6 +7,7 @@
 #include "scenario/formats/csv_text.h"
 #include "scenario/formats/data_files.h"
 #include "scenario/formats/headings.h"
+#include "scenario/formats/replay/timestamp.h"
 #include "scenario/formats/trace/rate_table.h"
 #include "scenario/schema/quantity.h"
 
@@ -65,6 +66,18 @@ TableColumn column_of_times(size_t index, const std::string& heading) {
           unit != std::chrono::seconds(1) || heading_has(heading, {"s", "sec", "seconds"})};
 }
 
+// In the logs of drive tests, a speed is that of the vehicle.
+bool is_vehicle_speed(const std::string& heading, const std::vector<std::string>& all) {
+  const auto is_speed = [](const std::string& cell) { return heading_has(cell, {"speed", "velocity"}); };
+  if (!is_speed(heading) || lower_case(heading).find("bit") != std::string::npos ||
+      heading_has(heading, {"bps", "kbps", "mbps", "gbps", "mb", "kb"}))
+    return false;
+  return heading_has(heading, {"km", "kmh", "kph", "mph", "m", "knots"}) ||
+         std::ranges::any_of(all, [&](const std::string& other) {
+           return !is_speed(other) && is_rate_heading(other) && !heading_has(other, {"loss", "plr", "drop"});
+         });
+}
+
 // Returns nothing unless the cells name a time and a rate.
 std::optional<TableColumns> find_columns(const std::vector<std::string>& cells, std::vector<std::string>& unused) {
   TableColumns columns{.count = cells.size()};
@@ -78,7 +91,7 @@ std::optional<TableColumns> find_columns(const std::vector<std::string>& cells, 
       columns.loss = {i, in_percent ? 0.01 : 1, in_percent};
     } else if (!columns.delay && heading_has(heading, {"delay", "latency", "owd", "propagation"})) {
       columns.delay = column_of_times(i, heading);
-    } else if (!rate && !is_loss && is_rate_heading(heading)) {
+    } else if (!rate && !is_loss && is_rate_heading(heading) && !is_vehicle_speed(heading, cells)) {
       rate = {i, rate_unit_in(heading)};
     } else if (!time && heading_has(heading, {"time", "t", "timestamp", "ts", "seconds", "second", "sec", "s", "ms",
                                               "elapsed"})) {
@@ -109,6 +122,10 @@ class RateTableParser {
       throw InputError(file, "the table has no rate above zero",
                        "Give rows of a time in seconds and a rate in Mbit/s.");
     settle_missing_units();
+    if (replaced_rows_ > 0)
+      table_.warnings.push_back(
+          fmt::format("where rows of the trace share a time, the last one holds, so it leaves out {}",
+                      format_count(replaced_rows_, "row")));
     table_.period = rows.size() > 1 ? 2 * rows.back().from - rows[rows.size() - 2].from : std::chrono::seconds(1);
     for (size_t i = 0; i < rows.size(); ++i) {
       RateTable::Row& row = rows[i];
@@ -126,7 +143,8 @@ class RateTableParser {
 
  private:
   void read_line(std::string_view line) {
-    if (line.empty()) return;
+    // Excel names the separator in a line of its own.
+    if (line.empty() || (location_.line == 1 && line.starts_with("sep="))) return;
     if (is_comment_line(line)) {
       // Programs such as numpy write the header as a comment.
       std::vector<std::string> unused;
@@ -165,7 +183,7 @@ class RateTableParser {
                        "Write a point for decimals. More than a time and a rate need a header, such as "
                        "`time,rate,delay (ms),loss (%)`.");
     }
-    const double time = read_cell(cells, columns_.time, Dimension::kTime, "the time");
+    const double time = read_time(cells);
     if (table_.rows.empty()) first_time_ = time;
     if (time < std::exchange(last_time_, time))
       throw InputError(location_, "the time goes back", "The times of a trace never decrease: put the rows in order.");
@@ -181,11 +199,30 @@ class RateTableParser {
     if (row.loss > (columns_.loss && !columns_.loss->names_unit ? 100 : 1))
       throw InputError(location_, "the loss is above 100%", "Give a fraction such as 0.01, or write 1%.");
     // A row that shares its time with the next one holds for no time.
-    if (!table_.rows.empty() && table_.rows.back().from == row.from) table_.rows.pop_back();
+    if (!table_.rows.empty() && table_.rows.back().from == row.from) {
+      table_.rows.pop_back();
+      ++replaced_rows_;
+    }
     if (table_.rows.size() == RateTable::kMaxRows)
       throw InputError(location_, "the table is longer than the limit of " + format_count(RateTable::kMaxRows, "row"),
                        "Keep its first part: a trace repeats.");
     table_.rows.push_back(row);
+  }
+
+  double read_time(const std::vector<std::string>& cells) {
+    TableColumn& column = columns_.time;
+    if (column.index < cells.size() && looks_like_timestamp(cells[column.index]))
+      return to_seconds(timestamps_.read(cells[column.index], location_)).value;
+    // As a Unix time in seconds, such a number would lie thousands of years ahead.
+    constexpr double kLatestUnixTime = 1e11;
+    const double time = read_cell(cells, column, Dimension::kTime, "the time");
+    if (!table_.rows.empty() || column.names_unit || time < kLatestUnixTime) return time;
+    const auto [unit, name] = time < 1e3 * kLatestUnixTime   ? std::pair(1e-3, "milliseconds")
+                              : time < 1e6 * kLatestUnixTime ? std::pair(1e-6, "microseconds")
+                                                             : std::pair(1e-9, "nanoseconds");
+    table_.warnings.push_back(fmt::format("the trace's times have no unit, and are read as Unix times in {}", name));
+    column.unit = unit;
+    return time * unit;
   }
 
   double read_cell(const std::vector<std::string>& cells, TableColumn& column, Dimension dimension, const char* what) {
@@ -205,6 +242,11 @@ class RateTableParser {
   // Without a unit, a delay is in seconds and a loss is a fraction, unless the numbers rule that out.
   void settle_missing_units() {
     auto& rows = table_.rows;
+    if (!columns_.rate.names_unit && columns_.rate.unit == 1e6 &&
+        std::ranges::max(rows, {}, &RateTable::Row::rate).rate > Bandwidth(1e11))
+      table_.warnings.emplace_back(
+          "the trace's rates are read as Mbit/s, and some are then above 100 Gbit/s. Name the unit in its header, as "
+          "in `rate (bit/s)`");
     if (columns_.delay && !columns_.delay->names_unit &&
         std::ranges::max(rows, {}, &RateTable::Row::delay).delay > std::chrono::seconds(2)) {
       for (RateTable::Row& row : rows) row.delay /= 1000;
@@ -226,6 +268,8 @@ class RateTableParser {
   TableColumns columns_;
   double first_time_ = 0;
   double last_time_ = 0;
+  uint64_t replaced_rows_ = 0;
+  TimestampReader timestamps_;
   RateTable table_;
 };
 

@@ -25,10 +25,14 @@ std::string table_refusal(const std::string& text) {
 TEST(RateTable, ReadsTheFormsInWhichTablesAreSaved) {
   for (const std::string text :
        {"0 1.5\n2 3\n", "0,1.5\n2,3", "0\t1.5\r\n2\t3\r\n", "0;1,5\n2;3\n", "  0.0   1.5\n\n  2.0   3.0\n",
-        "time,rate\n0,1.5\n2,3\n", "Mbps,seconds\n1.5,0\n3,2\n",
-        "\"Time (ms)\",\"Throughput (kbit/s)\"\n0,1500\n2000,3000\n", "time (s) rate (Mbit/s)\n0 1.5\n2 3\n",
-        "# time_ms bandwidth_bps\n0 1500000\n2000 3e6\n", "t,rate (kB/s)\n0,187.5\n2,375\n",
-        "0s 1.5 Mbit/s\n2000ms 3000kbit/s\n", "1700000000 1.5\n1700000002 3\n", "0 9\n0 1.5\n2 3\n",
+
+        "time,speed\n0,1.5\n2,3\n", "sep=;\ntime;rate\n0;1,5\n2;3\n",
+
+        "time,rate\n2024-03-01 14:23:59,1.5\n2024-03-01 14:24:01,3\n", "time,rate\n0,1.5\n2,3\n",
+        "Mbps,seconds\n1.5,0\n3,2\n", "\"Time (ms)\",\"Throughput (kbit/s)\"\n0,1500\n2000,3000\n",
+        "time (s) rate (Mbit/s)\n0 1.5\n2 3\n", "# time_ms bandwidth_bps\n0 1500000\n2000 3e6\n",
+        "t,rate (kB/s)\n0,187.5\n2,375\n", "0s 1.5 Mbit/s\n2000ms 3000kbit/s\n", "1700000000 1.5\n1700000002 3\n",
+
         "# a comment\n0 1.5\n2 3\n"}) {
     const RateTable table = table_of(text);
     ASSERT_EQ(table.rows.size(), 2U) << text;
@@ -37,6 +41,20 @@ TEST(RateTable, ReadsTheFormsInWhichTablesAreSaved) {
     EXPECT_EQ(table.mean_rate(), Bandwidth(2.25e6)) << text;
     EXPECT_THAT(table.warnings, ElementsAre()) << text;
   }
+}
+
+TEST(RateTable, SaysWhichColumnsRowsAndUnitsItChose) {
+  for (const auto& [text, warning] : std::vector<std::pair<std::string, std::string>>{
+           {"time,speed (km/h),throughput\n0,30,1.5\n2,40,3\n", "leaves out 'speed (km/h)'"},
+           {"time,speed,DL_bitrate\n0,30,1.5\n2,40,3\n", "leaves out 'speed'"},
+           {"1700000000000,1.5\n1700000002000,3\n", "Unix times in milliseconds"},
+           {"0 9\n0 1.5\n2 3\n", "leaves out 1 row"}}) {
+    const RateTable table = table_of(text);
+    EXPECT_EQ(table.period, 4s) << text;
+    EXPECT_EQ(table.mean_rate(), Bandwidth(2.25e6)) << text;
+    EXPECT_THAT(table.warnings, ElementsAre(HasSubstr(warning)));
+  }
+  EXPECT_THAT(table_of("0 2000000\n").warnings, ElementsAre(HasSubstr("above 100 Gbit/s")));
 }
 
 TEST(RateTable, ReadsDelayAndLossAndSaysWhatItHadToGuessOrLeaveOut) {
