@@ -105,7 +105,7 @@ Forward parse_forward(const std::string& word) {
   const auto [end, failure] = std::from_chars(port.begin(), port.end(), forward.port);
   if (failure != std::errc() || end != port.end() || forward.port == 0 || forward.port > kLastPort) {
     throw InputError({"--forward"},
-                     fmt::format("{} does not start with a port from 1 to {}", in_quotes(word), kLastPort),
+                     fmt::format("{} is not PORT or PORT=ADDR, with a port from 1 to {}", in_quotes(word), kLastPort),
                      "Write 5432 for that port on 127.0.0.1, or 80=example.org:8080.");
   }
   forward.server = parse_endpoint(word.substr(equals + 1), {"--forward"});
@@ -150,6 +150,8 @@ TunBridge::Options shell_hosts_from(const Arguments& arguments, const Scenario& 
       arguments.has("--from") ? network_of_hosts(arguments, scenario, mtu) : TunBridge::client_and_server(mtu);
   if (const std::string server = arguments.one_or("--server", ""); !server.empty())
     options.hosts[kDown].servers = {server};
+  if (arguments.all("--server").size() > 1)
+    spdlog::warn("only the last --server is run. To run several, join them with &.");
   for (NamespaceOptions& host : options.hosts) {
     host.client_prints_to_stderr = arguments.has("--json");
     host.servers_print_to_stderr = arguments.has("--json") || arguments.has("--quiet");

@@ -19,6 +19,7 @@ using Formula = std::optional<Solution>(const LinkLoad& offered);
 Formula solve_unused_link;
 Formula solve_fdm;
 Formula solve_tdm;
+Formula solve_polling;
 Formula solve_contention;
 Formula solve_no_waiting;
 Formula solve_equivalent_queue;
@@ -65,8 +66,8 @@ std::vector<FormulaRow> make_formula_table() {
   using Access = AccessMethod;
   using Queue = DisciplineKind;
   const Names one_queue = {Access::kStatistical};
-  const Names built_in_access = {Access::kStatistical,  Access::kFdm,  Access::kTdm, Access::kAloha,
-                                 Access::kSlottedAloha, Access::kTree, Access::kCsma};
+  const Names built_in_access = {Access::kStatistical,  Access::kFdm,  Access::kTdm,  Access::kAloha,
+                                 Access::kSlottedAloha, Access::kTree, Access::kCsma, Access::kPolling};
   // These only choose the order of service, and drop a packet only when the buffer is full.
   const Names schedulers = {
       Queue::kFifo, Queue::kLifo, Queue::kPriority, Queue::kPreemptivePriority, Queue::kProcessorSharing, Queue::kDrr};
@@ -76,6 +77,7 @@ std::vector<FormulaRow> make_formula_table() {
       {solve_unused_link, built_in_access, built_in_disciplines},
       {solve_fdm, {Access::kFdm}, {Queue::kFifo}},
       {solve_tdm, {Access::kTdm}, {Queue::kFifo}},
+      {solve_polling, {Access::kPolling}, {Queue::kFifo}},
       {solve_contention, {Access::kAloha, Access::kSlottedAloha, Access::kTree, Access::kCsma}, {Queue::kFifo}},
       {solve_no_waiting, one_queue, built_in_disciplines},
       {solve_equivalent_queue, one_queue, schedulers},

@@ -72,6 +72,17 @@ TEST_F(Shell, ProxyPassesOnWhatTcpConnectionsDo) {
   EXPECT_EQ(json_at(folder.read("result.json"), "clients.seen"), "1005");
 }
 
+// The upload alone would take the link for half a minute.
+TEST_F(Shell, ProxyWithoutTunLetsStreamsTakeTurns) {
+  EXPECT_EQ(as_plain_user(through_tcp_proxy(kWithoutTun, "--preset cable", "beside_upload")).out, "beside_upload ok\n");
+}
+
+TEST_F(Shell, RefusesToForwardAPortThatItsOwnServerHas) {
+  const Outcome ran = as_plain_user("linklab shell --forward 5201 --server 'iperf3 -s' -- true");
+  EXPECT_EQ(ran.status, 1);
+  EXPECT_THAT(ran.err, HasSubstr("cannot forward port 5201"));
+}
+
 TEST_F(Shell, ProxyFallsBackToDelayAndRateWithoutTun) {
   const Outcome ran = as_plain_user(through_tcp_proxy(kWithoutTun, "--up 'delay 1ms 1ms'", kTcpChecks));
   EXPECT_EQ(ran.out, kTcpChecksPass) << ran.err;

@@ -72,6 +72,12 @@ TEST_F(Shell, MakesRealHostsTheStationsOfASharedLink) {
   EXPECT_TRUE(is_near(std::stod(json_at(json, "traffic.0.capacity")), 0.5e6));
   EXPECT_TRUE(is_near(std::stod(json_at(json, "senders.0.transmission.measured")), 0.016));
   EXPECT_TRUE(is_near(std::stod(json_at(json, "senders.2.transmission.measured")), 0.008));
+  for (const std::string access :
+       {"tdm --set air.slot=1ms", "polling --set air.switchover=1ms", "aloha --set air.slot=12ms"}) {
+    const Outcome ran = as_plain_user("linklab shell s.yaml --set air.access=" + access +
+                                      " --on b='ping -c 1 base' --from a -- ping -c 2 -i 0.1 base");
+    EXPECT_THAT(ran.out, AllOf(HasSubstr(" 2 received"), HasSubstr("b > base"))) << access << ran.err;
+  }
 }
 
 TEST_F(Shell, SummarizesEachDirectionOfAPreset) {

@@ -137,8 +137,8 @@ TEST(RateChanges, MoveAReplayOnFromItsPlace) {
 TEST(RateChanges, ReachArqTcpAndPublishers) {
   const std::string faster = "\nchanges: [{at: 10s, set: {source.arrivals.poisson: 100/s}}]\nduration: 20s\n";
   for (const std::string protocol : {"arq: {protocol: go_back_n}", "message: 1kB, tcp: reno", "message: 100B"}) {
-    const result::Result result =
-        simulate(one_link("arrivals: {poisson: 10/s}, " + protocol, "bandwidth: 10Mbit/s") + faster);
+    const std::string network = one_link("arrivals: {poisson: 10/s}, " + protocol, "bandwidth: 10Mbit/s");
+    const result::Result result = simulate(network + faster);
     EXPECT_NEAR(static_cast<double>(result.phases(1).total().delivered()), 1000, 120) << protocol;
   }
   const result::Result published =

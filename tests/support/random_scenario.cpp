@@ -47,7 +47,11 @@ std::string random_sender(Random& random, uint32_t index, uint32_t links) {
 std::string random_access(Random& random) {
   const std::string contention = ", slot: 75us" + pick(random, {"", ", buffered: false"});
   const std::string retry = pick(random, {"", ", retry: 0.2", ", retry: never", ", retry: binary_exponential"});
-  return ", access: " + pick(random, {"fdm", "fdm", "tdm", "tdm, slot: 20us", "tree" + contention,
+  const std::string polling = retry.empty()              ? ", switchover: 5us"
+                              : retry.ends_with("2")     ? ", polling: gated, switchover: {exponential: 10us}"
+                              : retry.ends_with("never") ? ", polling: limited, switchover: 2us"
+                                                         : "";
+  return ", access: " + pick(random, {"fdm", "polling" + polling, "tdm", "tdm, slot: 20us", "tree" + contention,
                                       "slotted_aloha" + contention + retry, "slotted_aloha" + contention + retry,
                                       "aloha" + contention + retry, "csma" + contention + retry});
 }

@@ -95,6 +95,18 @@ def slow_reader(address):
     return False
 
 
+def beside_upload(address):
+    upload = call(address, b'h')
+    upload.setblocking(False)
+    try:
+        while True:
+            upload.send(bytes(100_000))
+    except BlockingIOError:
+        connection = call(address, b'e12345678')
+    connection.settimeout(5)
+    return connection.recv(8) == b'12345678'
+
+
 def many(address):
     connections = [call(address, b'e' + struct.pack('q', i)) for i in range(1000)]
     return all(one.makefile('rb').read(8) == struct.pack('q', i) for i, one in enumerate(connections))

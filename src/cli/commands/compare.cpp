@@ -127,7 +127,8 @@ int compare(const Arguments& arguments) {
 
 Command compare_command() {
   const std::vector<Parameter> own = {
-      {"--access", "A,B,...", "Compare access methods: statistical, fdm, tdm, aloha, slotted_aloha, tree, csma"},
+      {"--access", "A,B,...",
+       "Compare access methods: statistical, fdm, tdm, polling, aloha, slotted_aloha, tree, csma"},
       {"--link", "NAME",
        "The link that --access changes (default: every link with an `access` key, or else the busiest)"},
       {"--replication", "A,B,...", "Compare replication schemes: none, active and primary_backup"},

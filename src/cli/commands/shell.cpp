@@ -50,8 +50,9 @@ int run_shell(const Arguments& arguments) {
   result::Result result = run_relay(scenario, bridge, options);
   const int status = bridge.stop();
   const bool client_was_started = status != 126 && status != 127;
-  if (client_was_started && result.senders(static_cast<int>(hosts.client)).sent() == 0 &&
-      (!hosts.topology || result.traffic().empty())) {
+  if (client_was_started && hosts.topology && result.traffic().empty())
+    spdlog::warn("no host sent a packet to another");
+  if (client_was_started && !hosts.topology && result.traffic(kUp).packets() == 0) {
     spdlog::warn(
         "no packet crossed the links. The client reaches them only by sending to $LINKLAB_PEER, which is {}; "
         "localhost is its own.",

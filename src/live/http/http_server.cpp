@@ -51,9 +51,11 @@ class LimitedStream final : public httplib::Stream {
 
   bool is_readable() const { return true; }
   bool is_writable() const { return true; }
+  // NOLINTBEGIN(readability-convert-member-functions-to-static): in newer versions of cpp-httplib these are virtual.
   bool wait_readable() const { return true; }
   bool wait_writable() const { return true; }
   time_t duration() const { return 0; }
+  // NOLINTEND(readability-convert-member-functions-to-static)
   void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const {}
   void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const {}
   int socket() const { return socket_; }

@@ -4,6 +4,7 @@
 
 #include "model/access/contention_link.h"
 #include "model/access/fdm.h"
+#include "model/access/polling_link.h"
 #include "model/access/pseudo_bayesian.h"
 #include "model/access/random_backoff.h"
 #include "model/access/tdm.h"
@@ -25,6 +26,7 @@ constexpr std::array kAccessMethods = {
     NamedLinkFactory{"statistical", make_link_with_discipline},
     NamedLinkFactory{"fdm", make_link_of_type<FdmLink>},
     NamedLinkFactory{"tdm", make_link_of_type<TdmLink>},
+    NamedLinkFactory{"polling", make_link_of_type<PollingLink>},
     NamedLinkFactory{"aloha", make_contention_link<RandomBackoff>},
     NamedLinkFactory{"slotted_aloha", make_slotted_aloha_link},
     NamedLinkFactory{"tree", make_contention_link<TreeSplitting>},

@@ -5,6 +5,7 @@
 #include <fstream>
 #include <sstream>
 
+#include <fmt/format.h>
 #include "core/network/ip_header.h"
 #include "net/io/datagram_io.h"
 
@@ -15,6 +16,12 @@ Outside::Outside(NetNamespace& inside, const HostAddresses& own, Options options
       own_{own.bytes(false), own.bytes(true)},
       nat_(inside, own, static_cast<int>(std::min<size_t>(options_.mtu - 40, 32'767))),
       udp_(inside, own, options_.forwards) {
+  for (const Forward& forward : options_.forwards) {
+    const Endpoint address = Endpoint::of(own_[0], forward.port);
+    if (bind(inside.open_socket(AF_INET, SOCK_STREAM).get(), address.get(), address.length) != 0)
+      throw system_failure(fmt::format("forward port {}", forward.port),
+                           "A command on the far side may have taken it. Forward another port.");
+  }
   if (!options_.is_open) return;
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, ends.data()) != 0)

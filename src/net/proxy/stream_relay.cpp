@@ -18,8 +18,11 @@ constexpr Time kResendPeriod = std::chrono::milliseconds(200);
 
 Direction opposite(Direction direction) { return direction == kUp ? kDown : kUp; }
 
-void send_without_delay(int socket) {
+// A large receive buffer would hide the link's rate from the writer.
+void prepare_stream_socket(int socket) {
   const int on = 1;
+  const int buffer_bytes = 128 << 10;
+  setsockopt(socket, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
   setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
 }
 
@@ -47,7 +50,7 @@ void StreamRelay::accept_clients() {
       reset_on_close(client.get());
       continue;
     }
-    send_without_delay(client.get());
+    prepare_stream_socket(client.get());
     const StreamId id(++counts_.connections, kUp);
     connections_[id.first].streams[kUp].source = loop().adopt(std::move(client));
     emit(id, Signal::kOpen);
@@ -59,9 +62,12 @@ void StreamRelay::watch(StreamId id) {
   connections_.at(id.first).streams[id.second].source.watch([this, id] { read(id); });
 }
 
+bool StreamRelay::has_room(Direction direction) const {
+  return ingress_->packets_queued(direction) + fresh_pieces_[direction] < kMaxQueuedPieces;
+}
+
 bool StreamRelay::may_read(const Stream& stream, Direction direction) const {
-  return ingress_->packets_queued(direction) + fresh_pieces_[direction] < kMaxQueuedPieces &&
-         stream.bytes_in_links < kMaxBytesInLinks && stream.arrived_bytes < kMaxArrivedBytes &&
+  return has_room(direction) && stream.bytes_in_links < kMaxBytesInLinks && stream.arrived_bytes < kMaxArrivedBytes &&
          held_bytes_ < kMaxHeldBytes;
 }
 
@@ -166,7 +172,7 @@ bool StreamRelay::write_piece(StreamId id, Piece& piece) {
   EventLoop::Handle& sink = connection.streams[back.second].source;
   if (piece.signal == Signal::kOpen) {
     Descriptor server(socket(options_.server.get()->sa_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));
-    send_without_delay(server.get());
+    prepare_stream_socket(server.get());
     const bool has_begun =
         connect(server.get(), options_.server.get(), options_.server.length) == 0 || errno == EINPROGRESS;
     if (has_begun) sink = loop().adopt(std::move(server));
@@ -198,17 +204,17 @@ bool StreamRelay::is_over(Time now) {
     next_resend_ = now + kResendPeriod;
     for (const Piece& piece : std::exchange(dropped_, {})) inject(piece);
   }
-  // The streams take turns, so that none waits for ever behind a faster one.
-  constexpr size_t kMaxTurns = 16;
-  for (size_t turns = std::min(paused_.size(), kMaxTurns); turns > 0; --turns) {
-    const StreamId id = paused_.front();
-    paused_.pop_front();
+  // A stream keeps its place in the line until it has read, so that none waits for ever behind a faster one.
+  for (size_t place = 0; place < paused_.size() && (has_room(kUp) || has_room(kDown));) {
+    const StreamId id = paused_[place];
     const auto found = connections_.find(id.first);
-    if (found == connections_.end() || found->second.streams[id.second].has_ended) continue;
-    if (!may_read(found->second.streams[id.second], id.second)) {
-      paused_.push_back(id);
+    const bool is_gone = found == connections_.end() || found->second.streams[id.second].has_ended;
+    if (!is_gone && !may_read(found->second.streams[id.second], id.second)) {
+      ++place;
       continue;
     }
+    paused_.erase(paused_.begin() + static_cast<ptrdiff_t>(place));
+    if (is_gone) continue;
     watch(id);
     read(id);
   }

@@ -57,6 +57,7 @@ class StreamRelay final : public Gateway {
 
   void accept_clients();
   void watch(StreamId id);
+  bool has_room(Direction direction) const;
   bool may_read(const Stream& stream, Direction direction) const;
   void read(StreamId id);
   void emit(StreamId id, Signal signal, std::string bytes = {});

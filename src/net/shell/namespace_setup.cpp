@@ -65,6 +65,8 @@ void mount_own_files(const NamespaceOptions& options) {
     fmt::print(stderr, "warning: {} cannot be replaced here, so names may not resolve. Use addresses.\n", path);
   }
   if (!can_mount) return;
+  // Each host has two addresses, and many servers listen only on IPv4. This makes glibc try that one first.
+  if (!options.hosts_file.empty()) replace_file("/etc/gai.conf", "precedence ::ffff:0:0/96 100\n");
   mount("proc", "/proc", "proc", MS_NOSUID | MS_NODEV | MS_NOEXEC, nullptr);
   show_own_devices();
 }

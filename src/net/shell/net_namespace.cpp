@@ -101,6 +101,7 @@ void NetNamespace::read_status() {
   while ((size = recv(init_channel_.descriptor(), &report, sizeof report, MSG_DONTWAIT)) > 0) {
     if (report.kind == SupervisorStatus::Kind::kClientExited) client_status_ = report.status;
     if (report.kind == SupervisorStatus::Kind::kServerExited && server_failure_ == 0) server_failure_ = report.status;
+    if (report.kind == SupervisorStatus::Kind::kServerExited) ++servers_ended_;
     is_empty_ = report.kind == SupervisorStatus::Kind::kEmpty;
   }
   if (size < 0) return;
@@ -110,13 +111,16 @@ void NetNamespace::read_status() {
   client_status_ = client_status_.value_or(128 + SIGKILL);
 }
 
-bool NetNamespace::uses_network() const {
+size_t NetNamespace::count_sockets() const {
+  size_t sockets = 0;
   for (const std::string_view table : {"sockstat", "sockstat6"}) {
-    const auto is_in_use = [](const auto& row) { return row.size() > 2 && row[1] == "inuse" && row[2] != "0"; };
-    if (std::ranges::any_of(read_net_table(supervisor_, table), is_in_use)) return true;
+    for (const auto& row : read_net_table(supervisor_, table))
+      sockets += row.size() > 2 && row[1] == "inuse" ? std::stoul(row[2]) : 0;
   }
   // The sockets of ping are listed apart, below a line of headings.
-  return read_net_table(supervisor_, "icmp").size() > 1 || read_net_table(supervisor_, "icmp6").size() > 1;
+  for (const std::string_view table : {"icmp", "icmp6"})
+    sockets += std::max<size_t>(read_net_table(supervisor_, table).size(), 1) - 1;
+  return sockets;
 }
 
 NetNamespace::Listeners NetNamespace::listeners() const {

@@ -37,18 +37,19 @@ class NetNamespace {
   // Opens the listening socket that `linklab set` connects to from inside.
   Descriptor listen_for_changes() const;
 
-  // The client's exit status, as a shell would give it. These three are updated when the loop dispatches.
+  // The client's exit status, as a shell would give it. These four are updated when the loop dispatches.
   std::optional<int> client_status() const { return client_status_; }
   // The exit status of the first server that failed, or else 0.
   int server_failure() const { return server_failure_; }
+  size_t servers_ended() const { return servers_ended_; }
   // Whether all that the commands started has ended.
   bool is_empty() const { return is_empty_; }
 
   enum class Listeners { kNone, kOnLoopbackOnly, kReachable };
   // Where its TCP and UDP sockets listen.
   Listeners listeners() const;
-  // Whether any of its sockets listens or has begun to send.
-  bool uses_network() const;
+  // How many of its sockets listen or have begun to send.
+  size_t count_sockets() const;
   // Packets that the TUN device dropped because they were not read in time.
   uint64_t count_drops() const;
 
@@ -61,6 +62,7 @@ class NetNamespace {
   EventLoop::Handle tun_;
   std::optional<int> client_status_;
   int server_failure_ = 0;
+  size_t servers_ended_ = 0;
   bool is_empty_ = false;
 };
 

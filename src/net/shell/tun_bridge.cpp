@@ -63,8 +63,14 @@ bool TunBridge::is_ready(size_t host) const {
     throw RunError(fmt::format("{} ended with status {} before it listened\n  Check the command of {}.",
                                server_name(host), inside.server_failure(), routers_ ? "--on" : "--server"));
   }
-  if (inside.is_empty() || std::ranges::all_of(options_.hosts[host].servers, only_sleeps)) return true;
-  return routers_ ? inside.uses_network() : inside.listeners() != NetNamespace::Listeners::kNone;
+  const std::vector<std::string>& commands = options_.hosts[host].servers;
+  const size_t awaited = commands.size() - std::ranges::count_if(commands, only_sleeps);
+  if (inside.is_empty() || awaited == 0) return true;
+  if (!routers_) return inside.listeners() != NetNamespace::Listeners::kNone;
+  // Each command should have a socket, or have ended. A daemon ends before its child listens, so ending alone is not
+  // enough.
+  const size_t sockets = inside.count_sockets();
+  return sockets > 0 && sockets + inside.servers_ended() >= awaited;
 }
 
 void TunBridge::wait_for_servers(Time timeout, const std::atomic<bool>& interrupted) {

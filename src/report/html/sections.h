@@ -23,8 +23,6 @@ std::vector<Chart> delay_charts(const result::Result& result);
 // An empty chart over the run's time, with its warm-up, outages and changes marked.
 Chart time_series_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y);
 Chart delay_over_time_chart(const result::Result& result);
-// An empty chart over the time of the run, with its outages and changes marked.
-Chart time_series_frame(const result::Result& result, const std::string& name, const std::string& title, ChartAxis y);
 // The traffic of real programs, for each direction by itself.
 std::string traffic_part(const result::Result& result);
 // Charts queue length, backlog, delay and throughput over time.

@@ -116,7 +116,7 @@ std::vector<std::string> describe_outcomes(const result::Result& result) {
     for (const auto& [reason, count] : drops_by_reason(traffic.dropped()))
       parts.push_back(fmt::format("{} dropped as {}", format_count(count), reason));
     if (traffic.marked() > 0) parts.push_back(format_count(traffic.marked()) + " marked with ECN");
-    if (traffic.reordered() > 0) parts.push_back(format_count(traffic.reordered()) + " reordered");
+    if (traffic.reordered() > 0) parts.push_back(format_count(traffic.reordered()) + " reordered within their flow");
     if (!parts.empty())
       sentences.push_back(fmt::format("{}: {}.", printable(traffic.direction()), fmt::join(parts, ", ")));
   }

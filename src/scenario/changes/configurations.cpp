@@ -61,8 +61,8 @@ std::string exact_time(Time time) {
 
 }  // namespace
 
-Configurations::Configurations(YamlNode document, const Scenario& start)
-    : document_(std::move(document)), start_(start) {
+Configurations::Configurations(YamlNode document, Scenario start)
+    : document_(std::move(document)), start_(std::move(start)) {
   if (const YamlNode* written = document_.find("changes")) written_changes_.children = written->children;
   std::erase_if(document_.children, [](const YamlNode& entry) { return entry.key == "changes"; });
   by_settings_[""] = &start_;

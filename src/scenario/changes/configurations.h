@@ -16,7 +16,7 @@ namespace linklab {
 class Configurations {
  public:
   // `document` is what `start` was read from.
-  Configurations(YamlNode document, const Scenario& start);
+  Configurations(YamlNode document, Scenario start);
 
   const Scenario& start() const { return start_; }
 

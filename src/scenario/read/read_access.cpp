@@ -59,6 +59,7 @@ class AccessReader {
     number_stations();
     if (Reader::access_takes(message_, "slot")) read_slot();
     if (access_.is_contention()) read_retry();
+    if (Reader::access_takes(message_, "polling")) read_polling();
     if (access_.method.senses_carrier && !link_.propagation.distribution.is_constant()) {
       throw error_at("propagation", message_.access() + " takes 'propagation' as its sensing delay, which cannot vary",
                      "Give a single time.");
@@ -120,6 +121,13 @@ class AccessReader {
     access_.slot = message_.has_slot() ? Seconds(message_.slot()) : varies ? std::max(mean / 100, Seconds(1e-9)) : mean;
     if (access_.slot < Seconds(1e-9))
       throw error_at("access", "a packet takes less than a nanosecond, which is too short for a slot", "Set 'slot'.");
+  }
+
+  void read_polling() {
+    access_.polling = Reader::choice<Polling>(
+        message_.polling(),
+        {{"exhaustive", Polling::kExhaustive}, {"gated", Polling::kGated}, {"limited", Polling::kLimited}});
+    access_.switchover = reader_.times(message_.switchover());
   }
 
   void read_retry() {

@@ -105,7 +105,7 @@ uint32_t count_client_stations(const schema::Scenario& message, const Scenario& 
   uint64_t clients = max_clients;
   for (int i = 0; i < message.links_size(); ++i) {
     const schema::Link& link = message.links(i);
-    if (stations_per_client[i] == 0 || !Reader::access_method(link).is_divided) continue;
+    if (stations_per_client[i] == 0 || !Reader::access_takes(link, "stations")) continue;
     if (clients > 1 && !link.has_stations()) {
       throw InputError(
           scenario.links[i].location,
@@ -131,12 +131,12 @@ const char* effect_that_needs_tcp(const LinkSpec& link) {
   if (link.reorder || (link.netem && link.netem->reorder.chance > 0)) return "reordering";
   if (link.policer) return "a policer";
   if (link.queueing.discipline != DisciplineKind::kFifo) return "another queue discipline than FIFO";
-  return link.access.is_statistical() || link.access.method.is_divided ? nullptr : "collisions";
+  return link.access.is_contention() ? "collisions" : nullptr;
 }
 
 }  // namespace
 
-void RealProgramNodes::declare_on_hosts(YamlNode& document) const {
+void RealProgramNodes::declare_on_hosts(YamlNode& document) {
   if (entry_of(document, "hosts") == nullptr) {
     throw InputError(document.location, "--from and --on name hosts, but the scenario has none",
                      "Give a scenario with `hosts`, such as `linklab examples rtt-unfairness` prints. For two ends "

@@ -21,7 +21,7 @@ class RealProgramNodes {
   static void record(const Scenario& scenario, YamlNode& document);
 
  private:
-  void declare_on_hosts(YamlNode& document) const;
+  static void declare_on_hosts(YamlNode& document);
 
   RealProgramOptions options_;
   std::string exit_ = "outside";

@@ -50,6 +50,7 @@ struct AccessMethod : Algorithm {
   static constexpr std::string_view kStatistical = "statistical";
   static constexpr std::string_view kFdm = "fdm";
   static constexpr std::string_view kTdm = "tdm";
+  static constexpr std::string_view kPolling = "polling";
   static constexpr std::string_view kAloha = "aloha";
   static constexpr std::string_view kSlottedAloha = "slotted_aloha";
   static constexpr std::string_view kTree = "tree";

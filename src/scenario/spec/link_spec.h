@@ -17,6 +17,8 @@ namespace linklab {
 // What a station does after a collision.
 enum class Retry { kPseudoBayesian, kBinaryExponential, kGiveUp, kProbability };
 
+enum class Polling { kExhaustive, kGated, kLimited };
+
 // Binary exponential backoff doubles its window at most this many times.
 inline constexpr uint32_t kMaxDoublings = 16;
 
@@ -36,6 +38,8 @@ struct AccessSpec {
   Retry retry = Retry::kGiveUp;
   double retry_probability = 0;
   bool buffered = true;
+  Polling polling = Polling::kExhaustive;
+  TimeDistribution switchover;
 
   // Whether all stations feed one queue.
   bool is_statistical() const { return method == AccessMethod::kStatistical; }
@@ -144,7 +148,8 @@ struct LinkSpec : LinkParameters {
   Seconds min_spacing(Bits size) const;
   // The mean time that a packet of that size takes through the whole link when the link is otherwise idle.
   Seconds crossing_time(Bits size) const {
-    return processing.mean() + transmission_time(size) * divisions() + propagation.mean();
+    return processing.mean() + access.switchover.mean() * access.stations + transmission_time(size) * divisions() +
+           propagation.mean();
   }
   // Whether it drops packets at certain times, because it fails or its trace says so.
   bool drops_at_times() const { return is_down || outages.any() || (trace && trace->loses()); }

@@ -39,6 +39,10 @@ void describe_variability(const LinkLoad& offered, const LinkPrediction& link, S
   // Slots and retries space packets in ways that two moments do not describe.
   out.allow_variability(0);
   out.allow_variability(out.max_variability + 1);
+  // Polled stations send back to back what they have gathered during a cycle.
+  const double gathered =
+      offered.stream.rate * spec.access.switchover.mean() * spec.access.stations / std::max(1 - busy, 0.01);
+  out.allow_variability(out.max_variability + 2 * gathered);
   if (spec.access.method == AccessMethod::kTdm)
     out.max_together = std::max(out.max_together, 1 + busy * spec.access.stations);
 }

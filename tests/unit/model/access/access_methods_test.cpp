@@ -16,6 +16,24 @@ TEST(TdmAccess, SendsOnlyInAStationsOwnSlots) {
               ElementsAre("0 leaves at 70", "1 leaves at 95"));
 }
 
+// The server reaches station 0 at 1 ms. Its third packet comes during its turn.
+TEST(PollingAccess, EndsATurnByItsRule) {
+  const auto order_under = [](const std::string& rule) {
+    return LinkRig("access: polling, switchover: 1ms, polling: " + rule)
+        .feed(0, 10, 0, 0)
+        .feed(0, 10, 0, 0)
+        .feed(3, 10, 0, 0)
+        .feed(4, 10, 0, 2)
+        .events();
+  };
+  EXPECT_THAT(order_under("exhaustive"),
+              ElementsAre("0 leaves at 11", "1 leaves at 21", "2 leaves at 31", "3 leaves at 43"));
+  EXPECT_THAT(order_under("gated"),
+              ElementsAre("0 leaves at 11", "1 leaves at 21", "3 leaves at 33", "2 leaves at 47"));
+  EXPECT_THAT(order_under("limited"),
+              ElementsAre("0 leaves at 11", "3 leaves at 23", "1 leaves at 37", "2 leaves at 53"));
+}
+
 TEST(AlohaAccess, LosesBothPacketsOfAnyOverlap) {
   EXPECT_THAT(LinkRig("access: aloha, retry: never").feed(0, 10, 0, 0).feed(9, 10, 0, 1).feed(19, 10, 0, 2).events(),
               ElementsAre("0 collision at 10", "1 collision at 19", "2 leaves at 29"));
