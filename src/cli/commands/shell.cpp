@@ -48,6 +48,7 @@ int run_shell(const Arguments& arguments) {
   options.interrupted = &bridge.was_interrupted();
   options.on_start = [&] { bridge.start_client(); };
   result::Result result = run_relay(scenario, bridge, options);
+  const uint64_t failed_connections = bridge.failed_connections();
   const int status = bridge.stop();
   const bool client_was_started = status != 126 && status != 127;
   if (client_was_started && hosts.topology && result.traffic().empty())
@@ -58,8 +59,8 @@ int run_shell(const Arguments& arguments) {
         "localhost is its own.",
         hosts.hosts[hosts.client].peer.v4);
   }
-  if (bridge.failed_connections() > 0)
-    spdlog::warn("{} to the outside found no server", format_count(bridge.failed_connections(), "connection"));
+  if (failed_connections > 0)
+    spdlog::warn("{} to the outside found no server", format_count(failed_connections, "connection"));
   *result.mutable_programs() = intent.programs();
   put_out(arguments, result, recording, folder);
   live.finish(result);

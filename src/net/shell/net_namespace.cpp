@@ -70,6 +70,8 @@ NetNamespace::NetNamespace(EventLoop& loop, const NamespaceOptions& options) {
 void NetNamespace::order(InitOrder order) { send(init_channel_.descriptor(), &order, sizeof order, MSG_NOSIGNAL); }
 
 void NetNamespace::begin_to_stop() {
+  // Removing a device takes tens of milliseconds. The supervisors hold it too, and so do that side by side.
+  tun_ = EventLoop::Handle();
   for (const int channel : {init_channel_.descriptor(), supervisor_channel_.get()}) shutdown(channel, SHUT_WR);
 }
 

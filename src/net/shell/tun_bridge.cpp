@@ -117,6 +117,8 @@ void TunBridge::warn_of_servers() const {
 
 int TunBridge::stop() {
   warn_of_servers();
+  // Its threads write to a TUN device.
+  outside_.reset();
   NetNamespace& client = hosts_[options_.client];
   if (shutdown_.grace_ran_out() && !client.client_status())
     spdlog::warn("the client did not end after it was signalled, so it is killed. --grace changes how long it has.");
