@@ -70,7 +70,7 @@ TEST(Manual, TcpPageExamplesWork) {
 TEST(Manual, ChangePageExamplesWork) { expect_unprivileged_examples_work("docs/changes.md", 4); }
 
 // The recipes use fixed ports, so they get a network of their own.
-TEST_F(Shell, RunsTheRecipesOfTheManualAsAPlainUser) {
+TEST_F(UserShell, RunsTheRecipesOfTheManualAsAPlainUser) {
   std::string script = "set -e\n";
   for (const std::string& line : example_lines("docs/real-programs.md")) script += line + "\n";
   const Outcome ran = as_plain_user(script);

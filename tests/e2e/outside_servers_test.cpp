@@ -16,7 +16,7 @@ std::string through_tcp_proxy(const std::string& prefix, const std::string& link
          checks + "\nkill $!; wait $!; cat proxy.log >&2";
 }
 
-TEST_F(Shell, ForwardsTcpAndUdpToAServerOnLoopback) {
+TEST_F(UserShell, ForwardsTcpAndUdpToAServerOnLoopback) {
   const Outcome ran =
       as_plain_user(kWithServer +
                     "linklab shell --quiet --up 'delay 2ms' --forward 80=7000 --forward 81=7001 -- sh -c \""
@@ -25,7 +25,7 @@ TEST_F(Shell, ForwardsTcpAndUdpToAServerOnLoopback) {
   EXPECT_THAT(ran.err, HasSubstr("1 connection to the outside found no server"));
 }
 
-TEST_F(Shell, ReachesTheOutsideOnlyWhenAsked) {
+TEST_F(UserShell, ReachesTheOutsideOnlyWhenAsked) {
   const Outcome ran =
       as_plain_user(kWithServer +
                     "linklab shell --quiet --outside -- $peers 192.0.2.1 7000 half_close datagram refused\n"
@@ -35,7 +35,7 @@ TEST_F(Shell, ReachesTheOutsideOnlyWhenAsked) {
 }
 
 // The echo server stands in for the name server.
-TEST_F(Shell, LooksUpNamesThroughTheLinks) {
+TEST_F(UserShell, LooksUpNamesThroughTheLinks) {
   folder.write("resolv.conf", "nameserver 127.0.0.1\nsearch example.org\n");
   const Outcome ran = as_plain_user(
       "sed s/7000/53/ " LINKLAB_ROOT
@@ -47,7 +47,7 @@ TEST_F(Shell, LooksUpNamesThroughTheLinks) {
   EXPECT_EQ(ran.out, "nameserver 10.0.0.1\nsearch example.org\ndatagram ok\n") << ran.err;
 }
 
-TEST_F(Shell, AddsUpWhenNestedAndWarnsWhereItCannot) {
+TEST_F(UserShell, AddsUpWhenNestedAndWarnsWhereItCannot) {
   const std::string outer =
       "linklab shell --quiet --outside --up 'delay 30ms' -- linklab shell --quiet --up 'delay 20ms' ";
   const Outcome nested = as_plain_user(outer + "--outside -- ping -c 2 -i 0.1 192.0.2.1");
@@ -55,7 +55,7 @@ TEST_F(Shell, AddsUpWhenNestedAndWarnsWhereItCannot) {
   EXPECT_THAT(as_plain_user(outer + "-- ping -c 1 10.0.0.1").err, HasSubstr("inside another"));
 }
 
-TEST_F(Shell, ProxyCarriesTcpThroughLoss) {
+TEST_F(UserShell, ProxyCarriesTcpThroughLoss) {
   const Outcome ran = as_plain_user(through_tcp_proxy("", "--up 'delay 2ms loss 3%'", "half_close"));
   EXPECT_EQ(ran.out, "half_close ok\n") << ran.err;
   EXPECT_EQ(json_at(folder.read("result.json"), "clients.tcp"), "kernel");
@@ -66,24 +66,24 @@ constexpr const char* kTcpChecks = "half_close resets slow_reader many";
 constexpr const char* kTcpChecksPass = "half_close ok\nresets ok\nslow_reader ok\nmany ok\n";
 constexpr const char* kWithoutTun = "unshare -rm sh -c 'mount -t tmpfs none /dev/net && exec \"$@\"' - ";
 
-TEST_F(Shell, ProxyPassesOnWhatTcpConnectionsDo) {
+TEST_F(UserShell, ProxyPassesOnWhatTcpConnectionsDo) {
   const Outcome ran = as_plain_user(through_tcp_proxy("", "--set up.propagation=1ms", kTcpChecks));
   EXPECT_EQ(ran.out, kTcpChecksPass) << ran.err;
   EXPECT_EQ(json_at(folder.read("result.json"), "clients.seen"), "1005");
 }
 
 // The upload alone would take the link for half a minute.
-TEST_F(Shell, ProxyWithoutTunLetsStreamsTakeTurns) {
+TEST_F(UserShell, ProxyWithoutTunLetsStreamsTakeTurns) {
   EXPECT_EQ(as_plain_user(through_tcp_proxy(kWithoutTun, "--preset cable", "beside_upload")).out, "beside_upload ok\n");
 }
 
-TEST_F(Shell, RefusesToForwardAPortThatItsOwnServerHas) {
+TEST_F(UserShell, RefusesToForwardAPortThatItsOwnServerHas) {
   const Outcome ran = as_plain_user("linklab shell --forward 5201 --server 'iperf3 -s' -- true");
   EXPECT_EQ(ran.status, 1);
   EXPECT_THAT(ran.err, HasSubstr("cannot forward port 5201"));
 }
 
-TEST_F(Shell, ProxyFallsBackToDelayAndRateWithoutTun) {
+TEST_F(UserShell, ProxyFallsBackToDelayAndRateWithoutTun) {
   const Outcome ran = as_plain_user(through_tcp_proxy(kWithoutTun, "--up 'delay 1ms 1ms'", kTcpChecks));
   EXPECT_EQ(ran.out, kTcpChecksPass) << ran.err;
   EXPECT_THAT(ran.err, HasSubstr("falling back"));

@@ -15,7 +15,7 @@ links:
   - {name: side, between: [c, r1]}
 )";
 
-TEST_F(Shell, RoutersLowerTheTtlAndAnswerOverBothVersionsOfIp) {
+TEST_F(UserShell, RoutersLowerTheTtlAndAnswerOverBothVersionsOfIp) {
   folder.write("s.yaml", kTwoRouters);
   const Outcome ran = as_plain_user(
       "linklab shell s.yaml --out o --from a -- sh -c 'traceroute -4 -q 1 b; traceroute -6 -q 1 b; ping -4 -c 1 b; "
@@ -31,7 +31,7 @@ TEST_F(Shell, RoutersLowerTheTtlAndAnswerOverBothVersionsOfIp) {
   EXPECT_EQ(as_plain_user("linklab shell o/result.json --from c -- ping -c 1 a").status, 0);
 }
 
-TEST_F(Shell, RoutersFragmentOrRefuseAPacketOverTheMtu) {
+TEST_F(UserShell, RoutersFragmentOrRefuseAPacketOverTheMtu) {
   folder.write("s.yaml", kTwoRouters);
   const Outcome ran = as_plain_user(
       "linklab shell s.yaml --from a -- sh -c 'ping -4 -c 1 -M dont -s 1400 b; ping -4 -c 1 -M do -s 1400 b; ping -6 "
@@ -42,7 +42,7 @@ TEST_F(Shell, RoutersFragmentOrRefuseAPacketOverTheMtu) {
       << ran.err;
 }
 
-TEST_F(Shell, LabelsWhatEachOfFiftyHostsPrintsAndLeavesNothingBehind) {
+TEST_F(UserShell, LabelsWhatEachOfFiftyHostsPrintsAndLeavesNothingBehind) {
   std::string hosts = "h0";
   std::string links = "links:\n  - {name: l0, between: [h0, r]}\n";
   std::string commands;
@@ -60,7 +60,7 @@ TEST_F(Shell, LabelsWhatEachOfFiftyHostsPrintsAndLeavesNothingBehind) {
   EXPECT_THAT(ran.err, HasSubstr("[h17] 0\n"));
 }
 
-TEST_F(Shell, MakesRealHostsTheStationsOfASharedLink) {
+TEST_F(UserShell, MakesRealHostsTheStationsOfASharedLink) {
   folder.write(
       "s.yaml",
       "hosts: [a, b, base]\nrouters: [r]\nlinks:\n  - {name: x, between: [a, r]}\n  - {name: y, between: [b, r]}\n"
@@ -80,7 +80,7 @@ TEST_F(Shell, MakesRealHostsTheStationsOfASharedLink) {
   }
 }
 
-TEST_F(Shell, SummarizesEachDirectionOfAPreset) {
+TEST_F(UserShell, SummarizesEachDirectionOfAPreset) {
   const std::string json =
       shell("linklab shell --preset cable --up 'rate 2mbit limit 5' --json -- ping -c 20 -l 20 -W 0.2 -s 972 10.0.0.1")
           .out;

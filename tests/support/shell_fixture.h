@@ -19,6 +19,16 @@ class Shell : public testing::Test {
     return std::regex_search(text, match, std::regex(pattern + "([0-9.]+)")) ? std::stod(match[1]) : -1;
   }
 
+  TempFolder folder;
+};
+
+class UserShell : public Shell {
+ protected:
+  void SetUp() override {
+    if (as_plain_user("unshare -rn bash -c ': <>/dev/net/tun'").status != 0)
+      GTEST_SKIP() << "this host denies TUN devices or user namespaces";
+  }
+
   // Runs the script without privileges, in a network that has only loopback and the address 192.0.2.1. Whatever it
   // leaves running is killed.
   Outcome as_plain_user(const std::string& script) const {
@@ -29,8 +39,6 @@ class Shell : public testing::Test {
         "echo 0 0 > /proc/sys/net/ipv4/ping_group_range && unshare -U --map-user=1000 --map-group=1000 bash script.sh'",
         folder);
   }
-
-  TempFolder folder;
 };
 
 }  // namespace linklab

@@ -103,6 +103,14 @@ class Topology {
                      "Add a link with `between` that joins the two parts of the network.");
   }
 
+  // A link's reverse direction comes right after it.
+  NodeId opposite_of(NodeId link) const {
+    const size_t index = scenario_.link_index(link);
+    const bool is_forward = index + 1 < scenario_.links.size() &&
+                            scenario_.links[index + 1].name == scenario_.links[index].name + kReverseSuffix;
+    return is_forward ? link + 1 : link - 1;
+  }
+
   void route_to_all(size_t from, SenderSpec& sender) {
     if (hosts_ < 2 || hosts_ > limits::kRealHosts) {
       throw InputError(
@@ -115,10 +123,7 @@ class Topology {
       if (other == from) continue;
       require_route(from, other, sender.location);
       routes.to[other] = shortest_path(from, other);
-      // A link's reverse direction comes right after it.
-      for (const NodeId link : shortest_path(other, from))
-        routes.back[other].push_back(
-            scenario_.links[scenario_.link_index(link)].name.ends_with(kReverseSuffix) ? link - 1 : link + 1);
+      for (const NodeId link : shortest_path(other, from)) routes.back[other].push_back(opposite_of(link));
       std::ranges::reverse(routes.back[other]);
       for (auto* route : {&routes.to[other], &routes.back[other]}) route->push_back(receiver_node(other));
     }

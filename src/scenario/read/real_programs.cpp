@@ -202,7 +202,8 @@ void RealProgramNodes::connect(const schema::Scenario& message, Scenario& scenar
   }
   const auto exit = std::ranges::find(scenario.receivers, exit_, &ReceiverSpec::name);
   for (size_t i = 0; i < kRealDirections.size(); ++i) {
-    if (i >= scenario.senders.size() || !scenario.senders[i].is_real() || exit == scenario.receivers.end()) {
+    if (i >= scenario.senders.size() || !scenario.senders[i].is_real() || scenario.senders[i].from ||
+        exit == scenario.receivers.end()) {
       throw InputError({"--set"},
                        fmt::format("the sender '{}' stands for the real program, and it and the receiver {} must stay",
                                    kRealDirections[i].sender, in_quotes(exit_)),
