@@ -103,5 +103,19 @@ TEST(QueueManagement, PieHoldsItsTarget) {
   EXPECT_TRUE(is_near(run.total().loss().measured(), 1 / 6.0, 0.05));
 }
 
+// Half of the messages take 1 ms, and half 2.5 ms in three packets. Their first packets wait 200/s × 3.625 ms² / (2 ×
+// 0.65). A packet has 3/4 of a packet ahead of it on average, and takes 0.875 ms itself.
+TEST(Messages, GiveTheirPacketsTheDelayOfAQueueWithBatchArrivals) {
+  const result::Result run =
+      simulate(one_link("arrivals: {poisson: 200/s}, size: 1000bit, message: {discrete: [{probability: 50%, value: "
+                        "1000bit}, {probability: 50%, value: 2500bit}]}",
+                        "bandwidth: 1Mbit/s, propagation: 1ms"),
+               {"packets=200000"});
+  const double delay = 0.725 / 1.3 + 0.75 + 0.875 + 1;
+  EXPECT_NEAR(run.total().delay().predicted() * 1000, delay, 1e-9);
+  EXPECT_NEAR(run.total().delay().measured() * 1000, delay, 0.03);
+  EXPECT_EQ(run.verdict(), "agrees");
+}
+
 }  // namespace
 }  // namespace linklab

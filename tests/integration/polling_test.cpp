@@ -28,6 +28,21 @@ TEST(Polling, HasTheMeanDelaysOfTheTextbook) {
   }
 }
 
+// The wait is that of M/D/1, 0.75 ms, and the mean rest of a vacation, E[V²] / (2 E[V]).
+TEST(Vacations, AddTheirMeanRestToTheWait) {
+  for (const auto& [vacation, rest] : std::vector<std::pair<std::string, double>>{
+           {"2ms", 1}, {"{exponential: 2ms}", 2}, {"{uniform: [0s, 3ms]}", 1}}) {
+    const result::Result run = simulate(
+        one_link("count: 3, arrivals: {poisson: 200/s}, size: 125B", "bandwidth: 1Mbit/s, vacation: " + vacation),
+        {"packets=200000"});
+    EXPECT_NEAR(run.total().delay().predicted() * 1000, 1.75 + rest, 1e-9) << vacation;
+    EXPECT_NEAR(run.total().delay().measured() * 1000, 1.75 + rest, 0.06) << vacation;
+    EXPECT_EQ(run.links(0).model(), "M/D/1 with vacations");
+  }
+  EXPECT_THAT(refusal(one_link("arrivals: 1ms", "bandwidth: 1Mbit/s, vacation: 1ms, servers: 2")),
+              HasSubstr("one FIFO server"));
+}
+
 TEST(Polling, OfOnePacketAtATimeIsOverloadedByItsSwitchovers) {
   const result::Result run = simulate(polled("polling: limited, switchover: 1ms"));
   EXPECT_EQ(run.verdict(), "unstable");

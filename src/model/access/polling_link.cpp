@@ -43,7 +43,7 @@ void PollingLink::pass_empty_stations(Time now) {
 }
 
 void PollingLink::admit(Packet& packet, Time now) {
-  const uint32_t number = station_of(packet);
+  const uint32_t number = access().has_vacations ? 0 : station_of(packet);
   Station& station = stations_[number];
   if (station.packets >= parameters().queueing.capacity()) {
     block(packet, DropReason::kQueueFull, now);

@@ -7,7 +7,8 @@
 
 namespace linklab {
 
-// Polling. One server visits the stations in a cycle, and a switchover time passes before each, busy or not.
+// Polling. One server visits the stations in a cycle, and a switchover time passes before each, busy or not. With
+// one queue for all stations, this is also a server with vacations.
 class PollingLink final : public Link {
  public:
   PollingLink(Context& context, size_t index);

@@ -50,7 +50,8 @@ class AccessReader {
 
   AccessSpec read() {
     access_.method = Reader::access_method(message_);
-    if (access_.is_statistical()) return access_;
+    if (message_.has_vacation()) read_vacations();
+    if (access_.is_statistical() || access_.has_vacations) return access_;
     if (!link_.bandwidth && link_.service.distribution.is_zero()) {
       throw error_at("access", "a link that takes no time has nothing to share",
                      "Give it a 'bandwidth' or a 'service'.");
@@ -121,6 +122,20 @@ class AccessReader {
     access_.slot = message_.has_slot() ? Seconds(message_.slot()) : varies ? std::max(mean / 100, Seconds(1e-9)) : mean;
     if (access_.slot < Seconds(1e-9))
       throw error_at("access", "a packet takes less than a nanosecond, which is too short for a slot", "Set 'slot'.");
+  }
+
+  void read_vacations() {
+    const QueueSpec& queue = link_.queueing;
+    if (queue.servers != 1 || !queue.speeds.empty() || queue.discipline != DisciplineKind::kFifo || queue.buffer_size ||
+        link_.shaper || link_.trace) {
+      throw error_at("vacation", "'vacation' needs one FIFO server, with no trace, no shaper and no buffer in bytes",
+                     "Put those on a link of their own, or remove 'vacation'.");
+    }
+    number_stations();
+    access_.method = {{std::string(AccessMethod::kPolling), "vacations"}};
+    access_.stations = 1;
+    access_.switchover = reader_.times(message_.vacation());
+    access_.has_vacations = true;
   }
 
   void read_polling() {

@@ -40,6 +40,8 @@ struct AccessSpec {
   bool buffered = true;
   Polling polling = Polling::kExhaustive;
   TimeDistribution switchover;
+  // A server with vacations is one that polls a single queue, which all senders share.
+  bool has_vacations = false;
 
   // Whether all stations feed one queue.
   bool is_statistical() const { return method == AccessMethod::kStatistical; }

@@ -1,4 +1,5 @@
 // Polling with m like stations, Poisson arrivals and unlimited queues (Takagi, Analysis of Polling Systems, 1986).
+// For m = 1 the formula is that of M/G/1 with vacations.
 
 #include <fmt/format.h>
 
@@ -12,6 +13,7 @@ namespace linklab {
 namespace {
 
 bool has_like_stations(const LinkLoad& offered) {
+  if (offered.link->access.has_vacations) return true;
   uint64_t stations = 0;
   for (const Input& input : offered.inputs) {
     stations += input.sender->count;
@@ -35,10 +37,15 @@ Seconds mean_polling_wait(const LinkLoad& offered, double spare) {
 
 std::optional<Solution> solve_polling(const LinkLoad& offered) {
   const AccessSpec& access = offered.link->access;
-  if (offered.link->queueing.is_limited()) return std::nullopt;
-  Solution solution{
-      {.model = fmt::format("polling of {}", access.stations), .visits = offered.visits_waiting(std::nullopt)}};
+  Solution solution{{.model = access.has_vacations ? offered.kendall() + " with vacations"
+                                                   : fmt::format("polling of {}", access.stations),
+                     .visits = offered.visits_waiting(std::nullopt)}};
   LinkPrediction& link = solution.link;
+  if (offered.link->queueing.is_limited()) {
+    link.inexact_reason = "the formula for " + access.method.label + " needs an unlimited buffer";
+    link.rate_accuracy = RateAccuracy::kUnknown;
+    return solution;
+  }
 
   // Under limited service, the busiest station needs a whole cycle of switchovers for each of its packets.
   const Rate busiest =
@@ -61,13 +68,15 @@ std::optional<Solution> solve_polling(const LinkLoad& offered) {
     return solution;
   }
 
-  const bool is_poisson = offered.is_poisson() && std::ranges::all_of(offered.inputs, [](const Input& input) {
-                            return input.station.is_poisson();
+  const bool is_poisson = offered.is_poisson() && std::ranges::all_of(offered.inputs, [&](const Input& input) {
+                            return access.has_vacations || input.station.is_poisson();
                           });
   const Seconds wait = mean_polling_wait(offered, spare);
   if (!is_symmetric || !is_poisson || !std::isfinite(wait.value)) {
     link.inexact_reason =
-        "the formula for polling needs Poisson stations with equal rates and sizes, and finite variances";
+        access.has_vacations
+            ? "the formula for vacations needs Poisson arrivals and finite variances"
+            : "the formula for polling needs Poisson stations with equal rates and sizes, and finite variances";
     return solution;
   }
   link.visits = offered.visits_waiting(wait);

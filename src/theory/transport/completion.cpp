@@ -15,6 +15,8 @@ struct Completion {
   std::optional<Seconds> mean;
   // Why it is approximate or absent.
   std::string inexact_reason;
+  // The mean wait of a message's first packet, where the messages form an M/G/1 queue.
+  std::optional<Seconds> first_wait;
 };
 
 // The mean of a function of the size, by the midpoint rule on quantiles. The sizes are rescaled to have the right mean,
@@ -159,7 +161,7 @@ class CompletionTheory {
     const std::optional<Seconds> wait = batch_wait();
     if (!wait) return none("its messages may meet other packets, or a full buffer");
     const auto queued = [=](Bits message) { return *wait + alone(message); };
-    return {queued, queued(sender_.message->mean())};
+    return {queued, queued(sender_.message->mean()), "", wait};
   }
 
   // Where only one link takes time, and serves Poisson messages in order, they form an M/G/1 queue of their own.
@@ -199,6 +201,39 @@ class CompletionTheory {
   const Distribution& sizes_;
 };
 
+// The mean number of packets of its own message that are ahead of a packet: E[N(N − 1)] / (2 E[N]). It is absent if the
+// sizes have too long a tail to add up.
+std::optional<double> mean_packets_ahead(const SenderSpec& sender) {
+  constexpr int kMaxPackets = 100'000;
+  double sum = 0;
+  for (int ahead = 1; ahead < kMaxPackets; ++ahead) {
+    const double longer = sender.message->distribution.survival(sender.size.mean().value * (ahead + 1e-9));
+    if (longer < 1e-16) return sum / sender.packets_per_arrival;
+    sum += ahead * longer;
+  }
+  return std::nullopt;
+}
+
+// This is the queue with batch arrivals. A packet waits for earlier messages, and then for the start of its own.
+void predict_batch_delay(const Scenario& scenario, const FixedPath& path, const SenderSpec& sender, Seconds first_wait,
+                         FlowPrediction& flow) {
+  const std::optional<double> ahead = mean_packets_ahead(sender);
+  if (!ahead) return;
+  Seconds per_packet;
+  flow.processing = flow.propagation = Seconds();
+  for (const size_t index : path.links) {
+    const LinkSpec& link = scenario.links[index];
+    per_packet += link.transmission_time(sender.size.mean());
+    *flow.processing += link.processing.mean();
+    *flow.propagation += link.propagation.mean();
+  }
+  flow.queueing = first_wait + per_packet * *ahead;
+  flow.transmission = per_packet * sender.fill;
+  flow.inexact_reason.clear();
+  const double spare = 1 - sender.rate() * *flow.transmission;
+  flow.relaxation_packets = (2 + 2 * *ahead) / (spare * spare);
+}
+
 }  // namespace
 
 void predict_completions(const Scenario& scenario, const FixedPaths& paths, Prediction& prediction) {
@@ -210,6 +245,10 @@ void predict_completions(const Scenario& scenario, const FixedPaths& paths, Pred
     if (!sender.message) continue;
     Completion completion = CompletionTheory(scenario, paths, i).predict();
     FlowPrediction& flow = prediction.senders[i];
+    if (completion.first_wait && scenario.senders.size() == 1) {
+      predict_batch_delay(scenario, paths.of_sender[i], sender, *completion.first_wait, flow);
+      if (flow.delay()) prediction.total = flow;
+    }
     flow.completion = completion.mean;
     flow.completion_of_size = std::move(completion.of_size);
     flow.completion_reason = completion.inexact_reason;
