@@ -25,3 +25,10 @@ add_executable(linklab cli/main.cpp)
 target_link_libraries(linklab PRIVATE cli)
 set_target_properties(linklab PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 linklab_warnings(linklab)
+
+if(LINKLAB_SANITIZE)
+  # Optimizing these under the sanitizers takes longer than it saves in the tests.
+  foreach(target report process result_proto control_proto scenario_proto)
+    target_compile_options(${target} PRIVATE -O0)
+  endforeach()
+endif()

@@ -47,6 +47,7 @@ install_packages() {
 folder_of() {
   case $1 in
     default | program | quick) echo "$root/build" ;;
+    sanitize-quick) echo "$root/build-sanitize" ;;
     *) echo "$root/build-$1" ;;
   esac
 }
