@@ -171,7 +171,8 @@ class AccessReader {
 }  // namespace
 
 void read_access(const Reader& reader, const schema::Scenario& message, Scenario& scenario) {
-  if (std::ranges::all_of(message.links(), [&](const auto& link) { return !reader.given(link, "access"); })) return;
+  const auto needs_reading = [&](const auto& link) { return reader.given(link, "access") || link.has_vacation(); };
+  if (std::ranges::none_of(message.links(), needs_reading)) return;
   const auto feeders = find_feeders(message, scenario);
   uint64_t stations = 0;
   for (int i = 0; i < message.links_size(); ++i) {
